@@ -1,0 +1,213 @@
+//! Non-negative floating-point numbers whose exponent counts limbs.
+//!
+//! An operation at precision n reads n limbs of each operand. Its error is stated in units of
+//! e = B^(1-n), the most that cutting a number to n limbs can change it, relative to its size.
+
+use super::{Nat, PARALLEL_LIMBS, product_window};
+use crate::sys::gmp;
+use crate::task;
+use std::ops::Range;
+
+/// Up to this precision GMP divides faster than Newton's method. Set by `cargo bench --bench mul`.
+pub(super) const NEWTON_LIMBS: usize = 300;
+
+/// The number `mantissa` B^`exponent`.
+#[derive(Clone, Debug, Default)]
+pub struct Float {
+    mantissa: Nat,
+    exponent: i64,
+}
+
+/// The leading limbs of a [`Float`], with no zero limb at either end.
+#[derive(Clone, Copy)]
+struct View<'a> {
+    limbs: &'a [u64],
+    exponent: i64,
+}
+
+impl View<'_> {
+    /// The number lies in [B^(top-1), B^top).
+    fn top(self) -> i64 {
+        self.exponent + self.limbs.len() as i64
+    }
+
+    /// The limbs whose weights are B^i for i in `places`.
+    fn places(self, places: Range<i64>) -> Vec<u64> {
+        let mut out = task::zeros((places.end - places.start) as usize);
+        let (start, end) = (places.start.max(self.exponent), places.end.min(self.top()));
+        if start < end {
+            let source = &self.limbs[(start - self.exponent) as usize..(end - self.exponent) as usize];
+            out[(start - places.start) as usize..][..source.len()].copy_from_slice(source);
+        }
+        out
+    }
+
+    /// The limbs of a product whose weights lie in `places`, as far as it has any.
+    fn product(self, other: View<'_>, places: Range<i64>) -> Float {
+        let (base, top) = (self.exponent + other.exponent, self.top() + other.top());
+        let (start, end) = (places.start.clamp(base, top), places.end.clamp(base, top));
+        let window = (start - base) as usize..(end - base) as usize;
+        Float::new(Nat::new(product_window(self.limbs, other.limbs, window)), start)
+    }
+}
+
+impl From<Nat> for Float {
+    fn from(n: Nat) -> Self {
+        Self::new(n, 0)
+    }
+}
+
+impl Float {
+    pub fn new(mantissa: Nat, exponent: i64) -> Self {
+        Self { mantissa, exponent }
+    }
+
+    pub fn word(x: u64) -> Self {
+        Nat::word(x).into()
+    }
+
+    fn view(&self, n: usize) -> View<'_> {
+        let cut = self.mantissa.len().saturating_sub(n);
+        let cut = cut + self.mantissa[cut..].iter().take_while(|&&limb| limb == 0).count();
+        View { limbs: &self.mantissa[cut..], exponent: self.exponent + cut as i64 }
+    }
+
+    /// The least t with `self` < B^t, for a number that is not zero.
+    pub fn top(&self) -> i64 {
+        self.exponent + self.mantissa.len() as i64
+    }
+
+    /// The limbs whose weights are B^i for i in `places`.
+    pub fn places(&self, places: Range<i64>) -> Vec<u64> {
+        self.view(usize::MAX).places(places)
+    }
+
+    /// The floor of `self` B^`limbs`.
+    pub fn fixed(&self, limbs: usize) -> Nat {
+        let low = -(limbs as i64);
+        Nat::new(self.places(low..self.top().max(low)))
+    }
+
+    /// Multiplies by a word, exactly.
+    pub fn mul_word(&mut self, x: u64) {
+        self.mantissa.mul_word(x);
+    }
+
+    /// Multiplies by 2^`bits`, exactly.
+    pub fn shift_left(&mut self, bits: u64) {
+        self.mantissa.mul_word(1 << (bits % 64));
+        self.exponent += (bits / 64) as i64;
+    }
+
+    /// The quotient by a word, with relative error below 2e.
+    pub fn div_word(&self, d: u64, n: usize) -> Self {
+        let low = self.top() - n as i64 - 1;
+        let mut mantissa = Nat::new(self.places(low..self.top()));
+        mantissa.div_word(d);
+        Self::new(mantissa, low)
+    }
+
+    /// The product, with relative error below 4e.
+    pub fn mul(&self, other: &Self, n: usize) -> Self {
+        let (a, b) = (self.view(n), other.view(n));
+        let top = a.top() + b.top();
+        a.product(b, top - n as i64 - 1..top)
+    }
+
+    /// The sum, with error below e times the larger operand.
+    pub fn add(&self, other: &Self, n: usize) -> Self {
+        self.combine(other, n, Nat::add)
+    }
+
+    /// The difference, with error below e times `self`, which must be the larger.
+    pub fn sub(&self, other: &Self, n: usize) -> Self {
+        self.combine(other, n, Nat::sub)
+    }
+
+    fn combine(&self, other: &Self, n: usize, operation: fn(&mut Nat, &[u64])) -> Self {
+        if other.mantissa.is_empty() {
+            return self.clone();
+        }
+        let top = self.top().max(other.top());
+        let low = self.exponent.min(other.exponent).max(top - n as i64 - 1);
+        let mut mantissa = Nat::new(self.places(low..top + 1));
+        operation(&mut mantissa, &other.places(low..other.top().max(low)));
+        Self::new(mantissa, low)
+    }
+
+    /// The quotient, with relative error below 4e.
+    pub fn div(&self, d: &Self, n: usize) -> Self {
+        if n <= NEWTON_LIMBS {
+            return self.div_by_gmp(d, n);
+        }
+        let half = n / 2 + 2;
+        let inverse = d.reciprocal(half);
+        self.refine(d, &self.mul(&inverse, half), &inverse, n)
+    }
+
+    /// 1/`self`, with relative error below 4e.
+    pub fn reciprocal(&self, n: usize) -> Self {
+        let one = Self::word(1);
+        if n <= NEWTON_LIMBS {
+            return one.div_by_gmp(self, n);
+        }
+        let inverse = self.reciprocal(n / 2 + 2);
+        one.refine(self, &inverse, &inverse, n)
+    }
+
+    fn div_by_gmp(&self, d: &Self, n: usize) -> Self {
+        let d = d.view(n);
+        let low = self.top() - (n + d.limbs.len()) as i64;
+        let mut quotient = task::zeros(n + 1);
+        gmp::div_rem(&mut quotient, &mut self.places(low..self.top()), d.limbs);
+        Self::new(Nat::new(quotient), low - d.exponent)
+    }
+
+    /// One Newton step for `self`/d: q + (self - q d)/d, from q and 1/d at precision n/2 + 2.
+    fn refine(&self, d: &Self, q: &Self, inverse: &Self, n: usize) -> Self {
+        let half = n / 2 + 2;
+        let (d, q_limbs) = (d.view(n), q.view(usize::MAX));
+        // The remainder is below 9 B^(top + 1 - half) in size, so these places hold it in two's
+        // complement. The limbs above cancel, and are never computed.
+        let top = self.top();
+        let places = top - n as i64 - 1..top + 2 - half as i64;
+        let mut remainder = self.places(places.clone());
+        gmp::sub(&mut remainder, &q_limbs.product(d, places.clone()).places(places.clone()));
+        let negative = remainder.last().is_some_and(|&limb| limb >> 63 == 1);
+        if negative {
+            gmp::negate(&mut remainder);
+        }
+        let correction = Self::new(Nat::new(remainder), places.start).mul(inverse, half);
+        if negative { q.sub(&correction, n) } else { q.add(&correction, n) }
+    }
+
+    /// The power `exponent` > 0, which takes fewer than `exponent` products' worth of error.
+    pub fn pow(&self, exponent: u64, n: usize) -> Self {
+        let mut power = self.clone();
+        for bit in (0..exponent.ilog2()).rev() {
+            power = power.mul(&power, n);
+            if exponent >> bit & 1 == 1 {
+                power = power.mul(self, n);
+            }
+        }
+        power
+    }
+
+    /// A word to a power, within the error of [`Float::pow`].
+    pub fn word_pow(base: u64, exponent: u64, n: usize) -> Self {
+        if let Some(power) = u32::try_from(exponent).ok().and_then(|e| base.checked_pow(e)) {
+            return Self::word(power);
+        }
+        let root = Self::word_pow(base, exponent / 2, n);
+        let mut power = root.mul(&root, n);
+        if exponent % 2 == 1 {
+            power.mul_word(base);
+        }
+        power
+    }
+
+    /// Whether work at precision `n` is worth another thread.
+    pub fn is_large(n: usize) -> bool {
+        n >= PARALLEL_LIMBS
+    }
+}

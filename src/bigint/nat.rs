@@ -1,0 +1,203 @@
+//! Natural numbers and their linear-time operations.
+
+use super::{PARALLEL_LIMBS, product_window};
+use crate::sys::gmp;
+use crate::task;
+use std::cmp::Ordering;
+use std::ops::{Deref, Mul};
+
+/// A natural number: limbs from the least significant up, with no zero on top.
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
+pub struct Nat(Vec<u64>);
+
+impl Nat {
+    pub fn new(limbs: Vec<u64>) -> Self {
+        let mut n = Self(limbs);
+        n.trim();
+        n
+    }
+
+    pub fn from_limbs(limbs: &[u64]) -> Self {
+        // The spare limb takes the first carry.
+        let mut copy = Vec::new();
+        task::reserve(&mut copy, limbs.len() + 1);
+        copy.extend_from_slice(limbs);
+        Self::new(copy)
+    }
+
+    pub fn word(x: u64) -> Self {
+        Self::from_limbs(&[x])
+    }
+
+    /// Zero, with room to grow to a few `limbs`.
+    pub fn with_room(limbs: usize) -> Self {
+        Self(Vec::with_capacity(limbs))
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub fn into_limbs(self) -> Vec<u64> {
+        self.0
+    }
+
+    pub fn bits(&self) -> u64 {
+        self.last().map_or(0, |top| 64 * self.len() as u64 - u64::from(top.leading_zeros()))
+    }
+
+    fn trim(&mut self) {
+        while self.0.last() == Some(&0) {
+            self.0.pop();
+        }
+    }
+
+    fn grow_to(&mut self, len: usize) {
+        if len > self.0.capacity() {
+            let extra = len - self.len() + 8;
+            task::reserve(&mut self.0, extra);
+        }
+        if len > self.len() {
+            self.0.resize(len, 0);
+        }
+    }
+
+    fn push(&mut self, carry: u64) {
+        if carry != 0 {
+            let top = self.len();
+            self.grow_to(top + 1);
+            self.0[top] = carry;
+        }
+    }
+
+    /// Adds `x` B^`offset`.
+    pub fn add_at(&mut self, offset: usize, x: &[u64]) {
+        self.grow_to(offset + x.len());
+        let carry = gmp::add(&mut self.0[offset..], x);
+        self.push(carry.into());
+        self.trim();
+    }
+
+    pub fn add(&mut self, x: &[u64]) {
+        self.add_at(0, x);
+    }
+
+    /// Subtracts `x`. Every caller has a proof that `x` is no larger, so only a wrong product
+    /// can make it so, and that fails the job.
+    pub fn sub(&mut self, x: &[u64]) {
+        self.grow_to(x.len());
+        if gmp::sub(&mut self.0, x) {
+            task::fail(crate::error::Error::CheckFailed);
+        }
+        self.trim();
+    }
+
+    pub fn mul_word(&mut self, x: u64) {
+        let carry = gmp::mul_word(&mut self.0, x);
+        self.push(carry);
+        self.trim();
+    }
+
+    /// Adds `x` times `y`.
+    pub fn add_mul_word(&mut self, x: &[u64], y: u64) {
+        self.grow_to(x.len());
+        let carry = gmp::add_mul_word(&mut self.0[..x.len()], x, y);
+        self.add_at(x.len(), &[carry]);
+    }
+
+    /// Divides by `d`, and returns the remainder.
+    pub fn div_word(&mut self, d: u64) -> u64 {
+        let remainder = gmp::div_word(&mut self.0, d);
+        self.trim();
+        remainder
+    }
+
+    pub fn rem_word(&self, d: u64) -> u64 {
+        gmp::rem_word(self, d)
+    }
+
+    pub fn shifted_left(&self, bits: u64) -> Self {
+        let mut shifted = Self::default();
+        shifted.add_at((bits / 64) as usize, self);
+        shifted.mul_word(1 << (bits % 64));
+        shifted
+    }
+
+    pub fn shifted_right(&self, bits: u64) -> Self {
+        let mut shifted = Self::from_limbs(self.get((bits / 64) as usize..).unwrap_or_default());
+        gmp::shift_right(&mut shifted.0, (bits % 64) as u32);
+        shifted.trim();
+        shifted
+    }
+
+    /// The product of `words`, by a balanced tree.
+    pub fn product(words: &[u64]) -> Self {
+        if words.len() > 64 {
+            let (left, right) = words.split_at(words.len() / 2);
+            let large = words.len() > 8 * PARALLEL_LIMBS;
+            let (left, right) = task::join_if(large, || Self::product(left), || Self::product(right));
+            return &left * &right;
+        }
+        let mut product = Self::word(1);
+        product.mul_words(words);
+        product
+    }
+
+    /// Multiplies by each of a few words, packing as many into one pass as fit.
+    pub fn mul_words(&mut self, words: &[u64]) {
+        let mut packed: u64 = 1;
+        for &word in words {
+            packed = packed.checked_mul(word).unwrap_or_else(|| {
+                self.mul_word(packed);
+                word
+            });
+        }
+        self.mul_word(packed);
+    }
+
+    pub fn pow(base: u64, exponent: u64) -> Self {
+        if let Some(power) = u32::try_from(exponent).ok().and_then(|e| base.checked_pow(e)) {
+            return Self::word(power);
+        }
+        let root = Self::pow(base, exponent / 2);
+        let mut power = &root * &root;
+        if exponent % 2 == 1 {
+            power.mul_word(base);
+        }
+        power
+    }
+}
+
+impl Clone for Nat {
+    fn clone(&self) -> Self {
+        Self::from_limbs(self)
+    }
+}
+
+impl Deref for Nat {
+    type Target = [u64];
+
+    fn deref(&self) -> &[u64] {
+        &self.0
+    }
+}
+
+impl Mul for &Nat {
+    type Output = Nat;
+
+    fn mul(self, other: &Nat) -> Nat {
+        Nat::new(product_window(self, other, 0..self.len() + other.len()))
+    }
+}
+
+impl Ord for Nat {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.len().cmp(&other.len()).then_with(|| self.iter().rev().cmp(other.iter().rev()))
+    }
+}
+
+impl PartialOrd for Nat {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}

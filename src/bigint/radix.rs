@@ -1,0 +1,91 @@
+//! Parallel, subquadratic conversion to and from decimal digits.
+
+use super::{Divisor, Nat, PARALLEL_LIMBS};
+use crate::error::Error;
+use crate::task;
+use crate::word::Modulus;
+
+/// The digits of one word.
+const GROUP: usize = 19;
+const GROUP_BASE: u64 = 10u64.pow(GROUP as u32);
+/// Up to this many groups, one pass for each group is fastest.
+const LEAF_GROUPS: usize = 20;
+
+/// The powers 10^w at which a number of `digits` digits is halved again and again, each with
+/// its w, from the smallest up.
+fn splits(digits: usize) -> Vec<(usize, Nat)> {
+    let (mut groups, mut levels) = (digits.div_ceil(GROUP), 0);
+    while groups > LEAF_GROUPS {
+        (groups, levels) = (groups.div_ceil(2), levels + 1);
+    }
+    let mut powers: Vec<(usize, Nat)> = Vec::new();
+    for _ in 0..levels {
+        powers.push(match powers.last() {
+            None => (groups * GROUP, Nat::pow(GROUP_BASE, groups as u64)),
+            Some((width, power)) => (2 * width, power * power),
+        });
+    }
+    powers
+}
+
+/// The ASCII digits of `n`, checked against `n` modulo a prime.
+pub fn to_decimal(n: &Nat) -> Vec<u8> {
+    let mut digits = task::zeros((n.bits() * 30103 / 100_000) as usize + 1);
+    let divisors = task::map(&splits(digits.len()), |(width, power)| {
+        (*width, Divisor::new(power.clone(), power.len() + 1))
+    });
+    write(n.clone(), &mut digits, &divisors);
+    let m = Modulus::new((1 << 61) - 1);
+    let base = m.form(GROUP_BASE);
+    let residue =
+        digits.rchunks(GROUP).rev().fold(0, |sum, group| m.add(m.mul(sum, base), word_of(group) % m.p));
+    if residue != n.rem_word(m.p) {
+        task::fail(Error::CheckFailed);
+    }
+    let zeros = digits[..digits.len() - 1].iter().take_while(|&&digit| digit == b'0').count();
+    digits.drain(..zeros);
+    digits
+}
+
+fn write(mut n: Nat, digits: &mut [u8], divisors: &[(usize, Divisor)]) {
+    let Some(((width, divisor), smaller)) = divisors.split_last() else {
+        for group in digits.rchunks_mut(GROUP) {
+            let mut word = n.div_word(GROUP_BASE);
+            for digit in group.iter_mut().rev() {
+                *digit = b'0' + (word % 10) as u8;
+                word /= 10;
+            }
+        }
+        return;
+    };
+    let large = n.len() > PARALLEL_LIMBS;
+    let (quotient, remainder) = divisor.div_rem(n);
+    let (high, low) = digits.split_at_mut(digits.len().saturating_sub(*width));
+    task::join_if(large, || write(quotient, high, smaller), || write(remainder, low, smaller));
+}
+
+/// The number that the ASCII `digits` spell.
+pub fn from_decimal(digits: &[u8]) -> Nat {
+    read(digits, &splits(digits.len()))
+}
+
+fn read(digits: &[u8], powers: &[(usize, Nat)]) -> Nat {
+    let Some(((width, power), smaller)) = powers.split_last() else {
+        let mut n = Nat::default();
+        for group in digits.rchunks(GROUP).rev() {
+            n.mul_word(GROUP_BASE);
+            n.add(&[word_of(group)]);
+        }
+        return n;
+    };
+    let (high, low) = digits.split_at(digits.len().saturating_sub(*width));
+    let (high, low) =
+        task::join_if(power.len() > PARALLEL_LIMBS, || read(high, smaller), || read(low, smaller));
+    let mut n = &high * power;
+    n.add(&low);
+    n
+}
+
+fn word_of(group: &[u8]) -> u64 {
+    group.iter().fold(0, |word, digit| 10 * word + u64::from(digit - b'0'))
+}

@@ -1,0 +1,46 @@
+//! The numerator from its low bits and its high bits.
+
+use super::check::nearest_integer;
+use super::is_negative;
+use super::plan::{Plan, overlap_bits};
+use super::units::Parts;
+use crate::bigint::{Float, Nat};
+use crate::task::{self, profile::part};
+use crate::{crt, zeta};
+
+/// With R = N mod M from the residues and A close to N from the zeta side, N is
+/// R + M round((A - R)/M). The job fails unless the rounding is as slight as the proof says.
+pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts) -> Nat {
+    let Parts { primes, mut residues, deficit, power, factorial } = parts;
+    let (n, nanos) = (plan.limbs + 1, plan.times().assembly);
+    let (mut dividend, mut divisor) = part("last quotient", move || {
+        (
+            factorial.mul(&denominator.clone().into(), n),
+            power.mul(&zeta::euler::product(&deficit, plan.limbs), n),
+        )
+    });
+    dividend.mul_word(2);
+    if primes.is_empty() {
+        let approximation = part("last quotient", || dividend.div(&divisor, n));
+        return nearest_integer(&approximation, &Float::default(), overlap_bits(plan.k));
+    }
+
+    if is_negative(plan.k) {
+        residues.iter_mut().zip(&primes).for_each(|(r, p)| *r = if *r == 0 { 0 } else { p - *r });
+    }
+    let (modulus, sum) = part("Chinese remaindering", move || crt::combine(&primes, &residues));
+    task::advance(0.8 * nanos);
+    part("last quotient", move || {
+        let low = (&sum * denominator).div_rem(&modulus).1;
+        drop(sum);
+        let modulus_float = Float::from(modulus.clone());
+        divisor = divisor.mul(&modulus_float, n);
+        let offset = Float::from(low.clone()).div(&modulus_float, 4);
+        drop(modulus_float);
+        let high = nearest_integer(&dividend.div(&divisor, n), &offset, overlap_bits(plan.k));
+        drop((dividend, divisor));
+        let mut numerator = &high * &modulus;
+        numerator.add(&low);
+        numerator
+    })
+}

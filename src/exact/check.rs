@@ -1,0 +1,109 @@
+//! Checks of a value of B_k: our own before it is returned, and one from any source.
+
+use super::plan::numerator_bits;
+use super::{denominator, divides_denominator, is_negative, trivial};
+use crate::bigint::{Float, Nat};
+use crate::error::Error;
+use crate::fraction::Ratio;
+use crate::primes::is_prime;
+use crate::task::{self, Phase};
+use crate::word::Modulus;
+use crate::{cpu, modp};
+use std::hash::{BuildHasher, RandomState};
+
+/// The random primes of [`verify`].
+const VERIFY_PRIMES: usize = 8;
+
+/// The outcome of [`verify`](crate::verify): the first test that failed, if any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The value passed every test.
+    Right,
+    /// The denominator is not that of B_k in lowest terms.
+    WrongDenominator,
+    /// The sign is not that of B_k.
+    WrongSign,
+    /// The numerator has too many or too few bits.
+    WrongSize,
+    /// The value differs from B_k modulo a prime.
+    WrongResidue,
+}
+
+/// The integer nearest to `x - offset`, where `offset` < 1. The job fails unless it is within
+/// 2^-`bits`. Almost any fault on either side moves the difference far from every integer.
+pub fn nearest_integer(x: &Float, offset: &Float, bits: u64) -> Nat {
+    let mut fixed = x.fixed(2);
+    fixed.add(&[0, 1 << 63]);
+    fixed.sub(&offset.fixed(2));
+    let limb = |i: usize| u128::from(fixed.get(i).copied().unwrap_or(0));
+    if (limb(1) << 64 | limb(0)).abs_diff(1 << 127) >> (128 - bits) != 0 {
+        task::fail(Error::CheckFailed);
+    }
+    fixed.shifted_right(128)
+}
+
+/// Fails the job unless `value` is B_k modulo `count` primes from `bound` up. A short value
+/// from the zeta side alone is GMP's work, and [`nearest_integer`] has vouched for it.
+pub fn unused_primes(k: u64, value: &Ratio, bound: u64, count: usize) {
+    if bound <= 5 && value.numerator.len() < crate::bigint::TRANSFORM_LIMBS / 2 {
+        return;
+    }
+    let mut primes = (bound.max(16 * k).max(1 << 12)..).filter(|&p| is_prime(p)).take(count);
+    if !primes.all(|p| has_residue(value, p, modp::residue(k, p))) {
+        task::fail(Error::CheckFailed);
+    }
+}
+
+fn has_residue(value: &Ratio, p: u64, residue: u64) -> bool {
+    let m = Modulus::new(p);
+    let numerator = value.numerator.rem_word(p);
+    m.mul(m.form(value.denominator.rem_word(p)), residue)
+        == if value.negative { m.sub(0, numerator) } else { numerator }
+}
+
+/// [`verify`] draws its primes from [L, 2L). An error of b bits has fewer than b/log2(L) factors
+/// there, which with L >= 16 b is less than one prime in 20.
+fn least_verify_prime(k: u64) -> u64 {
+    (16 * k * u64::from(k.max(2).ilog2() + 1)).max(1 << 24)
+}
+
+pub fn verify_nanos(k: u64) -> f64 {
+    VERIFY_PRIMES as f64 * modp::residue_nanos(1.5 * least_verify_prime(k) as f64, cpu::has_vectors())
+}
+
+/// Tests a claimed B_k. Without a denominator, the claim is for the numerator alone.
+pub fn verify(k: u64, negative: bool, numerator: &Nat, claimed_denominator: Option<&Nat>) -> Verdict {
+    let known = trivial(k);
+    let denominator = known.as_ref().map_or_else(|| denominator(k), |value| value.denominator.clone());
+    if claimed_denominator.is_some_and(|claimed| *claimed != denominator) {
+        return Verdict::WrongDenominator;
+    }
+    if !numerator.is_empty() && negative != known.as_ref().map_or(is_negative(k), |value| value.negative) {
+        return Verdict::WrongSign;
+    }
+    if let Some(value) = known {
+        return if value.numerator == *numerator { Verdict::Right } else { Verdict::WrongSize };
+    }
+    let most = numerator_bits(k, &denominator);
+    if !(most.saturating_sub(3).max(1)..=most).contains(&numerator.bits()) {
+        return Verdict::WrongSize;
+    }
+    task::expect(verify_nanos(k));
+    task::enter(Phase::Check);
+    let (least, random) = (least_verify_prime(k), RandomState::new());
+    // Primes where 2^k = 1 are few, and slow.
+    let suits = |p: u64| {
+        is_prime(p)
+            && !divides_denominator(p, k)
+            && Modulus::new(p).powers_of_two([k]) != [Modulus::new(p).one]
+    };
+    let primes: Vec<u64> = (0u64..)
+        .map(|i| least + random.hash_one(i) % least)
+        .filter(|&p| suits(p))
+        .take(VERIFY_PRIMES)
+        .collect();
+    let value = Ratio { negative, numerator: numerator.clone(), denominator };
+    let agreements = task::map(&primes, |&p| has_residue(&value, p, modp::counted_residue(k, p)));
+    if agreements.contains(&false) { Verdict::WrongResidue } else { Verdict::Right }
+}

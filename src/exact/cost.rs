@@ -1,0 +1,139 @@
+//! The cost model: modelled nanoseconds and bytes, and the split that they favour.
+//!
+//! Nothing is timed at run time, so a plan is reproducible. `cargo bench --bench profile`
+//! prints each modelled time beside the measured one.
+
+use crate::bigint::{product_nanos, scratch_bytes};
+use crate::options::Algorithm;
+use crate::sys::thread::STACK_BYTES;
+use crate::{modp, zeta};
+use std::f64::consts::{LN_2, LOG2_E};
+
+/// Below this k residues never pay.
+pub const HYBRID_FROM: u64 = 6000;
+
+/// The modelled times of the parts of one computation.
+#[derive(Clone, Copy, Debug)]
+pub struct Times {
+    pub residues: f64,
+    pub euler: f64,
+    /// Pi, its power and the factorial.
+    pub scale: f64,
+    /// Chinese remaindering and the last quotient.
+    pub assembly: f64,
+}
+
+impl Times {
+    pub fn total(&self) -> f64 {
+        self.residues + self.euler + self.scale + self.assembly
+    }
+}
+
+/// How the bits of a numerator are shared between the two sides.
+#[derive(Clone, Copy, Debug)]
+pub struct Split {
+    pub k: u64,
+    pub algorithm: Algorithm,
+    pub vectors: bool,
+    pub modular_bits: f64,
+    pub zeta_bits: f64,
+}
+
+impl Split {
+    /// The cheapest split that `algorithm` allows, for even k >= 2.
+    pub fn choose(k: u64, algorithm: Algorithm, vectors: bool) -> Self {
+        let bits = zeta::log2_size(k).max(0.0);
+        let with_share = |share: f64| Self {
+            k,
+            algorithm,
+            vectors,
+            modular_bits: share * bits,
+            zeta_bits: (1.0 - share) * bits,
+        };
+        match algorithm {
+            Algorithm::Multimodular => with_share(1.0),
+            Algorithm::Auto if k >= HYBRID_FROM => {
+                // The total is convex in the share, so a shrinking step finds its least value.
+                let mut best = (with_share(0.0).times().total(), 0.0);
+                for step in (1..=8).map(|e| 0.5f64.powi(e)) {
+                    for share in [best.1 - step, best.1 + step].into_iter().filter(|share| *share > 0.0) {
+                        let total = with_share(share).times().total();
+                        best = if total < best.0 { (total, share) } else { best };
+                    }
+                }
+                with_share(best.1)
+            }
+            _ => with_share(0.0),
+        }
+    }
+
+    /// Roughly the largest prime of the residues.
+    pub fn prime_bound(&self) -> f64 {
+        self.modular_bits * LN_2
+    }
+
+    pub fn zeta_limbs(&self) -> f64 {
+        self.zeta_bits / 64.0 + 3.0
+    }
+
+    pub fn times(&self) -> Times {
+        let (k, limbs) = (self.k as f64, self.zeta_limbs());
+        let product = product_nanos(limbs, self.vectors);
+        // A prime q has k log2(X/q) bits of precision. The sum over q < X is dominated by
+        // factors of about 2.5 k bits.
+        let cutoff = (self.zeta_bits / k).exp2() + 2.0;
+        let typical = 2.5 * k / 64.0 + 2.0;
+        let euler_limbs = k / 64.0 * LOG2_E * cutoff / (cutoff.ln() - 2.0).max(1.5);
+        let modular_limbs = self.modular_bits / 64.0;
+        Times {
+            residues: residues_nanos(self.prime_bound(), self.vectors),
+            euler: euler_limbs / typical * euler_factor_nanos(typical, limbs, self.vectors),
+            scale: 3000.0 + (14.0 + 2.0 * k.log2()) * product,
+            assembly: 5.0 * product
+                + self.modular_bits * 28.0
+                + 45.0 * product_nanos(modular_limbs, self.vectors),
+        }
+    }
+
+    /// The threads that start on the zeta side. Large numbers are better shared than multiplied
+    /// side by side, which takes work space for each.
+    pub fn zeta_lanes(&self, threads: usize) -> usize {
+        let times = self.times();
+        let share = (times.euler + times.scale) / (times.euler + times.scale + times.residues);
+        if self.zeta_limbs() < 30_000.0 {
+            threads
+        } else {
+            ((threads as f64 * share).round() as usize).clamp(1, threads)
+        }
+    }
+
+    /// An upper bound on the peak memory.
+    pub fn bytes(&self, threads: usize, zeta_lanes: usize) -> u64 {
+        let (zeta, modular) = (self.zeta_bits / 8.0, self.modular_bits / 8.0);
+        let scratch = |bytes: f64| 1.3 * scratch_bytes((bytes / 4.0) as usize + 8) as f64;
+        // Only one lane sums the series for pi. The others' factors are shorter, the more lanes there are.
+        let others = (zeta_lanes - 1) as f64 * (5.0 * zeta + scratch(zeta)) * 0.8;
+        let computing = 12.0 * zeta + scratch(zeta) + others + 7.0 * modular;
+        let combining = 3.0 * zeta + (20.0 + threads.min(32) as f64) * modular + 2.0 * scratch(modular);
+        let fixed = (3 << 20) + if threads > 1 { threads * STACK_BYTES } else { 0 };
+        computing.max(combining) as u64 + fixed as u64
+    }
+}
+
+/// The time of the residues at all primes below `bound`.
+pub fn residues_nanos(bound: f64, vectors: bool) -> f64 {
+    let terms = |bound: f64| bound * bound / 4.0;
+    let rate = |p: f64| modp::term_nanos(p, vectors);
+    // The rate steps up at certain sizes. Four bands, each with a quarter of the terms, follow it.
+    let mean_rate =
+        [0.125, 0.375, 0.625, 0.875].map(|share: f64| rate(bound * share.sqrt())).iter().sum::<f64>() / 4.0;
+    (bound * modp::setup_nanos(vectors) + terms(bound) * mean_rate) / (bound.max(8.0).ln() - 0.7)
+}
+
+/// The time of an Euler factor of `limbs` limbs, in a product of `all_limbs`.
+pub fn euler_factor_nanos(limbs: f64, all_limbs: f64, vectors: bool) -> f64 {
+    // Each doubling of the power beyond the precision costs a squaring.
+    let squarings = (all_limbs / limbs - 1.0).max(0.01).log2();
+    let power = if squarings < 0.0 { squarings.exp2() } else { 1.0 + squarings };
+    1000.0 + (2.2 + 0.75 * power) * product_nanos(limbs, vectors)
+}

@@ -1,0 +1,20 @@
+//! The denominator of B_k, by the theorem of von Staudt and Clausen.
+
+use crate::bigint::Nat;
+use crate::{primes, task};
+
+/// Whether the prime p divides the denominator of B_k, for even k >= 2.
+pub fn divides_denominator(p: u64, k: u64) -> bool {
+    k % (p - 1) == 0
+}
+
+/// The product of the primes p with p - 1 dividing k, for even k >= 2.
+pub fn denominator(k: u64) -> Nat {
+    let mut candidates = primes::divisors(k);
+    candidates.iter_mut().for_each(|d| *d += 1);
+    candidates.retain(|&p| {
+        task::poll();
+        primes::is_prime(p)
+    });
+    Nat::product(&candidates)
+}

@@ -1,0 +1,80 @@
+//! What a computation will take on this machine.
+
+use super::cost::Split;
+use super::denominator;
+use crate::bigint::{Nat, product_nanos};
+use crate::options::Algorithm;
+use crate::primes::is_prime;
+use crate::{cpu, modp, task, zeta};
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+/// How long each of the two trials runs.
+const TRIAL: Duration = Duration::from_millis(200);
+
+/// What [`bernoulli`](crate::bernoulli) is expected to take.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The decimal digits of the numerator.
+    pub digits: u64,
+    /// An upper bound on the peak memory, in bytes.
+    pub bytes: u64,
+    /// The expected wall time, in seconds.
+    pub seconds: f64,
+    /// The threads that the time assumes, each on a core of its own.
+    pub threads: usize,
+}
+
+/// Scales the cost model by short trials of the kernel and of the multiplication.
+pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> Estimate {
+    let vectors = cpu::has_vectors();
+    let split = Split::choose(k, algorithm, vectors);
+    let times = split.times();
+    let trial = TRIAL.min(Duration::from_nanos(times.total() as u64 / 4));
+
+    let mut primes = (((0.7 * split.prime_bound()) as u64).max(5)..)
+        .filter(|&p| is_prime(p) && !super::divides_denominator(p, k));
+    let kernel = slowness(trial, || {
+        let p = primes.next().expect("primes do not end");
+        black_box(modp::residue(k, p));
+        modp::residue_nanos(p as f64, vectors)
+    });
+    // Several lengths even out the steps in the transform's time.
+    let typical = (k as f64 / 25.0 + 2.0).min(200_000.0);
+    let mut operands =
+        [1.0, 1.15, 1.3, 1.5, 1.75].map(|factor| Nat::pow(3, (factor * typical * 40.4) as u64)).to_vec();
+    let multiplication = slowness(trial, || {
+        operands.rotate_left(1);
+        black_box(&operands[0] * &operands[0].clone());
+        product_nanos(operands[0].len() as f64, vectors)
+    });
+
+    let nanos = kernel * times.residues + multiplication * (times.total() - times.residues);
+    let bytes = split.bytes(threads, split.zeta_lanes(threads));
+    let threads = threads.min(cores);
+    Estimate { digits: numerator_digits(k), bytes, seconds: nanos / 1e9 / threads as f64, threads }
+}
+
+/// The ratio of measured to modelled time. `step` returns its own modelled nanoseconds.
+fn slowness(trial: Duration, mut step: impl FnMut() -> f64) -> f64 {
+    let start = Instant::now();
+    let mut modelled = step();
+    while start.elapsed() < trial {
+        task::poll();
+        modelled += step();
+    }
+    start.elapsed().as_nanos() as f64 / modelled
+}
+
+fn numerator_digits(k: u64) -> u64 {
+    if k <= 100 {
+        return crate::bigint::radix::to_decimal(&super::bernoulli(k, Algorithm::Zeta, None).numerator).len()
+            as u64;
+    }
+    let denominator = denominator(k);
+    let cut = denominator.bits().saturating_sub(60);
+    let log2_denominator = (denominator.shifted_right(cut)[0] as f64).log2() + cut as f64;
+    let stirling_correction = std::f64::consts::LOG2_E / (12.0 * k as f64);
+    ((zeta::log2_size(k) + stirling_correction + log2_denominator) * std::f64::consts::LOG10_2) as u64 + 1
+}

@@ -1,0 +1,101 @@
+//! Exact Bernoulli numbers: plan the work, run it, combine the parts and check the result.
+
+mod assemble;
+pub mod check;
+pub mod cost;
+mod denominator;
+pub mod estimate;
+mod plan;
+pub mod range;
+pub mod residue;
+mod saved;
+mod units;
+
+pub use denominator::{denominator, divides_denominator};
+
+use crate::bigint::Nat;
+use crate::error::Error;
+use crate::fraction::Ratio;
+use crate::options::Algorithm;
+use crate::task::{self, Phase};
+use crate::{cpu, job};
+use plan::Plan;
+use saved::Saved;
+use std::path::Path;
+
+/// The largest even k for an exact B_k.
+pub const MAX_K: u64 = 1_000_000_000;
+
+/// B_k where k is 0 or odd.
+pub fn trivial(k: u64) -> Option<Ratio> {
+    let ratio = |negative, numerator, denominator| Ratio {
+        negative,
+        numerator: Nat::word(numerator),
+        denominator: Nat::word(denominator),
+    };
+    match k {
+        0 => Some(ratio(false, 1, 1)),
+        1 => Some(ratio(true, 1, 2)),
+        _ => (k % 2 == 1).then(|| ratio(false, 0, 1)),
+    }
+}
+
+/// Refuses a k whose exact value is out of reach.
+pub fn check_index(k: u64) -> Result<(), Error> {
+    if k > MAX_K && k % 2 == 0 { Err(Error::IndexTooLarge) } else { Ok(()) }
+}
+
+/// Whether B_k is negative, for even k >= 2.
+fn is_negative(k: u64) -> bool {
+    k % 4 == 0
+}
+
+/// B_k for even k in [2, [`MAX_K`]].
+pub fn bernoulli(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>) -> Ratio {
+    let denominator = denominator(k);
+    let (plan, saved, zeta_lanes) = prepare(k, &denominator, algorithm, checkpoint);
+    finish(&plan, denominator, saved.as_ref(), zeta_lanes)
+}
+
+/// Saves share `index` of `count` of the units of B_k.
+pub fn shard(k: u64, algorithm: Algorithm, checkpoint: &Path, index: usize, count: usize) {
+    let (plan, saved, zeta_lanes) = prepare(k, &denominator(k), algorithm, Some(checkpoint));
+    units::run_share(&plan, &saved.expect("a directory was given"), zeta_lanes, index, count);
+}
+
+/// The plan, the checkpoint, and the number of threads that may work on the zeta side at once.
+fn prepare(
+    k: u64,
+    denominator: &Nat,
+    algorithm: Algorithm,
+    checkpoint: Option<&Path>,
+) -> (Plan, Option<Saved>, usize) {
+    // Machines that share a directory must agree on the plan, whatever their CPUs.
+    let split = cost::Split::choose(k, algorithm, checkpoint.is_some() || cpu::has_vectors());
+    let threads = task::threads();
+    job::require_memory(split.bytes(threads, 1));
+    let zeta_lanes =
+        (2..=split.zeta_lanes(threads)).rfind(|&lanes| job::fits_memory(split.bytes(threads, lanes)));
+    let fresh = || Plan::new(&split, denominator);
+    let (plan, saved) = match checkpoint {
+        Some(directory) => {
+            let (plan, saved) = Saved::open(directory, k, fresh);
+            (plan, Some(saved))
+        }
+        None => (fresh(), None),
+    };
+    (plan, saved, zeta_lanes.unwrap_or(1))
+}
+
+fn finish(plan: &Plan, denominator: Nat, saved: Option<&Saved>, zeta_lanes: usize) -> Ratio {
+    let parts = units::run_all(plan, saved, zeta_lanes);
+    task::enter(Phase::Combine);
+    let numerator = assemble::numerator(plan, &denominator, parts);
+    let value = Ratio { negative: is_negative(plan.k), numerator, denominator };
+    task::enter(Phase::Check);
+    task::profile::part("checks", || check::unused_primes(plan.k, &value, plan.prime_bound(), 2));
+    value
+}
+
+#[cfg(test)]
+mod tests;

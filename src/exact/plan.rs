@@ -1,0 +1,192 @@
+//! The plan for one B_k: the precision, and the units of work.
+
+use super::cost::{self, Split};
+use super::divides_denominator;
+use crate::bigint::Nat;
+use crate::options::Algorithm;
+use crate::{cpu, primes, zeta};
+use std::ops::Range;
+
+/// How a side is cut into units: enough of them to balance threads and shards, and more where
+/// each would otherwise take longer than `longest_nanos`.
+struct Granularity {
+    shortest_nanos: f64,
+    usual_count: f64,
+    longest_nanos: f64,
+    most: f64,
+}
+
+const RESIDUE_UNITS: Granularity =
+    Granularity { shortest_nanos: 2e5, usual_count: 256.0, longest_nanos: 1e10, most: 65536.0 };
+/// These are few because each takes as much disk as its precision.
+const EULER_UNITS: Granularity =
+    Granularity { shortest_nanos: 5e4, usual_count: 64.0, longest_nanos: 2e10, most: 512.0 };
+
+impl Granularity {
+    fn count(&self, nanos: f64) -> usize {
+        (nanos / self.shortest_nanos)
+            .min(self.usual_count)
+            .max(nanos / self.longest_nanos)
+            .clamp(1.0, self.most) as usize
+    }
+}
+
+/// All that determines the result of each unit.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plan {
+    pub k: u64,
+    /// Limbs after the point on the zeta side.
+    pub limbs: usize,
+    /// Residue unit i covers the primes from cut i to before cut i + 1, but those of the denominator.
+    pub residue_cuts: Vec<u64>,
+    /// Likewise for the factors of the Euler product.
+    pub euler_cuts: Vec<u64>,
+}
+
+/// The bits by which the two sides overlap. Tiny k would need an endless Euler product for 64.
+pub fn overlap_bits(k: u64) -> u64 {
+    (2 * k).min(64)
+}
+
+/// A bound on the bits of the numerator.
+pub fn numerator_bits(k: u64, denominator: &Nat) -> u64 {
+    (zeta::log2_size(k) + 1.0 + denominator.bits() as f64).ceil() as u64
+}
+
+impl Plan {
+    pub fn new(split: &Split, denominator: &Nat) -> Self {
+        let (k, bits) = (split.k, numerator_bits(split.k, denominator));
+        let wanted =
+            if split.algorithm == Algorithm::Multimodular { bits } else { split.modular_bits as u64 };
+        let (bound, modular_bits) = prime_bound(k, wanted);
+        let zeta_bits = bits.saturating_sub(modular_bits) + overlap_bits(k);
+        let limbs = zeta::working_limbs(k, zeta_bits);
+        Self {
+            k,
+            limbs,
+            residue_cuts: residue_cuts(bound, split.vectors),
+            euler_cuts: euler_cuts(k, zeta::cutoff(k, zeta_bits), limbs, split.vectors),
+        }
+    }
+
+    /// No residue is taken at this number or above.
+    pub fn prime_bound(&self) -> u64 {
+        self.residue_cuts[self.residue_cuts.len() - 1]
+    }
+
+    pub fn residue_units(&self) -> Range<usize> {
+        0..self.residue_cuts.len() - 1
+    }
+
+    pub fn euler_units(&self) -> Range<usize> {
+        0..self.euler_cuts.len() - 1
+    }
+
+    pub fn residue_primes(&self, unit: usize) -> Vec<u64> {
+        let mut primes = primes::between(self.residue_cuts[unit]..self.residue_cuts[unit + 1]);
+        primes.retain(|&p| !divides_denominator(p, self.k));
+        primes
+    }
+
+    pub fn euler_primes(&self, unit: usize) -> Vec<u64> {
+        primes::between(self.euler_cuts[unit]..self.euler_cuts[unit + 1])
+    }
+
+    /// The modelled times of this plan on this CPU.
+    pub fn times(&self) -> cost::Times {
+        let zeta_bits = 64.0 * self.limbs.saturating_sub(2) as f64;
+        let modular_bits = (self.prime_bound() - FIRST_PRIME) as f64 * std::f64::consts::LOG2_E;
+        Split { k: self.k, algorithm: Algorithm::Auto, vectors: cpu::has_vectors(), modular_bits, zeta_bits }
+            .times()
+    }
+
+    /// The plan as words for a checkpoint.
+    pub fn encode(&self) -> Vec<u64> {
+        [&[self.limbs as u64, self.residue_cuts.len() as u64], &self.residue_cuts[..], &self.euler_cuts[..]]
+            .concat()
+    }
+
+    /// The reverse of [`Plan::encode`]. It refuses sizes that no plan for k can have.
+    pub fn decode(k: u64, words: &[u64]) -> Option<Self> {
+        let (&[limbs, count], cuts) = words.split_first_chunk()?;
+        let (residue_cuts, euler_cuts) = cuts.split_at_checked(count.try_into().ok()?)?;
+        let most_bits = 32 * k + 1024;
+        let is_sound = |cuts: &[u64], first: u64| {
+            cuts.first() == Some(&first) && cuts.is_sorted() && cuts[cuts.len() - 1] <= most_bits
+        };
+        ((1..=most_bits / 64).contains(&limbs)
+            && is_sound(residue_cuts, FIRST_PRIME)
+            && is_sound(euler_cuts, 2))
+        .then(|| Self {
+            k,
+            limbs: limbs as usize,
+            residue_cuts: residue_cuts.into(),
+            euler_cuts: euler_cuts.into(),
+        })
+    }
+}
+
+/// 2 and 3 divide every denominator.
+const FIRST_PRIME: u64 = 5;
+
+/// The tight bound of Algorithm 2: the least X for which the usable primes below X have a
+/// product of at least 2^`bits`. Also returns a lower bound on the bits that it does have.
+fn prime_bound(k: u64, bits: u64) -> (u64, u64) {
+    // The product is `mantissa` 2^`exponent`. Fewer than 2^31 roundings change it by less
+    // than 2^-22, which the first factor more than covers.
+    let (mut mantissa, mut exponent) = (1.0 - 1e-6, 0);
+    let (mut bound, mut start, mut reached) = (FIRST_PRIME, FIRST_PRIME, 0);
+    while reached < bits {
+        let end = start + (bits - reached) * 7 / 10 + 64;
+        primes::for_each_between(start..end, |p| {
+            if reached < bits && (p > k + 1 || !divides_denominator(p, k)) {
+                let product = f64::to_bits(mantissa * p as f64);
+                exponent += (product >> 52) - 1023;
+                mantissa = f64::from_bits(product & ((1 << 52) - 1) | 1023 << 52);
+                (bound, reached) = (p + 1, exponent);
+            }
+        });
+        start = end;
+    }
+    (bound, reached)
+}
+
+/// Cuts the primes below `bound` into units of equal modelled time.
+fn residue_cuts(bound: u64, vectors: bool) -> Vec<u64> {
+    let mut cuts = vec![FIRST_PRIME];
+    if bound > FIRST_PRIME {
+        let count = RESIDUE_UNITS.count(cost::residues_nanos(bound as f64, vectors));
+        // Up to a slowly varying factor, the time up to x is x (x + 2 knee).
+        let knee = 2.0 * crate::modp::setup_nanos(vectors) / crate::modp::term_nanos(bound as f64, vectors);
+        let whole = bound as f64 * (bound as f64 + 2.0 * knee);
+        let cut = |i: usize| (whole * i as f64 / count as f64 + knee * knee).sqrt() - knee;
+        cuts.extend((1..count).map(|i| (cut(i) as u64).clamp(FIRST_PRIME, bound)).chain([bound]));
+    }
+    cuts
+}
+
+/// Cuts the primes up to `cutoff` into units of about equal modelled time, keeping pairs together.
+fn euler_cuts(k: u64, cutoff: u64, limbs: usize, vectors: bool) -> Vec<u64> {
+    let mut cuts = vec![2];
+    if limbs >= 64 {
+        let primes = primes::between(2..cutoff + 1);
+        let nanos = |q: u64| {
+            2.0 * cost::euler_factor_nanos(
+                zeta::euler::factor_limbs(k, q, limbs) as f64,
+                limbs as f64,
+                vectors,
+            )
+        };
+        let pairs: Vec<(u64, f64)> = primes.iter().step_by(2).map(|&q| (q, nanos(q))).collect();
+        let total: f64 = pairs.iter().map(|&(_, nanos)| nanos).sum();
+        let (unit, mut before) = (total / EULER_UNITS.count(total) as f64, 0.0);
+        for (q, nanos) in pairs {
+            if q > 2 && before + nanos / 2.0 > unit * cuts.len() as f64 {
+                cuts.push(q);
+            }
+            before += nanos;
+        }
+    }
+    cuts.push(cutoff + 1);
+    cuts
+}

@@ -1,0 +1,149 @@
+//! Many neighbouring B_k, in rounds of bounded memory.
+
+use super::check::{nearest_integer, unused_primes};
+use super::cost::Split;
+use super::{bernoulli, denominator, is_negative};
+use crate::bigint::{Float, Nat, product_nanos};
+use crate::fraction::Ratio;
+use crate::options::Algorithm;
+use crate::task::{self, Phase};
+use crate::zeta::{self, descent};
+use crate::{cpu, job};
+
+/// Below this k the sum for zeta(k) converges too slowly to share.
+pub const DESCENT_FROM: u64 = 40;
+
+/// A thread's block holds at most this many values, and fewer where they would take more
+/// than [`BLOCK_BYTES`]. Longer blocks spread the cost of the first powers over more values.
+const BLOCK_VALUES: u64 = 1024;
+const BLOCK_BYTES: f64 = 48e6;
+
+/// The even indices from `first` to `last`, both included, with 2 <= `first` <= `last`.
+#[derive(Clone, Copy, Debug)]
+pub struct Evens {
+    pub first: u64,
+    pub last: u64,
+}
+
+fn value_bytes(k: u64) -> f64 {
+    zeta::log2_size(k).max(0.0) / 8.0 + 64.0
+}
+
+impl Evens {
+    fn count(self) -> u64 {
+        (self.last - self.first) / 2 + 1
+    }
+
+    pub fn indices(self) -> impl Iterator<Item = u64> {
+        (self.first..=self.last).step_by(2)
+    }
+
+    fn middle(self) -> u64 {
+        self.first + self.count() / 2 * 2
+    }
+
+    /// The leading indices that make one round on `threads` threads.
+    pub fn first_round(self, threads: usize) -> Self {
+        let reach = self.last.min(self.first + 2 * BLOCK_VALUES * threads as u64);
+        let block = BLOCK_VALUES.min((BLOCK_BYTES / value_bytes(reach)) as u64).max(1);
+        // Rounds of equal length leave no short one at the end.
+        let rounds = self.count().div_ceil(block * threads as u64);
+        Self { first: self.first, last: self.first + 2 * (self.count().div_ceil(rounds) - 1) }
+    }
+
+    /// A bound on the memory of all these values.
+    pub fn bytes(self) -> u64 {
+        (self.count() as f64 * value_bytes(self.last)) as u64
+    }
+
+    fn one_by_one_nanos(self) -> f64 {
+        self.count() as f64
+            * Split::choose(self.middle(), Algorithm::Auto, cpu::has_vectors()).times().total()
+    }
+
+    fn descent_nanos(self) -> f64 {
+        let start = Split::choose(self.last, Algorithm::Zeta, cpu::has_vectors()).times();
+        2.0 * start.euler + start.scale + self.count() as f64 * step_nanos(self.middle())
+    }
+
+    /// The modelled time of one round on one thread.
+    pub fn nanos(self) -> f64 {
+        self.descent_nanos().min(self.one_by_one_nanos())
+    }
+
+    /// Up to `count` blocks of about equal time.
+    fn blocks(self, count: usize) -> Vec<Self> {
+        let share = self.indices().map(step_nanos).sum::<f64>() / count as f64;
+        let (mut blocks, mut before) = (Vec::<Self>::new(), 0.0);
+        for k in self.indices() {
+            let is_full = before >= share * blocks.len() as f64;
+            match blocks.last_mut() {
+                Some(block) if !is_full => block.last = k,
+                _ => blocks.push(Self { first: k, last: k }),
+            }
+            before += step_nanos(k);
+        }
+        blocks
+    }
+}
+
+/// The modelled time of one step of a descent. Set by `make bench` on 0..3000 and 0..30000.
+pub fn step_nanos(k: u64) -> f64 {
+    let terms = k as f64 / 34.0;
+    3000.0 + terms * (20.0 + 0.018 * k as f64) + 2.3 * product_nanos(value_bytes(k) / 8.0, cpu::has_vectors())
+}
+
+/// B_k for all of `evens`, in order.
+pub fn values(evens: Evens) -> Vec<Ratio> {
+    let threads = task::threads();
+    let mut values = Vec::new();
+    task::reserve(&mut values, evens.count() as usize);
+    let mut rest = evens;
+    while rest.first <= rest.last {
+        let round = rest.first_round(threads);
+        values.extend(round_values(round, threads));
+        rest.first = round.last + 2;
+    }
+    values
+}
+
+fn round_values(round: Evens, threads: usize) -> Vec<Ratio> {
+    let working = Split::choose(round.last, Algorithm::Zeta, cpu::has_vectors()).bytes(1, 1);
+    // A descent also keeps the powers of the primes below the root of its cutoff.
+    let powers = (round.last / 17).isqrt() * value_bytes(round.last) as u64 / 2;
+    let blocks = round.blocks(threads);
+    let slowest = blocks.iter().map(|block| block.descent_nanos()).fold(0.0, f64::max);
+    let single = |k: u64| bernoulli(k, Algorithm::Auto, None);
+    task::expect(round.nanos());
+    if slowest * threads as f64 >= round.one_by_one_nanos()
+        || !job::fits_memory(round.bytes() + threads as u64 * (working + powers))
+    {
+        job::require_memory(round.bytes());
+        return round.indices().map(single).collect();
+    }
+    task::enter(Phase::Compute);
+    let mut values: Vec<Ratio> = round.indices().take_while(|&k| k < DESCENT_FROM).map(single).collect();
+    let block = |lane: usize| {
+        blocks
+            .get(lane)
+            .map_or_else(Vec::new, |block| descend(Evens { first: block.first.max(DESCENT_FROM), ..*block }))
+    };
+    values.extend(task::lanes(block).into_iter().flatten());
+    values
+}
+
+pub(super) fn descend(block: Evens) -> Vec<Ratio> {
+    let unfinished =
+        |k: u64| Ratio { negative: is_negative(k), numerator: Nat::default(), denominator: denominator(k) };
+    let mut values: Vec<Ratio> = block.indices().map(unfinished).collect();
+    let denominator_bits = values.iter().map(|value| value.denominator.bits()).max().unwrap_or(0);
+    let steps = descent::steps(block.indices(), denominator_bits + 64);
+    descent::descend(&steps, |i, size| {
+        let (step, value) = (&steps[i], &mut values[i]);
+        let approximation = size.mul(&value.denominator.clone().into(), step.limbs + 1);
+        value.numerator = nearest_integer(&approximation, &Float::default(), 64);
+        unused_primes(step.k, value, 0, 1);
+        task::advance(step_nanos(step.k));
+    });
+    values
+}

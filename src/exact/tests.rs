@@ -1,0 +1,146 @@
+//! Plans, and the checks under injected faults.
+
+use super::range::{self, Evens};
+use super::residue::Request;
+use super::*;
+use crate::options::Options;
+use crate::task::fault::{Site, inject};
+
+fn run<T: Send + 'static>(work: impl Fn() -> T + Send + Sync + 'static) -> Result<T, Error> {
+    job::run(&Options::new().threads(1), || 0.0, work)
+}
+
+fn plan(k: u64, algorithm: Algorithm) -> Plan {
+    Plan::new(&cost::Split::choose(k, algorithm, true), &denominator(k))
+}
+
+#[test]
+fn a_wrong_residue_is_caught() {
+    for (k, algorithm) in
+        [(20, Algorithm::Multimodular), (2000, Algorithm::Multimodular), (30_000, Algorithm::Auto)]
+    {
+        for visit in [0, 3] {
+            let outcome = inject(Site::Residue, visit, || run(move || bernoulli(k, algorithm, None)));
+            assert_eq!(outcome, (Err(Error::CheckFailed), true), "k = {k}");
+        }
+    }
+}
+
+/// A fault may land in bits that nothing depends on. It must never change a returned value.
+#[test]
+fn a_wrong_product_is_caught_wherever_it_falls() {
+    if !cpu::has_vectors() {
+        return;
+    }
+    for (k, algorithm) in
+        [(4000, Algorithm::Zeta), (4000, Algorithm::Multimodular), (12_000, Algorithm::Auto)]
+    {
+        let right = bernoulli(k, algorithm, None);
+        let outcomes =
+            (0..).map(|visit| inject(Site::Product, visit, || run(move || bernoulli(k, algorithm, None))));
+        let outcomes: Vec<_> =
+            outcomes.take_while(|&(_, struck)| struck).map(|(outcome, _)| outcome).collect();
+        assert!(outcomes.iter().all(|outcome| {
+            outcome.as_ref().map_or_else(|error| *error == Error::CheckFailed, |value| *value == right)
+        }));
+        assert!(
+            outcomes.len() > 5
+                && 2 * outcomes.iter().filter(|outcome| outcome.is_err()).count() > outcomes.len()
+        );
+        // In a hybrid run the last product comes after the overlap, so only an unused prime sees it.
+        assert!(algorithm != Algorithm::Auto || outcomes[outcomes.len() - 1].is_err());
+    }
+}
+
+#[test]
+fn too_little_precision_is_caught() {
+    for (k, algorithm) in [(1000, Algorithm::Zeta), (30_000, Algorithm::Auto)] {
+        let (mut few_limbs, mut few_factors) = (plan(k, algorithm), plan(k, algorithm));
+        few_limbs.limbs -= 3;
+        let cutoff = few_factors.euler_cuts[few_factors.euler_cuts.len() - 1];
+        few_factors.euler_cuts = vec![2, cutoff * 3 / 4];
+        for plan in [few_limbs, few_factors] {
+            assert_eq!(
+                run(move || finish(&plan, denominator(k), None, 1)),
+                Err(Error::CheckFailed),
+                "k = {k}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_prime_bound_is_tight() {
+    for k in [2, 4, 100, 5040, 20_000] {
+        let plan = plan(k, Algorithm::Multimodular);
+        let primes: Vec<u64> = plan.residue_units().flat_map(|unit| plan.residue_primes(unit)).collect();
+        let bits = plan::numerator_bits(k, &denominator(k));
+        assert!(
+            Nat::product(&primes).bits() > bits
+                && Nat::product(&primes[..primes.len() - 1]).bits() <= bits + 1
+        );
+    }
+}
+
+#[test]
+fn the_plan_reader_takes_plans_and_survives_anything() {
+    let mut rng = fastrand::Rng::with_seed(14);
+    for algorithm in [Algorithm::Auto, Algorithm::Multimodular, Algorithm::Zeta] {
+        for k in [2, 4, 6, 30, 1000, 100_000] {
+            let plan = plan(k, algorithm);
+            assert_eq!(Plan::decode(k, &plan.encode()).as_ref(), Some(&plan));
+            for _ in 0..300 {
+                let mut words = plan.encode();
+                let at = rng.usize(..words.len());
+                words[at] = rng.u64(..) >> rng.u32(..64);
+                words.truncate(rng.usize(..2 * words.len()));
+                assert!(
+                    Plan::decode(k, &words)
+                        .is_none_or(|plan| plan.encode() == words && plan.prime_bound() <= 32 * k + 1024)
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn descents_agree_with_single_values() {
+    for (first, last) in [
+        (range::DESCENT_FROM, range::DESCENT_FROM),
+        (range::DESCENT_FROM, 2600),
+        (5030, 5050),
+        (30_000, 30_008),
+    ] {
+        let block = Evens { first, last };
+        assert!(
+            range::descend(block)
+                == block.indices().map(|k| bernoulli(k, Algorithm::Auto, None)).collect::<Vec<_>>()
+        );
+    }
+}
+
+#[test]
+fn power_sums_agree_with_exact_values() {
+    // These include p dividing k, p dividing 2^k - 1, both, and the Wieferich prime 1093.
+    for k in [2, 4, 10, 42, 50, 294, 364, 686, 750, 1000, 2186] {
+        let exact = bernoulli(k, Algorithm::Zeta, None);
+        for p in [5, 7, 11, 31, 37, 127, 1093, 2003].into_iter().filter(|&p| !divides_denominator(p, k)) {
+            for s in [2, 3, 4, 9, 30] {
+                let residue = Request { k, p, s }.by_power_sum();
+                let modulus = Nat::pow(p, s);
+                let mut difference = &residue * &exact.denominator;
+                difference.add(&if exact.negative {
+                    exact.numerator.clone()
+                } else {
+                    let mut m = modulus.clone();
+                    m.sub(&[1]);
+                    &m * &exact.numerator
+                });
+                assert!(
+                    residue < modulus && difference.div_rem(&modulus).1.is_empty(),
+                    "k = {k}, p = {p}, s = {s}"
+                );
+            }
+        }
+    }
+}

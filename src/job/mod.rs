@@ -1,0 +1,146 @@
+//! Runs work as a guest in the caller's process: threads, signals, callbacks and failure.
+//!
+//! The calling thread holds interrupting signals back, and lets them in only where it holds no
+//! lock and no other thread depends on its stack. A handler may therefore jump out of a call.
+
+mod pool;
+mod supervise;
+
+use crate::error::Error;
+use crate::options::{Options, Progress};
+use crate::sys::fenv::Nearest;
+use crate::sys::signals::Blocked;
+use crate::sys::thread::coarse_millis;
+use crate::sys::{limits, scoped};
+use crate::task::{self, Context, Shared};
+use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+/// The time between two reports to the caller.
+const REPORT_MILLIS: u64 = 50;
+
+/// The least work that pays for starting a thread. Set by `make bench` at k near 3000.
+const THREAD_NANOS: f64 = 300_000.0;
+
+/// Below this, asking the system for its limits would cost more than the work.
+const UNCHECKED_BYTES: u64 = 8 << 20;
+
+/// Runs `work`, of about `nanos` on one thread. It owns its data, and may be run again if
+/// a signal handler keeps the caller away for seconds.
+pub fn run<T: Send + 'static>(
+    options: &Options<'_>,
+    nanos: impl FnOnce() -> f64,
+    work: impl Fn() -> T + Send + Sync + 'static,
+) -> Result<T, Error> {
+    let caller = Caller { options, signals: Blocked::interrupts(), rounding: RefCell::new(Nearest::enter()) };
+    if options.threads == 1 && !options.isolate {
+        return run_inline(&caller, &work);
+    }
+    let nanos = std::hint::black_box(nanos)();
+    let threads = thread_count(options, nanos);
+    if threads == 1 && !(options.isolate && nanos > 10.0 * THREAD_NANOS) {
+        return run_inline(&caller, &work);
+    }
+    let work = Arc::new(work);
+    supervise::run(&caller, threads, &work).unwrap_or_else(|| run_inline(&caller, &*work))
+}
+
+/// The cores that this process may use, by its affinity mask and its cgroup.
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// The threads that work of `nanos` gets.
+pub fn thread_count(options: &Options<'_>, nanos: f64) -> usize {
+    let useful = ((nanos / THREAD_NANOS) as usize).max(1);
+    match options.threads {
+        _ if useful == 1 => 1,
+        0 => cores().min(useful),
+        few @ ..=8 => few.min(useful),
+        many => many.min((2 * cores()).max(8)).min(useful),
+    }
+}
+
+/// Whether the process may have `bytes` more.
+pub fn fits_memory(bytes: u64) -> bool {
+    bytes <= UNCHECKED_BYTES || bytes <= limits::memory()
+}
+
+/// Fails the job unless the process may have `bytes` more.
+pub fn require_memory(bytes: u64) {
+    if !fits_memory(bytes) {
+        task::fail(Error::OutOfMemory);
+    }
+}
+
+/// The calling thread's side of a job.
+struct Caller<'a> {
+    options: &'a Options<'a>,
+    // Fields drop in order: the environment is back before a waiting signal arrives.
+    rounding: RefCell<Nearest>,
+    signals: Blocked,
+}
+
+impl Caller<'_> {
+    /// Runs the callbacks, and stops the job if they ask.
+    fn report(&self, shared: &Shared, finished: bool) {
+        if self.options.progress.is_none() && self.options.notice.is_none() {
+            return;
+        }
+        let progress =
+            Progress { phase: shared.phase(), fraction: if finished { 1.0 } else { shared.fraction() } };
+        self.as_host(|| {
+            if let Some(notice) = self.options.notice {
+                shared.take_notices().iter().for_each(|text| notice(text));
+            }
+            let running = shared.failure.get().is_none();
+            if running && self.options.progress.is_some_and(|callback| callback(progress).is_break()) {
+                _ = shared.failure.set(Error::Cancelled);
+            }
+        });
+    }
+
+    /// Lets signals in while `wait` runs. This may never return.
+    fn admit_signals(&self, wait: impl FnOnce()) {
+        self.as_host(|| self.signals.lifted(wait));
+    }
+
+    fn as_host(&self, host_code: impl FnOnce()) {
+        scoped::set(None, || self.rounding.borrow_mut().suspended(host_code));
+    }
+
+    fn finish<T>(&self, shared: &Shared, result: Option<T>) -> Result<T, Error> {
+        if result.is_none() {
+            _ = shared.failure.set(Error::Internal);
+        }
+        self.report(shared, true);
+        shared.failure.get().cloned().map_or_else(|| result.ok_or(Error::Internal), Err)
+    }
+}
+
+/// The result of `work`, or `None` if it failed or panicked.
+fn attempt<T>(work: &impl Fn() -> T) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(|| {
+        task::poll();
+        work()
+    }))
+    .ok()
+}
+
+fn run_inline<T>(caller: &Caller<'_>, work: &impl Fn() -> T) -> Result<T, Error> {
+    let shared = Shared::default();
+    caller.report(&shared, false);
+    let due = Cell::new(coarse_millis() + REPORT_MILLIS);
+    let proceed = || {
+        if coarse_millis() >= due.get() {
+            caller.admit_signals(|| ());
+            caller.report(&shared, false);
+            due.set(coarse_millis() + REPORT_MILLIS);
+        }
+        true
+    };
+    let result =
+        scoped::set(Some(&Context { shared: &shared, threads: 1, proceed: &proceed }), || attempt(work));
+    caller.finish(&shared, result)
+}

@@ -1,0 +1,50 @@
+//! A rayon pool that lives for one job, so a fork or a `dlclose` between calls finds no thread.
+
+use crate::sys::thread::Thread;
+use rayon::{ThreadBuilder, ThreadPoolBuilder};
+use std::sync::{Arc, mpsc};
+
+/// Runs `work` on a pool of this thread and as many of `threads - 1` others as will start.
+/// Each of them runs inside `enter(pool_size, body)`. All have ended on return.
+pub fn run(
+    threads: usize,
+    enter: impl Fn(usize, &mut dyn FnMut()) + Send + Sync + 'static,
+    work: impl FnOnce() + Send + 'static,
+) {
+    let enter = Arc::new(enter);
+    let serve = move |size: usize, seat: ThreadBuilder| {
+        let mut seat = Some(seat);
+        enter(size, &mut || seat.take().map_or((), ThreadBuilder::run));
+    };
+    // Rayon fixes a pool's size before it starts a thread, so the threads come first.
+    let start = |_| {
+        let (sender, receiver) = mpsc::channel();
+        let serve = serve.clone();
+        Thread::spawn(move || _ = receiver.recv().map(|(size, seat)| serve(size, seat)))
+            .map(|thread| (sender, thread))
+    };
+    let helpers: Vec<(mpsc::Sender<(usize, ThreadBuilder)>, Thread)> =
+        (1..threads).map_while(start).collect();
+    let size = helpers.len() + 1;
+
+    let mut seats = Vec::new();
+    let collect = |seat| {
+        seats.push(seat);
+        Ok(())
+    };
+    let pool = ThreadPoolBuilder::new().num_threads(size).spawn_handler(collect).build();
+    let pool = Arc::new(pool.expect("the handler never fails"));
+    // The job holds the last handle, so the pool ends with it.
+    let handle = Arc::clone(&pool);
+    pool.spawn(move || {
+        work();
+        drop(handle);
+    });
+    drop(pool);
+
+    let own = seats.pop().expect("the pool is not empty");
+    for ((sender, _), seat) in helpers.iter().zip(seats) {
+        _ = sender.send((size, seat));
+    }
+    serve(size, own);
+}

@@ -1,0 +1,71 @@
+//! Algorithm 1 of the paper: B_k mod p from a generator. It serves where 2^k = 1 mod p.
+
+use super::sum_pieces;
+use crate::primes::prime_factors;
+use crate::word::Modulus;
+use std::ops::Range;
+
+/// Independent chains of products, to keep the multiplier busy.
+const CHAINS: usize = 4;
+
+/// The least generator g modulo a prime p below 2^63, with the means to multiply by it.
+#[derive(Clone, Copy)]
+pub struct Generator {
+    pub g: u64,
+    p: u64,
+    /// floor(g 2^64 / p).
+    ratio: u64,
+}
+
+impl Generator {
+    pub fn new(m: &Modulus) -> Self {
+        let factors = prime_factors(m.p - 1);
+        let generates = |&g: &u64| factors.iter().all(|q| m.pow(m.form(g), (m.p - 1) / q) != m.one);
+        let g = (2..).find(generates).expect("the group is cyclic");
+        Self { g, p: m.p, ratio: ((u128::from(g) << 64) / u128::from(m.p)) as u64 }
+    }
+
+    /// The quotient and remainder of g x by p.
+    #[inline]
+    pub fn step(&self, x: u64) -> (u64, u64) {
+        // The estimate is too small by less than 1 + p/2^64, so by one in rare cases.
+        let quotient = ((u128::from(x) * u128::from(self.ratio)) >> 64) as u64;
+        let remainder = (self.g * x) - quotient * self.p;
+        if remainder >= self.p { (quotient + 1, remainder - self.p) } else { (quotient, remainder) }
+    }
+}
+
+/// The form of B_k/k, for even k in [2, p - 3]. Each term advances the job by `term_nanos`.
+pub fn bernoulli_over_k(m: &Modulus, k: u64, term_nanos: f64) -> u64 {
+    let generator = Generator::new(m);
+    let g = m.form(generator.g);
+    let r = m.pow(g, k - 1);
+    // Term i is r^(i+1) ((g - 1)/2 - q_i), where q_i is the quotient of g (g^i mod p) by p.
+    let quotients = sum_pieces(m, term_nanos, |piece| {
+        let split = piece.end - (piece.end - piece.start) % CHAINS as u64;
+        let bulk = quotient_sum::<CHAINS>(m, generator, r, piece.start..split);
+        m.add(bulk, quotient_sum::<1>(m, generator, r, split..piece.end))
+    });
+    let constants = m.mul(m.sub(g, m.one), m.geometric_sum(r, m.p / 2));
+    let twice_sum = m.mul(r, m.sub(constants, m.add(quotients, quotients)));
+    m.mul(twice_sum, m.invert(m.sub(m.one, m.mul(r, g))))
+}
+
+/// The form of the sum of q_i r^i over `terms`, whose length `N` divides.
+fn quotient_sum<const N: usize>(m: &Modulus, generator: Generator, r: u64, terms: Range<u64>) -> u64 {
+    let len = (terms.end - terms.start) / N as u64;
+    let starts: [u64; N] = std::array::from_fn(|chain| terms.start + chain as u64 * len);
+    let mut xs = starts.map(|i| m.plain(m.pow(m.form(generator.g), i)));
+    // A least generator is far below 2^20 and p is at most 2^44, so a product fits a word.
+    let mut sums = [0u128; N];
+    let mut weight = m.one;
+    for _ in 0..len {
+        for (x, sum) in xs.iter_mut().zip(&mut sums) {
+            let quotient;
+            (quotient, *x) = generator.step(*x);
+            *sum += u128::from(quotient * weight);
+        }
+        weight = m.mul(weight, r);
+    }
+    (0..N).fold(0, |total, chain| m.add(total, m.mul(m.form(m.reduce(sums[chain])), m.pow(r, starts[chain]))))
+}

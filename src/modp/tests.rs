@@ -1,0 +1,116 @@
+//! The kernels against a literal Algorithm 1.
+
+use super::*;
+use crate::primes::{between, is_prime, prime_factors};
+
+fn pow(base: u64, exponent: u64, p: u64) -> u64 {
+    let mul = |a: u64, b: u64| (u128::from(a) * u128::from(b) % u128::from(p)) as u64;
+    (0..64)
+        .rev()
+        .fold(1, |power, bit| mul(mul(power, power), if exponent >> bit & 1 == 1 { base } else { 1 }))
+}
+
+/// Needs p < 2^32 and even k in [2, p - 3].
+fn algorithm_1(k: u64, p: u64) -> u64 {
+    let g = (2..).find(|&g| prime_factors(p - 1).iter().all(|q| pow(g, (p - 1) / q, p) != 1)).unwrap();
+    let (r, u) = (pow(g, k - 1, p), (g - 1) * p.div_ceil(2) % p);
+    let (mut sum, mut x, mut y) = (0, 1, r);
+    for _ in 0..p / 2 {
+        sum = (sum + (u + p - g * x / p) % p * y) % p;
+        (x, y) = (g * x % p, r * y % p);
+    }
+    2 * k % p * sum % p * pow(p + 1 - pow(g, k, p), p - 2, p) % p
+}
+
+fn kernels(p: u64) -> Vec<Kernel> {
+    let mut kernels = vec![Kernel::Table];
+    #[cfg(target_arch = "x86_64")]
+    if crate::cpu::has_vectors() && p >> 32 == 0 {
+        kernels.push(Kernel::Shuffle);
+    }
+    kernels
+}
+
+fn check(k: u64, p: u64) {
+    let expected = algorithm_1(k, p);
+    for kernel in kernels(p) {
+        assert_eq!(residue_by(k, p, |_| kernel, 0.0), expected, "k = {k}, p = {p}, {kernel:?}");
+    }
+    let m = Modulus::new(p);
+    assert_eq!(m.mul(generator::bernoulli_over_k(&m, k, 0.0), k), expected, "k = {k}, p = {p}");
+}
+
+fn neighbours(bits: u32) -> [u64; 2] {
+    [(0..1 << bits).rfind(|&p| is_prime(p)).unwrap(), (1 << bits..).find(|&p| is_prime(p)).unwrap()]
+}
+
+#[test]
+fn all_small_primes_and_indices() {
+    for p in between(5..500) {
+        (2..p - 1).step_by(2).for_each(|k| check(k, p));
+    }
+}
+
+#[test]
+fn random_primes() {
+    let mut rng = fastrand::Rng::with_seed(11);
+    for i in 0..300 {
+        let p = (rng.u64(500..1 << (10 + i % 11))..).find(|&p| is_prime(p)).unwrap();
+        check(2 * rng.u64(1..p / 2), p);
+    }
+}
+
+#[test]
+fn each_side_of_each_plane_layout() {
+    for p in [16, 21, 22, 23, 24, 25].into_iter().flat_map(neighbours) {
+        check(1000, p);
+    }
+}
+
+#[test]
+fn primes_where_2_has_odd_or_tiny_order() {
+    // Mersenne and Fermat primes, then factors of 2^23 - 1, 2^32 + 1, 2^37 - 1, 2^43 - 1 and 2^19 + 1.
+    for p in [8191, 131_071, 524_287, 257, 65_537, 178_481, 641, 6_700_417, 223, 9719, 2_099_863, 174_763] {
+        for k in [2, 26, 32, 34, 38, 46, 64, 86, 100, p - 3] {
+            check(k, p);
+        }
+    }
+}
+
+/// Whole sums are too long for the literal algorithm here, so pieces are summed term by term.
+#[test]
+fn pieces_of_large_primes_up_to_the_overflow_bounds() {
+    let mut primes: Vec<u64> = [28, 30, 31, 32, 39].into_iter().flat_map(neighbours).collect();
+    // The last two divide 2^43 + 1 and 2^49 - 1: the shortest orbits make the most words.
+    primes.extend([neighbours(44)[0], (1 << 31) - 1, 2_932_031_007_403, 4_432_676_798_593]);
+    for p in primes {
+        let m = Modulus::new(p);
+        let orbits = Orbits::new(m, 123_456);
+        let terms = p / 5..p / 5 + PIECE_TERMS;
+        let mut expected = 0;
+        for (i, run) in orbits.runs(terms.clone()).enumerate() {
+            assert!(i > 9 || run.weight == pow(run.start, 123_455, p));
+            let (mut y, mut weight) = (run.start, run.weight);
+            for _ in 0..run.len {
+                expected = m.add(expected, y % 2 * weight);
+                (y, weight) = ((y + y % 2 * p) / 2, m.mul(weight, orbits.u));
+            }
+        }
+        for kernel in kernels(p) {
+            assert_eq!(m.plain(kernel.odd_sum(&orbits, terms.clone())), expected, "p = {p}, {kernel:?}");
+        }
+    }
+}
+
+#[test]
+fn tables_of_all_residues() {
+    for p in between(3..400).into_iter().chain([16_381, 16_411, 32_771, 65_537]) {
+        let mut table = all::residues(p);
+        assert_eq!((table.len() as u64, table[0]), (p / 2, 1));
+        for t in 1..p / 2 {
+            assert_eq!(u64::from(table[t as usize]), residue(2 * t, p), "k = {}, p = {p}", 2 * t);
+        }
+        table[p as usize / 4] ^= 1;
+        assert!(!all::passes_check(&Modulus::new(p), &table));
+    }
+}

@@ -1,0 +1,115 @@
+//! The numbers of the public API.
+
+use crate::bigint::{Nat, radix};
+use crate::error::Error;
+use crate::fraction::Ratio;
+use crate::job;
+use crate::options::Options;
+use std::fmt;
+use std::sync::Arc;
+
+/// The modelled time of a decimal conversion, for each limb.
+const DECIMAL_NANOS: f64 = 600.0;
+
+/// A natural number of any size. It is made to be handed on, so it has no arithmetic.
+///
+/// `{}` prints it in decimal on the calling thread, and `{:x}` in hexadecimal.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Natural(pub(crate) Arc<Nat>);
+
+impl Natural {
+    pub(crate) fn new(n: Nat) -> Self {
+        Self(Arc::new(n))
+    }
+
+    /// The number with these 64-bit limbs, least significant first.
+    pub fn from_limbs(limbs: Vec<u64>) -> Self {
+        Self::new(Nat::new(limbs))
+    }
+
+    /// The 64-bit limbs, least significant first, with no zero on top. Zero has none.
+    pub fn limbs(&self) -> &[u64] {
+        &self.0
+    }
+
+    /// Reads decimal digits, in parallel and in less than quadratic time.
+    pub fn from_decimal(digits: &str, options: &Options<'_>) -> Result<Self, Error> {
+        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(Error::InvalidArgument("a decimal number consists of the digits 0 to 9"));
+        }
+        let (digits, nanos) = (digits.to_owned(), || digits.len() as f64 / 40.0 * DECIMAL_NANOS);
+        job::run(options, nanos, move || Self::new(radix::from_decimal(digits.as_bytes())))
+    }
+
+    /// The decimal digits, in parallel and in less than quadratic time.
+    pub fn to_decimal(&self, options: &Options<'_>) -> Result<String, Error> {
+        let n = Arc::clone(&self.0);
+        let digits =
+            job::run(options, || self.0.len() as f64 * DECIMAL_NANOS, move || radix::to_decimal(&n))?;
+        String::from_utf8(digits).map_err(|_| Error::Internal)
+    }
+
+    fn is_one(&self) -> bool {
+        self.limbs() == [1]
+    }
+}
+
+impl fmt::Display for Natural {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad_integral(true, "", &self.to_decimal(&Options::new().threads(1)).map_err(|_| fmt::Error)?)
+    }
+}
+
+impl fmt::LowerHex for Natural {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (top, rest) = self.limbs().split_last().unwrap_or((&0, &[]));
+        let mut digits = format!("{top:x}");
+        digits.reserve(16 * rest.len());
+        for limb in rest.iter().rev() {
+            fmt::write(&mut digits, format_args!("{limb:016x}"))?;
+        }
+        f.pad_integral(true, "0x", &digits)
+    }
+}
+
+/// A Bernoulli number in lowest terms.
+///
+/// `{}` prints `numerator/denominator`, or an integer alone where the denominator is 1.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Fraction {
+    negative: bool,
+    numerator: Natural,
+    denominator: Natural,
+}
+
+impl Fraction {
+    pub(crate) fn new(ratio: Ratio) -> Self {
+        Self {
+            negative: ratio.negative,
+            numerator: Natural::new(ratio.numerator),
+            denominator: Natural::new(ratio.denominator),
+        }
+    }
+
+    /// Whether the number is below zero.
+    pub fn is_negative(&self) -> bool {
+        self.negative
+    }
+
+    /// The numerator, without its sign.
+    pub fn numerator(&self) -> &Natural {
+        &self.numerator
+    }
+
+    /// The denominator, which is at least 1.
+    pub fn denominator(&self) -> &Natural {
+        &self.denominator
+    }
+}
+
+impl fmt::Display for Fraction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.negative { "-" } else { "" }, self.numerator)?;
+        if self.denominator.is_one() { Ok(()) } else { write!(f, "/{}", self.denominator) }
+    }
+}

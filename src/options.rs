@@ -1,0 +1,78 @@
+//! How a computation is to run.
+
+use crate::task::Phase;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+/// The method for an exact B_k. All give the same result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The low bits from residues and the rest from the zeta function, split by a cost model.
+    #[default]
+    Auto,
+    /// All bits from residues, as in Harvey's paper.
+    Multimodular,
+    /// All bits from the zeta function.
+    Zeta,
+}
+
+/// A report to the progress callback.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The current stage.
+    pub phase: Phase,
+    /// The modelled share of the whole call that is done, from 0 to 1.
+    pub fraction: f64,
+}
+
+pub type ProgressCallback<'a> = &'a dyn Fn(Progress) -> ControlFlow<()>;
+pub type NoticeCallback<'a> = &'a dyn Fn(&str);
+
+/// How a computation is to run. The default uses all cores, and has no callbacks.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Options<'a> {
+    pub(crate) threads: usize,
+    pub(crate) algorithm: Algorithm,
+    pub(crate) isolate: bool,
+    pub(crate) checkpoint: Option<PathBuf>,
+    pub(crate) progress: Option<ProgressCallback<'a>>,
+    pub(crate) notice: Option<NoticeCallback<'a>>,
+}
+
+impl<'a> Options<'a> {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Uses at most this many threads. 0 means all cores that the process may use, and 1 runs
+    /// on the calling thread.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Chooses the method of [`bernoulli`](crate::bernoulli).
+    pub fn algorithm(self, algorithm: Algorithm) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// Makes [`bernoulli`](crate::bernoulli) save finished work in this directory, and resume
+    /// from what it finds there.
+    pub fn checkpoint(self, directory: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(directory.into()), ..self }
+    }
+
+    /// Calls `callback` on the calling thread: at the start, every 50 ms or so, and at the end.
+    /// [`ControlFlow::Break`] cancels the work.
+    pub fn progress(self, callback: &'a dyn Fn(Progress) -> ControlFlow<()>) -> Self {
+        Self { progress: Some(callback), ..self }
+    }
+
+    /// Calls `callback` on the calling thread with warnings, such as a damaged checkpoint file.
+    pub fn notices(self, callback: &'a dyn Fn(&str)) -> Self {
+        Self { notice: Some(callback), ..self }
+    }
+}

@@ -1,0 +1,164 @@
+//! Primality and factors of one word.
+
+use super::{SMALL, SMALL_LIMIT};
+use crate::word::{Modulus, inverse_mod_word};
+
+/// For each odd small prime q: 1/q mod 2^64 and (2^64 - 1)/q. Then q divides n exactly when
+/// n/q mod 2^64 is at most the second.
+static TRIAL: [(u64, u64); SMALL.len() - 1] = {
+    let mut table = [(0, 0); SMALL.len() - 1];
+    let mut i = 0;
+    while i < table.len() {
+        let q = SMALL[i + 1] as u64;
+        table[i] = (inverse_mod_word(q), u64::MAX / q);
+        i += 1;
+    }
+    table
+};
+
+/// A deterministic Miller-Rabin test.
+pub fn is_prime(n: u64) -> bool {
+    if n < SMALL_LIMIT {
+        return SMALL.binary_search(&(n as u16)).is_ok();
+    }
+    if n % 2 == 0 || TRIAL[..16].iter().any(|&(inverse, most)| n.wrapping_mul(inverse) <= most) {
+        return false;
+    }
+    // The first 4 primes are witnesses enough below 3215031751, and the first 12 below 2^64.
+    let witnesses = if n < 3_215_031_751 { 4 } else { 12 };
+    let m = Modulus::new(n);
+    let twos = (n - 1).trailing_zeros();
+    SMALL[..witnesses].iter().all(|&witness| {
+        let x = m.pow(m.form(witness.into()), (n - 1) >> twos);
+        let squares = std::iter::successors(Some(x), |&x| Some(m.mul(x, x)));
+        x == m.one || squares.take(twos as usize).any(|x| x == n - m.one)
+    })
+}
+
+/// The distinct prime factors of a word, of which there are at most 15.
+#[derive(Default)]
+pub struct Factors {
+    primes: [u64; 15],
+    len: usize,
+}
+
+impl std::ops::Deref for Factors {
+    type Target = [u64];
+
+    fn deref(&self) -> &[u64] {
+        &self.primes[..self.len]
+    }
+}
+
+impl Factors {
+    fn insert(&mut self, q: u64) {
+        if !self.contains(&q) {
+            self.primes[self.len] = q;
+            self.len += 1;
+        }
+    }
+
+    /// Adds the factors of `n`, which is 1, a prime, or free of small primes.
+    fn split(&mut self, n: u64) {
+        if n >= SMALL_LIMIT * SMALL_LIMIT && !is_prime(n) {
+            let d = proper_divisor(n);
+            self.split(d);
+            self.split(n / d);
+        } else if n > 1 {
+            self.insert(n);
+        }
+    }
+}
+
+/// The distinct prime factors of `n` > 0.
+pub fn prime_factors(mut n: u64) -> Factors {
+    let mut factors = Factors::default();
+    if n % 2 == 0 {
+        factors.insert(2);
+        n >>= n.trailing_zeros();
+    }
+    for (&q, &(inverse, most)) in SMALL[1..].iter().zip(&TRIAL) {
+        if u64::from(q) * u64::from(q) > n {
+            break;
+        }
+        while n.wrapping_mul(inverse) <= most {
+            factors.insert(q.into());
+            n = n.wrapping_mul(inverse);
+        }
+    }
+    factors.split(n);
+    factors
+}
+
+/// All divisors of `n` > 0, in no order.
+pub fn divisors(n: u64) -> Vec<u64> {
+    let mut all = Vec::with_capacity(32);
+    all.push(1);
+    for &q in prime_factors(n).iter() {
+        let (count, mut rest) = (all.len(), n);
+        while rest % q == 0 {
+            rest /= q;
+            for i in all.len() - count..all.len() {
+                all.push(all[i] * q);
+            }
+        }
+    }
+    all
+}
+
+/// A proper divisor of an odd composite, by Pollard's rho.
+fn proper_divisor(n: u64) -> u64 {
+    let m = Modulus::new(n);
+    // Batches save GCDs. A batch that meets every factor at once is retried in single steps.
+    let attempt = |c: u64, batch: usize| {
+        let step = |x: u64| m.add(m.mul(x, x), c);
+        let (mut slow, mut fast, mut divisor) = (0, 0, 1);
+        while divisor == 1 {
+            let mut product = m.one;
+            for _ in 0..batch {
+                (slow, fast) = (step(slow), step(step(fast)));
+                product = m.mul(product, slow.abs_diff(fast));
+            }
+            divisor = gcd(product, n);
+        }
+        (divisor != n).then_some(divisor)
+    };
+    (1..n).find_map(|c| attempt(c, 16).or_else(|| attempt(c, 1))).expect("n is composite")
+}
+
+fn gcd(a: u64, b: u64) -> u64 {
+    if a == 0 { b } else { gcd(b % a, a) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn strong_pseudoprimes_are_composite() {
+        for n in
+            [0, 1, 2047, 1_373_653, 25_326_001, 3_215_031_751, 341_550_071_728_321, 3_825_123_056_546_413_051]
+        {
+            assert!(!is_prime(n), "{n}");
+        }
+        assert!([2, 3, 2053, (1 << 61) - 1, (1 << 63) - 25, u64::MAX - 58].into_iter().all(is_prime));
+    }
+
+    #[test]
+    fn factors_are_prime_and_complete() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let hard =
+            [2053 * 2053, 2053u64.pow(5), 4_294_967_291 * 4_294_967_291, 614_889_782_588_491_410, u64::MAX];
+        for n in (1..3000).chain(hard).chain((0..300).map(|i| rng.u64(1..=u64::MAX >> (i % 44)))) {
+            let mut rest = n;
+            for &q in prime_factors(n).iter() {
+                assert!(is_prime(q) && rest % q == 0, "{q} in {n}");
+                while rest % q == 0 {
+                    rest /= q;
+                }
+            }
+            assert_eq!(rest, 1, "{n}");
+        }
+        assert_eq!(divisors(897_612_484_786_617_600).len(), 103_680);
+    }
+}

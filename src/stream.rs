@@ -1,0 +1,69 @@
+//! Hands a range of Bernoulli numbers to the caller, one job for each round.
+//!
+//! The sink runs between jobs, when no other thread of ours exists.
+
+use crate::error::Error;
+use crate::exact::range::{self, Evens};
+use crate::number::Fraction;
+use crate::options::{Options, Progress};
+use crate::sys::fenv::with_nearest;
+use crate::task::Phase;
+use crate::{exact, job};
+use std::cell::Cell;
+use std::ops::ControlFlow;
+
+/// The even k >= 2 from `first` to `last`, if there are any.
+pub fn evens(first: u64, last: u64) -> Result<Option<Evens>, Error> {
+    if first > last {
+        return Err(Error::InvalidArgument("a range must not end before it starts"));
+    }
+    let Some(first) = first.max(2).checked_next_multiple_of(2).filter(|&first| first <= last) else {
+        return Ok(None);
+    };
+    exact::check_index(last & !1)?;
+    Ok(Some(Evens { first, last: last & !1 }))
+}
+
+pub fn run(
+    first: u64,
+    last: u64,
+    options: &Options<'_>,
+    mut sink: impl FnMut(u64, Fraction) -> ControlFlow<()>,
+) -> Result<(), Error> {
+    let all = evens(first, last)?;
+    let mut ready = Vec::new().into_iter();
+    for k in first..=last {
+        let value = match (exact::trivial(k).or_else(|| ready.next()), all) {
+            (Some(value), _) => value,
+            (None, all) => {
+                ready = round(all.ok_or(Error::Internal)?, k, options)?.into_iter();
+                ready.next().ok_or(Error::Internal)?
+            }
+        };
+        if sink(k, Fraction::new(value)).is_break() {
+            return Err(Error::Cancelled);
+        }
+    }
+    Ok(())
+}
+
+/// The values of the round of `all` that starts at `first`.
+fn round(all: Evens, first: u64, options: &Options<'_>) -> Result<Vec<crate::fraction::Ratio>, Error> {
+    let rest = Evens { first, ..all };
+    let round = with_nearest(|| rest.first_round(job::thread_count(options, rest.nanos())));
+    // The time of a value grows about as k^2, so that of all below k as k^3.
+    let share = |k: u64| {
+        let cube = |k: u64| u128::from(k).pow(3) - u128::from(all.first).pow(3);
+        cube(k) as f64 / cube(all.last + 2) as f64
+    };
+    let highest = Cell::new(0.0f64);
+    let report = |progress: Progress| {
+        let (start, end) = (share(round.first), share(round.last + 2));
+        highest.set(highest.get().max(end * progress.fraction + start * (1.0 - progress.fraction)));
+        options.progress.map_or(ControlFlow::Continue(()), |callback| {
+            callback(Progress { phase: Phase::Compute, fraction: highest.get() })
+        })
+    };
+    let options = Options { progress: options.progress.map(|_| &report as _), ..options.clone() };
+    job::run(&options, || round.nanos(), move || range::values(round))
+}

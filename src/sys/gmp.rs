@@ -1,0 +1,83 @@
+//! GMP's `mpn` layer on slices of limbs, least significant first.
+//!
+//! Each wrapper asserts the sizes that GMP requires, which is what makes its call sound.
+//! The limbs belong to Rust, so GMP's allocator sees only GMP's own temporaries.
+
+use gmp_mpfr_sys::gmp::{self, size_t};
+
+fn size(limbs: &[u64]) -> size_t {
+    limbs.len() as size_t
+}
+
+/// `x += y`, where `y` is no longer than `x`. Returns the carry.
+pub fn add(x: &mut [u64], y: &[u64]) -> bool {
+    assert!(x.len() >= y.len());
+    let (n, x) = (size(x), x.as_mut_ptr());
+    !y.is_empty() && unsafe { gmp::mpn_add(x, x, n, y.as_ptr(), size(y)) } != 0
+}
+
+/// `x -= y`, where `y` is no longer than `x`. Returns the borrow.
+pub fn sub(x: &mut [u64], y: &[u64]) -> bool {
+    assert!(x.len() >= y.len());
+    let (n, x) = (size(x), x.as_mut_ptr());
+    !y.is_empty() && unsafe { gmp::mpn_sub(x, x, n, y.as_ptr(), size(y)) } != 0
+}
+
+/// `x = -x` in two's complement.
+pub fn negate(x: &mut [u64]) {
+    assert!(!x.is_empty());
+    let (n, x) = (size(x), x.as_mut_ptr());
+    unsafe { gmp::mpn_neg(x, x, n) };
+}
+
+/// `x *= y`. Returns the limb that does not fit.
+pub fn mul_word(x: &mut [u64], y: u64) -> u64 {
+    let (n, x) = (size(x), x.as_mut_ptr());
+    if n == 0 { 0 } else { unsafe { gmp::mpn_mul_1(x, x, n, y) } }
+}
+
+/// `x += y * z`, where `x` and `y` are equally long. Returns the limb that does not fit.
+pub fn add_mul_word(x: &mut [u64], y: &[u64], z: u64) -> u64 {
+    assert_eq!(x.len(), y.len());
+    if y.is_empty() { 0 } else { unsafe { gmp::mpn_addmul_1(x.as_mut_ptr(), y.as_ptr(), size(y), z) } }
+}
+
+/// `x /= d`. Returns the remainder.
+pub fn div_word(x: &mut [u64], d: u64) -> u64 {
+    assert!(d != 0);
+    let (n, x) = (size(x), x.as_mut_ptr());
+    unsafe { gmp::mpn_divrem_1(x, 0, x, n, d) }
+}
+
+/// `x mod d`.
+pub fn rem_word(x: &[u64], d: u64) -> u64 {
+    assert!(d != 0);
+    unsafe { gmp::mpn_mod_1(x.as_ptr(), size(x), d) }
+}
+
+/// `x >>= bits`, for `bits` below 64.
+pub fn shift_right(x: &mut [u64], bits: u32) {
+    assert!(bits < 64);
+    let (n, x) = (size(x), x.as_mut_ptr());
+    if n > 0 && bits > 0 {
+        unsafe { gmp::mpn_rshift(x, x, n, bits) };
+    }
+}
+
+/// `product = a * b`, where `a` is at least as long as `b`, and `b` is not empty.
+pub fn mul(product: &mut [u64], a: &[u64], b: &[u64]) {
+    assert!(a.len() >= b.len() && !b.is_empty() && product.len() == a.len() + b.len());
+    if std::ptr::eq(a, b) {
+        unsafe { gmp::mpn_sqr(product.as_mut_ptr(), a.as_ptr(), size(a)) };
+    } else {
+        unsafe { gmp::mpn_mul(product.as_mut_ptr(), a.as_ptr(), size(a), b.as_ptr(), size(b)) };
+    }
+}
+
+/// Divides `x` by `d`, whose top limb is not zero. The remainder replaces the low limbs of `x`.
+pub fn div_rem(quotient: &mut [u64], x: &mut [u64], d: &[u64]) {
+    assert!(d.last().is_some_and(|&top| top != 0));
+    assert!(x.len() >= d.len() && quotient.len() == x.len() - d.len() + 1);
+    let (n, x) = (size(x), x.as_mut_ptr());
+    unsafe { gmp::mpn_tdiv_qr(quotient.as_mut_ptr(), x, 0, x, n, d.as_ptr(), size(d)) };
+}

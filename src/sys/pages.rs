@@ -1,0 +1,63 @@
+//! Large uninitialised work space.
+
+use std::alloc::{self, Layout};
+use std::ptr::{self, NonNull};
+
+/// From this size on, space comes straight from the kernel, in huge pages where it has them.
+const HUGE_PAGE: usize = 2 << 20;
+
+/// Uninitialised bytes, aligned to a cache line.
+pub struct Pages {
+    start: NonNull<u8>,
+    bytes: usize,
+}
+
+// SAFETY: the value owns its bytes.
+unsafe impl Send for Pages {}
+
+impl Pages {
+    pub fn new(bytes: usize) -> Option<Self> {
+        assert!(bytes > 0);
+        // SAFETY: the size is not zero, and the advice covers exactly the new mapping.
+        let start = unsafe {
+            if bytes < HUGE_PAGE {
+                alloc::alloc(Self::layout(bytes))
+            } else {
+                let access = libc::PROT_READ | libc::PROT_WRITE;
+                let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+                let start = libc::mmap(ptr::null_mut(), bytes, access, kind, -1, 0);
+                if start == libc::MAP_FAILED {
+                    return None;
+                }
+                libc::madvise(start, bytes, libc::MADV_HUGEPAGE);
+                start.cast()
+            }
+        };
+        NonNull::new(start).map(|start| Self { start, bytes })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub fn start(&mut self) -> *mut u8 {
+        self.start.as_ptr()
+    }
+
+    fn layout(bytes: usize) -> Layout {
+        Layout::from_size_align(bytes, 64).expect("the size is small")
+    }
+}
+
+impl Drop for Pages {
+    fn drop(&mut self) {
+        // SAFETY: the size tells how `new` got the space.
+        unsafe {
+            if self.bytes < HUGE_PAGE {
+                alloc::dealloc(self.start(), Self::layout(self.bytes));
+            } else {
+                libc::munmap(self.start().cast(), self.bytes);
+            }
+        }
+    }
+}

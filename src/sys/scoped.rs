@@ -1,0 +1,26 @@
+//! The thread-local pointer to the running task's context. It has no destructor.
+
+use crate::task::Context;
+use std::cell::Cell;
+use std::ptr;
+
+thread_local!(static CURRENT: Cell<*const Context<'static>> = const { Cell::new(ptr::null()) });
+
+/// Makes `context` the current one while `body` runs.
+pub fn set<T>(context: Option<&Context<'_>>, body: impl FnOnce() -> T) -> T {
+    struct Restore(*const Context<'static>);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            CURRENT.set(self.0);
+        }
+    }
+    let pointer = context.map_or(ptr::null(), |context| ptr::from_ref(context).cast());
+    let _restore = Restore(CURRENT.replace(pointer));
+    body()
+}
+
+/// Lends the current context to `body`.
+pub fn with<T>(body: impl FnOnce(Option<&Context<'_>>) -> T) -> T {
+    // SAFETY: a pointer that is not null was stored by a `set` further up this stack.
+    body(unsafe { CURRENT.get().as_ref() })
+}

@@ -1,0 +1,198 @@
+//! What running code sees of its job: fork and join, cancellation, progress and work space.
+//!
+//! `job` installs a [`Context`] on each thread that it uses. Without one, everything here
+//! runs in sequence, so rayon's global pool is never touched.
+
+#[cfg(test)]
+pub mod fault;
+pub mod profile;
+pub mod scratch;
+
+use crate::error::Error;
+use crate::sys::scoped;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
+
+/// The stage that a computation has reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Planning the work and reading checkpoints.
+    Prepare,
+    /// The bulk of the work: residues and the zeta function.
+    Compute,
+    /// Putting the parts together.
+    Combine,
+    /// Checking the result.
+    Check,
+}
+
+/// The state that all threads of one job share.
+#[derive(Default)]
+pub struct Shared {
+    /// The first error. Once it is set, every thread stops at its next poll.
+    pub failure: OnceLock<Error>,
+    phase: AtomicU8,
+    /// Modelled nanoseconds of work.
+    expected: AtomicU64,
+    done: AtomicU64,
+    notices: Mutex<Vec<String>>,
+    scratch: scratch::Pool,
+}
+
+impl Shared {
+    pub fn phase(&self) -> Phase {
+        [Phase::Prepare, Phase::Compute, Phase::Combine, Phase::Check][usize::from(self.phase.load(Relaxed))]
+    }
+
+    pub fn fraction(&self) -> f64 {
+        match self.expected.load(Relaxed) {
+            0 => 0.0,
+            expected => (self.done.load(Relaxed) as f64 / expected as f64).min(1.0),
+        }
+    }
+
+    pub fn take_notices(&self) -> Vec<String> {
+        self.notices.lock().map(|mut notices| std::mem::take(&mut *notices)).unwrap_or_default()
+    }
+
+    pub fn free_scratch(&self) {
+        self.scratch.clear();
+    }
+}
+
+/// One thread's view of its job.
+pub struct Context<'a> {
+    pub shared: &'a Shared,
+    /// Above 1, this thread belongs to a rayon pool of that size.
+    pub threads: usize,
+    /// Returns false once the job is to stop.
+    pub proceed: &'a dyn Fn() -> bool,
+}
+
+/// Ends the job with `error` by unwinding, which frees everything and prints nothing.
+pub fn fail(error: Error) -> ! {
+    with_shared(|shared| _ = shared.failure.set(error));
+    std::panic::resume_unwind(Box::new(()))
+}
+
+/// A cancellation point. Long loops reach one every few milliseconds.
+pub fn poll() {
+    let proceed = |context: &Context<'_>| (context.proceed)() && context.shared.failure.get().is_none();
+    if !scoped::with(|context| context.is_none_or(proceed)) {
+        fail(Error::Cancelled);
+    }
+}
+
+fn with_shared(action: impl FnOnce(&Shared)) {
+    scoped::with(|context| context.map(|context| action(context.shared)));
+}
+
+pub fn enter(phase: Phase) {
+    with_shared(|shared| _ = shared.phase.fetch_max(phase as u8, Relaxed));
+    poll();
+}
+
+/// Declares the whole work of the job. Only the first declaration counts, so a computation
+/// can serve as a step of another.
+pub fn expect(nanos: f64) {
+    with_shared(|shared| _ = shared.expected.compare_exchange(0, nanos as u64, Relaxed, Relaxed));
+}
+
+/// Records finished work.
+pub fn advance(nanos: f64) {
+    with_shared(|shared| _ = shared.done.fetch_add(nanos as u64, Relaxed));
+    poll();
+}
+
+/// Queues a message for the caller's notice callback.
+pub fn notice(message: String) {
+    with_shared(|shared| _ = shared.notices.lock().map(|mut notices| notices.push(message)));
+}
+
+pub fn threads() -> usize {
+    scoped::with(|context| context.map_or(1, |context| context.threads))
+}
+
+/// Runs both closures, at once if a thread is free.
+pub fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    if threads() > 1 { rayon::join(a, b) } else { profile::fork(|| (profile::branch(a), profile::branch(b))) }
+}
+
+/// [`join`], or plain sequence where the work is too small to be worth a thread.
+pub fn join_if<A: Send, B: Send>(
+    worthwhile: bool,
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if worthwhile { join(a, b) } else { (a(), b()) }
+}
+
+/// Runs `lane` once on each thread, with that thread's index. A thread whose lane has ended
+/// helps with the joins of the others.
+pub fn lanes<T: Send>(lane: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    if threads() > 1 {
+        rayon::broadcast(|thread| lane(thread.index()))
+    } else {
+        vec![profile::fork(|| lane(0))]
+    }
+}
+
+/// Maps pieces of `range` in parallel and folds the results in order. Each piece starts at a
+/// multiple of `grain` from the start and is at most that long.
+pub fn reduce<T: Send>(
+    range: Range<usize>,
+    grain: usize,
+    map: &(impl Fn(Range<usize>) -> T + Sync),
+    fold: &(impl Fn(T, T) -> T + Sync),
+) -> T {
+    if range.len() <= grain {
+        return map(range);
+    }
+    poll();
+    let middle = range.start + range.len().div_ceil(grain) / 2 * grain;
+    let (left, right) = join(
+        || reduce(range.start..middle, grain, map, fold),
+        || reduce(middle..range.end, grain, map, fold),
+    );
+    fold(left, right)
+}
+
+/// Maps `items` in parallel, and keeps their order.
+pub fn map<I: Sync, T: Send>(items: &[I], each: impl Fn(&I) -> T + Sync) -> Vec<T> {
+    let append = |mut left: Vec<T>, right: Vec<T>| {
+        left.extend(right);
+        left
+    };
+    reduce(0..items.len(), 1, &|piece| items[piece].iter().map(&each).collect(), &append)
+}
+
+/// Visits chunks of `grain` items in parallel. `each` also gets the index of the chunk's first item.
+pub fn for_chunks<T: Send>(items: &mut [T], grain: usize, each: impl Fn(usize, &mut [T]) + Sync) {
+    fn visit<T: Send>(start: usize, items: &mut [T], grain: usize, each: &(impl Fn(usize, &mut [T]) + Sync)) {
+        if items.len() <= grain {
+            return each(start, items);
+        }
+        poll();
+        let middle = items.len().div_ceil(grain) / 2 * grain;
+        let (left, right) = items.split_at_mut(middle);
+        join(|| visit(start, left, grain, each), || visit(start + middle, right, grain, each));
+    }
+    visit(0, items, grain, &each);
+}
+
+/// Makes room for `extra` more items, or fails the job where `Vec` would abort the process.
+pub fn reserve<T>(items: &mut Vec<T>, extra: usize) {
+    if items.try_reserve_exact(extra).is_err() {
+        fail(Error::OutOfMemory);
+    }
+}
+
+/// A vector of zeros, from [`reserve`].
+pub fn zeros<T: Clone + Default>(len: usize) -> Vec<T> {
+    let mut items = Vec::new();
+    reserve(&mut items, len);
+    items.resize(len, T::default());
+    items
+}

@@ -1,0 +1,45 @@
+//! Work space for transforms, reused within a job because fresh pages are slow to fault in.
+
+use super::{fail, with_shared};
+use crate::error::Error;
+use crate::sys::pages::Pages;
+use std::sync::Mutex;
+
+/// Smaller requests go to the allocator, which serves them without a system call.
+const POOLED_BYTES: usize = 100 << 10;
+
+#[derive(Default)]
+pub struct Pool(Mutex<Vec<Pages>>);
+
+impl Pool {
+    pub fn clear(&self) {
+        _ = self.0.lock().map(|mut free| *free = Vec::new());
+    }
+
+    /// Takes the best fit. A far larger block stays, for the thread that will need it; and
+    /// where nothing fits, the smaller blocks go, so the pool stays near the peak of demand.
+    fn take(&self, bytes: usize) -> Option<Pages> {
+        let mut free = self.0.lock().ok()?;
+        let fits = (0..free.len()).filter(|&i| (bytes..=16 * bytes).contains(&free[i].bytes()));
+        let best = fits.min_by_key(|&i| free[i].bytes());
+        if best.is_none() {
+            free.retain(|pages| pages.bytes() > bytes || 16 * pages.bytes() < bytes);
+        }
+        best.map(|i| free.swap_remove(i))
+    }
+}
+
+/// Lends `body` at least `bytes` of uninitialised space, aligned to a cache line.
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+pub fn with<T>(bytes: usize, body: impl FnOnce(*mut u8) -> T) -> T {
+    let mut found = None;
+    if bytes >= POOLED_BYTES {
+        with_shared(|shared| found = shared.scratch.take(bytes));
+    }
+    let mut pages = found.or_else(|| Pages::new(bytes)).unwrap_or_else(|| fail(Error::OutOfMemory));
+    let result = body(pages.start());
+    if bytes >= POOLED_BYTES {
+        with_shared(|shared| _ = shared.scratch.0.lock().map(|mut free| free.push(pages)));
+    }
+    result
+}

@@ -1,0 +1,150 @@
+//! Arithmetic modulo one odd word, by Montgomery's method with R = 2^64.
+
+use std::hint::select_unpredictable;
+
+/// The inverse of odd `n` modulo 2^64.
+pub const fn inverse_mod_word(n: u64) -> u64 {
+    // The seed has 5 right bits, and each Newton step doubles them.
+    let mut x = n.wrapping_mul(3) ^ 2;
+    let mut bits = 5;
+    while bits < 64 {
+        x = x.wrapping_mul(2u64.wrapping_sub(n.wrapping_mul(x)));
+        bits *= 2;
+    }
+    x
+}
+
+/// An odd modulus p > 1.
+///
+/// The *form* of x is x R mod p. [`Modulus::mul`] of two forms is a form, and of a form and
+/// a plain number is a plain number. All results lie in [0, p).
+#[derive(Clone, Copy, Debug)]
+pub struct Modulus {
+    pub p: u64,
+    /// 1/p mod R.
+    pub inverse: u64,
+    /// The form of 1.
+    pub one: u64,
+    /// The form of R.
+    radix: u64,
+}
+
+impl Modulus {
+    pub fn new(p: u64) -> Self {
+        debug_assert!(p % 2 == 1 && p > 1);
+        let one = p.wrapping_neg() % p;
+        let radix = match p >> 32 {
+            0 => one * one % p,
+            _ => (u128::from(one) * u128::from(one) % u128::from(p)) as u64,
+        };
+        Self { p, inverse: inverse_mod_word(p), one, radix }
+    }
+
+    /// a b / R, where at least one factor is below p.
+    #[inline]
+    pub fn mul(&self, a: u64, b: u64) -> u64 {
+        self.reduce(u128::from(a) * u128::from(b))
+    }
+
+    /// x / R, for x < p R.
+    #[inline]
+    pub fn reduce(&self, x: u128) -> u64 {
+        let multiple = u128::from((x as u64).wrapping_mul(self.inverse)) * u128::from(self.p);
+        self.sub((x >> 64) as u64, (multiple >> 64) as u64)
+    }
+
+    #[inline]
+    pub fn add(&self, a: u64, b: u64) -> u64 {
+        self.sub(a, self.p - b)
+    }
+
+    #[inline]
+    pub fn sub(&self, a: u64, b: u64) -> u64 {
+        let difference = a.wrapping_sub(b);
+        select_unpredictable(a < b, difference.wrapping_add(self.p), difference)
+    }
+
+    /// The form of any word.
+    #[inline]
+    pub fn form(&self, x: u64) -> u64 {
+        self.mul(x, self.radix)
+    }
+
+    /// The plain number behind a form.
+    #[inline]
+    pub fn plain(&self, form: u64) -> u64 {
+        self.reduce(form.into())
+    }
+
+    /// A power, from a form to a form.
+    pub fn pow(&self, mut base: u64, mut exponent: u64) -> u64 {
+        // From the low bit up, the two chains of products overlap in the CPU.
+        let mut result = self.one;
+        while exponent != 0 {
+            result = self.mul(result, select_unpredictable(exponent & 1 == 1, base, self.one));
+            base = self.mul(base, base);
+            exponent >>= 1;
+        }
+        result
+    }
+
+    /// The forms of 2^e for several exponents, in little more than the time of one.
+    pub fn powers_of_two<const N: usize>(&self, exponents: [u64; N]) -> [u64; N] {
+        let bits = u64::BITS - exponents.iter().fold(0, |all, e| all | e).leading_zeros();
+        let rest = bits.saturating_sub(6);
+        let mut powers = exponents.map(|e| self.form(1 << (e >> rest)));
+        debug_assert!(self.p >> 63 == 0);
+        for bit in (0..rest).rev() {
+            for (x, e) in powers.iter_mut().zip(exponents) {
+                *x = self.mul(*x, *x << ((e >> bit) & 1));
+            }
+        }
+        powers
+    }
+
+    /// The inverse, from a form to a form, for prime p.
+    pub fn invert(&self, form: u64) -> u64 {
+        self.pow(form, self.p - 2)
+    }
+
+    /// 1 + r + ... + r^(n-1), from a form to a form.
+    pub fn geometric_sum(&self, mut r: u64, mut n: u64) -> u64 {
+        // `block` sums 2^i terms, and `r` is the first term after them.
+        let (mut sum, mut block) = (0, self.one);
+        while n != 0 {
+            sum = select_unpredictable(n & 1 == 1, self.add(block, self.mul(sum, r)), sum);
+            block = self.mul(block, r + self.one);
+            r = self.mul(r, r);
+            n >>= 1;
+        }
+        sum
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agrees_with_wide_arithmetic() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for p in [3, 5, 65537, (1 << 32) - 5, (1 << 32) + 15, (1 << 63) - 25, u64::MAX - 58] {
+            let m = Modulus::new(p);
+            let wide = |x: u128| (x % u128::from(p)) as u64;
+            let mut values = vec![0, 1, p - 1, p / 2];
+            values.extend((0..20).map(|_| rng.u64(..p)));
+            for &a in &values {
+                for &b in &values {
+                    assert_eq!(m.mul(m.form(a), b), wide(u128::from(a) * u128::from(b)));
+                    assert_eq!(m.add(a, b), wide(u128::from(a) + u128::from(b)));
+                }
+                assert!(a == 0 || m.mul(m.invert(m.form(a)), a) == 1);
+                if p >> 63 == 0 {
+                    let sum = (0..37).fold(0, |sum, _| wide(u128::from(sum) * u128::from(a) + 1));
+                    assert_eq!(m.plain(m.geometric_sum(m.form(a), 37)), sum);
+                    assert_eq!(m.powers_of_two([a, 3]), [m.pow(m.form(2), a), m.form(8)]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! |B_k| for a block of neighbouring even k, from the top down.
+//!
+//! A step from k to k - 2 multiplies each term j^-k of zeta(k) by j^2, in linear time, and the
+//! factor 2 k!/(2 pi)^k by (2 pi)^2/(k (k - 1)). So only the top index pays for powers.
+
+use super::{cutoff, factorial, log2_size, power_limbs, two_pi_squared};
+use crate::bigint::{Float, Nat};
+use crate::primes::{self, Walk};
+use crate::sys::gmp;
+use crate::task;
+
+/// One index of a block.
+pub struct Step {
+    pub k: u64,
+    /// The last term of the sum.
+    pub cutoff: u64,
+    /// Limbs after the point.
+    pub limbs: usize,
+}
+
+/// The steps that give each |B_k| of the ascending `indices` to within 2^-`fraction_bits`.
+pub fn steps(indices: impl Iterator<Item = u64>, fraction_bits: u64) -> Vec<Step> {
+    let (mut last, mut held) = (0, 0.0f64);
+    let step = |k: u64| {
+        let bits = (log2_size(k) + 2.0).max(0.0) as u64 + fraction_bits + 1;
+        last = cutoff(k, bits).max(last);
+        // A step down magnifies the error of a term by j^2, so the precision must fall at least as fast.
+        held = (bits as f64).max(held + 2.0 * (last as f64).log2());
+        // One limb covers the count of roundings, and one the word that multiplies a cut term.
+        Step { k, cutoff: last, limbs: (held / 64.0) as usize + 3 }
+    };
+    indices.map(step).collect()
+}
+
+/// Calls `emit` with each step's index in `steps` and its |B_k|, from the last to the first.
+pub fn descend(steps: &[Step], mut emit: impl FnMut(usize, Float)) {
+    let Some(top) = steps.last() else { return };
+    let n = top.limbs + 1;
+    let ratio = two_pi_squared(n);
+    let mut scale = factorial(top.k, n).div(&ratio.pow(top.k / 2, n), n);
+    scale.mul_word(2);
+    for (i, (step, sum)) in steps.iter().zip(odd_sums(steps, top)).enumerate().rev() {
+        // Even j come from the factor 1/(1 - 2^-k) = (1 + 2^-k)(1 + 2^-2k)(1 + 2^-4k)...
+        let mut zeta = Nat::new(sum);
+        zeta.add_at(step.limbs, &[1]);
+        for shift in (0..).map(|e| step.k << e).take_while(|&shift| shift <= 64 * step.limbs as u64) {
+            zeta.add(&zeta.shifted_right(shift));
+        }
+        let n = step.limbs + 1;
+        emit(i, scale.mul(&Float::new(zeta, -(step.limbs as i64)), n));
+        scale = scale.mul(&ratio, n).div_word(step.k * (step.k - 1), n);
+    }
+}
+
+/// For each step, the sum of j^-k over odd j from 3 to its cutoff, in fixed point.
+fn odd_sums(steps: &[Step], top: &Step) -> Vec<Vec<u64>> {
+    let mut sums: Vec<Vec<u64>> = steps.iter().map(|step| task::zeros(step.limbs + 1)).collect();
+    let precision = |j: u64| (top.limbs + 1).saturating_sub(power_limbs(j, top.k)).max(2);
+    let at_prime = |q: u64| Float::word_pow(q, top.k, precision(q)).reciprocal(precision(q));
+    let walk = Walk::new(3, top.cutoff, at_prime, |j, a: &Float, b| a.mul(b, precision(j)));
+    let mut add_term = |j: u64, power: &Float| {
+        // The term is `term` times `pending`. Squares of j gather in that word while they fit.
+        let (mut term, mut pending) = (power.fixed(top.limbs).into_limbs(), 1u64);
+        for (step, sum) in steps.iter().zip(&mut sums).rev().take_while(|(step, _)| j <= step.cutoff) {
+            let cut = (top.limbs - step.limbs).min(term.len());
+            if pending.checked_mul(j * j).is_none() {
+                let carry = gmp::mul_word(&mut term[cut..], pending);
+                term.extend((carry != 0).then_some(carry));
+                pending = 1;
+            }
+            let (low, high) = sum.split_at_mut(term.len() - cut);
+            let carry = match pending {
+                1 => gmp::add(low, &term[cut..]).into(),
+                _ => gmp::add_mul_word(low, &term[cut..], pending),
+            };
+            gmp::add(high, &[carry]);
+            pending *= j * j;
+        }
+    };
+    primes::for_each_between(3..top.cutoff + 1, |q| walk.visit_multiples(q, at_prime, &mut add_term));
+    sums
+}
