@@ -25,6 +25,7 @@ mod cpu;
 mod crt;
 mod error;
 mod exact;
+mod ffi;
 mod fraction;
 mod job;
 mod modp;

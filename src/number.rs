@@ -48,10 +48,6 @@ impl Natural {
             job::run(options, || self.0.len() as f64 * DECIMAL_NANOS, move || radix::to_decimal(&n))?;
         String::from_utf8(digits).map_err(|_| Error::Internal)
     }
-
-    fn is_one(&self) -> bool {
-        self.limbs() == [1]
-    }
 }
 
 impl fmt::Display for Natural {
@@ -105,11 +101,24 @@ impl Fraction {
     pub fn denominator(&self) -> &Natural {
         &self.denominator
     }
+
+    /// The text that `{}` prints, converted in parallel.
+    pub fn to_decimal(&self, options: &Options<'_>) -> Result<String, Error> {
+        let mut text = self.numerator.to_decimal(options)?;
+        let denominator = self.denominator.to_decimal(options)?;
+        text.try_reserve_exact(denominator.len() + 2).map_err(|_| Error::OutOfMemory)?;
+        if self.negative {
+            text.insert(0, '-');
+        }
+        if denominator != "1" {
+            text.extend(["/", &denominator]);
+        }
+        Ok(text)
+    }
 }
 
 impl fmt::Display for Fraction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", if self.negative { "-" } else { "" }, self.numerator)?;
-        if self.denominator.is_one() { Ok(()) } else { write!(f, "/{}", self.denominator) }
+        f.write_str(&self.to_decimal(&Options::new().threads(1)).map_err(|_| fmt::Error)?)
     }
 }

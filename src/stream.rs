@@ -24,6 +24,20 @@ pub fn evens(first: u64, last: u64) -> Result<Option<Evens>, Error> {
     Ok(Some(Evens { first, last: last & !1 }))
 }
 
+/// All values from `first` to `last`, unless they would not fit in memory.
+pub fn collect(first: u64, last: u64, options: &Options<'_>) -> Result<Vec<Fraction>, Error> {
+    let bytes = evens(first, last)?.map_or(0, |all| with_nearest(|| all.bytes()));
+    let mut values = Vec::new();
+    if !job::fits_memory(bytes) || values.try_reserve_exact((last - first) as usize + 1).is_err() {
+        return Err(Error::OutOfMemory);
+    }
+    run(first, last, options, |_, value| {
+        values.push(value);
+        ControlFlow::Continue(())
+    })?;
+    Ok(values)
+}
+
 pub fn run(
     first: u64,
     last: u64,

@@ -94,7 +94,7 @@ fn split(product: &mut [u64], a: &[u64], b: &[u64], longest: usize) {
 /// The modelled time of a product of two numbers of `limbs` limbs. Set by `cargo bench --bench mul`.
 pub fn product_nanos(limbs: f64, vectors: bool) -> f64 {
     let bits = (limbs + 2.0).log2();
-    let per_limb = if vectors { 3.2 * bits } else { (3.0 * limbs.sqrt()).min(1.1 * bits * bits) };
+    let per_limb = if vectors { 4.2 * bits } else { (3.5 * limbs.sqrt()).min(1.1 * bits * bits) };
     let splits = (2.0 * limbs / if vectors { LONGEST_TRANSFORM } else { LONGEST_GMP_CALL } as f64).max(1.0);
     30.0 + limbs * per_limb.min(0.8 * limbs) * splits.powf(0.585)
 }

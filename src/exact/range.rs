@@ -53,7 +53,7 @@ impl Evens {
 
     /// A bound on the memory of all these values.
     pub fn bytes(self) -> u64 {
-        (self.count() as f64 * value_bytes(self.last)) as u64
+        (self.count() as f64 * ((value_bytes(self.first) + value_bytes(self.last)) / 2.0 + 400.0)) as u64
     }
 
     fn one_by_one_nanos(self) -> f64 {

@@ -63,17 +63,16 @@ fn sum_pieces(m: &Modulus, term_nanos: f64, piece_sum: impl Fn(Range<u64>) -> u6
 /// The modelled time of one term. Set by `cargo bench --bench kernel`.
 pub fn term_nanos(p: f64, vectors: bool) -> f64 {
     match p.log2() {
-        bits if !vectors || bits >= 32.0 => 0.05,
-        ..21.0 => 0.0105,
-        ..24.0 => 0.0115,
-        ..28.0 => 0.0135,
-        _ => 0.016,
+        bits if !vectors || bits >= 32.0 => 0.08,
+        ..24.0 => 0.0126,
+        ..28.0 => 0.0134,
+        _ => 0.0145,
     }
 }
 
 /// The modelled time that a prime takes whatever its size. Set by the same benchmark.
 pub fn setup_nanos(vectors: bool) -> f64 {
-    if vectors { 1500.0 } else { 2500.0 }
+    if vectors { 1700.0 } else { 2500.0 }
 }
 
 /// The modelled time of [`residue`].

@@ -6,7 +6,6 @@ use std::cell::Cell;
 pub enum Site {
     Residue,
     Product,
-    Panic,
 }
 
 thread_local!(static ARMED: Cell<Option<(Site, usize)>> = const { Cell::new(None) });

@@ -94,8 +94,9 @@ impl<const N: usize, const NARROW: usize> Planes<N, NARROW> {
         let high_factor = m.form(1 << Self::offset(2));
 
         let Some(mut run) = runs.next() else { return 0 };
-        let mut made = 0;
-        let mut carry = 0;
+        let (mut made, mut carry) = (0, 0);
+        let zeros = [_mm256_setzero_si256(); N];
+        let mut estimates = [zeros; MAX_BLOCKS];
         loop {
             // The last row made as many blocks of this one as it had itself.
             let bits = run.len.min(row_bits);
@@ -119,8 +120,10 @@ impl<const N: usize, const NARROW: usize> Planes<N, NARROW> {
             let next_start = next.map_or(0, |next| next.start);
 
             // The scalar units make the next row while the vector units weigh this one.
-            let mut sums = [_mm256_setzero_si256(); N];
-            let mut estimates = [sums; MAX_BLOCKS];
+            let mut sums = zeros;
+            if used < made {
+                estimates[used..made].fill(zeros);
+            }
             (made, carry) = (used, 0);
             for b in 0..used {
                 estimates[b] = tables[b].weigh(&row[b], &mut sums, |quarter| {
@@ -216,7 +219,7 @@ impl<const N: usize, const NARROW: usize> Planes<N, NARROW> {
                 let (a, b) = (look_up(2 * c, low), look_up(2 * c + 1, high));
                 let pair = _mm256_add_epi8(a, b);
                 sums[plane] = pinned(_mm256_add_epi8(sums[plane], pair));
-                averages[plane] = if plane < NARROW { pair } else { pinned(_mm256_avg_epu8(a, b)) };
+                averages[plane] = if plane < NARROW { pair } else { average_bytes(a, b) };
             }
             averages
         };
@@ -295,9 +298,21 @@ impl<const N: usize, const NARROW: usize> Planes<N, NARROW> {
 #[inline]
 fn average<const N: usize>(mut a: [Vector; N], b: [Vector; N]) -> [Vector; N] {
     for plane in 0..N {
-        a[plane] = pinned(_mm256_avg_epu8(a[plane], b[plane]));
+        a[plane] = average_bytes(a[plane], b[plane]);
     }
     a
+}
+
+/// `vpavgb`. The compiler expands the intrinsic, and in a deep tree fails to fold it back.
+#[target_feature(enable = "avx2")]
+#[inline]
+fn average_bytes(a: Vector, b: Vector) -> Vector {
+    let average;
+    // SAFETY: the instruction touches only its registers.
+    unsafe {
+        asm!("vpavgb {}, {}, {}", lateout(ymm_reg) average, in(ymm_reg) a, in(ymm_reg) b, options(nomem, nostack, preserves_flags));
+    }
+    average
 }
 
 /// Makes the compiler compute `x` here. Left alone it regroups the sums and runs out of registers.
@@ -380,31 +395,44 @@ fn multiply_block(out: &mut Block, source: &Block, x: u64, carry: u64) -> u64 {
 /// [`multiply_block`] for the four limbs of one vector.
 #[target_feature(enable = "bmi2")]
 #[inline]
-fn multiply_quarter(out: &mut Block, source: &Block, quarter: usize, x: u64, mut carry: u64) -> u64 {
+fn multiply_quarter(out: &mut Block, source: &Block, quarter: usize, x: u64, carry: u64) -> u64 {
+    match quarter {
+        0 => multiply_at::<0>(out, source, x, carry),
+        1 => multiply_at::<32>(out, source, x, carry),
+        2 => multiply_at::<64>(out, source, x, carry),
+        _ => multiply_at::<96>(out, source, x, carry),
+    }
+}
+
+#[target_feature(enable = "bmi2")]
+#[inline]
+fn multiply_at<const BYTE: usize>(out: &mut Block, source: &Block, x: u64, mut carry: u64) -> u64 {
+    const { assert!(BYTE + 32 <= size_of::<Block>()) };
     // SAFETY: the code reads four limbs of `source` and writes four of `out`.
     unsafe {
         asm!(
-            "mulx {high}, {low}, [{source}]",
-            "add {low}, {carry}",
-            "mov [{out}], {low}",
-            "mulx {carry}, {low}, [{source} + 8]",
-            "adc {low}, {high}",
-            "mov [{out} + 8], {low}",
-            "mulx {high}, {low}, [{source} + 16]",
-            "adc {low}, {carry}",
-            "mov [{out} + 16], {low}",
-            "mulx {carry}, {low}, [{source} + 24]",
-            "adc {low}, {high}",
-            "mov [{out} + 24], {low}",
-            "adc {carry}, 0",
-            source = in(reg) source.0[4 * quarter..][..4].as_ptr(),
-            out = in(reg) out.0[4 * quarter..][..4].as_mut_ptr(),
-            carry = inout(reg) carry,
-            high = out(reg) _,
-            low = out(reg) _,
-            in("rdx") x,
-            options(nostack),
-        );
+                   "mulx {high}, {low}, [{source} + {byte}]",
+                   "add {low}, {carry}",
+                   "mov [{out} + {byte}], {low}",
+                   "mulx {carry}, {low}, [{source} + {byte} + 8]",
+                   "adc {low}, {high}",
+                   "mov [{out} + {byte} + 8], {low}",
+                   "mulx {high}, {low}, [{source} + {byte} + 16]",
+                   "adc {low}, {carry}",
+                   "mov [{out} + {byte} + 16], {low}",
+                   "mulx {carry}, {low}, [{source} + {byte} + 24]",
+                   "adc {low}, {high}",
+                   "mov [{out} + {byte} + 24], {low}",
+                   "adc {carry}, 0",
+                   source = in(reg) source.0.as_ptr(),
+                   out = in(reg) out.0.as_mut_ptr(),
+        byte = const BYTE,
+                   carry = inout(reg) carry,
+                   high = out(reg) _,
+                   low = out(reg) _,
+                   in("rdx") x,
+                   options(nostack),
+               );
     }
     carry
 }

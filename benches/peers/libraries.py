@@ -1,0 +1,76 @@
+"""bernmm and FLINT through ctypes."""
+
+import ctypes
+import importlib.util
+import os
+from ctypes import byref, c_int, c_long, c_size_t, c_ulong, c_void_p
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+RELEASE = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release"
+MODULUS = 2**61 - 1
+
+
+class Options(ctypes.Structure):
+    _fields_ = [("size", c_size_t), ("threads", c_int), ("algorithm", c_int), ("rest", c_void_p * 5)]
+
+    @classmethod
+    def new(cls, threads: int, algorithm: int = 0) -> "Options":
+        return cls(ctypes.sizeof(cls), threads, algorithm)
+
+
+def quotient(numerator: int, denominator: int) -> int:
+    return numerator * pow(denominator, -1, MODULUS) % MODULUS
+
+
+class Bernmm:
+    def __init__(self) -> None:
+        self.dll = ctypes.CDLL(str(RELEASE / "libbernmm.so"))
+        self.dll.bernmm_bk_modp.argtypes = [c_long, c_long]
+        self.dll.bernmm_bk_modp.restype = c_long
+        self.remainder = self.dll["__gmpz_fdiv_ui"]
+        self.remainder.restype = c_ulong
+
+    def fractions(self, count: int) -> Any:
+        values = (c_long * 4 * count)()
+        for value in values:
+            self.dll["__gmpq_init"](value)
+        return values
+
+    def fingerprint(self, value: Any) -> int:
+        return quotient(*(self.remainder(byref(value, at), c_ulong(MODULUS)) for at in (0, 16)))
+
+    def bernoulli(self, k: int, threads: int) -> Any:
+        value = self.fractions(1)[0]
+        status = self.dll.bernmm_bk(value, c_long(k), threads)
+        if status != 0:
+            raise RuntimeError(f"bernmm_bk({k}) returned {status}")
+        return value
+
+
+class Flint:
+    def __init__(self, threads: int) -> None:
+        package = importlib.util.find_spec("flint")
+        if package is None or package.origin is None:
+            raise RuntimeError("python-flint is not installed")
+        libraries = Path(package.origin).parents[1] / "python_flint.libs"
+        self.dll = ctypes.CDLL(str(next(libraries.glob("libflint*"))))
+        self.dll.flint_set_num_threads(threads)
+        self.dll.bernoulli_mod_p_harvey.argtypes = [c_ulong, c_ulong]
+        self.dll.bernoulli_mod_p_harvey.restype = c_ulong
+        self.dll.fmpz_fdiv_ui.restype = c_ulong
+
+    def fractions(self, count: int) -> Any:
+        values = (c_long * 2 * count)()
+        for value in values:
+            self.dll.fmpq_init(value)
+        return values
+
+    def fingerprint(self, value: Any) -> int:
+        return quotient(*(self.dll.fmpz_fdiv_ui(byref(value, at), c_ulong(MODULUS)) for at in (0, 8)))
+
+    def bernoulli(self, k: int) -> Any:
+        value = self.fractions(1)[0]
+        self.dll.bernoulli_fmpq_ui(value, c_ulong(k))
+        return value

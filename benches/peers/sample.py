@@ -1,0 +1,126 @@
+"""Takes one sample in this fresh process: `sample.py PROGRAM WORK THREADS ARGUMENT...`.
+
+Prints JSON with the seconds around the call alone, the growth of the peak memory, and a
+fingerprint of the answer. bernmm and FLINT are both called through ctypes.
+"""
+
+import ctypes
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable
+from ctypes import byref, c_long, c_ulong
+from pathlib import Path
+from typing import Any
+
+from libraries import MODULUS, Bernmm, Flint, Options
+
+# The call to time, and the fingerprint of its result.
+Job = tuple[Callable[[], Any], Callable[[Any], int]]
+
+
+def mix(values: Iterable[int]) -> int:
+    total = 0
+    for value in values:
+        total = (total * 1_000_003 + int(value)) % MODULUS
+    return total
+
+
+def ours(work: str, threads: int, numbers: list[int]) -> Job:
+    library = Bernmm()
+    call = library.dll
+    options = byref(Options.new(threads, algorithm=int(work == "multimodular")))
+    if work == "modp":
+        k, *primes = numbers
+        return lambda: [call.bernmm_bk_modp(p, k) for p in primes], mix
+    if work == "table":
+        table = (c_long * (numbers[0] // 2))()
+        p = c_long(numbers[0])
+        return lambda: call.bernmm_bk_modp_all(table, p, options), lambda _: mix(table)
+    values = library.fractions(numbers[0] + 1 if work == "range" else len(numbers))
+
+    def fingerprint(_: object) -> int:
+        return mix(map(library.fingerprint, values))
+
+    if work == "range":
+        return lambda: call.bernmm_bk_range(values, c_long(0), c_long(numbers[0]), options), fingerprint
+    if work == "later":
+        library.bernoulli(numbers[0] + 200, threads)
+    compute = call.bernmm_bk_ex
+    calls = [(value, c_long(k), options) for value, k in zip(values, numbers, strict=True)]
+    return lambda: [compute(*arguments) for arguments in calls], fingerprint
+
+
+def flint(work: str, threads: int, numbers: list[int]) -> Job:
+    library = Flint(threads)
+    call = library.dll
+    if work == "modp":
+        k, *primes = numbers
+        return lambda: [call.bernoulli_mod_p_harvey(k, p) for p in primes], mix
+    values = library.fractions(numbers[0] + 1 if work == "range" else len(numbers))
+
+    def fingerprint(_: object) -> int:
+        return mix(map(library.fingerprint, values))
+
+    if work == "range":
+        count = c_long(len(values))
+        return lambda: call.bernoulli_fmpq_vec_no_cache(values, c_ulong(0), count), fingerprint
+    if work == "later":
+        library.bernoulli(numbers[0] + 200)
+    compute = call.bernoulli_fmpq_ui
+    calls = [(value, c_ulong(k)) for value, k in zip(values, numbers, strict=True)]
+    return lambda: [compute(*arguments) for arguments in calls], fingerprint
+
+
+def residue(value: Any) -> int:
+    """The fingerprint of a fraction of PARI or Sage."""
+    return int(value.numerator() % MODULUS) * pow(int(value.denominator()), -1, MODULUS) % MODULUS
+
+
+def pari(work: str, threads: int, numbers: list[int]) -> Job:
+    import cypari2
+
+    gp = cypari2.Pari(size=1 << 26, sizemax=1 << 33)
+    gp.default("debugmem", 0)
+    gp.default("threadsizemax", 1 << 31)
+    gp.default("nbthreads", threads)
+    if work != "range":
+        return lambda: gp.bernfrac(numbers[0]), lambda value: mix([residue(value)])
+
+    def fingerprint(evens: Any) -> int:
+        odd = {1: (MODULUS - 1) // 2}
+        return mix(odd.get(k, 0) if k % 2 else residue(evens[k // 2]) for k in range(numbers[0] + 1))
+
+    return lambda: gp.bernvec(numbers[0] // 2), fingerprint
+
+
+def sage(work: str, threads: int, numbers: list[int]) -> Job:
+    import passagemath_ntl  # noqa: F401
+    from sage.rings.bernmm import bernmm_bern_rat
+    from sage.rings.bernoulli_mod_p import bernoulli_mod_p
+
+    if work == "table":
+        return lambda: bernoulli_mod_p(numbers[0]), mix
+    return lambda: bernmm_bern_rat(numbers[0], threads), lambda value: mix([residue(value)])
+
+
+def status_bytes(field: str) -> int:
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) * 1024 for line in lines if line.startswith(field))
+
+
+def main() -> None:
+    program, work, threads, *numbers = sys.argv[1:]
+    programs = {"bernmm": ours, "FLINT": flint, "PARI": pari, "Sage": sage}
+    call, fingerprint = programs[program](work, int(threads), list(map(int, numbers)))
+    ctypes.CDLL(None).getpid()  # The first foreign call pays for loading ctypes' own code.
+    before = status_bytes("VmRSS")
+    start = time.perf_counter()
+    result = call()
+    seconds = time.perf_counter() - start
+    grown = status_bytes("VmHWM") - before
+    print(json.dumps({"seconds": seconds, "bytes": grown, "fingerprint": fingerprint(result)}))
+
+
+if __name__ == "__main__":
+    main()

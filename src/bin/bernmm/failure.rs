@@ -1,0 +1,25 @@
+//! How the command can fail.
+
+use bernmm::Error;
+
+pub enum Failure {
+    /// The arguments or a file that they name cannot be used: exit status 2.
+    Input(String),
+    /// The work gave no result: exit status 1.
+    Run(String),
+    /// Nobody reads the output any more, which is no fault.
+    ClosedPipe,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::NotPrime
+            | Error::IndexTooLarge
+            | Error::PrimeTooLarge
+            | Error::InvalidArgument(_)
+            | Error::CheckpointRefused(_) => Self::Input(error.to_string()),
+            _ => Self::Run(error.to_string()),
+        }
+    }
+}

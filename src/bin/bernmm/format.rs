@@ -1,0 +1,136 @@
+//! The forms in which results are printed.
+
+use crate::failure::Failure;
+use crate::monitor::Monitor;
+use crate::output::Output;
+use bernmm::{Estimate, Fraction, Natural, Options};
+use clap::ValueEnum;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Decimal,
+    Hex,
+    Json,
+}
+
+pub struct Printer<'a> {
+    output: Output,
+    format: Format,
+    options: &'a Options<'a>,
+    monitor: &'a Monitor,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(output: Output, format: Format, options: &'a Options<'a>, monitor: &'a Monitor) -> Self {
+        Self { output, format, options, monitor }
+    }
+
+    pub fn finish(self) -> Result<(), Failure> {
+        self.output.finish()
+    }
+
+    fn write(&mut self, pieces: &[&str]) -> Result<(), Failure> {
+        if self.output.is_terminal() {
+            self.monitor.clear();
+        }
+        self.output.write(pieces)
+    }
+
+    pub fn line(&mut self, text: &str) -> Result<(), Failure> {
+        self.write(&[text, "\n"])
+    }
+
+    fn digits(&self, n: &Natural) -> Result<String, Failure> {
+        Ok(if self.format == Format::Hex { format!("{n:#x}") } else { n.to_decimal(self.options)? })
+    }
+
+    fn fraction(&mut self, before: &str, k: u64, value: &Fraction, after: &str) -> Result<(), Failure> {
+        let sign = if value.is_negative() { "-" } else { "" };
+        let (numerator, denominator) = (self.digits(value.numerator())?, self.digits(value.denominator())?);
+        match self.format {
+            Format::Json => {
+                let head = format!(r#"{{"k": {k}, "numerator": "{sign}"#);
+                self.write(&[
+                    before,
+                    &head,
+                    &numerator,
+                    r#"", "denominator": ""#,
+                    &denominator,
+                    r#""}"#,
+                    after,
+                ])
+            }
+            _ if value.denominator().limbs() == [1] => self.write(&[before, sign, &numerator, after]),
+            _ => self.write(&[before, sign, &numerator, "/", &denominator, after]),
+        }
+    }
+
+    pub fn value(&mut self, k: u64, value: &Fraction) -> Result<(), Failure> {
+        self.fraction("", k, value, "\n")
+    }
+
+    /// A line of an OEIS b-file, or of a JSON array.
+    pub fn range_entry(
+        &mut self,
+        k: u64,
+        value: &Fraction,
+        is_first: bool,
+        is_last: bool,
+    ) -> Result<(), Failure> {
+        match self.format {
+            Format::Json => self.fraction(
+                if is_first { "[\n" } else { "" },
+                k,
+                value,
+                if is_last { "\n]\n" } else { ",\n" },
+            ),
+            _ => self.fraction(&format!("{k} "), k, value, "\n"),
+        }
+    }
+
+    /// An integer, which JSON gives under `name` after the `inputs`.
+    pub fn integer(&mut self, inputs: &[(&str, u64)], name: &str, value: &Natural) -> Result<(), Failure> {
+        let digits = self.digits(value)?;
+        if self.format != Format::Json {
+            return self.line(&digits);
+        }
+        let inputs: Vec<String> =
+            inputs.iter().map(|(key, input)| format!(r#""{key}": {}"#, json_integer(*input))).collect();
+        self.line(&format!(r#"{{{}, "{name}": "{digits}"}}"#, inputs.join(", ")))
+    }
+
+    pub fn indices(&mut self, p: u64, indices: &[u64]) -> Result<(), Failure> {
+        match self.format {
+            Format::Json => self.line(&format!(r#"{{"p": {p}, "irregular_indices": {indices:?}}}"#)),
+            Format::Hex => indices.iter().try_for_each(|k| self.line(&format!("{k:#x}"))),
+            Format::Decimal => indices.iter().try_for_each(|k| self.line(&k.to_string())),
+        }
+    }
+
+    pub fn estimate(&mut self, k: u64, estimate: &Estimate) -> Result<(), Failure> {
+        let Estimate { digits, bytes, seconds, threads, .. } = *estimate;
+        self.line(&match self.format {
+            Format::Json => format!(r#"{{"k": {k}, "digits": {digits}, "bytes": {bytes}, "seconds": {seconds:.6}, "threads": {threads}}}"#),
+            _ => {
+                let memory = if bytes < 10_000_000_000 { format!("{} MB", bytes.div_ceil(1_000_000)) } else { format!("{} GB", bytes.div_ceil(1_000_000_000)) };
+                let plural = if threads == 1 { "" } else { "s" };
+                format!("digits: {digits}\nmemory: at most {memory}\ntime:   about {} on {threads} thread{plural}", duration(seconds))
+            }
+        })
+    }
+}
+
+/// Many readers of JSON round numbers above 2^53, so those are strings.
+fn json_integer(n: u64) -> String {
+    if n <= 1 << 53 { n.to_string() } else { format!(r#""{n}""#) }
+}
+
+pub fn duration(seconds: f64) -> String {
+    match seconds {
+        ..0.1 => format!("{seconds:.3} s"),
+        ..120.0 => format!("{seconds:.1} s"),
+        ..7200.0 => format!("{:.1} min", seconds / 60.0),
+        ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
+        _ => format!("{:.1} days", seconds / 86_400.0),
+    }
+}

@@ -1,0 +1,116 @@
+//! Standard error and signals: the progress display, messages, and the request to stop.
+
+use crate::format::duration;
+use bernmm::{Phase, Progress};
+use indicatif::{ProgressBar, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::flag;
+use std::cell::{Cell, RefCell};
+use std::io::{IsTerminal, Write};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+/// Shorter runs show no bar.
+const BAR_AFTER_SECONDS: f64 = 0.3;
+const BAR_STEPS: f64 = 1000.0;
+
+pub struct Monitor {
+    start: Instant,
+    is_terminal: bool,
+    logs: bool,
+    bar: RefCell<Option<ProgressBar>>,
+    next_line: Cell<f64>,
+    /// The time and the fraction when real work began. What a checkpoint gave took no time.
+    baseline: Cell<Option<(f64, f64)>>,
+    signal: Arc<AtomicUsize>,
+}
+
+impl Monitor {
+    /// If `stops_cleanly`, the first SIGINT or SIGTERM cancels the work, and the second kills.
+    pub fn new(logs: bool, stops_cleanly: bool) -> Self {
+        let (signal, seen) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
+        // Where a handler cannot be installed, the default action still ends the run.
+        for number in [SIGINT, SIGTERM].into_iter().filter(|_| stops_cleanly) {
+            _ = flag::register_conditional_default(number, Arc::clone(&seen));
+            _ = flag::register(number, Arc::clone(&seen));
+            _ = flag::register_usize(number, Arc::clone(&signal), number as usize);
+        }
+        // A limit on the size of files then gives an error like a full disk.
+        _ = flag::register(SIGXFSZ, Arc::default());
+        Self {
+            start: Instant::now(),
+            is_terminal: std::io::stderr().is_terminal()
+                && std::env::var_os("TERM").is_some_and(|term| term != "dumb"),
+            logs,
+            bar: RefCell::new(None),
+            next_line: Cell::new(0.0),
+            baseline: Cell::new(None),
+            signal,
+        }
+    }
+
+    /// The signal that asked the run to stop.
+    pub fn signal(&self) -> Option<u8> {
+        Some(self.signal.load(Relaxed) as u8).filter(|&signal| signal != 0)
+    }
+
+    pub fn flow(&self) -> ControlFlow<()> {
+        self.signal().map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+    }
+
+    pub fn say(&self, text: &str) {
+        self.clear();
+        _ = writeln!(std::io::stderr(), "bernmm: {text}");
+    }
+
+    /// Takes the bar off the screen until the next report.
+    pub fn clear(&self) {
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
+    }
+
+    pub fn report(&self, progress: Progress) -> ControlFlow<()> {
+        let now = self.start.elapsed().as_secs_f64();
+        if progress.phase != Phase::Prepare && self.baseline.get().is_none() {
+            self.baseline.set(Some((now, progress.fraction)));
+        }
+        if self.is_terminal && now >= BAR_AFTER_SECONDS {
+            let mut bar = self.bar.borrow_mut();
+            let bar = bar.get_or_insert_with(|| {
+                let style = ProgressStyle::with_template("{bar:30} {msg}").expect("the template is valid");
+                ProgressBar::new(BAR_STEPS as u64).with_style(style)
+            });
+            bar.set_position((progress.fraction * BAR_STEPS) as u64);
+            bar.set_message(self.describe(progress, now));
+        } else if !self.is_terminal && self.logs && (now >= self.next_line.get() || progress.fraction == 1.0)
+        {
+            self.say(&self.describe(progress, now));
+            self.next_line.set(now + (now / 4.0).clamp(1.0, 60.0));
+        }
+        self.flow()
+    }
+
+    fn describe(&self, progress: Progress, now: f64) -> String {
+        let phase = match progress.phase {
+            Phase::Prepare => "preparing",
+            Phase::Combine => "combining",
+            Phase::Check => "checking",
+            _ => "computing",
+        };
+        let mut text = format!("{phase}, {:.1}% after {}", 100.0 * progress.fraction, duration(now));
+        // A guess from the first instants would only mislead.
+        if let Some((since, from)) = self.baseline.get()
+            && (progress.fraction - from > 0.02 || now - since > 60.0 && progress.fraction > from)
+            && progress.fraction < 1.0
+        {
+            text += &format!(
+                ", about {} left",
+                duration((now - since) * (1.0 - progress.fraction) / (progress.fraction - from))
+            );
+        }
+        text
+    }
+}

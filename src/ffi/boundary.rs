@@ -1,0 +1,110 @@
+//! What every entry point does: check its arguments, and keep panics inside.
+
+use super::options::{self, bernmm_options};
+use super::status::*;
+use crate::sys::{scoped, signals::Blocked};
+use crate::{Error, Options};
+use std::ffi::{c_int, c_long};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// Why a call ends without a result.
+pub enum Refusal {
+    Status(c_int),
+    Error(Error),
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+pub fn require(condition: bool, otherwise: c_int) -> Result<(), Refusal> {
+    if condition { Ok(()) } else { Err(Refusal::Status(otherwise)) }
+}
+
+pub fn index(k: c_long) -> Result<u64, Refusal> {
+    k.try_into().map_err(|_| Refusal::Status(BERNMM_ERR_NEGATIVE_K))
+}
+
+/// A negative number becomes 0, which every check of a prime or an exponent refuses.
+pub fn natural(n: c_long) -> u64 {
+    n.try_into().unwrap_or(0)
+}
+
+/// Runs `body`, and returns its value or a status.
+pub unsafe fn value(
+    options: *const bernmm_options,
+    body: impl FnOnce(&Options<'_>) -> Result<c_long, Refusal>,
+) -> c_long {
+    silence_own_panics();
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| unsafe { options::translate(options, body) }));
+    match outcome.unwrap_or(Err(Refusal::Status(BERNMM_ERR_INTERNAL))) {
+        Ok(value) => value,
+        Err(Refusal::Status(status)) => status.into(),
+        Err(Refusal::Error(error)) => status_of(&error).into(),
+    }
+}
+
+/// Computes a result and hands it to `store`, unless the place for it, `target`, is NULL.
+pub unsafe fn deliver<P, T>(
+    target: *mut P,
+    options: *const bernmm_options,
+    compute: impl FnOnce(&Options<'_>) -> Result<T, Refusal>,
+    store: impl FnOnce(&mut T) -> Result<(), Refusal>,
+) -> c_int {
+    let body = |options: &Options<'_>| {
+        require(!target.is_null(), BERNMM_ERR_NULL)?;
+        let mut result = compute(options)?;
+        let stored = store(&mut result);
+        // A jump out of `free` could leave the allocator locked.
+        let _held = Blocked::interrupts();
+        drop(result);
+        stored
+    };
+    unsafe { status(options, body) }
+}
+
+/// Runs `body`, and returns its status.
+pub unsafe fn status(
+    options: *const bernmm_options,
+    body: impl FnOnce(&Options<'_>) -> Result<(), Refusal>,
+) -> c_int {
+    unsafe { value(options, |options| body(options).map(|()| BERNMM_OK.into())) as c_int }
+}
+
+/// Keeps the message of a panic inside a job off the host's standard error. Other Rust code
+/// that shares this copy of the standard library keeps its hook.
+fn silence_own_panics() {
+    static DONE: AtomicBool = AtomicBool::new(false);
+    if !DONE.swap(true, Relaxed) {
+        let _held = Blocked::interrupts();
+        let previous = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if scoped::with(|context| context.is_none()) {
+                previous(info);
+            }
+        }));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_a_status() {
+        let outside = unsafe { status(std::ptr::null(), |_| panic!("in the boundary")) };
+        assert_eq!(outside, BERNMM_ERR_INTERNAL);
+        for threads in [1, 3] {
+            let work = || crate::task::join(|| (), || panic!("in a job")).0;
+            let inside = unsafe {
+                status(std::ptr::null(), |_| {
+                    Ok(crate::job::run(&Options::new().threads(threads), || 1e9, work)?)
+                })
+            };
+            assert_eq!(inside, BERNMM_ERR_INTERNAL);
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Entry points for exact values.
+
+use super::boundary::{Refusal, deliver, index, require, status};
+use super::gmp_values::*;
+use super::options::{bernmm_options, flow};
+use super::status::*;
+use crate::{Fraction, Options, Verdict};
+use std::ffi::{c_int, c_long, c_void};
+
+/// Gets k and B_k, which is read-only and lasts until it returns. Returning other than 0 cancels the call.
+pub type bernmm_sink_fn =
+    Option<unsafe extern "C" fn(k: c_long, value: mpq_srcptr, user_data: *mut c_void) -> c_int>;
+
+/// Sets `result` to B_k, after checking it.
+///
+/// `threads` is the most threads to use. 0 means all cores that the process may use, and 1 runs
+/// on the calling thread. A count above both 8 and twice the cores is capped.
+///
+/// Range:  even k up to BERNMM_MAX_K, and odd k of any size.
+/// Errors: BERNMM_ERR_K_TOO_LARGE.
+/// Time:   a little less than quadratic: 0.15 s at k = 10^5, 6 s at 10^6, 8 minutes at 10^7.
+/// Memory: up to 30 times the result, which has about k log2(k/17) bits, and more on many threads.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk(result: mpq_t, k: c_long, threads: c_int) -> c_int {
+    unsafe { bernmm_bk_ex(result, k, &bernmm_options::with_threads(threads)) }
+}
+
+/// bernmm_bk with options.
+///
+/// Errors: also BERNMM_ERR_CHECKPOINT and BERNMM_ERR_IO.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk_ex(result: mpq_t, k: c_long, options: *const bernmm_options) -> c_int {
+    let compute = |options: &Options<'_>| Ok(crate::bernoulli(index(k)?, options)?);
+    unsafe {
+        deliver(result, options, compute, |value| {
+            set_fraction(result, value);
+            Ok(())
+        })
+    }
+}
+
+/// Computes share `shard` of `shards` of B_k into `options->checkpoint`. Any number of processes
+/// may do so at once. bernmm_bk_ex then computes whatever is missing, and assembles the result.
+///
+/// Range:  k as for bernmm_bk, and 0 <= shard < shards.
+/// Errors: as for bernmm_bk_ex. Without a directory, BERNMM_ERR_ARGUMENT.
+/// Time:   that of bernmm_bk, divided by `shards`.
+/// Memory: less than that of bernmm_bk.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk_shard(
+    k: c_long,
+    shard: c_long,
+    shards: c_long,
+    options: *const bernmm_options,
+) -> c_int {
+    let body = |options: &Options<'_>| {
+        require(shard >= 0 && shards > 0, BERNMM_ERR_ARGUMENT)?;
+        Ok(crate::compute_shard(index(k)?, shard as usize, shards as usize, options)?)
+    };
+    unsafe { status(options, body) }
+}
+
+/// Returns BERNMM_OK if `value` is B_k in lowest terms, by its denominator, its size, and its
+/// residues at eight fresh random primes. A wrong value passes with probability below 10^-10.
+///
+/// Range:  k as for bernmm_bk.
+/// Errors: BERNMM_ERR_WRONG_VALUE, BERNMM_ERR_K_TOO_LARGE.
+/// Time:   O(k log k): 30 ms at k = 10^6.
+/// Memory: two copies of `value`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk_verify(
+    value: mpq_srcptr,
+    k: c_long,
+    options: *const bernmm_options,
+) -> c_int {
+    let body = |options: &Options<'_>| unsafe {
+        let value = value.as_ref().ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
+        let ((negative, numerator), (is_improper, denominator)) =
+            (get_integer(&value.num)?, get_integer(&value.den)?);
+        let verdict = crate::verify(index(k)?, negative, &numerator, Some(&denominator), options)?;
+        require(verdict == Verdict::Right && !is_improper, BERNMM_ERR_WRONG_VALUE)
+    };
+    unsafe { status(options, body) }
+}
+
+/// Sets `results[i]` to B_(first+i), for all last - first + 1 indices.
+///
+/// Range:  0 <= first <= last, with every index as for bernmm_bk.
+/// Errors: BERNMM_ERR_K_TOO_LARGE.
+/// Time:   about cubic: 0.05 s for 0..3000, 6 s for 0..30000. Never more than the values one by one.
+/// Memory: that of the results, and of bernmm_bk for `last` on each thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk_range(
+    results: mpq_array,
+    first: c_long,
+    last: c_long,
+    options: *const bernmm_options,
+) -> c_int {
+    let compute = |options: &Options<'_>| Ok(crate::stream::collect(index(first)?, index(last)?, options)?);
+    let store = |values: &mut Vec<Fraction>| {
+        while let Some(value) = values.pop() {
+            unsafe { set_fraction(results.add(values.len()), &value) };
+        }
+        Ok(())
+    };
+    unsafe { deliver(results, options, compute, store) }
+}
+
+/// Passes B_first, ..., B_last to `sink`, in order and on the calling thread.
+///
+/// Range, errors and time: as for bernmm_bk_range.
+/// Memory: on each thread, about 50 MB of values and what bernmm_bk takes for `last`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk_stream(
+    first: c_long,
+    last: c_long,
+    sink: bernmm_sink_fn,
+    user_data: *mut c_void,
+    options: *const bernmm_options,
+) -> c_int {
+    let body = |options: &Options<'_>| {
+        let sink = sink.ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
+        let pass =
+            |k: u64, value: Fraction| flow(unsafe { sink(k as c_long, &view_fraction(&value), user_data) });
+        Ok(crate::bernoulli_range(index(first)?..=index(last)?, options, pass)?)
+    };
+    unsafe { status(options, body) }
+}
+
+/// Sets `result` to the denominator of B_k.
+///
+/// Range:  every k >= 0.
+/// Time:   one primality test for each divisor of k, and so well under a second.
+/// Memory: a few megabytes at most.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk_denominator(
+    result: mpz_t,
+    k: c_long,
+    options: *const bernmm_options,
+) -> c_int {
+    let compute = |options: &Options<'_>| Ok(crate::denominator(index(k)?, options)?);
+    unsafe {
+        deliver(result, options, compute, |value| {
+            set_integer(result, false, value);
+            Ok(())
+        })
+    }
+}

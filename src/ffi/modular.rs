@@ -1,0 +1,82 @@
+//! Entry points for residues.
+
+use super::boundary::{Refusal, deliver, index, natural, value};
+use super::gmp_values::{mpz_t, set_integer};
+use super::options::bernmm_options;
+use super::status::BERNMM_POLE;
+use crate::{Natural, Options};
+use std::ffi::{c_int, c_long};
+
+/// Returns B_k mod p in [0, p), or BERNMM_POLE (-1) where p divides the denominator. It runs on
+/// the calling thread, and has the arguments and results of the original bernmm::bern_modp.
+///
+/// Range:  every prime p and every k >= 0. Above p = 2^44, an even k mod (p - 1) must be at
+///         most BERNMM_MAX_K.
+/// Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
+/// Time:   the lesser of bernmm_bk for k mod (p - 1) and an O(p) sum, which takes 0.07 ms at
+///         p = 10^7 and 0.4 s at 10^10.
+/// Memory: under 100 kB for the sum.
+#[unsafe(no_mangle)]
+pub extern "C" fn bernmm_bk_modp(p: c_long, k: c_long) -> c_long {
+    unsafe { bernmm_bk_modp_ex(p, k, &bernmm_options::with_threads(1)) }
+}
+
+/// bernmm_bk_modp with options, and so with threads and cancellation.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk_modp_ex(p: c_long, k: c_long, options: *const bernmm_options) -> c_long {
+    let body = |options: &Options<'_>| {
+        let residue = crate::bernoulli_mod(index(k)?, natural(p), options)?;
+        Ok(residue.map_or(BERNMM_POLE.into(), |residue| residue as c_long))
+    };
+    unsafe { value(options, body) }
+}
+
+pub fn power_residue(p: c_long, s: c_long, k: c_long, options: &Options<'_>) -> Result<Natural, Refusal> {
+    crate::bernoulli_mod_power(index(k)?, natural(p), natural(s), options)?
+        .ok_or(Refusal::Status(BERNMM_POLE))
+}
+
+/// Sets `result` to B_k mod p^s in [0, p^s), or returns BERNMM_POLE where p divides the denominator.
+///
+/// Range:  every prime p, s from 1 to 50000, and every k >= 0. Above p = 2^44, an even k must be
+///         at most BERNMM_MAX_K, unless s = 1.
+/// Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
+/// Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 30 ms for p = 10007,
+///         s = 50 and k = 10^18.
+/// Memory: B_2, ..., B_s, and s + sqrt(p) residues.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk_modp_power(
+    result: mpz_t,
+    p: c_long,
+    s: c_long,
+    k: c_long,
+    options: *const bernmm_options,
+) -> c_int {
+    let compute = |options: &Options<'_>| power_residue(p, s, k, options);
+    unsafe {
+        deliver(result, options, compute, |value| {
+            set_integer(result, false, value);
+            Ok(())
+        })
+    }
+}
+
+/// Sets `residues[i]` to B_2i mod p for all (p - 1)/2 indices 0, 2, ..., p - 3, after checking them.
+///
+/// Range:  every prime p below 2^32.
+/// Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
+/// Time:   O(p log p): 0.1 s at p = 10^6, 1.3 s at 10^7.
+/// Memory: up to 130 p bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk_modp_all(
+    residues: *mut c_long,
+    p: c_long,
+    options: *const bernmm_options,
+) -> c_int {
+    let compute = |options: &Options<'_>| Ok(crate::bernoulli_mod_all(natural(p), options)?);
+    let store = |table: &mut Vec<u32>| {
+        table.iter().enumerate().for_each(|(i, &residue)| unsafe { residues.add(i).write(residue.into()) });
+        Ok(())
+    };
+    unsafe { deliver(residues, options, compute, store) }
+}

@@ -1,0 +1,133 @@
+//! The options of the extended entry points.
+
+use super::boundary::{Refusal, require};
+use super::status::{BERNMM_ERR_ARGUMENT, BERNMM_ERR_THREADS};
+use crate::{Algorithm, Error, Options, Phase, Progress};
+use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_ulong, c_void};
+use std::ops::ControlFlow;
+use std::os::unix::ffi::OsStrExt;
+use std::{ptr, slice};
+
+/// The low bits from residues and the rest from the zeta function, split by a cost model.
+pub const BERNMM_ALGORITHM_AUTO: c_int = 0;
+/// All bits from residues, as in Harvey's paper.
+pub const BERNMM_ALGORITHM_MULTIMODULAR: c_int = 1;
+/// All bits from the zeta function.
+pub const BERNMM_ALGORITHM_ZETA: c_int = 2;
+
+/// Planning the work and reading checkpoints. Later versions may add phases.
+pub const BERNMM_PHASE_PREPARE: c_int = 0;
+/// The bulk of the work: residues and the zeta function.
+pub const BERNMM_PHASE_COMPUTE: c_int = 1;
+/// Putting the parts together.
+pub const BERNMM_PHASE_COMBINE: c_int = 2;
+/// Checking the result.
+pub const BERNMM_PHASE_CHECK: c_int = 3;
+
+/// Keeps all but the shortest work off the calling thread, even with one thread, so that a
+/// siglongjmp out of the call leaks none of the work's memory.
+pub const BERNMM_FLAG_ISOLATE: c_ulong = 1;
+
+/// Gets the phase, and the share of the whole call that is done, from 0 to 1. It runs at the
+/// start, every 50 ms or so, and at the end. Returning other than 0 cancels the call.
+pub type bernmm_progress_fn =
+    Option<unsafe extern "C" fn(phase: c_int, fraction: f64, user_data: *mut c_void) -> c_int>;
+
+/// Gets a warning, or the details of a checkpoint error. The text lasts until it returns.
+pub type bernmm_notice_fn = Option<unsafe extern "C" fn(message: *const c_char, user_data: *mut c_void)>;
+
+/// Options beyond a thread count. Start from BERNMM_OPTIONS_INIT. Later versions add fields only
+/// at the end, and zero always means the default. Callbacks run on the calling thread, and must
+/// return: they may not throw or jump.
+#[repr(C)]
+pub struct bernmm_options {
+    /// sizeof(bernmm_options), by which the library knows which fields there are.
+    pub size: usize,
+    /// As for bernmm_bk.
+    pub threads: c_int,
+    /// A BERNMM_ALGORITHM_ constant, for a single exact B_k.
+    pub algorithm: c_int,
+    /// BERNMM_FLAG_ constants, or 0.
+    pub flags: c_ulong,
+    /// May be NULL.
+    pub progress: bernmm_progress_fn,
+    /// May be NULL.
+    pub notice: bernmm_notice_fn,
+    /// Passed to `progress` and `notice`.
+    pub user_data: *mut c_void,
+    /// A directory in which a single exact B_k saves its work and finds it again, or NULL.
+    pub checkpoint: *const c_char,
+}
+
+impl bernmm_options {
+    pub fn with_threads(threads: c_int) -> Self {
+        let (size, user_data, checkpoint) = (size_of::<Self>(), ptr::null_mut(), ptr::null());
+        Self { size, threads, algorithm: 0, flags: 0, progress: None, notice: None, user_data, checkpoint }
+    }
+}
+
+/// Runs `body` with the Rust form of `given`.
+pub unsafe fn translate<T>(
+    given: *const bernmm_options,
+    body: impl FnOnce(&Options<'_>) -> Result<T, Refusal>,
+) -> Result<T, Refusal> {
+    if given.is_null() {
+        return body(&Options::new());
+    }
+    // A caller built against a later header may leave the fields that this version lacks at zero.
+    let (size, known) = (unsafe { given.cast::<usize>().read() }, size_of::<bernmm_options>());
+    require((known..=4096).contains(&size), BERNMM_ERR_ARGUMENT)?;
+    let unknown = unsafe { slice::from_raw_parts(given.add(1).cast::<u8>(), size - known) };
+    let given = unsafe { given.read() };
+    require(
+        unknown.iter().all(|&byte| byte == 0) && given.flags & !BERNMM_FLAG_ISOLATE == 0,
+        BERNMM_ERR_ARGUMENT,
+    )?;
+    require(given.threads >= 0, BERNMM_ERR_THREADS)?;
+
+    let mut options = Options::new().threads(given.threads as usize).algorithm(match given.algorithm {
+        BERNMM_ALGORITHM_AUTO => Algorithm::Auto,
+        BERNMM_ALGORITHM_MULTIMODULAR => Algorithm::Multimodular,
+        BERNMM_ALGORITHM_ZETA => Algorithm::Zeta,
+        _ => return Err(Refusal::Status(BERNMM_ERR_ARGUMENT)),
+    });
+    options.isolate = given.flags & BERNMM_FLAG_ISOLATE != 0;
+    if !given.checkpoint.is_null() {
+        options =
+            options.checkpoint(OsStr::from_bytes(unsafe { CStr::from_ptr(given.checkpoint) }.to_bytes()));
+    }
+    let progress = |progress: Progress| {
+        let phase = match progress.phase {
+            Phase::Prepare => BERNMM_PHASE_PREPARE,
+            Phase::Compute => BERNMM_PHASE_COMPUTE,
+            Phase::Combine => BERNMM_PHASE_COMBINE,
+            Phase::Check => BERNMM_PHASE_CHECK,
+        };
+        flow(
+            given
+                .progress
+                .map_or(0, |callback| unsafe { callback(phase, progress.fraction, given.user_data) }),
+        )
+    };
+    let notice = |text: &str| {
+        if let (Some(callback), Ok(text)) = (given.notice, CString::new(text)) {
+            unsafe { callback(text.as_ptr(), given.user_data) };
+        }
+    };
+    if given.progress.is_some() {
+        options = options.progress(&progress);
+    }
+    if given.notice.is_some() {
+        options = options.notices(&notice);
+    }
+    body(&options).inspect_err(|refusal| {
+        if let Refusal::Error(Error::CheckpointRefused(details) | Error::Io(details)) = refusal {
+            notice(details);
+        }
+    })
+}
+
+/// What a callback's return value asks for.
+pub fn flow(answer: c_int) -> ControlFlow<()> {
+    if answer == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+}
