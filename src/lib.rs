@@ -185,6 +185,6 @@ pub fn estimate(k: u64, options: &Options<'_>) -> Result<Estimate, Error> {
         return Ok(Estimate { digits: 1, bytes: 0, seconds: 0.0, threads: 1 });
     }
     let algorithm = options.algorithm;
-    let threads = sys::fenv::with_nearest(|| job::thread_count(options, exact_nanos(k, algorithm)));
+    let threads = job::shielded(|| job::thread_count(options, exact_nanos(k, algorithm)));
     job::run(options, || 0.0, move || exact::estimate::estimate(k, algorithm, threads, job::cores()))
 }

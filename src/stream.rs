@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::exact::range::{self, Evens};
 use crate::number::Fraction;
 use crate::options::{Options, Progress};
-use crate::sys::fenv::with_nearest;
+
 use crate::task::Phase;
 use crate::{exact, job};
 use std::cell::Cell;
@@ -26,9 +26,9 @@ pub fn evens(first: u64, last: u64) -> Result<Option<Evens>, Error> {
 
 /// All values from `first` to `last`, unless they would not fit in memory.
 pub fn collect(first: u64, last: u64, options: &Options<'_>) -> Result<Vec<Fraction>, Error> {
-    let bytes = evens(first, last)?.map_or(0, |all| with_nearest(|| all.bytes()));
+    let fits = evens(first, last)?.is_none_or(|all| job::shielded(|| job::fits_memory(all.bytes())));
     let mut values = Vec::new();
-    if !job::fits_memory(bytes) || values.try_reserve_exact((last - first) as usize + 1).is_err() {
+    if !fits || values.try_reserve_exact((last - first) as usize + 1).is_err() {
         return Err(Error::OutOfMemory);
     }
     run(first, last, options, |_, value| {
@@ -64,7 +64,7 @@ pub fn run(
 /// The values of the round of `all` that starts at `first`.
 fn round(all: Evens, first: u64, options: &Options<'_>) -> Result<Vec<crate::fraction::Ratio>, Error> {
     let rest = Evens { first, ..all };
-    let round = with_nearest(|| rest.first_round(job::thread_count(options, rest.nanos())));
+    let round = job::shielded(|| rest.first_round(job::thread_count(options, rest.nanos())));
     // The time of a value grows about as k^2, so that of all below k as k^3.
     let share = |k: u64| {
         let cube = |k: u64| u128::from(k).pow(3) - u128::from(all.first).pow(3);

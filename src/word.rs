@@ -77,15 +77,22 @@ impl Modulus {
     }
 
     /// A power, from a form to a form.
-    pub fn pow(&self, mut base: u64, mut exponent: u64) -> u64 {
-        // From the low bit up, the two chains of products overlap in the CPU.
-        let mut result = self.one;
+    pub fn pow(&self, base: u64, exponent: u64) -> u64 {
+        self.powers([base], exponent)[0]
+    }
+
+    /// [`Modulus::pow`] of several bases, in little more than the time of one.
+    pub fn powers<const N: usize>(&self, mut bases: [u64; N], mut exponent: u64) -> [u64; N] {
+        // From the low bit up, all the chains of products overlap in the CPU.
+        let mut results = [self.one; N];
         while exponent != 0 {
-            result = self.mul(result, select_unpredictable(exponent & 1 == 1, base, self.one));
-            base = self.mul(base, base);
+            for (result, base) in results.iter_mut().zip(&mut bases) {
+                *result = self.mul(*result, select_unpredictable(exponent & 1 == 1, *base, self.one));
+                *base = self.mul(*base, *base);
+            }
             exponent >>= 1;
         }
-        result
+        results
     }
 
     /// The forms of 2^e for several exponents, in little more than the time of one.

@@ -6,6 +6,7 @@ mod mul;
 mod nat;
 #[cfg(target_arch = "x86_64")]
 mod ntt;
+pub mod polynomial;
 pub mod radix;
 
 pub use div::Divisor;

@@ -29,7 +29,7 @@ pub fn product_window(a: &[u64], b: &[u64], window: Range<usize>) -> Vec<u64> {
 /// An upper bound on the work space of one product of `limbs` limbs.
 pub fn scratch_bytes(limbs: usize) -> u64 {
     let bytes = match cpu::has_vectors() {
-        true => 64 * (limbs.min(LONGEST_TRANSFORM) * 8 / 11 + 2).next_power_of_two(),
+        true => 48 * (limbs.min(LONGEST_TRANSFORM) * 8 / 11 + 2).next_power_of_two(),
         false => 40 * limbs,
     };
     bytes as u64
@@ -94,7 +94,12 @@ fn split(product: &mut [u64], a: &[u64], b: &[u64], longest: usize) {
 /// The modelled time of a product of two numbers of `limbs` limbs. Set by `cargo bench --bench mul`.
 pub fn product_nanos(limbs: f64, vectors: bool) -> f64 {
     let bits = (limbs + 2.0).log2();
-    let per_limb = if vectors { 4.2 * bits } else { (3.5 * limbs.sqrt()).min(1.1 * bits * bits) };
+    // Transforms slow down as they outgrow the last-level cache.
+    let per_limb = if vectors {
+        4.4 * bits * (1.0 + 0.15 * (bits - 17.0).clamp(0.0, 2.5))
+    } else {
+        (3.5 * limbs.sqrt()).min(1.1 * bits * bits)
+    };
     let splits = (2.0 * limbs / if vectors { LONGEST_TRANSFORM } else { LONGEST_GMP_CALL } as f64).max(1.0);
     30.0 + limbs * per_limb.min(0.8 * limbs) * splits.powf(0.585)
 }

@@ -92,6 +92,15 @@ impl Nat {
         self.trim();
     }
 
+    /// Becomes the absolute value of `self - x`.
+    pub fn distance_to(&mut self, x: &[u64]) {
+        self.grow_to(x.len());
+        if gmp::sub(&mut self.0, x) {
+            gmp::negate(&mut self.0);
+        }
+        self.trim();
+    }
+
     pub fn mul_word(&mut self, x: u64) {
         let carry = gmp::mul_word(&mut self.0, x);
         self.push(carry);

@@ -12,6 +12,9 @@ use std::f64::consts::{LN_2, LOG2_E};
 /// Below this k residues never pay.
 pub const HYBRID_FROM: u64 = 6000;
 
+/// From this precision on, only some threads start on the zeta side.
+const SHARED_LIMBS: f64 = 30_000.0;
+
 /// The modelled times of the parts of one computation.
 #[derive(Clone, Copy, Debug)]
 pub struct Times {
@@ -84,14 +87,15 @@ impl Split {
         let cutoff = (self.zeta_bits / k).exp2() + 2.0;
         let typical = 2.5 * k / 64.0 + 2.0;
         let euler_limbs = k / 64.0 * LOG2_E * cutoff / (cutoff.ln() - 2.0).max(1.5);
+        let series = if limbs < zeta::PI_TABLE.len() as f64 { 0.0 } else { 30.0 };
         let modular_limbs = self.modular_bits / 64.0;
         Times {
             residues: residues_nanos(self.prime_bound(), self.vectors),
             euler: euler_limbs / typical * euler_factor_nanos(typical, limbs, self.vectors),
-            scale: 3000.0 + (14.0 + 2.0 * k.log2()) * product,
+            scale: 1000.0 + (series + 1.1 * k.log2()) * product,
             assembly: 5.0 * product
                 + self.modular_bits * 28.0
-                + 45.0 * product_nanos(modular_limbs, self.vectors),
+                + 32.0 * product_nanos(modular_limbs, self.vectors),
         }
     }
 
@@ -100,7 +104,7 @@ impl Split {
     pub fn zeta_lanes(&self, threads: usize) -> usize {
         let times = self.times();
         let share = (times.euler + times.scale) / (times.euler + times.scale + times.residues);
-        if self.zeta_limbs() < 30_000.0 {
+        if self.zeta_limbs() < SHARED_LIMBS {
             threads
         } else {
             ((threads as f64 * share).round() as usize).clamp(1, threads)

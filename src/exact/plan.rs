@@ -22,6 +22,9 @@ const RESIDUE_UNITS: Granularity =
 const EULER_UNITS: Granularity =
     Granularity { shortest_nanos: 5e4, usual_count: 64.0, longest_nanos: 2e10, most: 512.0 };
 
+/// At lower precision the Euler product is one unit.
+pub const SPLIT_EULER_LIMBS: usize = 64;
+
 impl Granularity {
     fn count(&self, nanos: f64) -> usize {
         (nanos / self.shortest_nanos)
@@ -168,7 +171,7 @@ fn residue_cuts(bound: u64, vectors: bool) -> Vec<u64> {
 /// Cuts the primes up to `cutoff` into units of about equal modelled time, keeping pairs together.
 fn euler_cuts(k: u64, cutoff: u64, limbs: usize, vectors: bool) -> Vec<u64> {
     let mut cuts = vec![2];
-    if limbs >= 64 {
+    if limbs >= SPLIT_EULER_LIMBS {
         let primes = primes::between(2..cutoff + 1);
         let nanos = |q: u64| {
             2.0 * cost::euler_factor_nanos(

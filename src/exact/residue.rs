@@ -48,8 +48,8 @@ impl Request {
             1 => modp::residue_nanos(p as f64, vectors),
             _ => power::nanos(k, p, s) + s as f64 / 4.0 * range::step_nanos(s),
         };
-        // No exact number beats so short a sum.
-        let reachable = self.exact_index() <= MAX_K && (sum > 4000.0 || s > 1);
+        // B_k takes more than 20 k ns, which settles most cases faster than the full model.
+        let reachable = self.exact_index() <= MAX_K && sum > 20.0 * self.exact_index() as f64;
         (
             if reachable {
                 Split::choose(self.exact_index(), Algorithm::Auto, vectors).times().total()

@@ -144,3 +144,24 @@ fn power_sums_agree_with_exact_values() {
         }
     }
 }
+
+/// Prints an even k at which each decision changes, for `make test-long` to try both sides.
+#[test]
+#[ignore = "serves `make test-long`"]
+fn list_thresholds() {
+    let decisions: [fn(&Plan) -> bool; 8] = [
+        |plan| plan.k >= cost::HYBRID_FROM,
+        |plan| plan.limbs >= plan::SPLIT_EULER_LIMBS,
+        |plan| plan.limbs >= crate::zeta::PI_TABLE.len(),
+        |plan| plan.euler_units().len() >= 60,
+        |plan| plan.residue_units().len() >= 256,
+        |plan| cost::Split::choose(plan.k, Algorithm::Auto, true).zeta_lanes(2) == 1,
+        |plan| plan.prime_bound() > 1 << 21,
+        |plan| crate::primes::between(5..plan.prime_bound()).len() > crate::crt::STORED_PRIMES,
+    ];
+    let indices: Vec<u64> = (2..2_000_000).step_by(2).collect();
+    let thresholds =
+        decisions.map(|holds| indices[indices.partition_point(|&k| !holds(&plan(k, Algorithm::Auto)))]);
+    assert!(thresholds.iter().all(|&k| k > 2));
+    println!("thresholds: {thresholds:?}");
+}

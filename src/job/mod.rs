@@ -46,6 +46,13 @@ pub fn run<T: Send + 'static>(
     supervise::run(&caller, threads, &work).unwrap_or_else(|| run_inline(&caller, &*work))
 }
 
+/// Runs a short step outside any job, with the same protection from the host's state.
+pub fn shielded<T>(step: impl FnOnce() -> T) -> T {
+    let _shield = (Nearest::enter(), Blocked::interrupts());
+    // This keeps the compiler from moving the arithmetic outside.
+    std::hint::black_box(std::hint::black_box(step)())
+}
+
 /// The cores that this process may use, by its affinity mask and its cgroup.
 pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)

@@ -1,11 +1,10 @@
-//! B_0, B_2, ..., B_(p-3) mod p from one long product.
+//! B_0, B_2, ..., B_(p-3) mod p from one product of polynomials.
 //!
 //! For k = 2t the sum of Algorithm 1 is a discrete Fourier transform of length n = (p - 1)/2.
-//! Bluestein's identity 2it = i^2 + t^2 - (t - i)^2 turns it into a convolution, and packing
-//! the coefficients side by side turns that into a product of integers.
+//! Bluestein's identity 2it = i^2 + t^2 - (t - i)^2 turns it into a product of polynomials.
 
 use super::generator::Generator;
-use crate::bigint::{product_window, scratch_bytes};
+use crate::bigint::polynomial::{self, Product};
 use crate::error::Error;
 use crate::task::{self, Phase};
 use crate::word::Modulus;
@@ -13,16 +12,11 @@ use crate::word::Modulus;
 /// Table entries have 32 bits.
 pub const MAX_PRIME: u64 = 1 << 32;
 
-/// Coefficients in one parallel piece. A multiple of 64, so that pieces start on whole limbs.
+/// Coefficients in one parallel piece.
 const PIECE: usize = 1 << 13;
 
-/// The modelled time for each entry, of which the product takes about two thirds.
+/// The modelled time for each entry.
 const ENTRY_NANOS: f64 = 200.0;
-
-/// The bits of a packed coefficient: n products below p^2 must not overflow them.
-fn width(p: u64) -> usize {
-    (u128::from(p / 2) * u128::from(p) * u128::from(p)).ilog2() as usize + 1
-}
 
 pub fn nanos(p: u64) -> f64 {
     (p / 2) as f64 * ENTRY_NANOS
@@ -30,8 +24,7 @@ pub fn nanos(p: u64) -> f64 {
 
 /// An upper bound on the memory of [`residues`].
 pub fn bytes(p: u64) -> u64 {
-    let limbs = (p / 2) * width(p) as u64 / 64;
-    8 * 9 * limbs + scratch_bytes(2 * limbs as usize)
+    2 * p + polynomial::bytes((p / 2) as usize, p)
 }
 
 /// Entry t is B_2t mod p, for a prime p below [`MAX_PRIME`].
@@ -41,7 +34,7 @@ pub fn residues(p: u64) -> Vec<u32> {
     }
     task::expect(nanos(p));
     task::enter(Phase::Compute);
-    let (m, n, width) = (Modulus::new(p), (p / 2) as usize, width(p));
+    let (m, n) = (Modulus::new(p), (p / 2) as usize);
     let generator = Generator::new(&m);
     let g = m.form(generator.g);
     let inverse_g = m.invert(g);
@@ -56,35 +49,33 @@ pub fn residues(p: u64) -> Vec<u32> {
         })
     };
     let b = |start: u64| chirp(&m, inverse_g, start, 0);
-    let (a, b) = task::join(|| pack(n, width, a), || pack(n, width, b));
-    task::advance(nanos(p) / 6.0);
-    let product = product_window(&a, &b, 0..2 * a.len());
-    drop((a, b));
-    task::advance(nanos(p) * 2.0 / 3.0);
+    let product = Product::new(n, p, a, b, 0.8 * nanos(p));
 
     task::enter(Phase::Combine);
     let mut table = task::zeros(n);
-    task::for_chunks(&mut table, PIECE, |start, entries| {
-        // B_2t = 2t g^(t^2 + 2t - 1) / (1 - g^2t) times the convolution, whose wrapped part
-        // has the sign (-1)^n. The forms in b cancel the reduction.
-        let first = start.max(1);
-        let divisors = inverses(
-            &m,
-            std::iter::successors(Some(m.pow(g, 2 * first as u64)), |&x| Some(m.mul(x, m.mul(g, g))))
-                .take(start + entries.len() - first)
-                .map(|x| m.sub(m.one, x))
-                .collect(),
-        );
-        let factors = chirp(&m, g, first as u64 + 1, 0).zip(divisors);
-        let correction = m.mul(inverse_g, inverse_g);
-        for ((t, entry), (power, inverse)) in (first..).zip(&mut entries[first - start..]).zip(factors) {
-            let (low, high) =
-                (m.reduce(unpack(&product, t, width)), m.reduce(unpack(&product, t + n, width)));
+    table[0] = 1;
+    // B_2t is 2t g^((t+1)^2 - 2)/(1 - g^2t) times coefficient t, to which coefficient t + n adds
+    // with the sign (-1)^n. The forms in b cancel the reduction.
+    let (g_squared, correction) = (m.mul(g, g), m.mul(inverse_g, inverse_g));
+    task::for_chunks(&mut table[1..], PIECE, |start, entries| {
+        // The divisions share one inverse: on the way up each entry is multiplied by the
+        // divisors before it, and on the way down divided by those and its own.
+        let first = start + 1;
+        let (mut power, mut running) = (m.pow(g_squared, first as u64), m.one);
+        let mut divisors = Vec::with_capacity(entries.len());
+        for ((t, entry), factor) in (first..).zip(&mut *entries).zip(chirp(&m, g, first as u64 + 1, 0)) {
+            let (low, high) = (m.reduce(product.coefficient(t)), m.reduce(product.coefficient(t + n)));
             let sum = if n % 2 == 0 { m.add(low, high) } else { m.sub(low, high) };
-            *entry = m.mul(m.mul(m.mul(power, correction), inverse), sum * 2 * t as u64) as u32;
+            *entry = m.mul(m.mul(factor, running), sum * 2 * t as u64) as u32;
+            let divisor = m.sub(m.one, power);
+            divisors.push(divisor);
+            (power, running) = (m.mul(power, g_squared), m.mul(running, divisor));
+        }
+        let mut inverse = m.mul(m.invert(running), correction);
+        for (entry, divisor) in entries.iter_mut().zip(divisors).rev() {
+            (*entry, inverse) = (m.mul(inverse, (*entry).into()) as u32, m.mul(inverse, divisor));
         }
     });
-    table[0] = 1;
     task::enter(Phase::Check);
     if !passes_check(&m, &table) {
         task::fail(Error::CheckFailed);
@@ -100,47 +91,6 @@ fn chirp(m: &Modulus, g: u64, start: u64, slope: u64) -> impl Iterator<Item = u6
         Some((m.mul(power, ratio), m.mul(ratio, ratio_step)))
     })
     .map(|(power, _)| power)
-}
-
-/// Inverts forms that are not zero, with one inversion in all.
-fn inverses(m: &Modulus, mut values: Vec<u64>) -> Vec<u64> {
-    let mut product = m.one;
-    let before: Vec<u64> = values
-        .iter()
-        .map(|&x| {
-            let before = product;
-            product = m.mul(product, x);
-            before
-        })
-        .collect();
-    let mut inverse = m.invert(product);
-    for (value, before) in values.iter_mut().zip(before).rev() {
-        (*value, inverse) = (m.mul(inverse, before), m.mul(inverse, *value));
-    }
-    values
-}
-
-/// Lays `n` values `width` bits apart. `values(i)` yields those from index i on.
-fn pack<I: Iterator<Item = u64>>(n: usize, width: usize, values: impl Fn(u64) -> I + Sync) -> Vec<u64> {
-    // The spare limb lets `unpack` read past the last coefficient of the product.
-    let mut limbs = task::zeros((n * width).div_ceil(64) + 1);
-    task::for_chunks(&mut limbs, PIECE / 64 * width, |start, limbs| {
-        let first = start * 64 / width;
-        for (i, value) in values(first as u64).take(PIECE.min(n.saturating_sub(first))).enumerate() {
-            let (limb, shifted) = (i * width / 64, u128::from(value) << (i * width % 64));
-            limbs[limb] |= shifted as u64;
-            if let Some(next) = limbs.get_mut(limb + 1) {
-                *next |= (shifted >> 64) as u64;
-            }
-        }
-    });
-    limbs
-}
-
-fn unpack(limbs: &[u64], i: usize, width: usize) -> u128 {
-    let (limb, shift) = (i * width / 64, i * width % 64);
-    let upper = u128::from(limbs[limb + 1]) | u128::from(limbs[limb + 2]) << 64;
-    (u128::from(limbs[limb] >> shift) | upper << (64 - shift)) & ((1 << width) - 1)
 }
 
 /// Whether the sum of 2^k (k + 1) B_k over the table is -2.

@@ -15,7 +15,7 @@ use std::ops::Range;
 /// The largest p for a sum of O(p) terms. The kernels' overflow bounds rest on it.
 pub const MAX_SUM_PRIME: u64 = 1 << 44;
 
-/// Terms between two cancellation points. With [`MAX_SUM_PRIME`] it bounds the kernels' sums.
+/// Terms between two cancellation points.
 const PIECE_TERMS: u64 = 1 << 24;
 
 /// B_k mod p, for even k, and a prime p up to [`MAX_SUM_PRIME`] with p - 1 not dividing k.
@@ -63,7 +63,7 @@ fn sum_pieces(m: &Modulus, term_nanos: f64, piece_sum: impl Fn(Range<u64>) -> u6
 /// The modelled time of one term. Set by `cargo bench --bench kernel`.
 pub fn term_nanos(p: f64, vectors: bool) -> f64 {
     match p.log2() {
-        bits if !vectors || bits >= 32.0 => 0.08,
+        bits if !vectors || bits >= 32.0 => 0.06,
         ..24.0 => 0.0126,
         ..28.0 => 0.0134,
         _ => 0.0145,
@@ -72,7 +72,7 @@ pub fn term_nanos(p: f64, vectors: bool) -> f64 {
 
 /// The modelled time that a prime takes whatever its size. Set by the same benchmark.
 pub fn setup_nanos(vectors: bool) -> f64 {
-    if vectors { 1700.0 } else { 2500.0 }
+    if vectors { 2000.0 } else { 2500.0 }
 }
 
 /// The modelled time of [`residue`].

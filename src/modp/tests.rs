@@ -81,7 +81,7 @@ fn primes_where_2_has_odd_or_tiny_order() {
 #[test]
 fn pieces_of_large_primes_up_to_the_overflow_bounds() {
     let mut primes: Vec<u64> = [28, 30, 31, 32, 39].into_iter().flat_map(neighbours).collect();
-    // The last two divide 2^43 + 1 and 2^49 - 1: the shortest orbits make the most words.
+    // The last two divide 2^43 + 1 and 2^49 - 1: 2 has tiny order there.
     primes.extend([neighbours(44)[0], (1 << 31) - 1, 2_932_031_007_403, 4_432_676_798_593]);
     for p in primes {
         let m = Modulus::new(p);

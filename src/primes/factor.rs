@@ -24,15 +24,18 @@ pub fn is_prime(n: u64) -> bool {
     if n % 2 == 0 || TRIAL[..16].iter().any(|&(inverse, most)| n.wrapping_mul(inverse) <= most) {
         return false;
     }
-    // The first 4 primes are witnesses enough below 3215031751, and the first 12 below 2^64.
-    let witnesses = if n < 3_215_031_751 { 4 } else { 12 };
+    // These witnesses are known to suffice below 4759123141, and the first 12 primes below 2^64.
+    let witnesses: &[[u64; 3]] =
+        if n < 4_759_123_141 { &[[2, 7, 61]] } else { &[[2, 3, 5], [7, 11, 13], [17, 19, 23], [29, 31, 37]] };
     let m = Modulus::new(n);
     let twos = (n - 1).trailing_zeros();
-    SMALL[..witnesses].iter().all(|&witness| {
-        let x = m.pow(m.form(witness.into()), (n - 1) >> twos);
+    let passes = |x: u64| {
         let squares = std::iter::successors(Some(x), |&x| Some(m.mul(x, x)));
         x == m.one || squares.take(twos as usize).any(|x| x == n - m.one)
-    })
+    };
+    witnesses
+        .iter()
+        .all(|three| m.powers(three.map(|witness| m.form(witness)), (n - 1) >> twos).into_iter().all(passes))
 }
 
 /// The distinct prime factors of a word, of which there are at most 15.
@@ -136,9 +139,17 @@ mod tests {
 
     #[test]
     fn strong_pseudoprimes_are_composite() {
-        for n in
-            [0, 1, 2047, 1_373_653, 25_326_001, 3_215_031_751, 341_550_071_728_321, 3_825_123_056_546_413_051]
-        {
+        for n in [
+            0,
+            1,
+            2047,
+            1_373_653,
+            25_326_001,
+            3_215_031_751,
+            4_759_123_141,
+            341_550_071_728_321,
+            3_825_123_056_546_413_051,
+        ] {
             assert!(!is_prime(n), "{n}");
         }
         assert!([2, 3, 2053, (1 << 61) - 1, (1 << 63) - 25, u64::MAX - 58].into_iter().all(is_prime));

@@ -51,9 +51,3 @@ impl Drop for Nearest {
         self.restore();
     }
 }
-
-/// Runs `work` under [`Nearest`]. The compiler cannot move its arithmetic outside.
-pub fn with_nearest<T>(work: impl FnOnce() -> T) -> T {
-    let _nearest = Nearest::enter();
-    std::hint::black_box(std::hint::black_box(work)())
-}

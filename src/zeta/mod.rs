@@ -7,7 +7,7 @@ mod factorial;
 mod pi;
 
 pub use factorial::factorial;
-pub use pi::two_pi_squared;
+pub use pi::{TABLE as PI_TABLE, two_pi_squared};
 
 use std::f64::consts::{E, TAU};
 

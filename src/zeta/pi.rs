@@ -7,6 +7,10 @@ use crate::bigint::{Float, Nat};
 use crate::task;
 use std::ops::Range;
 
+/// The first limbs of (2 pi)^2, which `build.rs` computes. Small k then needs neither the series
+/// nor a cache between calls.
+pub const TABLE: &[u64] = include!(concat!(env!("OUT_DIR"), "/two_pi_squared.rs"));
+
 /// Each term gains more than this many bits.
 const TERM_BITS: u64 = 47;
 /// Up to this many terms are summed one by one.
@@ -22,6 +26,13 @@ struct Series {
 
 /// (2 pi)^2 at precision `n`, with relative error below 64 e for each term of the series.
 pub fn two_pi_squared(n: usize) -> Float {
+    match TABLE.len().checked_sub(n) {
+        Some(unused) => Float::new(Nat::from_limbs(&TABLE[unused..]), 1 - n as i64),
+        None => sum_series(n),
+    }
+}
+
+fn sum_series(n: usize) -> Float {
     let terms = (64 * n as u64).div_ceil(TERM_BITS);
     let Series { q, t, .. } = split(0..terms, n, false);
     let ratio = q.div(&t, n);
@@ -69,4 +80,16 @@ fn leaf(terms: Range<u64>) -> Series {
         }
     }
     Series { p: p.into(), q: q.into(), t: t.into() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_series_agrees_with_machins_formula() {
+        for n in [2, 3, 9, 10, 100, TABLE.len()] {
+            assert_eq!(sum_series(n + 2).fixed(n - 1), two_pi_squared(n).fixed(n - 1));
+        }
+    }
 }

@@ -12,12 +12,12 @@ const COEFFICIENT_BYTES: usize = 11;
 const DIGIT_BITS: u32 = 44;
 const DIGIT_MASK: i64 = (1 << DIGIT_BITS) - 1;
 
-/// Writes the two children of the root, of `half` vectors each, for the polynomial of `limbs`.
+/// Writes child `j` of the root: the polynomial of `limbs` modulo x^`half` - (-1)^j.
 ///
 /// # Safety
-/// `x` has room for `2 * half` vectors, which is no fewer than the coefficients.
+/// `x` has room for `half` vectors, which is at least half the coefficients.
 #[target_feature(enable = "avx2,fma")]
-pub unsafe fn load_halves(x: Buffer, half: usize, limbs: &[u64]) {
+pub unsafe fn load_child(x: Buffer, half: usize, j: usize, limbs: &[u64]) {
     // SAFETY: any limbs are valid bytes.
     let bytes = unsafe { limbs.align_to::<u8>().1 };
     let (whole, rest) = bytes.as_chunks::<COEFFICIENT_BYTES>();
@@ -27,13 +27,12 @@ pub unsafe fn load_halves(x: Buffer, half: usize, limbs: &[u64]) {
     let get = move |i: usize| residues(whole.get(i).unwrap_or(last));
     let len = coefficients(limbs.len());
     let (paired, filled) = (len.saturating_sub(half), len.min(half));
-    let put = move |i: usize, left: Lanes, right: Lanes| unsafe {
-        x.set(i, left);
-        x.set(half + i, right);
-    };
-    pass(0..paired, move |i| put(i, add(get(i), get(half + i)), sub(get(i), get(half + i))));
-    pass(paired..filled, move |i| put(i, get(i), get(i)));
-    pass(filled..half, move |i| put(i, _mm256_setzero_pd(), _mm256_setzero_pd()));
+    let sign = _mm256_set1_pd(if j == 0 { 1.0 } else { -1.0 });
+    unsafe {
+        pass(0..paired, move |i| x.set(i, _mm256_fmadd_pd(get(half + i), sign, get(i))));
+        pass(paired..filled, move |i| x.set(i, get(i)));
+        pass(filled..half, move |i| x.set(i, _mm256_setzero_pd()));
+    }
 }
 
 /// One coefficient modulo each prime, of size at most 0.76.

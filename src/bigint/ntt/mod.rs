@@ -48,20 +48,27 @@ pub fn product_window(a: &[u64], b: &[u64], window: Range<usize>) -> Vec<u64> {
 
     let square = std::ptr::eq(a, b);
     let skipped = first / GROUP_COEFFICIENTS * GROUP_LIMBS;
-    // The gap keeps the two operands in different cache sets.
-    let stride = size + 16;
-    let vectors = if square { size } else { stride + size };
+    // The second operand gets room for one half at a time, after a gap that keeps it in other
+    // cache sets than the first.
+    let (half, stride) = (size / 2, size + 16);
+    let vectors = if square { size } else { stride + half };
     let mut limbs = task::scratch::with(vectors * size_of::<Lanes>(), |space| {
         let x = Buffer(space.cast());
-        let y = if square { x } else { x.at(stride) };
-        // SAFETY: the CPU has the features, and each buffer has room for `size` vectors.
+        // SAFETY: the CPU has the features, and each half has room for `half` vectors.
         unsafe {
-            let prepare = |buffer: Buffer, limbs: &[u64]| {
-                convert::load_halves(buffer, size / 2, limbs);
-                truncate::forward(buffer.at(size / 2), size / 2, 1, points - size / 2);
-            };
-            task::join_if(size > GRAIN, || prepare(x, a), || (!square).then(|| prepare(y, b)));
-            truncate::multiply_blocks(x, y, 0, size / 2, points);
+            for (j, count) in [(0, half), (1, points - half)] {
+                let prepare = |buffer: Buffer, limbs: &[u64]| {
+                    convert::load_child(buffer, half, j, limbs);
+                    truncate::forward(buffer, half, j, count);
+                };
+                let (x, y) = (x.at(j * half), x.at(if square { j * half } else { stride }));
+                task::join_if(
+                    half >= GRAIN && !square,
+                    || prepare(x, a),
+                    || (!square).then(|| prepare(y, b)),
+                );
+                truncate::multiply_blocks(x, y, j * half, count);
+            }
             truncate::inverse_from_top(x, size, points);
             convert::store(x.at(first), end - first, size, window.end - skipped)
         }

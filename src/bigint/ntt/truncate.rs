@@ -36,15 +36,15 @@ pub unsafe fn forward(x: Buffer, n: usize, j: usize, m: usize) {
     }
 }
 
-/// Multiplies the blocks that cover `start..end`, of which none is longer than `most`.
+/// Multiplies the blocks of the `count` points from point `start`, where `x` and `y` begin.
 #[target_feature(enable = "avx2,fma")]
-pub unsafe fn multiply_blocks(x: Buffer, y: Buffer, start: usize, most: usize, end: usize) {
-    if start < end {
-        let n = most.min(1 << (end - start).ilog2());
+pub unsafe fn multiply_blocks(x: Buffer, y: Buffer, start: usize, count: usize) {
+    if count > 0 {
+        let n = 1 << count.ilog2();
         task::join_if(
-            n >= GRAIN,
-            || unsafe { multiply(x.at(start), y.at(start), n, start / n) },
-            || unsafe { multiply_blocks(x, y, start + n, n, end) },
+            n >= GRAIN && n < count,
+            || unsafe { multiply(x, y, n, start / n) },
+            || unsafe { multiply_blocks(x.at(n), y.at(n), start + n, count - n) },
         );
     }
 }

@@ -55,7 +55,9 @@ fn digits(text: &str) -> Result<u64, String> {
         _ if text.is_empty() => return Err("a number is missing".to_owned()),
         Some('-') if text.starts_with('-') => return Err("the number must not be negative".to_owned()),
         Some('.') => {
-            return Err("the number must be whole, with no point: write 2500000 or 25e5, not 2.5e6".to_owned());
+            return Err(
+                "the number must be whole, with no point: write 2500000 or 25e5, not 2.5e6".to_owned()
+            );
         }
         Some(other) => {
             return Err(format!("{other:?} is not a digit: write a number like 1000000, 1e6 or 10^6"));

@@ -25,7 +25,7 @@ impl Kernel {
         Self::Table
     }
 
-    /// The form of the sum of y^(k-1) over the odd y among at most `PIECE_TERMS` terms.
+    /// The form of the sum of y^(k-1) over the odd y among `terms`.
     pub fn odd_sum(self, orbits: &Orbits, terms: Range<u64>) -> u64 {
         match self {
             Self::Table => table::odd_sum(orbits, terms),

@@ -1,79 +1,68 @@
-//! The portable kernel, from section 4 of the paper: each byte of parities adds its word's
-//! weight to a table, and the tables are weighed once at the end.
+//! The portable kernel, after section 4 of the paper: the parities come a word at a time from
+//! a binary expansion, and each of their bytes costs one access to a table.
+//!
+//! The paper adds weights into its tables, and multiplies by each byte's value at the end.
+//! Reading the values from the tables is the same sum transposed, and needs no stores.
 
 use super::expand;
 use crate::modp::orbit::Orbits;
 use std::ops::Range;
 
-/// Words in a row. Their weights all come from the row's, so the products do not wait on each other.
-const ROW: usize = 16;
-
-/// Entry b of table t sums the weights of the words whose byte t is b.
-///
-/// A piece has at most 2^24 terms, and a run at least log2(p) - 1 unless it ends the piece.
-/// So above p = 2^39 there are fewer than 2^20 words, of weights below 2^44, and below it at
-/// most 2^24. Even the sum of a whole table fits a word.
-struct Tables([[u64; 256 + PADDING]; 8]);
-
-/// Keeps the tables' entries in different cache sets.
-const PADDING: usize = 8;
-
-impl Tables {
-    #[inline(always)]
-    fn add(&mut self, word: u64, weight: u64) {
-        for (table, byte) in self.0.iter_mut().zip(word.to_le_bytes()) {
-            table[usize::from(byte)] += weight;
-        }
-    }
-}
+/// Words in a row. A word's value is below 64 p, so with p <= 2^44 a row's sum of products is
+/// below 2^55 p, and one Montgomery reduction finishes it.
+const ROW: usize = 32;
+const ROW_BITS: u64 = 64 * ROW as u64;
 
 pub fn odd_sum(orbits: &Orbits, terms: Range<u64>) -> u64 {
     let m = &orbits.m;
-    let mut expansion = [0; ROW];
-    let row_shift = m.form(expand(m, &mut expansion));
-    let word_ratio = m.pow(orbits.u, 64);
+    // Entry b of table t is the sum of u^(8t + e) over the bits e of b, in forms and unreduced.
+    let mut tables = [[0u64; 256]; 8];
+    let mut power = m.one;
+    for table in &mut tables {
+        for bit in 0..8 {
+            let (low, high) = table[..2 << bit].split_at_mut(1 << bit);
+            high.iter_mut().zip(low).for_each(|(high, low)| *high = *low + power);
+            power = m.mul(power, orbits.u);
+        }
+    }
+    let value = |word: u64| {
+        let look_up = |t: usize, half: u32| {
+            tables[t][(half & 255) as usize] + tables[t + 1][(half >> 8 & 255) as usize]
+        };
+        let (low, high) = (word as u32, (word >> 32) as u32);
+        look_up(0, low) + look_up(2, low >> 16) + look_up(4, high) + look_up(6, high >> 16)
+    };
     let mut ratios = [m.one; ROW + 1];
     for i in 0..ROW {
-        ratios[i + 1] = m.mul(ratios[i], word_ratio);
+        ratios[i + 1] = m.mul(ratios[i], power);
     }
+    let mut expansion = [0; ROW];
+    let row_shift = m.form(expand(m, &mut expansion));
 
-    let mut tables = Tables([[0; 256 + PADDING]; 8]);
+    // The form of the weighted sum of the first `bits` parities from x.
+    let row = |x: u64, bits: u64| {
+        let (words, mut carry, mut sum) = ((bits / 64) as usize, 0, 0u128);
+        for (&limb, &ratio) in expansion[..words].iter().zip(&ratios) {
+            let product = u128::from(x) * u128::from(limb) + u128::from(carry);
+            carry = (product >> 64) as u64;
+            sum += u128::from(value(product as u64)) * u128::from(ratio);
+        }
+        if bits % 64 != 0 {
+            let word = x.wrapping_mul(expansion[words]).wrapping_add(carry) & ((1 << (bits % 64)) - 1);
+            sum += u128::from(value(word)) * u128::from(ratios[words]);
+        }
+        m.reduce(sum)
+    };
+    let mut total = 0;
     for run in orbits.runs(terms) {
         let (mut x, mut weight, mut left) = (run.start, run.weight, run.len);
-        let mut carry;
-        let word = |x: u64, i: usize, carry: &mut u64| {
-            let product = u128::from(x) * u128::from(expansion[i]) + u128::from(*carry);
-            *carry = (product >> 64) as u64;
-            product as u64
-        };
-        while left > 64 * ROW as u64 {
-            carry = 0;
-            for (i, &ratio) in ratios[..ROW].iter().enumerate() {
-                tables.add(word(x, i, &mut carry), m.mul(weight, ratio));
+        loop {
+            total = m.add(total, m.mul(row(x, left.min(ROW_BITS)), weight));
+            if left <= ROW_BITS {
+                break;
             }
-            (x, weight, left) = (m.mul(x, row_shift), m.mul(weight, ratios[ROW]), left - 64 * ROW as u64);
-        }
-        carry = 0;
-        for (i, &ratio) in ratios[..left.div_ceil(64) as usize].iter().enumerate() {
-            let unused = (64 * (i as u64 + 1)).saturating_sub(left);
-            tables.add(word(x, i, &mut carry) & u64::MAX >> unused, m.mul(weight, ratio));
+            (x, weight, left) = (m.mul(x, row_shift), m.mul(weight, ratios[ROW]), left - ROW_BITS);
         }
     }
-
-    // Folding a table in half splits off the entries whose top bit is set. Horner's rule
-    // weighs the bits within each table, and then the tables.
-    let mut sums = [0; 8];
-    for bit in (0..8).rev() {
-        for (sum, table) in sums.iter_mut().zip(&mut tables.0) {
-            let (low, high) = table[..2 << bit].split_at_mut(1 << bit);
-            let mut set = 0;
-            for (low, high) in low.iter_mut().zip(&*high) {
-                *low += high;
-                set += high;
-            }
-            *sum = m.add(m.mul(*sum, orbits.u), m.form(set));
-        }
-    }
-    let byte_ratio = m.pow(orbits.u, 8);
-    sums.iter().rfold(0, |total, &sum| m.add(m.mul(total, byte_ratio), sum))
+    m.form(total)
 }

@@ -1,0 +1,95 @@
+# Builds, tests and installs bernmm. docs/development.md lists the targets.
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+BINDIR ?= $(PREFIX)/bin
+INCLUDEDIR ?= $(PREFIX)/include
+DATADIR ?= $(PREFIX)/share
+
+CARGO ?= cargo
+PYTHON ?= python3
+CFLAGS ?= -O2
+CXXFLAGS ?= -O2
+WARNINGS := -Wall -Wextra -Werror
+K ?= 100000
+
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+# build.rs holds the same number.
+SOVERSION := 2
+TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
+RELEASE := $(TARGET)/release
+VENV := $(TARGET)/venv
+
+# Succeeds if a C program can include the header $(1) and link with $(2).
+links = echo 'int main(void) { return 0; }' | $(CC) $(CPPFLAGS) -include $(1) -x c - $(LDFLAGS) $(2) -o /dev/null 2>/dev/null
+HAS_PARI = $(shell $(call links,pari/pari.h,) && echo yes)
+
+# GMP=system or GMP=bundled.
+ifndef GMP
+GMP := $(shell $(call links,gmp.h,-lgmp) && \
+	printf '\043include <gmp.h>\n\043if __GNU_MP_RELEASE < 60200\n\043error\n\043endif\n' | $(CC) $(CPPFLAGS) -E - >/dev/null 2>&1 && \
+	echo system || echo bundled)
+endif
+ifeq ($(GMP),system)
+FEATURES := --no-default-features --features cli,system-gmp
+GMP_LIBS := -lgmp
+else
+FEATURES := --no-default-features --features cli
+BUNDLED = $(patsubst %/lib/libgmp.a,%,$(shell ls -t $(RELEASE)/build/gmp-mpfr-sys-*/out/lib/libgmp.a | head -n 1))
+GMP_CFLAGS = -I$(BUNDLED)/include
+GMP_LIBS = $(BUNDLED)/lib/libgmp.a
+endif
+
+HEADERS := $(wildcard include/*.h include/bernmm/*.h)
+LIBRARY := $(RELEASE)/libbernmm.so.$(SOVERSION)
+COMPILE_C = $(CC) $(WARNINGS) -Iinclude $(GMP_CFLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)
+COMPILE_CXX = $(CXX) $(WARNINGS) -Iinclude $(GMP_CFLAGS) $(CPPFLAGS) $(CXXFLAGS) $(LDFLAGS)
+STATIC_LIBS := -lpthread -lm -ldl
+BESIDE_LIBRARY = -L$(RELEASE) -lbernmm -Wl,-rpath,'$$ORIGIN'
+
+.PHONY: all library pari run header clean
+.DELETE_ON_ERROR:
+
+all: library $(RELEASE)/libbernmm-compat.so $(if $(HAS_PARI),pari)
+
+library: $(LIBRARY)
+
+# Its name records the kind of GMP, so that a change of kind builds again.
+$(RELEASE)/gmp-$(GMP).stamp: Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
+ifeq ($(GMP),bundled)
+	@echo 'bernmm: not using a system GMP (6.2 or later). Building on the bundled GMP, which must' >&2
+	@echo 'bernmm: not be mixed with a host that replaces the allocator of its own GMP.' >&2
+	@scripts/need m4=m4
+endif
+	@scripts/need '$(firstword $(CC))=gcc'
+	@$(CARGO) build --release $(FEATURES)
+	@rm -f $(RELEASE)/gmp-*.stamp && touch $@ $(RELEASE)/libbernmm.so
+
+$(LIBRARY): $(RELEASE)/gmp-$(GMP).stamp
+	@ln -sf libbernmm.so $@
+
+$(RELEASE)/libbernmm-compat.so: hosts/compat/compat.cpp hosts/compat/exports.map $(HEADERS) $(LIBRARY)
+	@scripts/need '$(firstword $(CXX))=g++'
+	$(COMPILE_CXX) -shared -fPIC $< -o $@ -Wl,-soname,$(@F) -Wl,--version-script=hosts/compat/exports.map $(BESIDE_LIBRARY)
+
+pari: $(RELEASE)/libbernmm-pari.so $(RELEASE)/bernmm.gp
+
+# PARI's own symbols come from the process that loads this.
+$(RELEASE)/libbernmm-pari.so: $(wildcard hosts/pari/*.[ch]) $(HEADERS) $(LIBRARY)
+	@scripts/need pari/pari.h=libpari-dev
+	$(COMPILE_C) -shared -fPIC $(filter %.c,$^) -o $@ -Wl,-soname,$(@F) $(BESIDE_LIBRARY) $(GMP_LIBS) -lpthread
+
+$(RELEASE)/bernmm.gp: hosts/pari/bernmm.gp $(LIBRARY)
+	sed 's|"libbernmm-pari.so"|"$(RELEASE)/libbernmm-pari.so"|' $< > $@
+
+run: library
+	@$(RELEASE)/bernmm '$(K)'
+
+header:
+	BERNMM_WRITE_HEADER=1 $(CARGO) test $(FEATURES) --test header
+
+clean:
+	rm -rf $(TARGET)
+
+include packaging/install.mk
+include tests/tests.mk

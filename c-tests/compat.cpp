@@ -1,0 +1,42 @@
+// The interface of bernmm 1.1.
+
+#include "harness.h"
+
+#include <bernmm/bern_modp.h>
+#include <bernmm/bern_rat.h>
+
+static mpq_t b;
+
+template <typename Call>
+static bool is_refused(Call call) {
+  try {
+    call();
+  } catch (const std::invalid_argument &) {
+    return true;
+  }
+  return false;
+}
+
+static void values() {
+  for (int threads = -1; threads <= 2; threads++) {
+    mpq_set_ui(b, 0, 1);
+    bernmm::bern_rat(b, 31622, threads);
+    CHECK(matches_fingerprint(b, 31622));
+  }
+  CHECK(bernmm::bern_modp(37, 32) == 0 && bernmm::bern_modp(37, 36) == -1 && bernmm::bern_modp(5, 1) == 2);
+}
+
+static void errors_never_pass_for_values() {
+  CHECK(is_refused([] { bernmm::bern_rat(b, -2, 1); }));
+  CHECK(is_refused([] { bernmm::bern_rat(b, BERNMM_MAX_K + 2, 1); }));
+  CHECK(is_refused([] { bernmm::bern_modp(35, 2); }));
+  CHECK(matches_fingerprint(b, 31622));
+}
+
+int main(int argc, char **argv) {
+  begin(argc, argv);
+  mpq_init(b);
+  RUN(values);
+  RUN(errors_never_pass_for_values);
+  return end("compat");
+}

@@ -1,0 +1,122 @@
+/* Every error has its status, comes before any long work, and leaves the result untouched. */
+
+#include <limits.h>
+#include <sys/resource.h>
+
+#include "harness.h"
+
+static mpq_t b;
+
+#define REFUSED(call, status) CHECK((call) == (status) && mpq_cmp_si(b, 22, 7) == 0)
+
+static void null_pointers(void) {
+  REFUSED(bernmm_bk(NULL, 1000000000, 1), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_verify(NULL, 2, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_range(NULL, 0, 2, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_stream(0, 2, NULL, NULL, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_stream_bytes(0, 2, NULL, NULL, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_denominator(NULL, 2, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_modp_power(NULL, 5, 2, 2, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_modp_all(NULL, 5, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_bytes(NULL, 2, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_text(NULL, 2, NULL), BERNMM_ERR_NULL);
+}
+
+static void indices_and_threads(void) {
+  REFUSED(bernmm_bk(b, -1, 1), BERNMM_ERR_NEGATIVE_K);
+  REFUSED(bernmm_bk(b, LONG_MIN, 1), BERNMM_ERR_NEGATIVE_K);
+  REFUSED(bernmm_bk(b, 2, -1), BERNMM_ERR_THREADS);
+  REFUSED(bernmm_bk(b, BERNMM_MAX_K + 2, 1), BERNMM_ERR_K_TOO_LARGE);
+  REFUSED(bernmm_bk(b, LONG_MAX - 1, 0), BERNMM_ERR_K_TOO_LARGE);
+  REFUSED(bernmm_bk_verify(b, BERNMM_MAX_K + 2, NULL), BERNMM_ERR_K_TOO_LARGE);
+  REFUSED(bernmm_bk_modp(5, -2), BERNMM_ERR_NEGATIVE_K);
+  REFUSED(bernmm_bk_denominator(mpq_numref(b), -2, NULL), BERNMM_ERR_NEGATIVE_K);
+  REFUSED(bernmm_bk_range(&b, -1, 2, NULL), BERNMM_ERR_NEGATIVE_K);
+  REFUSED(bernmm_bk_range(&b, 3, 2, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_bk_range(&b, 0, LONG_MAX, NULL), BERNMM_ERR_K_TOO_LARGE);
+  REFUSED(bernmm_bk_range(&b, 0, BERNMM_MAX_K, NULL), BERNMM_ERR_MEMORY);
+}
+
+static void moduli(void) {
+  static const long composites[] = {LONG_MIN, -7, 0, 1, 4, 561, 3215031751, LONG_MAX};
+  long table[1];
+  for (size_t i = 0; i < sizeof composites / sizeof *composites; i++) {
+    REFUSED(bernmm_bk_modp(composites[i], 3), BERNMM_ERR_NOT_PRIME);
+    REFUSED(bernmm_bk_modp_all(table, composites[i], NULL), BERNMM_ERR_NOT_PRIME);
+    REFUSED(bernmm_bk_modp_power(mpq_numref(b), composites[i], 2, 2, NULL), BERNMM_ERR_NOT_PRIME);
+  }
+  REFUSED(bernmm_bk_modp((1L << 44) + 7, 1L << 40), BERNMM_ERR_P_TOO_LARGE);
+  REFUSED(bernmm_bk_modp_power(mpq_numref(b), MERSENNE_61, 2, 1L << 40, NULL), BERNMM_ERR_P_TOO_LARGE);
+  REFUSED(bernmm_bk_modp_all(table, 4294967311, NULL), BERNMM_ERR_P_TOO_LARGE);
+  REFUSED(bernmm_bk_modp_power(mpq_numref(b), 5, 0, 2, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_bk_modp_power(mpq_numref(b), 5, 50001, 2, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_bk_modp_power(mpq_numref(b), 5, 3, 4, NULL), BERNMM_POLE);
+}
+
+static void options_of_other_versions(void) {
+  struct {
+    bernmm_options known;
+    long later;
+  } grown = {BERNMM_OPTIONS_INIT, 0};
+  grown.known.size = sizeof grown;
+  CHECK(bernmm_bk_modp_ex(5, 2, &grown.known) == 1);
+  grown.later = 1;
+  REFUSED(bernmm_bk_ex(b, 2, &grown.known), BERNMM_ERR_ARGUMENT);
+  bernmm_options options[3] = {BERNMM_OPTIONS_INIT, BERNMM_OPTIONS_INIT, BERNMM_OPTIONS_INIT};
+  options[0].size = 0;
+  options[1].algorithm = 3;
+  options[2].flags = 2;
+  for (int i = 0; i < 3; i++) REFUSED(bernmm_bk_ex(b, 2, &options[i]), BERNMM_ERR_ARGUMENT);
+}
+
+static void note_the_path(const char *message, void *seen) { *(int *)seen = strstr(message, "/dev/null/x") != NULL; }
+
+static void checkpoints(void) {
+  int seen = 0;
+  bernmm_options options = BERNMM_OPTIONS_INIT;
+  REFUSED(bernmm_bk_shard(1000, 0, 2, &options), BERNMM_ERR_ARGUMENT);
+  options.checkpoint = "/dev/null/x";
+  options.notice = note_the_path;
+  options.user_data = &seen;
+  REFUSED(bernmm_bk_shard(1000, 2, 2, &options), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_bk_ex(b, 1000, &options), BERNMM_ERR_IO);
+  CHECK(seen);
+}
+
+static void too_little_address_space(void) {
+  struct rlimit saved, tight;
+  long table[1];
+  CHECK(getrlimit(RLIMIT_AS, &saved) == 0);
+  tight = (struct rlimit){1UL << 30, saved.rlim_max};
+  CHECK(setrlimit(RLIMIT_AS, &tight) == 0);
+  REFUSED(bernmm_bk(b, 100000000, 1), BERNMM_ERR_MEMORY);
+  REFUSED(bernmm_bk(b, BERNMM_MAX_K, 0), BERNMM_ERR_MEMORY);
+  REFUSED(bernmm_bk_modp(MERSENNE_61, BERNMM_MAX_K), BERNMM_ERR_MEMORY);
+  REFUSED(bernmm_bk_modp_all(table, 1000000007, NULL), BERNMM_ERR_MEMORY);
+  CHECK(setrlimit(RLIMIT_AS, &saved) == 0);
+}
+
+static void texts(void) {
+  for (int status = BERNMM_OK; status >= BERNMM_ERR_INTERNAL; status--) {
+    for (int other = 1; other > status; other--) CHECK(strcmp(bernmm_strerror(status), bernmm_strerror(other)) != 0);
+  }
+  CHECK(strcmp(bernmm_strerror(INT_MIN), "unknown status") == 0);
+  int part;
+  CHECK(sscanf(bernmm_version(), "%d.%d.%d", &part, &part, &part) == 3);
+}
+
+int main(int argc, char **argv) {
+  begin(argc, argv);
+  /* Work that should have been refused would run for hours. */
+  alarm(60);
+  mpq_init(b);
+  mpq_set_si(b, 22, 7);
+  RUN(null_pointers);
+  RUN(indices_and_threads);
+  RUN(moduli);
+  RUN(options_of_other_versions);
+  RUN(checkpoints);
+  if (!light) RUN(too_little_address_space);
+  RUN(texts);
+  return end("errors");
+}

@@ -1,0 +1,250 @@
+/* The library as a guest: it respects the host's allocator, forks, signals and limits. */
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fenv.h>
+#include <malloc.h>
+#include <pthread.h>
+#include <setjmp.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <sys/time.h>
+#include <sys/wait.h>
+
+#include "harness.h"
+
+static pthread_t main_thread;
+/* Large enough for threads, residues and the transform. */
+static long usual_k;
+
+static int computes_rightly(long k, int threads) {
+  mpq_t b;
+  mpq_init(b);
+  int is_right = bernmm_bk(b, k, threads) == BERNMM_OK && matches_fingerprint(b, k);
+  mpq_clear(b);
+  return is_right;
+}
+
+/* These definitions stand in for libc's, to ration threads and to count mapped bytes. */
+static atomic_long threads_allowed = 1L << 40, mapped_bytes;
+
+int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*start)(void *), void *argument) {
+  int (*real)(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *) = dlsym(RTLD_NEXT, "pthread_create");
+  return threads_allowed-- > 0 ? real(thread, attributes, start, argument) : EAGAIN;
+}
+
+void *mmap(void *address, size_t bytes, int access, int flags, int file, off_t offset) {
+  mapped_bytes += bytes;
+  return (void *)syscall(SYS_mmap, address, bytes, access, flags, file, offset);
+}
+
+int munmap(void *address, size_t bytes) {
+  mapped_bytes -= bytes;
+  return syscall(SYS_munmap, address, bytes);
+}
+
+static long bytes_in_use(void) {
+  struct mallinfo2 heap = mallinfo2();
+  return heap.uordblks + heap.hblkhd + mapped_bytes;
+}
+
+/* What the allocator and rayon keep for reuse. */
+#define SLACK_BYTES 300000
+
+static atomic_long live_blocks, calls_from_other_threads;
+
+static void *tagged_allocate(size_t size) {
+  size_t *block = malloc(size + 16);
+  block[0] = 0x7a66ed;
+  block[1] = size;
+  live_blocks++;
+  calls_from_other_threads += !pthread_equal(pthread_self(), main_thread);
+  return block + 2;
+}
+
+static void tagged_free(void *data, size_t size) {
+  size_t *block = (size_t *)data - 2;
+  CHECK(block[0] == 0x7a66ed && block[1] == size);
+  live_blocks--;
+  free(block);
+}
+
+static void *tagged_reallocate(void *data, size_t old_size, size_t size) {
+  void *moved = memcpy(tagged_allocate(size), data, old_size < size ? old_size : size);
+  tagged_free(data, old_size);
+  return moved;
+}
+
+static void the_hosts_allocator_is_respected(void) {
+  void *(*allocate)(size_t);
+  mp_set_memory_functions(tagged_allocate, tagged_reallocate, tagged_free);
+  CHECK(computes_rightly(light ? usual_k : 199966, 1) && live_blocks == 0 && calls_from_other_threads == 0);
+  CHECK(computes_rightly(light ? usual_k : 199966, 3) && live_blocks == 0);
+  mp_get_memory_functions(&allocate, NULL, NULL);
+  CHECK(allocate == tagged_allocate);
+  mp_set_memory_functions(NULL, NULL, NULL);
+}
+
+static void a_forked_child_can_use_threads(void) {
+  CHECK(computes_rightly(usual_k, 3) && is_alone_within(1));
+  pid_t child = fork();
+  if (child == 0) {
+    alarm(60);
+    _exit(!computes_rightly(usual_k, 3));
+  }
+  int status;
+  CHECK(waitpid(child, &status, 0) == child && status == 0);
+}
+
+static void *compute_on_a_small_stack(void *threads) {
+  long table[5003];
+  CHECK(computes_rightly(light ? usual_k : 100000, (int)(long)threads));
+  CHECK(bernmm_bk_modp(16843, 16840) == 0 && bernmm_bk_modp_all(table, 10007, NULL) == BERNMM_OK);
+  return NULL;
+}
+
+static void many_callers_with_small_stacks(void) {
+  pthread_t callers[4];
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, 256 << 10);
+  for (long i = 0; i < 4; i++) {
+    CHECK(pthread_create(&callers[i], &attributes, compute_on_a_small_stack, (void *)i) == 0);
+  }
+  for (int i = 0; i < 4; i++) pthread_join(callers[i], NULL);
+  pthread_attr_destroy(&attributes);
+}
+
+static void work_goes_on_with_fewer_threads(void) {
+  for (long allowed = 0; allowed < 3; allowed++) {
+    threads_allowed = allowed;
+    CHECK(computes_rightly(usual_k, 4) && threads_allowed < 0 && is_alone_within(1));
+  }
+  threads_allowed = 1L << 40;
+  CHECK(computes_rightly(usual_k, 1) && threads_allowed == 1L << 40);
+}
+
+static void the_floating_point_environment_is_the_hosts(void) {
+  static const int modes[] = {FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO, FE_TONEAREST};
+  for (int i = 0; i < 8; i++) {
+    fesetround(modes[i / 2]);
+    feclearexcept(FE_ALL_EXCEPT);
+    feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW | FE_INEXACT);
+    CHECK(computes_rightly(usual_k, 1 + i % 2));
+    CHECK(fegetround() == modes[i / 2] && !fetestexcept(FE_ALL_EXCEPT));
+    fedisableexcept(FE_ALL_EXCEPT);
+  }
+}
+
+typedef struct {
+  int stop_phase, phase;
+  double fraction, asked;
+} watch;
+
+static int follow(int phase, double fraction, void *data) {
+  watch *w = data;
+  CHECK(pthread_equal(pthread_self(), main_thread) && w->asked == 0);
+  CHECK(phase >= w->phase && fraction >= w->fraction && fraction <= 1);
+  w->phase = phase;
+  w->fraction = fraction;
+  if (phase >= w->stop_phase) w->asked = now();
+  return phase >= w->stop_phase;
+}
+
+static void progress_and_cancellation(void) {
+  mpq_t b;
+  mpq_init(b);
+  long before = bytes_in_use();
+  for (int threads = 1; threads <= 2; threads++) {
+    watch w;
+    bernmm_options options = with_threads(threads);
+    options.progress = follow;
+    options.user_data = &w;
+    for (int phase = BERNMM_PHASE_PREPARE; phase <= BERNMM_PHASE_CHECK; phase++) {
+      w = (watch){.stop_phase = phase};
+      long k = light ? usual_k : phase <= BERNMM_PHASE_COMPUTE ? 10000000 : 199966;
+      CHECK(bernmm_bk_ex(b, k, &options) == BERNMM_ERR_CANCELLED && mpq_sgn(b) == 0);
+      CHECK(light || (now() - w.asked < 1 && bytes_in_use() < before + SLACK_BYTES));
+    }
+    w = (watch){.stop_phase = BERNMM_PHASE_COMPUTE};
+    CHECK(bernmm_bk_modp_ex((1L << 44) - 17, 1L << 40, &options) == BERNMM_ERR_CANCELLED);
+    CHECK(light || now() - w.asked < 1);
+    w = (watch){.stop_phase = 99};
+    CHECK(bernmm_bk_modp_ex(16843, 16840, &options) == 0 && w.fraction == 1);
+  }
+  mpq_clear(b);
+}
+
+static sigjmp_buf prompt;
+
+static void jump(int signal) { siglongjmp(prompt, signal); }
+
+static void dawdle(int signal) {
+  (void)signal;
+  sleep(6);
+}
+
+static void ring_after(void (*handler)(int), long microseconds) {
+  sigaction(SIGALRM, &(struct sigaction){.sa_handler = handler}, NULL);
+  setitimer(ITIMER_REAL, &(struct itimerval){.it_value = {0, microseconds}}, NULL);
+}
+
+static void interrupt_a_call(const bernmm_options *options, long microseconds) {
+  static char *text;
+  if (sigsetjmp(prompt, 1) == 0) {
+    ring_after(jump, microseconds);
+    bernmm_bk_text(&text, 3000000, options);
+    CHECK(!"the call was left");
+  }
+}
+
+static void a_jump_out_of_a_call_does_no_harm(void) {
+  long before = bytes_in_use();
+  bernmm_options threaded = with_threads(2), isolated = with_threads(1), plain = with_threads(1);
+  isolated.flags = BERNMM_FLAG_ISOLATE;
+  for (int i = 0; i < 4; i++) {
+    interrupt_a_call(i % 2 ? &threaded : &isolated, 30000 + 70000 * i);
+    CHECK(computes_rightly(usual_k, 2));
+  }
+  /* A handler that returns late finds its call still answered. Meanwhile those workers end. */
+  ring_after(dawdle, 20000);
+  CHECK(computes_rightly(199966, 2));
+  CHECK(is_alone_within(10) && bytes_in_use() < before + SLACK_BYTES);
+  interrupt_a_call(&plain, 100000);
+  CHECK(computes_rightly(usual_k, 1) && computes_rightly(usual_k, 2));
+}
+
+static void *compute_while_cancelled(void *status) {
+  char *text = NULL;
+  pthread_cancel(pthread_self());
+  *(int *)status = bernmm_bk_text(&text, usual_k, NULL);
+  bernmm_free(text);
+  pthread_testcancel();
+  return NULL;
+}
+
+static void pthread_cancel_waits_for_the_call(void) {
+  pthread_t caller;
+  void *outcome;
+  int status = 1;
+  CHECK(pthread_create(&caller, NULL, compute_while_cancelled, &status) == 0);
+  CHECK(pthread_join(caller, &outcome) == 0 && outcome == PTHREAD_CANCELED && status == BERNMM_OK);
+}
+
+int main(int argc, char **argv) {
+  begin(argc, argv);
+  main_thread = pthread_self();
+  usual_k = light ? 10000 : 31622;
+  if (ONE_GMP) RUN(the_hosts_allocator_is_respected);
+  RUN(a_forked_child_can_use_threads);
+  RUN(many_callers_with_small_stacks);
+  RUN(work_goes_on_with_fewer_threads);
+  RUN(progress_and_cancellation);
+  RUN(pthread_cancel_waits_for_the_call);
+  /* Valgrind's arithmetic has no rounding modes, and a jump leaks by design. */
+  if (!light) RUN(the_floating_point_environment_is_the_hosts);
+  if (!light) RUN(a_jump_out_of_a_call_does_no_harm);
+  return end("guest");
+}

@@ -1,0 +1,93 @@
+/* What the C tests share. Each runs from the root of the source tree. */
+
+#ifndef HARNESS_H
+#define HARNESS_H
+
+#include <stdio.h>
+
+#include <bernmm.h>
+#include <dirent.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#define MERSENNE_61 ((1L << 61) - 1)
+
+static int tests_passed;
+/* Set by --light, which suits valgrind: small sizes, and nothing that depends on the clock. */
+static int light;
+
+#define CHECK(condition)                                                      \
+  do {                                                                        \
+    if (!(condition)) {                                                       \
+      fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition); \
+      _exit(1);                                                               \
+    }                                                                         \
+  } while (0)
+
+#define RUN(test) (test(), tests_passed++)
+
+static inline void begin(int argc, char **argv) { light = argc > 1 && strcmp(argv[1], "--light") == 0; }
+
+static inline int end(const char *name) {
+  printf("%s: %d passed, 0 failed\n", name, tests_passed);
+  return 0;
+}
+
+static inline bernmm_options with_threads(int threads) {
+  bernmm_options options = BERNMM_OPTIONS_INIT;
+  options.threads = threads;
+  return options;
+}
+
+static inline double now(void) {
+  struct timespec t;
+  clock_gettime(CLOCK_MONOTONIC, &t);
+  return (double)t.tv_sec + (double)t.tv_nsec / 1e9;
+}
+
+/* Whether this becomes the only thread within `seconds`. The kernel lists a thread for a moment
+ * after it has been joined. */
+static inline int is_alone_within(double seconds) {
+  for (double limit = now() + seconds; now() < limit; usleep(1000)) {
+    DIR *tasks = opendir("/proc/self/task");
+    int count = 0;
+    for (struct dirent *entry; (entry = readdir(tasks));) count += entry->d_name[0] != '.';
+    closedir(tasks);
+    if (count == 1) return 1;
+  }
+  return 0;
+}
+
+/* A row of tests/data/fingerprints.tsv. */
+typedef struct {
+  long k, sign;
+  unsigned long bits, low_limb, residue;
+  char denominator[512];
+} fingerprint;
+
+/* The first row whose k is at least `k`. Returns 0 if there is none. */
+static inline int find_fingerprint(fingerprint *row, long k) {
+  FILE *file = fopen("tests/data/fingerprints.tsv", "r");
+  CHECK(file);
+  int found = 0;
+  for (char line[1024]; !found && fgets(line, sizeof line, file);) {
+    found = sscanf(line, "%ld %ld %lu %lu %lu %511s", &row->k, &row->sign, &row->bits, &row->low_limb,
+                   &row->residue, row->denominator) == 6 && row->k >= k;
+  }
+  fclose(file);
+  return found;
+}
+
+static inline int matches_fingerprint(mpq_srcptr b, long k) {
+  fingerprint row;
+  char denominator[512];
+  CHECK(find_fingerprint(&row, k) && row.k == k);
+  gmp_snprintf(denominator, sizeof denominator, "%Zd", mpq_denref(b));
+  mpz_srcptr n = mpq_numref(b);
+  return mpz_sgn(n) == row.sign && mpz_sizeinbase(n, 2) == row.bits && mpz_getlimbn(n, 0) == row.low_limb &&
+         mpz_tdiv_ui(n, MERSENNE_61) == row.residue && strcmp(denominator, row.denominator) == 0;
+}
+
+#endif

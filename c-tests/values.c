@@ -1,0 +1,212 @@
+/* Every entry point gives the right values. */
+
+#include <limits.h>
+
+#include "harness.h"
+
+enum { SMALL = 260 };
+static mpq_t small[SMALL + 1], b;
+
+/* The sum of C(n + 1, j) B_j over j <= n is 0 for n > 0. */
+static void fill_by_recurrence(void) {
+  for (int n = 0; n <= SMALL; n++) {
+    mpq_init(small[n]);
+    mpq_set_ui(small[n], n == 0, 1);
+    for (int j = 0; j < n; j++) {
+      mpz_bin_uiui(mpq_numref(b), n + 1, j);
+      mpz_set_ui(mpq_denref(b), n + 1);
+      mpq_canonicalize(b);
+      mpq_mul(b, b, small[j]);
+      mpq_sub(small[n], small[n], b);
+    }
+  }
+}
+
+/* Sets `residue` to q mod p^s. Returns 0 if there is none. */
+static int reduce(mpz_t residue, mpq_srcptr q, long p, long s) {
+  mpz_t modulus;
+  mpz_init(modulus);
+  mpz_ui_pow_ui(modulus, p, s);
+  int exists = mpz_invert(residue, mpq_denref(q), modulus);
+  mpz_mul(residue, residue, mpq_numref(q));
+  mpz_mod(residue, residue, modulus);
+  mpz_clear(modulus);
+  return exists;
+}
+
+static long reduce_mod_p(mpq_srcptr q, long p) {
+  mpz_t residue;
+  mpz_init(residue);
+  long result = reduce(residue, q, p, 1) ? mpz_get_si(residue) : -1;
+  mpz_clear(residue);
+  return result;
+}
+
+static void small_values_by_each_algorithm(void) {
+  bernmm_options options = BERNMM_OPTIONS_INIT;
+  for (long k = 0; k <= SMALL; k++) {
+    CHECK(bernmm_bk(b, k, 0) == BERNMM_OK && mpq_equal(b, small[k]));
+    for (options.algorithm = 0; options.algorithm <= BERNMM_ALGORITHM_ZETA; options.algorithm++) {
+      CHECK(bernmm_bk_ex(b, k, &options) == BERNMM_OK && mpq_equal(b, small[k]));
+    }
+  }
+  CHECK(bernmm_bk(b, LONG_MAX, INT_MAX) == BERNMM_OK && mpq_equal(b, small[3]));
+}
+
+static void fingerprints(void) {
+  int threads = 0, rows = 0;
+  for (fingerprint row = {0}; find_fingerprint(&row, row.k + 1) && row.k <= (light ? 10000 : 316228); rows++) {
+    CHECK(bernmm_bk(b, row.k, threads++ % 4) == BERNMM_OK && matches_fingerprint(b, row.k));
+  }
+  CHECK(rows == (light ? 4 : 10));
+  CHECK(bernmm_bk(b, 10000, INT_MAX) == BERNMM_OK && matches_fingerprint(b, 10000));
+}
+
+static void residues_of_small_values(void) {
+  static const long primes[] = {2, 3, 5, 7, 11, 17, 31, 37, 127, 257, 691, 65537, MERSENNE_61, LONG_MAX - 24};
+  for (size_t i = 0; i < sizeof primes / sizeof *primes; i++) {
+    for (long k = 0; k <= SMALL; k++) CHECK(bernmm_bk_modp(primes[i], k) == reduce_mod_p(small[k], primes[i]));
+  }
+}
+
+static void residues_at_large_primes(void) {
+  /* The neighbours of 2^16, 2^24, 2^31 and 2^32, and primes beyond the reach of a sum. */
+  static const long primes[] = {65521, 65537, 16777213, 16777259, 2147483647, 2147483659, 4294967291, 4294967311, (1L << 44) + 7, MERSENNE_61};
+  long k = light ? 1000 : 199966;
+  CHECK(bernmm_bk(b, k, 0) == BERNMM_OK);
+  bernmm_options options = with_threads(0);
+  for (size_t i = 0; i < sizeof primes / sizeof *primes; i++) {
+    CHECK(bernmm_bk_modp_ex(primes[i], k, &options) == reduce_mod_p(b, primes[i]));
+  }
+}
+
+/* By Kummer's congruence B_k/k mod p depends only on k mod (p - 1). */
+static void residues_at_huge_indices(void) {
+  static const long primes[] = {101, 1000003, MERSENNE_61};
+  for (size_t i = 0; i < sizeof primes / sizeof *primes; i++) {
+    long p = primes[i], k = (LONG_MAX - 40) / (p - 1) * (p - 1) + 40;
+    mpq_set_si(b, k, 40);
+    mpq_canonicalize(b);
+    mpq_mul(b, b, small[40]);
+    CHECK(bernmm_bk_modp(p, k) == reduce_mod_p(b, p));
+    CHECK(bernmm_bk_modp(p, k - 40) == BERNMM_POLE && bernmm_bk_modp(p, LONG_MAX) == 0);
+  }
+}
+
+static void prime_powers(void) {
+  static const long primes[] = {2, 3, 5, 7, 31, 101, MERSENNE_61};
+  mpz_t got, expected;
+  mpz_inits(got, expected, NULL);
+  for (size_t i = 0; i < sizeof primes / sizeof *primes; i++) {
+    for (long k = 0; k <= SMALL; k += k < 50 ? 1 : 10) {
+      long s = 1 + k % 7, exists = reduce(expected, small[k], primes[i], s);
+      CHECK(bernmm_bk_modp_power(got, primes[i], s, k, NULL) == (exists ? BERNMM_OK : BERNMM_POLE));
+      CHECK(!exists || mpz_cmp(got, expected) == 0);
+    }
+  }
+  CHECK(bernmm_bk(b, 10000, 0) == BERNMM_OK && reduce(expected, b, 103, 20));
+  CHECK(bernmm_bk_modp_power(got, 103, 20, 10000, NULL) == BERNMM_OK && mpz_cmp(got, expected) == 0);
+  mpz_clears(got, expected, NULL);
+}
+
+static void tables_and_denominators(void) {
+  long table[129] = {-7};
+  CHECK(bernmm_bk_modp_all(table, 2, NULL) == BERNMM_OK && table[0] == -7);
+  table[128] = -7;
+  CHECK(bernmm_bk_modp_all(table, 257, NULL) == BERNMM_OK && table[128] == -7);
+  for (int i = 0; i < 128; i++) CHECK(table[i] == reduce_mod_p(small[2 * i], 257));
+  for (long k = 0; k <= SMALL; k++) {
+    CHECK(bernmm_bk_denominator(mpq_numref(b), k, NULL) == BERNMM_OK);
+    CHECK(mpz_cmp(mpq_numref(b), mpq_denref(small[k])) == 0);
+  }
+}
+
+static int bytes_equal(const bernmm_bytes *bytes, mpq_srcptr q) {
+  mpz_import(mpq_numref(b), bytes->numerator_size, -1, 1, 0, 0, bytes->numerator);
+  mpz_import(mpq_denref(b), bytes->denominator_size, -1, 1, 0, 0, bytes->denominator);
+  if (bytes->negative) mpq_neg(b, b);
+  return mpq_equal(b, q) && (bytes->numerator_size == 0 || bytes->numerator[bytes->numerator_size - 1] != 0);
+}
+
+static int expect_next(long k, mpq_srcptr value, void *next) {
+  CHECK(k == (*(long *)next)++ && mpq_equal(value, small[k]));
+  return 0;
+}
+
+static int expect_next_bytes(long k, const bernmm_bytes *value, void *next) {
+  CHECK(k == (*(long *)next)++ && bytes_equal(value, small[k]));
+  return k == 100;
+}
+
+static void ranges(void) {
+  static const long bounds[][2] = {{0, 0}, {1, 1}, {3, 3}, {0, 2}, {7, 8}, {41, 259}, {0, SMALL}};
+  mpq_t values[SMALL + 1];
+  for (int i = 0; i <= SMALL; i++) mpq_init(values[i]);
+  for (size_t i = 0; i < sizeof bounds / sizeof *bounds; i++) {
+    long first = bounds[i][0], last = bounds[i][1], next = first;
+    CHECK(bernmm_bk_range(values, first, last, NULL) == BERNMM_OK);
+    for (long k = first; k <= last; k++) CHECK(mpq_equal(values[k - first], small[k]));
+    CHECK(bernmm_bk_stream(first, last, expect_next, &next, NULL) == BERNMM_OK && next == last + 1);
+  }
+  long next = 0;
+  CHECK(bernmm_bk_stream_bytes(0, SMALL, expect_next_bytes, &next, NULL) == BERNMM_ERR_CANCELLED && next == 101);
+  for (int i = 0; i <= SMALL; i++) mpq_clear(values[i]);
+}
+
+static void bytes_and_text(void) {
+  bernmm_bytes *bytes;
+  char *text, expected[1024];
+  for (long k = 0; k <= SMALL; k++) {
+    CHECK(bernmm_bk_bytes(&bytes, k, NULL) == BERNMM_OK && bytes_equal(bytes, small[k]));
+    gmp_snprintf(expected, sizeof expected, "%Qd", small[k]);
+    CHECK(bernmm_bk_text(&text, k, NULL) == BERNMM_OK && strcmp(text, expected) == 0);
+    bernmm_free(bytes);
+    bernmm_free(text);
+  }
+  /* The denominator of B_4 is 30, and B_2 = 1/6 is 21 mod 25. */
+  CHECK(bernmm_bk_denominator_bytes(&bytes, 4, NULL) == BERNMM_OK && bytes->numerator[0] == 30);
+  bernmm_free(bytes);
+  CHECK(bernmm_bk_modp_power_bytes(&bytes, 5, 2, 2, NULL) == BERNMM_OK && bytes->numerator[0] == 21);
+  bernmm_free(bytes);
+  bernmm_free(NULL);
+}
+
+static void verification(void) {
+  for (long k = 0; k <= SMALL; k += k < 14 && !light ? 1 : 130) {
+    CHECK(bernmm_bk_verify(small[k], k, NULL) == BERNMM_OK);
+    mpq_set(b, small[k]);
+    mpz_add_ui(mpq_numref(b), mpq_numref(b), 2);
+    CHECK(bernmm_bk_verify(b, k, NULL) == BERNMM_ERR_WRONG_VALUE);
+  }
+  mpq_neg(b, small[100]);
+  CHECK(bernmm_bk_verify(b, 100, NULL) == BERNMM_ERR_WRONG_VALUE);
+}
+
+static void shards_and_their_assembly(void) {
+  char directory[] = "/tmp/bernmm-test-XXXXXX", command[64];
+  bernmm_options options = with_threads(2);
+  CHECK((options.checkpoint = mkdtemp(directory)));
+  CHECK(bernmm_bk_shard(10000, 1, 3, &options) == BERNMM_OK);
+  CHECK(bernmm_bk_ex(b, 10000, &options) == BERNMM_OK && matches_fingerprint(b, 10000));
+  CHECK(bernmm_bk_ex(b, 10002, &options) == BERNMM_ERR_CHECKPOINT && matches_fingerprint(b, 10000));
+  snprintf(command, sizeof command, "rm -r %s", directory);
+  CHECK(system(command) == 0);
+}
+
+int main(int argc, char **argv) {
+  begin(argc, argv);
+  mpq_init(b);
+  fill_by_recurrence();
+  RUN(small_values_by_each_algorithm);
+  RUN(fingerprints);
+  RUN(residues_of_small_values);
+  RUN(residues_at_large_primes);
+  RUN(residues_at_huge_indices);
+  RUN(prime_powers);
+  RUN(tables_and_denominators);
+  RUN(ranges);
+  RUN(bytes_and_text);
+  RUN(verification);
+  RUN(shards_and_their_assembly);
+  return end("values");
+}

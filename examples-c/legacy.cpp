@@ -1,0 +1,12 @@
+// A program written for bernmm 1.1.
+
+#include <bernmm/bern_modp.h>
+#include <bernmm/bern_rat.h>
+
+int main() {
+  mpq_t b;
+  mpq_init(b);
+  bernmm::bern_rat(b, 12, 1);
+  gmp_printf("B_12 = %Qd, which is %ld mod 691\n", b, bernmm::bern_modp(691, 12));
+  mpq_clear(b);
+}

@@ -1,0 +1,118 @@
+"""The C library through ctypes: its types, its errors, and calls that Ctrl-C can stop."""
+
+from __future__ import annotations
+
+import ctypes
+import operator
+import threading
+from collections.abc import Callable
+from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_long, c_size_t, c_ulong, c_void_p
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+POLE = -1
+ERR_MEMORY = -8
+ERR_CANCELLED = -9
+# Negative k or threads, p not prime, k or p too large, and any other argument.
+BAD_INPUT = {-3, -4, -5, -6, -7, -11}
+
+
+class Bytes(ctypes.Structure):
+    _fields_ = [
+        ("negative", c_int),
+        ("numerator", c_void_p),
+        ("numerator_size", c_size_t),
+        ("denominator", c_void_p),
+        ("denominator_size", c_size_t),
+    ]
+
+    def fraction(self) -> Fraction:
+        numerator = _integer(self.numerator, self.numerator_size)
+        # The denominator is short, so the one division of this constructor's GCD is linear.
+        return Fraction(-numerator if self.negative else numerator, _integer(self.denominator, self.denominator_size))
+
+
+def _integer(address: int, size: int) -> int:
+    return int.from_bytes((ctypes.c_ubyte * size).from_address(address), "little")
+
+
+Progress = CFUNCTYPE(c_int, c_int, c_double, c_void_p)
+Sink = CFUNCTYPE(c_int, c_long, POINTER(Bytes), c_void_p)
+
+
+class Options(ctypes.Structure):
+    _fields_ = [
+        ("size", c_size_t),
+        ("threads", c_int),
+        ("algorithm", c_int),
+        ("flags", c_ulong),
+        ("progress", Progress),
+        ("notice", c_void_p),
+        ("user_data", c_void_p),
+        ("checkpoint", c_char_p),
+    ]
+
+
+# A CDLL releases the GIL around every call.
+dll = ctypes.CDLL(str(Path(__file__).with_name("libbernmm.so")))
+dll.bernmm_strerror.restype = dll.bernmm_version.restype = c_char_p
+dll.bernmm_free.restype = None
+
+
+def long(value: int) -> c_long:
+    """ctypes would silently wrap a value that does not fit."""
+    if not -(2**63) <= operator.index(value) < 2**63:
+        raise ValueError("bernmm: an argument does not fit in 63 bits")
+    return c_long(operator.index(value))
+
+
+def call(function: Callable[..., int], *arguments: object, threads: int, is_short: bool = False) -> None:
+    """Calls a function whose last argument is the options, and raises its error."""
+    options = Options(ctypes.sizeof(Options), max(-1, min(operator.index(threads), 1 << 20)))
+    if is_short or threading.current_thread() is not threading.main_thread():
+        status = function(*arguments, ctypes.byref(options))
+    else:
+        status = _call_on_helper(lambda: function(*arguments, ctypes.byref(options)), options)
+    if status != 0:
+        kinds = {POLE: ZeroDivisionError, ERR_MEMORY: MemoryError} | dict.fromkeys(BAD_INPUT, ValueError)
+        raise kinds.get(status, RuntimeError)(f"bernmm: {dll.bernmm_strerror(status).decode()}")
+
+
+def _call_on_helper(work: Callable[[], int], options: Options) -> int:
+    """Keeps the main thread in Python, where signal handlers run and their exceptions are not lost."""
+    cancelled, finished = threading.Event(), threading.Event()
+    options.progress = Progress(lambda *_: cancelled.is_set())
+    status = [ERR_CANCELLED]
+
+    def serve() -> None:
+        try:
+            status[0] = work()
+        finally:
+            finished.set()
+
+    helper = threading.Thread(target=serve, name="bernmm")
+    try:
+        try:
+            helper.start()
+        except RuntimeError:  # No thread is to be had, so this call cannot be interrupted.
+            options.progress = Progress()
+            return work()
+        while not finished.wait(0.1):
+            pass
+    finally:
+        cancelled.set()
+        if helper.is_alive():
+            helper.join()
+    return status[0]
+
+
+def call_for_number(function: Callable[..., int], *arguments: int, threads: int, is_short: bool = False) -> Fraction:
+    """Calls a function whose first argument receives a bernmm_bytes."""
+    result: Any = POINTER(Bytes)()
+    try:
+        call(function, ctypes.byref(result), *map(long, arguments), threads=threads, is_short=is_short)
+        number: Bytes = result.contents
+        return number.fraction()
+    finally:
+        dll.bernmm_free(result)

@@ -1,0 +1,90 @@
+"""The adapter in the real gp."""
+
+import pexpect
+from interrupts import interrupt_often
+from tools import BERNMM, RELEASE, run
+
+READ = f'read("{RELEASE}/bernmm.gp");'
+GP = ["gp", "-q", "-f", "-s", "200M", "-D", "nbthreads=2"]
+
+
+def gp(*lines):
+    return run(*GP, stdin="\n".join([READ, *lines, ""]), timeout=120).split()
+
+
+def test_values_and_types_equal_bernfrac():
+    assert gp(
+        "print(#[k | k <- concat([0..400], [5040, 31622]), bernmm(k) === bernfrac(k)])",
+        "print(bernmmrange(0, 3000) === vector(3001, i, bernfrac(i - 1)))",
+        "print(bernmmrange(7, 7) === [0] && bernmmden(5040) === denominator(bernfrac(5040)))",
+        "print(bernmmmod(1000, 2^61 - 1) === Mod(bernfrac(1000), 2^61 - 1))",
+        "print(bernmmmod(1000, 37, 40) === Mod(bernfrac(1000), 37^40))",
+        "print(bernmmmodall(691) === lift(Mod(bernvec(344), 691)))",
+    ) == ["403", "1", "1", "1", "1", "1"]
+
+
+def test_errors_are_pari_errors():
+    calls = {
+        "bernmm(-2)": "e_DOMAIN",
+        "bernmm(1/2)": "e_TYPE",
+        "bernmm(10^10)": "e_MISC",
+        "bernmmmod(10, 11)": "e_INV",
+        "bernmmmod(10, 15)": "e_PRIME",
+        "bernmmmodall(-3)": "e_PRIME",
+        "bernmmmodall(2^61 - 1)": "e_MISC",
+        "bernmmrange(5, 2)": "e_MISC",
+        "bernmmrange(0, 2^62)": "e_MISC",
+    }
+    assert gp(*(f"print(iferr({call}, E, errname(E)))" for call in calls)) == list(calls.values())
+
+
+def test_only_the_result_stays_on_the_stack():
+    calls = ["bernmm(1000)", "bernmmrange(0, 50)", "bernmmden(5040)", "bernmmmodall(101)"]
+    lines = [f"f() = my(a = getstack(), x = {call}); getstack() - a - sizebyte(x);\nprint(f() < 100)" for call in calls]
+    assert gp(*lines) == ["1"] * len(calls)
+
+
+def test_it_follows_nbthreads():
+    for threads, tasks in ((1, 1), (3, 4)):
+        script = f'default(nbthreads, {threads}); system("(sleep 0.5; ls /proc/$PPID/task | wc -l) &"); alarm(1, bernmm(3000000));'
+        assert gp(script) == [str(tasks)]
+
+
+def test_under_parapply_and_alarm():
+    assert gp(
+        "v = [2000 * i | i <- [0..12]]; print(parapply(bernmm, v) == apply(bernfrac, v))",
+        "t = getwalltime(); print(errname(alarm(1, bernmm(5000000))))",
+        "print(errname(alarm(1, parapply(bernmm, [5000000, 5000002]))))",
+        "print(iferr(parapply(bernmm, [5000000, -2]), E, errname(E)))",
+        "print(getwalltime() - t < 10000 && bernmm(20000) == bernfrac(20000))",
+    ) == ["1", "e_ALARM", "e_ALARM", "e_DOMAIN", "1"]
+
+
+def start(*options):
+    host = pexpect.spawn(GP[0], [*GP[1:], "-D", "prompt=ready>", "-D", "readline=0", *options], encoding="utf-8", echo=False)
+    host.expect_exact("ready>")
+    host.sendline(READ)
+    host.expect_exact("ready>")
+    return host
+
+
+def test_ctrl_c():
+    with start("-D", "breakloop=0") as host:
+        interrupt_often(host, "ready>", "bernmm(3000000);", "41 + (bernmm(20000) == bernfrac(20000))")
+
+
+def test_a_call_goes_on_after_the_break_loop():
+    with start() as host:
+        host.sendline('print("go"); numerator(bernmm(720720)) % (2^61 - 1)')
+        host.expect_exact("go")
+        host.expect_exact(pexpect.TIMEOUT, timeout=0.2)
+        host.sendintr()
+        host.expect_exact("break>", timeout=1)
+        host.sendline("")
+        host.expect_exact(str(2**61 - 1 - 1685308814034024897), timeout=120)
+
+
+def test_gp_reads_the_decimal_file(tmp_path):
+    run(BERNMM, 5040, "--output", tmp_path / "b")
+    assert gp(f'print(read("{tmp_path}/b") == bernfrac(5040)); write("{tmp_path}/c", bernfrac(5040))') == ["1"]
+    assert run(BERNMM, 5040, "--verify", tmp_path / "c").startswith("right")

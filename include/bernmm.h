@@ -1,0 +1,414 @@
+/* bernmm: Bernoulli numbers, exact and modular. MIT licence.
+ * cbindgen generates this file from src/ffi. Change that, then run `make header`.
+ *
+ * Conventions
+ * - B_1 = -1/2, and every fraction is in lowest terms.
+ * - A function returns BERNMM_OK, a value, BERNMM_POLE, or an error below -1. Unless it
+ *   succeeds, its result argument is untouched. Beside the errors listed with it, any function
+ *   may give BERNMM_ERR_NULL, _NEGATIVE_K, _THREADS, _ARGUMENT, _MEMORY, _CANCELLED, _CHECK and
+ *   _INTERNAL. Bad arguments are refused before any work starts.
+ * - The caller initialises and clears each mpq_t and mpz_t. `options` may be NULL.
+ * - Functions may be called from many threads at once. They print nothing, install no signal
+ *   handler, and leave no thread running.
+ * - Times are for one core of about 3 GHz with AVX2.
+ */
+
+#ifndef BERNMM_H
+#define BERNMM_H
+
+#include <stddef.h>
+#include <gmp.h>
+
+/** Initialises a bernmm_options with the defaults. */
+#define BERNMM_OPTIONS_INIT {sizeof(bernmm_options), 0, 0, 0, NULL, NULL, NULL, NULL}
+
+/**
+ * The largest even k for an exact B_k.
+ */
+#define BERNMM_MAX_K 1000000000
+
+/**
+ * Success.
+ */
+#define BERNMM_OK 0
+
+/**
+ * There is no residue, because p divides the denominator of B_k.
+ */
+#define BERNMM_POLE -1
+
+/**
+ * A required pointer is NULL.
+ */
+#define BERNMM_ERR_NULL -2
+
+/**
+ * An index is negative.
+ */
+#define BERNMM_ERR_NEGATIVE_K -3
+
+/**
+ * The thread count is negative.
+ */
+#define BERNMM_ERR_THREADS -4
+
+/**
+ * p is not a prime.
+ */
+#define BERNMM_ERR_NOT_PRIME -5
+
+/**
+ * k is even and above BERNMM_MAX_K.
+ */
+#define BERNMM_ERR_K_TOO_LARGE -6
+
+/**
+ * p is too large for a method that takes O(p) steps, and no other applies.
+ */
+#define BERNMM_ERR_P_TOO_LARGE -7
+
+/**
+ * The work needs more memory than the RAM, the cgroup or RLIMIT_AS allows, or an allocation failed.
+ */
+#define BERNMM_ERR_MEMORY -8
+
+/**
+ * A callback asked to stop.
+ */
+#define BERNMM_ERR_CANCELLED -9
+
+/**
+ * The result failed its check and was withheld.
+ */
+#define BERNMM_ERR_CHECK -10
+
+/**
+ * Some other argument or option is out of its range.
+ */
+#define BERNMM_ERR_ARGUMENT -11
+
+/**
+ * The checkpoint directory is for other work or of an unknown version. It was left untouched.
+ */
+#define BERNMM_ERR_CHECKPOINT -12
+
+/**
+ * A checkpoint file could not be read or written. What was saved is kept.
+ */
+#define BERNMM_ERR_IO -13
+
+/**
+ * The value given to bernmm_bk_verify is not B_k.
+ */
+#define BERNMM_ERR_WRONG_VALUE -14
+
+/**
+ * The library met a fault of its own.
+ */
+#define BERNMM_ERR_INTERNAL -15
+
+/**
+ * The low bits from residues and the rest from the zeta function, split by a cost model.
+ */
+#define BERNMM_ALGORITHM_AUTO 0
+
+/**
+ * All bits from residues, as in Harvey's paper.
+ */
+#define BERNMM_ALGORITHM_MULTIMODULAR 1
+
+/**
+ * All bits from the zeta function.
+ */
+#define BERNMM_ALGORITHM_ZETA 2
+
+/**
+ * Planning the work and reading checkpoints. Later versions may add phases.
+ */
+#define BERNMM_PHASE_PREPARE 0
+
+/**
+ * The bulk of the work: residues and the zeta function.
+ */
+#define BERNMM_PHASE_COMPUTE 1
+
+/**
+ * Putting the parts together.
+ */
+#define BERNMM_PHASE_COMBINE 2
+
+/**
+ * Checking the result.
+ */
+#define BERNMM_PHASE_CHECK 3
+
+/**
+ * Keeps all but the shortest work off the calling thread, even with one thread, so that a
+ * siglongjmp out of the call leaks none of the work's memory.
+ */
+#define BERNMM_FLAG_ISOLATE 1
+
+/**
+ * Gets the phase, and the share of the whole call that is done, from 0 to 1. It runs at the
+ * start, every 50 ms or so, and at the end. Returning other than 0 cancels the call.
+ */
+typedef int (*bernmm_progress_fn)(int phase, double fraction, void *user_data);
+
+/**
+ * Gets a warning, or the details of a checkpoint error. The text lasts until it returns.
+ */
+typedef void (*bernmm_notice_fn)(const char *message, void *user_data);
+
+/**
+ * Options beyond a thread count. Start from BERNMM_OPTIONS_INIT. Later versions add fields only
+ * at the end, and zero always means the default. Callbacks run on the calling thread, and must
+ * return: they may not throw or jump.
+ */
+typedef struct bernmm_options {
+  /**
+   * sizeof(bernmm_options), by which the library knows which fields there are.
+   */
+  size_t size;
+  /**
+   * As for bernmm_bk.
+   */
+  int threads;
+  /**
+   * A BERNMM_ALGORITHM_ constant, for a single exact B_k.
+   */
+  int algorithm;
+  /**
+   * BERNMM_FLAG_ constants, or 0.
+   */
+  unsigned long flags;
+  /**
+   * May be NULL.
+   */
+  bernmm_progress_fn progress;
+  /**
+   * May be NULL.
+   */
+  bernmm_notice_fn notice;
+  /**
+   * Passed to `progress` and `notice`.
+   */
+  void *user_data;
+  /**
+   * A directory in which a single exact B_k saves its work and finds it again, or NULL.
+   */
+  const char *checkpoint;
+} bernmm_options;
+
+/**
+ * Gets k and B_k, which is read-only and lasts until it returns. Returning other than 0 cancels the call.
+ */
+typedef int (*bernmm_sink_fn)(long k, mpq_srcptr value, void *user_data);
+
+/**
+ * A rational number as plain bytes. An integer has the denominator 1.
+ */
+typedef struct bernmm_bytes {
+  /**
+   * 1 if the number is below zero, else 0.
+   */
+  int negative;
+  /**
+   * The magnitude in base 256, least significant byte first. Zero has no bytes.
+   */
+  const unsigned char *numerator;
+  /**
+   * The bytes of `numerator`.
+   */
+  size_t numerator_size;
+  /**
+   * Like `numerator`.
+   */
+  const unsigned char *denominator;
+  /**
+   * The bytes of `denominator`.
+   */
+  size_t denominator_size;
+} bernmm_bytes;
+
+/**
+ * Gets k and B_k, which lasts until it returns. Returning other than 0 cancels the call.
+ */
+typedef int (*bernmm_bytes_sink_fn)(long k, const struct bernmm_bytes *value, void *user_data);
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * A static English text for any status. Never NULL.
+ */
+const char *bernmm_strerror(int status);
+
+/**
+ * The library's version as a static text, "major.minor.patch".
+ */
+const char *bernmm_version(void);
+
+/**
+ * Sets `result` to B_k, after checking it.
+ *
+ * `threads` is the most threads to use. 0 means all cores that the process may use, and 1 runs
+ * on the calling thread. A count above both 8 and twice the cores is capped.
+ *
+ * Range:  even k up to BERNMM_MAX_K, and odd k of any size.
+ * Errors: BERNMM_ERR_K_TOO_LARGE.
+ * Time:   a little less than quadratic: 0.15 s at k = 10^5, 6 s at 10^6, 8 minutes at 10^7.
+ * Memory: up to 30 times the result, which has about k log2(k/17) bits, and more on many threads.
+ */
+int bernmm_bk(mpq_t result, long k, int threads);
+
+/**
+ * bernmm_bk with options.
+ *
+ * Errors: also BERNMM_ERR_CHECKPOINT and BERNMM_ERR_IO.
+ */
+int bernmm_bk_ex(mpq_t result, long k, const struct bernmm_options *options);
+
+/**
+ * Computes share `shard` of `shards` of B_k into `options->checkpoint`. Any number of processes
+ * may do so at once. bernmm_bk_ex then computes whatever is missing, and assembles the result.
+ *
+ * Range:  k as for bernmm_bk, and 0 <= shard < shards.
+ * Errors: as for bernmm_bk_ex. Without a directory, BERNMM_ERR_ARGUMENT.
+ * Time:   that of bernmm_bk, divided by `shards`.
+ * Memory: less than that of bernmm_bk.
+ */
+int bernmm_bk_shard(long k, long shard, long shards, const struct bernmm_options *options);
+
+/**
+ * Returns BERNMM_OK if `value` is B_k in lowest terms, by its denominator, its size, and its
+ * residues at eight fresh random primes. A wrong value passes with probability below 10^-10.
+ *
+ * Range:  k as for bernmm_bk.
+ * Errors: BERNMM_ERR_WRONG_VALUE, BERNMM_ERR_K_TOO_LARGE.
+ * Time:   O(k log k): 30 ms at k = 10^6.
+ * Memory: two copies of `value`.
+ */
+int bernmm_bk_verify(mpq_srcptr value, long k, const struct bernmm_options *options);
+
+/**
+ * Sets `results[i]` to B_(first+i), for all last - first + 1 indices.
+ *
+ * Range:  0 <= first <= last, with every index as for bernmm_bk.
+ * Errors: BERNMM_ERR_K_TOO_LARGE.
+ * Time:   about cubic: 0.05 s for 0..3000, 6 s for 0..30000. Never more than the values one by one.
+ * Memory: that of the results, and of bernmm_bk for `last` on each thread.
+ */
+int bernmm_bk_range(mpq_t * results, long first, long last, const struct bernmm_options *options);
+
+/**
+ * Passes B_first, ..., B_last to `sink`, in order and on the calling thread.
+ *
+ * Range, errors and time: as for bernmm_bk_range.
+ * Memory: on each thread, about 50 MB of values and what bernmm_bk takes for `last`.
+ */
+int bernmm_bk_stream(long first,
+                     long last,
+                     bernmm_sink_fn sink,
+                     void *user_data,
+                     const struct bernmm_options *options);
+
+/**
+ * Sets `result` to the denominator of B_k.
+ *
+ * Range:  every k >= 0.
+ * Time:   one primality test for each divisor of k, and so well under a second.
+ * Memory: a few megabytes at most.
+ */
+int bernmm_bk_denominator(mpz_t result, long k, const struct bernmm_options *options);
+
+/**
+ * Returns B_k mod p in [0, p), or BERNMM_POLE (-1) where p divides the denominator. It runs on
+ * the calling thread, and has the arguments and results of the original bernmm::bern_modp.
+ *
+ * Range:  every prime p and every k >= 0. Above p = 2^44, an even k mod (p - 1) must be at
+ *         most BERNMM_MAX_K.
+ * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
+ * Time:   the lesser of bernmm_bk for k mod (p - 1) and an O(p) sum, which takes 0.07 ms at
+ *         p = 10^7 and 0.4 s at 10^10.
+ * Memory: under 100 kB for the sum.
+ */
+long bernmm_bk_modp(long p, long k);
+
+/**
+ * bernmm_bk_modp with options, and so with threads and cancellation.
+ */
+long bernmm_bk_modp_ex(long p, long k, const struct bernmm_options *options);
+
+/**
+ * Sets `result` to B_k mod p^s in [0, p^s), or returns BERNMM_POLE where p divides the denominator.
+ *
+ * Range:  every prime p, s from 1 to 50000, and every k >= 0. Above p = 2^44, an even k must be
+ *         at most BERNMM_MAX_K, unless s = 1.
+ * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
+ * Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 30 ms for p = 10007,
+ *         s = 50 and k = 10^18.
+ * Memory: B_2, ..., B_s, and s + sqrt(p) residues.
+ */
+int bernmm_bk_modp_power(mpz_t result,
+                         long p,
+                         long s,
+                         long k,
+                         const struct bernmm_options *options);
+
+/**
+ * Sets `residues[i]` to B_2i mod p for all (p - 1)/2 indices 0, 2, ..., p - 3, after checking them.
+ *
+ * Range:  every prime p below 2^32.
+ * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
+ * Time:   O(p log p): 0.1 s at p = 10^6, 1.3 s at 10^7.
+ * Memory: up to 130 p bytes.
+ */
+int bernmm_bk_modp_all(long *residues, long p, const struct bernmm_options *options);
+
+/**
+ * bernmm_bk_ex as bytes. Free `*result` with bernmm_free.
+ */
+int bernmm_bk_bytes(struct bernmm_bytes **result, long k, const struct bernmm_options *options);
+
+/**
+ * bernmm_bk_ex as decimal text: "-691/2730", or an integer alone where the denominator is 1.
+ * The conversion is parallel, and adds a few percent to the time. Free `*result` with bernmm_free.
+ */
+int bernmm_bk_text(char **result, long k, const struct bernmm_options *options);
+
+/**
+ * bernmm_bk_stream as bytes.
+ */
+int bernmm_bk_stream_bytes(long first,
+                           long last,
+                           bernmm_bytes_sink_fn sink,
+                           void *user_data,
+                           const struct bernmm_options *options);
+
+/**
+ * bernmm_bk_denominator as bytes. Free `*result` with bernmm_free.
+ */
+int bernmm_bk_denominator_bytes(struct bernmm_bytes **result,
+                                long k,
+                                const struct bernmm_options *options);
+
+/**
+ * bernmm_bk_modp_power as bytes. Free `*result` with bernmm_free.
+ */
+int bernmm_bk_modp_power_bytes(struct bernmm_bytes **result,
+                               long p,
+                               long s,
+                               long k,
+                               const struct bernmm_options *options);
+
+/**
+ * Frees the result of a _bytes or _text function. NULL is allowed.
+ */
+void bernmm_free(void *result);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* BERNMM_H */

@@ -1,0 +1,89 @@
+"""Installs from the source tarball and through cargo, outside the checkout."""
+
+import tarfile
+from pathlib import Path
+
+import pytest
+from tools import ROOT, TARGET, run
+
+EXPECTED = (ROOT / "examples-c/expected.txt").read_text()
+EXAMPLES = ["exact.c", "irregular.c", "progress.c", "legacy.cpp"]
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    with tarfile.open(run("make", "-s", "dist").strip()) as tarball:
+        tarball.extractall(folder)
+    return next(folder.iterdir())
+
+
+def make(source, *arguments):
+    return run("make", *arguments, cwd=source, CARGO_TARGET_DIR=source / "target")
+
+
+@pytest.fixture(scope="module")
+def prefix(source):
+    prefix = source.parent / "prefix"
+    make(source, "install", f"PREFIX={prefix}")
+    return prefix
+
+
+def files(folder):
+    return {str(path.relative_to(folder)) for path in Path(folder).rglob("*") if not path.is_dir()}
+
+
+def test_destdir_libdir_and_uninstall(source, tmp_path):
+    places = [f"DESTDIR={tmp_path}", "PREFIX=/opt/b", "LIBDIR=/opt/b/lib64"]
+    make(source, "install", *places)
+    assert files(tmp_path / "opt/b") >= {
+        "bin/bernmm",
+        "include/bernmm.h",
+        "include/bernmm/bern_rat.h",
+        "lib64/libbernmm.so",
+        "lib64/libbernmm.so.2",
+        "lib64/libbernmm.a",
+        "lib64/libbernmm-compat.so",
+        "lib64/cmake/bernmm/bernmmConfig.cmake",
+        "share/man/man1/bernmm.1",
+    }
+    assert "libdir=/opt/b/lib64\n" in (tmp_path / "opt/b/lib64/pkgconfig/bernmm.pc").read_text()
+    assert "soname: [libbernmm.so.2]" in run("readelf", "-d", tmp_path / "opt/b/lib64/libbernmm.so")
+    make(source, "uninstall", *places)
+    assert files(tmp_path) == set()
+
+
+@pytest.mark.parametrize("static", [False, True])
+def test_pkg_config(source, prefix, tmp_path, static):
+    query = ["pkg-config", "--cflags", "--libs", "bernmm"] + ["--static"] * static
+    flags = run(*query, PKG_CONFIG_PATH=prefix / "lib/pkgconfig").split() + ["-static"] * static
+    output = ""
+    for name in EXAMPLES:
+        compiler = "cc" if name.endswith(".c") else "c++"
+        run(compiler, "-Wall", "-Wextra", "-Werror", source / "examples-c" / name, *flags, cwd=tmp_path)
+        output += run(tmp_path / "a.out", LD_LIBRARY_PATH="" if static else prefix / "lib")
+    assert output == EXPECTED
+
+
+def test_cmake(source, prefix, tmp_path):
+    run("cmake", "-S", source / "examples-c", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", tmp_path)
+    assert "".join(run(tmp_path / Path(name).stem) for name in EXAMPLES) == EXPECTED
+    assert EXPECTED.startswith(run(tmp_path / "exact-static"))
+    assert "libbernmm" not in run("ldd", tmp_path / "exact-static")
+
+
+def test_cargo_package():
+    run("cargo", "package", "--allow-dirty", "--target-dir", TARGET / "cargo-install")
+    assert list((TARGET / "cargo-install/package").glob("bernmm-*.crate"))
+
+
+@pytest.mark.parametrize("locked", [["--locked"], []])
+def test_cargo_install(source, tmp_path, locked):
+    repository = tmp_path / "repository"
+    run("git", "init", repository)
+    run("git", f"--work-tree={source}", "add", "--", ".", ":!target", cwd=source, GIT_DIR=repository / ".git")
+    run("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "all", cwd=repository)
+    options = ["--root", tmp_path, "--debug", "--target-dir", TARGET / "cargo-install", *locked]
+    run("cargo", "install", "--git", repository.as_uri(), *options, cwd=tmp_path)
+    assert run(tmp_path / "bin/bernmm", 12) == "-691/2730\n"

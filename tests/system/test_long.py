@@ -1,0 +1,61 @@
+"""The long comparison with FLINT and with all reference values. It takes about 20 minutes."""
+
+import json
+import os
+import random
+import signal
+import subprocess
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import pytest
+from libraries import Bernmm, Flint
+from tools import BERNMM, TARGET, fingerprint_of_hex, fingerprints, run, units, wait_until
+
+
+def disagreements(indices):
+    ours, flint = Bernmm(), Flint(1)
+    return [k for k in indices if ours.fingerprint(ours.bernoulli(k, 1 + k // 2 % 2)) != flint.fingerprint(flint.bernoulli(k))]
+
+
+def compare(indices):
+    ordered = sorted(indices, reverse=True)
+    with ProcessPoolExecutor() as pool:
+        batches = [ordered[start::100] for start in range(100)]
+        assert [k for batch in pool.map(disagreements, batches) for k in batch] == []
+
+
+def test_every_even_k_up_to_20000():
+    compare(range(0, 20001, 2))
+
+
+def test_300_random_k_up_to_400000():
+    compare(random.Random(3).sample(range(20002, 400001, 2), 300))
+
+
+def test_both_sides_of_each_threshold():
+    listing = run("cargo", "test", "--lib", "--", "--ignored", "--nocapture", "list_thresholds")
+    thresholds = json.loads(listing.split("thresholds: ")[1].splitlines()[0])
+    print(thresholds)
+    compare([k + step for k in thresholds for step in (-2, 0)])
+
+
+@pytest.mark.parametrize("k", [k for k in fingerprints() if k < 10**7])
+def test_reference_value_within_its_memory_estimate(k, tmp_path):
+    child = subprocess.Popen([BERNMM, str(k), "--format=hex", "--output", tmp_path / "b"])
+    _, status, usage = os.wait4(child.pid, 0)
+    assert status == 0 and fingerprint_of_hex((tmp_path / "b").read_text()) == fingerprints()[k]
+    # A child's peak starts at that of this interpreter, which hides the smaller ones.
+    assert k < 3 * 10**6 or usage.ru_maxrss * 1024 < json.loads(run(BERNMM, k, "--estimate", "--format=json"))["bytes"]
+
+
+def test_b_10000000_across_a_kill(tmp_path):
+    command = [BERNMM, "1e7", "--checkpoint", tmp_path, "--format=hex"]
+    start = time.monotonic()
+    child = subprocess.Popen(command)
+    wait_until(lambda: len(units(tmp_path)) >= 100, 3600)
+    child.send_signal(signal.SIGKILL)
+    child.wait()
+    assert fingerprint_of_hex(run(*command, timeout=7200)) == fingerprints()[10**7]
+    print(f"B_10000000 across a kill: {time.monotonic() - start:.0f} s")
+    print(run(TARGET / "c/record-shared", tmp_path))

@@ -1,0 +1,48 @@
+"""What the Python tests share."""
+
+import os
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
+RELEASE = TARGET / "release"
+BERNMM = RELEASE / "bernmm"
+# An inner make must not join the one that runs the tests.
+ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "MFLAGS"))}
+
+
+def run(*command, cwd=ROOT, stdin="", timeout=900, **variables):
+    """The standard output of a command that must succeed."""
+    environment = ENVIRONMENT | {name: str(value) for name, value in variables.items()}
+    done = subprocess.run(list(map(str, command)), cwd=cwd, env=environment, input=stdin, text=True, capture_output=True, timeout=timeout)
+    assert done.returncode == 0, f"{command}: status {done.returncode}\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
+    return done.stdout
+
+
+def wait_until(condition, seconds):
+    limit = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < limit, f"still waiting after {seconds} s"
+        time.sleep(0.05)
+
+
+def units(directory):
+    return sorted(path.name for path in Path(directory).glob("*.bernmm"))
+
+
+def fingerprints():
+    """For each k: the sign, the bits, the low limb, the residue mod 2^61 - 1, and the denominator."""
+    lines = (ROOT / "tests/data/fingerprints.tsv").read_text().splitlines()
+    rows = [list(map(int, line.split())) for line in lines if line[0].isdigit()]
+    return {row[0]: tuple(row[1:]) for row in rows}
+
+
+def fingerprint(numerator, denominator):
+    size = abs(numerator)
+    return (1 if numerator > 0 else -1, size.bit_length(), size % 2**64, size % (2**61 - 1), denominator)
+
+
+def fingerprint_of_hex(text):
+    return fingerprint(*(int(part, 16) for part in text.split("/")))

@@ -1,0 +1,96 @@
+# Tests, lints and benchmarks. Each target installs what it needs.
+
+.PHONY: test test-rust test-c test-valgrind test-hosts test-install test-mpi test-slurm test-long lint bench bench-parts
+
+BUILD := $(TARGET)/c
+HARNESSES := values errors guest
+HARNESS_PROGRAMS := $(foreach kind,shared static,$(HARNESSES:%=$(BUILD)/%-$(kind)))
+EXAMPLES := $(patsubst examples-c/%,$(BUILD)/example-%,$(basename $(wildcard examples-c/*.c examples-c/*.cpp)))
+LINK_SHARED = -L$(RELEASE) -lbernmm -Wl,-rpath,$(RELEASE) $(GMP_LIBS)
+# The allocator tests need the process to have one GMP.
+HARNESS_FLAGS = -std=c11 -D_GNU_SOURCE -DONE_GMP=$(if $(filter system,$(GMP)),1,0)
+PYTEST := $(VENV)/bin/python -m pytest -q
+
+test: test-rust test-c
+
+test-rust: library
+	$(CARGO) test $(FEATURES)
+	BERNMM_KERNEL=portable $(CARGO) test $(FEATURES) --lib --test api --test checkpoint
+
+test-c: all $(HARNESS_PROGRAMS) $(BUILD)/unload $(BUILD)/compat $(EXAMPLES)
+	$(COMPILE_C) -std=c99 -pedantic -fsyntax-only -x c include/bernmm.h
+	$(COMPILE_CXX) -std=c++98 -pedantic -fsyntax-only -x c++ $(HEADERS)
+	nm -D --defined-only $(LIBRARY) | awk '{ print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
+	for program in $(HARNESS_PROGRAMS) $(BUILD)/compat; do $$program || exit; done
+	for program in values-shared guest-static; do BERNMM_KERNEL=portable $(BUILD)/$$program || exit; done
+	$(BUILD)/unload $(LIBRARY)
+	for program in $(EXAMPLES); do $$program || exit; done | diff examples-c/expected.txt -
+
+test-valgrind: $(HARNESSES:%=$(BUILD)/%-shared)
+	@scripts/need valgrind=valgrind
+	for program in $^; do valgrind -q --error-exitcode=1 --leak-check=full --fair-sched=yes $$program --light || exit; done
+
+$(BUILD)/%-shared: c-tests/%.c c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BUILD)
+	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(LINK_SHARED) $(STATIC_LIBS)
+
+$(BUILD)/%-static: c-tests/%.c c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BUILD)
+	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(RELEASE)/libbernmm.a $(GMP_LIBS) $(STATIC_LIBS)
+
+$(BUILD)/unload: c-tests/unload.c c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BUILD)
+	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(GMP_LIBS) $(STATIC_LIBS)
+
+$(BUILD)/compat: c-tests/compat.cpp c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BUILD)
+	$(COMPILE_CXX) $< -o $@ $(LINK_SHARED)
+
+$(BUILD)/example-%: examples-c/%.c $(HEADERS) $(LIBRARY) | $(BUILD)
+	$(COMPILE_C) -std=c99 -pedantic $< -o $@ $(LINK_SHARED)
+
+$(BUILD)/example-%: examples-c/%.cpp $(HEADERS) $(LIBRARY) | $(BUILD)
+	$(COMPILE_CXX) $< -o $@ $(LINK_SHARED)
+
+$(BUILD):
+	mkdir -p $@
+
+# Installs the Python packages listed in scripts/requirements-NAME.txt.
+$(VENV)/%.stamp: scripts/requirements-%.txt
+	@scripts/need $(PYTHON)=python3
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || scripts/need ensurepip=python3-venv
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install -q --disable-pip-version-check --only-binary :all: -r $<
+	@touch $@
+
+test-hosts: all pari $(VENV)/tools.stamp $(VENV)/peers.stamp
+	@scripts/need gp=pari-gp pkg-config=pkg-config cmake=cmake
+	$(PYTEST) hosts/tests
+
+test-install: $(VENV)/tools.stamp
+	@scripts/need pkg-config=pkg-config cmake=cmake git=git
+	$(PYTEST) tests/system/test_install.py
+
+test-mpi: library $(VENV)/tools.stamp
+	@scripts/need mpirun=openmpi-bin
+	$(PYTEST) tests/system/test_mpi.py
+
+test-slurm: library $(VENV)/tools.stamp
+	@scripts/need slurmctld=slurmctld slurmd=slurmd sbatch=slurm-client munged=munge
+	$(PYTEST) tests/system/test_slurm.py
+
+test-long: library $(BUILD)/record-shared $(VENV)/tools.stamp $(VENV)/peers.stamp
+	$(CARGO) test $(FEATURES) --lib -- --ignored
+	$(PYTEST) -s tests/system/test_long.py
+
+lint: $(VENV)/tools.stamp
+	$(CARGO) fmt --check
+	$(CARGO) clippy --all-targets -- -D warnings
+	$(CARGO) clippy --all-targets --features internals -- -D warnings
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy benches/peers hosts/python/bernmm hosts/python/setup.py
+
+# For example: make bench BENCH='single --up-to 10000000'
+bench: library $(VENV)/peers.stamp
+	@$(VENV)/bin/python benches/peers/run.py $(BENCH)
+
+# The timers slow the library, so this build has a folder of its own.
+bench-parts:
+	$(CARGO) bench $(FEATURES),internals --target-dir $(TARGET)/internals --bench kernel --bench mul --bench profile
