@@ -54,7 +54,8 @@ def test_under_parapply_and_alarm():
     assert gp(
         "v = [2000 * i | i <- [0..12]]; print(parapply(bernmm, v) == apply(bernfrac, v))",
         "t = getwalltime(); print(errname(alarm(1, bernmm(5000000))))",
-        "print(errname(alarm(1, parapply(bernmm, [5000000, 5000002]))))",
+        # PARI itself notices an alarm during parapply only when some item ends.
+        "print(errname(alarm(1, parapply(bernmm, concat(5000000, vector(1000, i, 50000))))))",
         "print(iferr(parapply(bernmm, [5000000, -2]), E, errname(E)))",
         "print(getwalltime() - t < 10000 && bernmm(20000) == bernfrac(20000))",
     ) == ["1", "e_ALARM", "e_ALARM", "e_DOMAIN", "1"]

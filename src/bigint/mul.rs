@@ -26,6 +26,11 @@ pub fn product_window(a: &[u64], b: &[u64], window: Range<usize>) -> Vec<u64> {
     window_within(a, b, window, if cpu::has_vectors() { LONGEST_TRANSFORM } else { LONGEST_GMP_CALL })
 }
 
+/// All limbs of a b.
+pub fn product(a: &[u64], b: &[u64]) -> Vec<u64> {
+    product_window(a, b, 0..a.len() + b.len())
+}
+
 /// An upper bound on the work space of one product of `limbs` limbs.
 pub fn scratch_bytes(limbs: usize) -> u64 {
     let bytes = match cpu::has_vectors() {

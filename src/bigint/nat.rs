@@ -1,6 +1,7 @@
 //! Natural numbers and their linear-time operations.
 
-use super::{PARALLEL_LIMBS, product_window};
+use super::PARALLEL_LIMBS;
+use super::mul::product;
 use crate::sys::gmp;
 use crate::task;
 use std::cmp::Ordering;
@@ -195,7 +196,7 @@ impl Mul for &Nat {
     type Output = Nat;
 
     fn mul(self, other: &Nat) -> Nat {
-        Nat::new(product_window(self, other, 0..self.len() + other.len()))
+        Nat::new(product(self, other))
     }
 }
 

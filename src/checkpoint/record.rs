@@ -74,7 +74,8 @@ pub fn read(input: &mut impl Read, bytes: u64, max_words: usize) -> io::Result<R
         _ => return Ok(Reading::Damaged),
     };
     let mut words = Vec::new();
-    let mut is_whole = bytes % 8 == 0 && (bytes / 8).checked_sub(HEADER_WORDS as u64 + 1) == Some(len);
+    let mut is_whole =
+        bytes.is_multiple_of(8) && (bytes / 8).checked_sub(HEADER_WORDS as u64 + 1) == Some(len);
     if is_whole {
         let len = len as usize;
         // A record that is too long is still checked, to tell other work from damage.

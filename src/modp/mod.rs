@@ -31,7 +31,7 @@ pub fn counted_residue(k: u64, p: u64) -> u64 {
 fn residue_by(k: u64, p: u64, choose: impl Fn(&Orbits) -> Kernel, term_nanos: f64) -> u64 {
     // By Kummer's congruence B_k/k depends only on k mod (p - 1).
     let index = k % (p - 1);
-    debug_assert!(k % 2 == 0 && index != 0 && p <= MAX_SUM_PRIME);
+    debug_assert!(k.is_multiple_of(2) && index != 0 && p <= MAX_SUM_PRIME);
     let m = Modulus::new(p);
     let orbits = Orbits::new(m, index);
     // With u = 2^(1-k), the factor 1/(1 - 2^k) is u/(u - 2).

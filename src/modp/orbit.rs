@@ -46,7 +46,7 @@ impl Orbits {
             let mut power = first.get(i).copied().unwrap_or_else(|| m.powers_of_two([half / q])[0]);
             while is_unit(power) {
                 len /= q;
-                power = if len % q == 0 { m.powers_of_two([len / q])[0] } else { 0 };
+                power = if len.is_multiple_of(q) { m.powers_of_two([len / q])[0] } else { 0 };
             }
         }
 
@@ -54,7 +54,8 @@ impl Orbits {
         let (mut g, mut g_weight) = (m.one, m.one);
         if count > 1 {
             // g need only generate the group modulo the orbit of 2.
-            let generates = |g: &u64| factors.iter().all(|q| count % q != 0 || !is_unit(m.pow(*g, half / q)));
+            let generates =
+                |g: &u64| factors.iter().all(|q| !count.is_multiple_of(*q) || !is_unit(m.pow(*g, half / q)));
             g = (3..).step_by(2).map(|g| m.form(g)).find(generates).expect("the group is cyclic");
             g_weight = m.pow(g, k - 1);
         }

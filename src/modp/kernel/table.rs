@@ -47,7 +47,7 @@ pub fn odd_sum(orbits: &Orbits, terms: Range<u64>) -> u64 {
             carry = (product >> 64) as u64;
             sum += u128::from(value(product as u64)) * u128::from(ratio);
         }
-        if bits % 64 != 0 {
+        if !bits.is_multiple_of(64) {
             let word = x.wrapping_mul(expansion[words]).wrapping_add(carry) & ((1 << (bits % 64)) - 1);
             sum += u128::from(value(word)) * u128::from(ratios[words]);
         }
