@@ -12,3 +12,9 @@ pub use crate::task::profile::{measure, take_parts};
 pub fn in_job<T: Send + 'static>(work: impl Fn() -> T + Send + Sync + 'static) -> T {
     crate::job::run(&crate::Options::new().threads(1), || 0.0, work).expect("the work does not fail")
 }
+
+/// B_k mod p^s by the sum alone, as a function of p and s up to `most_digits`.
+pub fn power_sums(k: u64, most_digits: u64) -> impl Fn(u64, u64) -> Nat {
+    let small = crate::exact::range::values(crate::exact::range::Evens { first: 2, last: most_digits });
+    move |p, s| crate::modp::power::residue(k, p, s, s, &small)
+}

@@ -90,6 +90,15 @@ fn progress_goes_to_a_log_as_plain_lines() {
 }
 
 #[test]
+fn a_terminal_gets_a_bar() {
+    let (status, screen, _) = run(
+        tempdir().unwrap().path(),
+        "TERM=xterm script -qec 'timeout --foreground 1.5 bernmm 3e6 -o b' /dev/null",
+    );
+    assert!(status == 124 && screen.contains("computing, ") && screen.contains('\x1b'), "{screen}");
+}
+
+#[test]
 fn claims_in_every_form() {
     let directory = tempdir().unwrap();
     let verify = |bytes: &[u8]| {

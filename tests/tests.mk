@@ -1,6 +1,6 @@
 # Tests, lints and benchmarks. Each target installs what it needs.
 
-.PHONY: test test-rust test-c test-valgrind test-hosts test-install test-mpi test-slurm test-long lint bench bench-parts
+.PHONY: test test-rust test-c test-valgrind test-hosts test-install test-mpi test-slurm test-long lint bench bench-parts plot
 
 BUILD := $(TARGET)/c
 HARNESSES := values errors guest
@@ -93,4 +93,7 @@ bench: library $(VENV)/peers.stamp
 
 # The timers slow the library, so this build has a folder of its own.
 bench-parts:
-	$(CARGO) bench $(FEATURES),internals --target-dir $(TARGET)/internals --bench kernel --bench mul --bench profile
+	$(CARGO) bench $(FEATURES),internals --target-dir $(TARGET)/internals --bench kernel --bench mul --bench powers --bench profile
+
+plot: $(VENV)/plot.stamp
+	$(VENV)/bin/python benches/peers/plot.py

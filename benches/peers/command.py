@@ -50,7 +50,16 @@ def shards(up_to: int) -> None:
             disk = sum(entry.stat().st_size for entry in os.scandir(folder))
         mean = statistics.mean(shares)
         share = final / (final + sum(shares))
-        return [k, duration(mean), f"{max(shares) / mean:.2f}x", duration(final), f"{share:.1%}", disk // 10**6]
+        return [
+            k,
+            duration(mean),
+            f"{max(shares) / mean:.2f}x",
+            duration(final),
+            f"{share:.1%}",
+            disk // 10**6,
+        ]
 
     indices = [3162278] + [10**7] * (up_to >= 10**7)
-    table("16 shards, CPU time", "k, mean, slowest/mean, final step, its share, MB on disk", map(row, indices))
+    table(
+        "16 shards, CPU time", "k, mean, slowest/mean, final step, its share, MB on disk", map(row, indices)
+    )

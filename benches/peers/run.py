@@ -1,17 +1,14 @@
 """bernmm beside FLINT, PARI and Sage: `run.py [SUITE...] [--up-to K]`."""
 
 import argparse
-import json
 from collections.abc import Callable, Iterator
 from itertools import count, islice
 
 import command
-from libraries import RELEASE
 from race import Entry, duration, race, ratio, table
 
 Rows = Iterator[list[object]]
 INDICES = [100, 1000, 10**4, 31622, 10**5, 316228, 10**6, 3162278, 10**7]
-SAVED = RELEASE.parent / "bench.json"
 
 
 def primes_from(start: int) -> Iterator[int]:
@@ -21,7 +18,9 @@ def primes_from(start: int) -> Iterator[int]:
 def modp(_: int) -> None:
     def rows() -> Rows:
         entries = [Entry("bernmm", "modp"), Entry("bernmm", "modp", portable=True), Entry("FLINT", "modp")]
-        cases = [(f"near 10^{e}", 999_998, list(islice(primes_from(10**e), 10 ** (9 - e)))) for e in (6, 7, 8)]
+        cases = [
+            (f"near 10^{e}", 999_998, list(islice(primes_from(10**e), 10 ** (9 - e)))) for e in (6, 7, 8)
+        ]
         cases += [("2^31 - 1", 999_996, [2**31 - 1]), ("2^31 - 1, where 2^k = 1", 999_998, [2**31 - 1])]
         for name, k, primes in cases:
             ours, portable, flint = race(entries, [k, *primes])
@@ -32,25 +31,25 @@ def modp(_: int) -> None:
 
 
 def single(up_to: int) -> None:
-    saved: dict[str, dict[int, float]] = {"bernmm": {}, "FLINT": {}, "PARI": {}, "Sage": {}}
-
     def rows() -> Rows:
         for k in (k for k in INDICES if k <= up_to):
-            entries = [Entry(program, "single", threads) for threads in (1, 2) for program in ("bernmm", "FLINT")]
-            # These two would take hours beyond 10^6.
-            entries += [Entry("PARI", "single"), Entry("Sage", "single")] if k <= 10**6 else []
+            entries = [
+                Entry(program, "single", threads) for threads in (1, 2) for program in ("bernmm", "FLINT")
+            ]
+            # Beyond these sizes the two take from many minutes to days.
+            entries += [Entry("Sage", "single")] * (k <= 10**6) + [Entry("PARI", "single")] * (k < 10**6)
             results = race(entries, [k], least_rounds=3 if k <= 10**5 else 1)
-            for entry, result in zip(entries, results, strict=True):
-                if entry.threads == 1:
-                    saved[entry.program][k] = result.seconds
-            SAVED.write_text(json.dumps(saved))
             ours, flint, ours2, flint2, *others = results
             row = [k, duration(ours.seconds), duration(flint.seconds), ratio(flint, ours)]
             row += [duration(ours2.seconds), duration(flint2.seconds), ratio(flint2, ours2)]
-            row += [duration(other.seconds) for other in others] or ["", ""]
-            yield row + [f"{a.megabytes:.0f} / {b.megabytes:.0f}" for a, b in ((ours, flint), (ours2, flint2))]
+            row += [duration(other.seconds) for other in others] + [""] * (2 - len(others))
+            yield row + [
+                f"{a.megabytes:.0f} / {b.megabytes:.0f}" for a, b in ((ours, flint), (ours2, flint2))
+            ]
 
-    header = "k, bernmm, FLINT, ratio, bernmm 2T, FLINT 2T, ratio 2T, PARI, bernmm 1.1, MB ours / FLINT, MB 2T"
+    header = (
+        "k, bernmm, FLINT, ratio, bernmm 2T, FLINT 2T, ratio 2T, bernmm 1.1, PARI, MB ours / FLINT, MB 2T"
+    )
     table("One B_k, first call in a process", header, rows())
 
 
@@ -58,7 +57,9 @@ def later(_: int) -> None:
     def rows() -> Rows:
         for k in (100, 1000, 10**4):
             indices = range(k - 20, k + 20, 2)
-            entries = [Entry(program, "later", threads) for threads in (1, 2) for program in ("bernmm", "FLINT")]
+            entries = [
+                Entry(program, "later", threads) for threads in (1, 2) for program in ("bernmm", "FLINT")
+            ]
             ours, flint, ours2, flint2 = race(entries, indices)
             each = [duration(result.seconds / len(indices)) for result in (ours, flint)]
             yield [k, *each, ratio(flint, ours), ratio(flint2, ours2)]
@@ -76,7 +77,9 @@ def neighbours(_: int) -> None:
     def rows() -> Rows:
         for k, neighbour in ((720720, 720722), (2 * 499979, 10**6)):
             samples = [[race([Entry("bernmm", "single")], [j])[0] for j in (k, neighbour)] for _ in range(2)]
-            own, other = (min(column, key=lambda result: result.seconds) for column in zip(*samples, strict=True))
+            own, other = (
+                min(column, key=lambda result: result.seconds) for column in zip(*samples, strict=True)
+            )
             yield [k, duration(own.seconds), neighbour, duration(other.seconds), ratio(own, other)]
 
     table("Special indices", "k, time, neighbour, time, ratio", rows())
@@ -86,9 +89,16 @@ def ranges(_: int) -> None:
     def rows() -> Rows:
         for last in (3000, 30000):
             for threads in (1, 2):
-                results = race([Entry(program, "range", threads) for program in ("bernmm", "FLINT", "PARI")], [last])
+                results = race(
+                    [Entry(program, "range", threads) for program in ("bernmm", "FLINT", "PARI")], [last]
+                )
                 best = min(results[1:], key=lambda result: result.seconds)
-                yield [f"0..{last}", threads, *(duration(r.seconds) for r in results), ratio(best, results[0])]
+                yield [
+                    f"0..{last}",
+                    threads,
+                    *(duration(r.seconds) for r in results),
+                    ratio(best, results[0]),
+                ]
 
     table("Ranges", "range, threads, bernmm, FLINT, PARI, best peer/bernmm", rows())
 
@@ -97,7 +107,13 @@ def tables(_: int) -> None:
     def rows() -> Rows:
         for p in (1_000_003, 10_000_019):
             ours, sage = race([Entry("bernmm", "table"), Entry("Sage", "table")], [p])
-            yield [p, duration(ours.seconds), duration(sage.seconds), ratio(sage, ours), f"{ours.megabytes:.0f}"]
+            yield [
+                p,
+                duration(ours.seconds),
+                duration(sage.seconds),
+                ratio(sage, ours),
+                f"{ours.megabytes:.0f}",
+            ]
 
     table("All residues of a prime", "p, bernmm, Sage, ratio, MB", rows())
 
@@ -106,8 +122,12 @@ def main() -> None:
     every: list[Callable[[int], None]] = [modp, single, later, multimodular, neighbours, ranges, tables]
     suites = {suite.__name__: suite for suite in [*every, command.extras, command.shards]}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(suites)}; by default all")
-    parser.add_argument("--up-to", type=int, default=10**6, metavar="K", help="the largest k of a single value")
+    parser.add_argument(
+        "suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(suites)}; by default all"
+    )
+    parser.add_argument(
+        "--up-to", type=int, default=10**6, metavar="K", help="the largest k of a single value"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"no such suite: {', '.join(unknown)}")

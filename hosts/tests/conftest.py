@@ -1,6 +1,7 @@
 import sys
 
 import pytest
+
 from tools import ROOT, run
 
 

@@ -2,6 +2,7 @@
 
 import pexpect
 from interrupts import interrupt_often
+
 from tools import BERNMM, RELEASE, run
 
 READ = f'read("{RELEASE}/bernmm.gp");'
@@ -40,13 +41,17 @@ def test_errors_are_pari_errors():
 
 def test_only_the_result_stays_on_the_stack():
     calls = ["bernmm(1000)", "bernmmrange(0, 50)", "bernmmden(5040)", "bernmmmodall(101)"]
-    lines = [f"f() = my(a = getstack(), x = {call}); getstack() - a - sizebyte(x);\nprint(f() < 100)" for call in calls]
+    lines = [
+        f"f() = my(a = getstack(), x = {call}); getstack() - a - sizebyte(x);\nprint(f() < 100)"
+        for call in calls
+    ]
     assert gp(*lines) == ["1"] * len(calls)
 
 
 def test_it_follows_nbthreads():
+    count_soon = 'system("(sleep 0.5; ls /proc/$PPID/task | wc -l) &")'
     for threads, tasks in ((1, 1), (3, 4)):
-        script = f'default(nbthreads, {threads}); system("(sleep 0.5; ls /proc/$PPID/task | wc -l) &"); alarm(1, bernmm(3000000));'
+        script = f"default(nbthreads, {threads}); {count_soon}; alarm(1, bernmm(3000000));"
         assert gp(script) == [str(tasks)]
 
 
@@ -62,7 +67,9 @@ def test_under_parapply_and_alarm():
 
 
 def start(*options):
-    host = pexpect.spawn(GP[0], [*GP[1:], "-D", "prompt=ready>", "-D", "readline=0", *options], encoding="utf-8", echo=False)
+    host = pexpect.spawn(
+        GP[0], [*GP[1:], "-D", "prompt=ready>", "-D", "readline=0", *options], encoding="utf-8", echo=False
+    )
     host.expect_exact("ready>")
     host.sendline(READ)
     host.expect_exact("ready>")
@@ -87,5 +94,7 @@ def test_a_call_goes_on_after_the_break_loop():
 
 def test_gp_reads_the_decimal_file(tmp_path):
     run(BERNMM, 5040, "--output", tmp_path / "b")
-    assert gp(f'print(read("{tmp_path}/b") == bernfrac(5040)); write("{tmp_path}/c", bernfrac(5040))') == ["1"]
+    assert gp(f'print(read("{tmp_path}/b") == bernfrac(5040)); write("{tmp_path}/c", bernfrac(5040))') == [
+        "1"
+    ]
     assert run(BERNMM, 5040, "--verify", tmp_path / "c").startswith("right")

@@ -2,11 +2,14 @@
 
 import pexpect
 from interrupts import interrupt_often
+
 from tools import RELEASE, fingerprints, run
 
 
 def evaluate(python, script):
-    return run(python, "-c", f"from bernmm import *\nfrom fractions import Fraction\n{script}", cwd="/").split()
+    return run(
+        python, "-c", f"from bernmm import *\nfrom fractions import Fraction\n{script}", cwd="/"
+    ).split()
 
 
 def test_values(python):
@@ -36,14 +39,18 @@ def test_errors(python):
         "bernoulli_range(3, 2)": "ValueError",
         "bernoulli_range(0, 10**10)": "ValueError",
     }
-    script = "\n".join(f"try: {call}\nexcept Exception as error: print(type(error).__name__)" for call in calls)
+    script = "\n".join(
+        f"try: {call}\nexcept Exception as error: print(type(error).__name__)" for call in calls
+    )
     assert evaluate(python, script) == list(calls.values())
 
 
 def test_the_wheel_needs_no_other_library(python):
     paths = evaluate(python, "print(open('/proc/self/maps').read())")
     libraries = {path for path in paths if "libgmp" in path or "libbernmm" in path}
-    assert len(libraries) == 2 and all("site-packages/bernmm/" in path and str(RELEASE) not in path for path in libraries)
+    assert len(libraries) == 2 and all(
+        "site-packages/bernmm/" in path and str(RELEASE) not in path for path in libraries
+    )
 
 
 def test_the_gil_is_released_and_forks_work(python):
@@ -63,8 +70,14 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
 
 
 def test_ctrl_c(python):
-    with pexpect.spawn(str(python), ["-q", "-i", "-c", "from bernmm import *"], encoding="utf-8", echo=False) as host:
+    with pexpect.spawn(
+        str(python), ["-q", "-i", "-c", "from bernmm import *"], encoding="utf-8", echo=False
+    ) as host:
         host.expect_exact(">>> ")
         check = f"41 + (bernoulli(31622).numerator % (2**61 - 1) == {fingerprints()[31622][3]})"
-        for call in ("bernoulli(3000000)", "bernoulli_mod(2**40, 2**44 - 17)", "list(bernoulli_range(0, 10**5))"):
+        for call in (
+            "bernoulli(3000000)",
+            "bernoulli_mod(2**40, 2**44 - 17)",
+            "list(bernoulli_range(0, 10**5))",
+        ):
             interrupt_often(host, ">>> ", f"b = {call}", check, times=2)

@@ -14,6 +14,8 @@ pub const HYBRID_FROM: u64 = 6000;
 
 /// From this precision on, only some threads start on the zeta side.
 const SHARED_LIMBS: f64 = 30_000.0;
+/// From here on a lane takes gigabytes, and one product keeps several threads busy.
+const HUGE_LIMBS: f64 = 1e7;
 
 /// The modelled times of the parts of one computation.
 #[derive(Clone, Copy, Debug)]
@@ -104,11 +106,12 @@ impl Split {
     pub fn zeta_lanes(&self, threads: usize) -> usize {
         let times = self.times();
         let share = (times.euler + times.scale) / (times.euler + times.scale + times.residues);
-        if self.zeta_limbs() < SHARED_LIMBS {
-            threads
-        } else {
-            ((threads as f64 * share).round() as usize).clamp(1, threads)
-        }
+        let share = match self.zeta_limbs() {
+            ..SHARED_LIMBS => 1.0,
+            SHARED_LIMBS..HUGE_LIMBS => share,
+            _ => share / 4.0,
+        };
+        ((threads as f64 * share).round() as usize).clamp(1, threads)
     }
 
     /// An upper bound on the peak memory.
@@ -120,7 +123,9 @@ impl Split {
         let computing = 12.0 * zeta + scratch(zeta) + others + 7.0 * modular;
         let combining = 3.0 * zeta + (20.0 + threads.min(32) as f64) * modular + 2.0 * scratch(modular);
         let fixed = (3 << 20) + if threads > 1 { threads * STACK_BYTES } else { 0 };
-        computing.max(combining) as u64 + fixed as u64
+        // The allocator keeps some of the blocks that are freed, though none of the largest.
+        let retained = (8.0 * zeta + 8.0 * modular).min(2e8);
+        (computing.max(combining) + retained) as u64 + fixed as u64
     }
 }
 

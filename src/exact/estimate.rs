@@ -2,7 +2,7 @@
 
 use super::cost::Split;
 use super::denominator;
-use crate::bigint::{Nat, product_nanos};
+use crate::bigint::{product_nanos, product_window};
 use crate::options::Algorithm;
 use crate::primes::is_prime;
 use crate::{cpu, modp, task, zeta};
@@ -10,7 +10,8 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 /// How long each of the two trials runs.
-const TRIAL: Duration = Duration::from_millis(200);
+const TRIAL: Duration = Duration::from_millis(300);
+const LEAST_STEPS: usize = 3;
 
 /// What [`bernoulli`](crate::bernoulli) is expected to take.
 #[derive(Clone, Copy, Debug)]
@@ -42,12 +43,13 @@ pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> E
     });
     // Several lengths even out the steps in the transform's time.
     let typical = (k as f64 / 25.0 + 2.0).min(200_000.0);
-    let mut operands =
-        [1.0, 1.15, 1.3, 1.5, 1.75].map(|factor| Nat::pow(3, (factor * typical * 40.4) as u64)).to_vec();
+    let mut lengths = [1.0, 1.15, 1.3, 1.5, 1.75].map(|factor| (factor * typical) as usize);
+    let [a, b] = [(); 2].map(|()| vec![u64::MAX / 7; lengths[4]]);
     let multiplication = slowness(trial, || {
-        operands.rotate_left(1);
-        black_box(&operands[0] * &operands[0].clone());
-        product_nanos(operands[0].len() as f64, vectors)
+        lengths.rotate_left(1);
+        let limbs = lengths[0];
+        black_box(product_window(&a[..limbs], &b[..limbs], limbs..2 * limbs));
+        product_nanos(limbs as f64, vectors)
     });
 
     let nanos = kernel * times.residues + multiplication * (times.total() - times.residues);
@@ -56,15 +58,18 @@ pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> E
     Estimate { digits: numerator_digits(k), bytes, seconds: nanos / 1e9 / threads as f64, threads }
 }
 
-/// The ratio of measured to modelled time. `step` returns its own modelled nanoseconds.
+/// The ratio of measured to modelled time. `step` returns its own modelled nanoseconds. The
+/// median leaves out the steps that fault in fresh memory, which a long run does only once.
 fn slowness(trial: Duration, mut step: impl FnMut() -> f64) -> f64 {
-    let start = Instant::now();
-    let mut modelled = step();
-    while start.elapsed() < trial {
+    let (start, mut ratios) = (Instant::now(), Vec::new());
+    while ratios.len() < LEAST_STEPS || start.elapsed() < trial {
         task::poll();
-        modelled += step();
+        let before = Instant::now();
+        let modelled = step();
+        ratios.push(before.elapsed().as_nanos() as f64 / modelled);
     }
-    start.elapsed().as_nanos() as f64 / modelled
+    ratios.sort_by(f64::total_cmp);
+    ratios[ratios.len() / 2]
 }
 
 fn numerator_digits(k: u64) -> u64 {

@@ -140,7 +140,8 @@ fn alternating_sum(ring: &Ring, m: u64, coefficients: &[Nat]) -> Nat {
     let term_nanos = nanos(m, ring.p, ring.s) / limit as f64;
     // The sums over even and over odd x.
     let add_term = |sums: &mut [Nat; 2], x: u64, power: &Nat| {
-        let mut polynomial = Nat::word(1);
+        let mut polynomial = Nat::with_room(2 * ring.modulus.value().len() + 2);
+        polynomial.add(&[1]);
         for (i, coefficient) in coefficients.iter().enumerate() {
             polynomial.mul_words(&[x, if i == 0 { 1 } else { x }]);
             polynomial.add(coefficient);

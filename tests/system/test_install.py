@@ -4,6 +4,7 @@ import tarfile
 from pathlib import Path
 
 import pytest
+
 from tools import ROOT, TARGET, run
 
 EXPECTED = (ROOT / "examples-c/expected.txt").read_text()
@@ -83,7 +84,17 @@ def test_cargo_install(source, tmp_path, locked):
     repository = tmp_path / "repository"
     run("git", "init", repository)
     run("git", f"--work-tree={source}", "add", "--", ".", ":!target", cwd=source, GIT_DIR=repository / ".git")
-    run("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "all", cwd=repository)
+    run(
+        "git",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@localhost",
+        "commit",
+        "-m",
+        "all",
+        cwd=repository,
+    )
     options = ["--root", tmp_path, "--debug", "--target-dir", TARGET / "cargo-install", *locked]
     run("cargo", "install", "--git", repository.as_uri(), *options, cwd=tmp_path)
     assert run(tmp_path / "bin/bernmm", 12) == "-691/2730\n"

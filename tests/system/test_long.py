@@ -9,13 +9,18 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 import pytest
+
 from libraries import Bernmm, Flint
 from tools import BERNMM, TARGET, fingerprint_of_hex, fingerprints, run, units, wait_until
 
 
 def disagreements(indices):
     ours, flint = Bernmm(), Flint(1)
-    return [k for k in indices if ours.fingerprint(ours.bernoulli(k, 1 + k // 2 % 2)) != flint.fingerprint(flint.bernoulli(k))]
+    return [
+        k
+        for k in indices
+        if ours.fingerprint(ours.bernoulli(k, 1 + k // 2 % 2)) != flint.fingerprint(flint.bernoulli(k))
+    ]
 
 
 def compare(indices):
@@ -46,7 +51,10 @@ def test_reference_value_within_its_memory_estimate(k, tmp_path):
     _, status, usage = os.wait4(child.pid, 0)
     assert status == 0 and fingerprint_of_hex((tmp_path / "b").read_text()) == fingerprints()[k]
     # A child's peak starts at that of this interpreter, which hides the smaller ones.
-    assert k < 3 * 10**6 or usage.ru_maxrss * 1024 < json.loads(run(BERNMM, k, "--estimate", "--format=json"))["bytes"]
+    assert (
+        k < 3 * 10**6
+        or usage.ru_maxrss * 1024 < json.loads(run(BERNMM, k, "--estimate", "--format=json"))["bytes"]
+    )
 
 
 def test_b_10000000_across_a_kill(tmp_path):

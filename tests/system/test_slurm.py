@@ -5,6 +5,7 @@ import socket
 import subprocess
 
 import pytest
+
 from tools import BERNMM, ENVIRONMENT, ROOT, run, units, wait_until
 
 
@@ -43,7 +44,11 @@ def slurm(tmp_path_factory):
     places = [f"--{name}-file={home}/{name}" for name in ("key", "pid", "seed")]
     daemons = []
     try:
-        for command in (["munged", "-F", "-f", f"--socket={home}/munge.socket", *places], ["slurmctld", "-D"], ["slurmd", "-D"]):
+        for command in (
+            ["munged", "-F", "-f", f"--socket={home}/munge.socket", *places],
+            ["slurmctld", "-D"],
+            ["slurmd", "-D"],
+        ):
             with open(home / f"{command[0]}.log", "w") as log:
                 daemons.append(subprocess.Popen(command, env=ENVIRONMENT | variables, stdout=log, stderr=log))
             wait_until((home / "munge.socket").exists, 10)

@@ -16,8 +16,18 @@ ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.sta
 def run(*command, cwd=ROOT, stdin="", timeout=900, **variables):
     """The standard output of a command that must succeed."""
     environment = ENVIRONMENT | {name: str(value) for name, value in variables.items()}
-    done = subprocess.run(list(map(str, command)), cwd=cwd, env=environment, input=stdin, text=True, capture_output=True, timeout=timeout)
-    assert done.returncode == 0, f"{command}: status {done.returncode}\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
+    done = subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        env=environment,
+        input=stdin,
+        text=True,
+        capture_output=True,
+        timeout=timeout,
+    )
+    assert done.returncode == 0, (
+        f"{command}: status {done.returncode}\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
+    )
     return done.stdout
 
 

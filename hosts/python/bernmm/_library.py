@@ -30,7 +30,9 @@ class Bytes(ctypes.Structure):
     def fraction(self) -> Fraction:
         numerator = _integer(self.numerator, self.numerator_size)
         # The denominator is short, so the one division of this constructor's GCD is linear.
-        return Fraction(-numerator if self.negative else numerator, _integer(self.denominator, self.denominator_size))
+        return Fraction(
+            -numerator if self.negative else numerator, _integer(self.denominator, self.denominator_size)
+        )
 
 
 def _integer(address: int, size: int) -> int:
@@ -107,7 +109,9 @@ def _call_on_helper(work: Callable[[], int], options: Options) -> int:
     return status[0]
 
 
-def call_for_number(function: Callable[..., int], *arguments: int, threads: int, is_short: bool = False) -> Fraction:
+def call_for_number(
+    function: Callable[..., int], *arguments: int, threads: int, is_short: bool = False
+) -> Fraction:
     """Calls a function whose first argument receives a bernmm_bytes."""
     result: Any = POINTER(Bytes)()
     try:
