@@ -1,13 +1,15 @@
-//! Gives the shared library its soname, and computes the first limbs of (2 pi)^2.
+//! Gives the shared library its soname, and computes the first limbs of (2 pi)^2, (2 pi)^4,
+//! (2 pi)^8 and so on.
 
 use std::path::PathBuf;
 use std::{env, fs, io};
 
-/// The table's limbs, enough for k up to about 11000. Beyond that its use would save under a fifth.
+/// The table's size, enough for k up to about 11000. `src/zeta/pi.rs` has the same numbers.
+const POWERS: usize = 13;
 const TABLE_LIMBS: usize = 1536;
 /// The working limbs, of which the last stands before the point. The guard limbs absorb the
-/// roundings of the 30000 terms.
-const LIMBS: usize = TABLE_LIMBS + 2;
+/// roundings of the 30000 terms, and their growth in the squarings.
+const LIMBS: usize = TABLE_LIMBS + 3;
 
 fn main() -> io::Result<()> {
     // The Makefile's SOVERSION holds the same number.
@@ -18,19 +20,31 @@ fn main() -> io::Result<()> {
     let mut sums = vec![0i128; LIMBS];
     add_arctangent(&mut sums, 32, 5);
     add_arctangent(&mut sums, -8, 239);
-    let two_pi = carry(&sums);
+    let (mut power, mut top) = (carry(&sums), 1);
 
+    let mut table = Vec::new();
+    for _ in 0..POWERS {
+        (power, top) = square(&power, top);
+        table.push(format!("({top}, {:?})", &power[LIMBS - TABLE_LIMBS..]));
+    }
+    let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?);
+    fs::write(folder.join("powers_of_two_pi.rs"), format!("[{}]", table.join(",\n")))
+}
+
+/// The square of the number below 2^(64 `top`) that has these leading limbs, in the same form.
+fn square(limbs: &[u64], top: i64) -> (Vec<u64>, i64) {
     let mut sums = vec![0i128; 2 * LIMBS];
-    for (i, &a) in two_pi.iter().enumerate() {
-        for (j, &b) in two_pi.iter().enumerate() {
+    for (i, &a) in limbs.iter().enumerate() {
+        // Columns this far down cannot reach the limbs that are kept.
+        for (j, &b) in limbs.iter().enumerate().skip(LIMBS.saturating_sub(i + 4)) {
             let product = u128::from(a) * u128::from(b);
             sums[i + j] += i128::from(product as u64);
             sums[i + j + 1] += (product >> 64) as i128;
         }
     }
-    let table = &carry(&sums)[2 * LIMBS - 1 - TABLE_LIMBS..][..TABLE_LIMBS];
-    let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?);
-    fs::write(folder.join("two_pi_squared.rs"), format!("&{table:?}"))
+    let mut product = carry(&sums);
+    let shrinks = product.pop_if(|limb| *limb == 0).is_some();
+    (product.split_off(product.len() - LIMBS), 2 * top - i64::from(shrinks))
 }
 
 /// Adds `factor` arctan(1/x) limb by limb, without carrying.

@@ -55,6 +55,9 @@ use exact::residue::{MAX_EXPONENT, Request};
 use std::ops::{ControlFlow, RangeInclusive};
 
 fn exact_nanos(k: u64, algorithm: Algorithm) -> f64 {
+    if exact::is_small(k, algorithm) {
+        return 0.0;
+    }
     Split::choose(k, algorithm, cpu::has_vectors()).times().total()
 }
 

@@ -15,7 +15,7 @@ fn value(k: u64) -> Fraction {
 fn the_three_algorithms_agree() {
     let mut rng = fastrand::Rng::with_seed(20);
     let random: Vec<u64> = (0..25).map(|_| 2 * rng.u64(300..12_000)).collect();
-    for k in (0..600).chain([998, 1000, 1002, 5040, 5998, 6000]).chain(random) {
+    for k in (0..600).chain([5040, 5998, 6000, 16_382, 16_384]).chain(random) {
         let [auto, multimodular, zeta] =
             [Algorithm::Auto, Algorithm::Multimodular, Algorithm::Zeta].map(|algorithm| {
                 bernoulli(k, &Options::new().threads(1 + k as usize % 3).algorithm(algorithm)).unwrap()

@@ -30,7 +30,7 @@ class Result:
 
 
 def race(entries: Sequence[Entry], numbers: Sequence[int], least_rounds: int = 1) -> list[Result]:
-    """The median time and memory of each entry."""
+    """The least time and the median memory of each entry. Other load can only add time."""
     samples: list[list[dict[str, float]]] = [[] for _ in entries]
     start = time.monotonic()
     for done in range(MOST_ROUNDS):
@@ -46,7 +46,7 @@ def race(entries: Sequence[Entry], numbers: Sequence[int], least_rounds: int = 1
         raise SystemExit(f"the answers of {entries} disagree for {numbers}")
     return [
         Result(
-            statistics.median(sample["seconds"] for sample in taken),
+            min(sample["seconds"] for sample in taken),
             statistics.median(sample["bytes"] for sample in taken) / 1e6,
         )
         for taken in samples

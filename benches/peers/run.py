@@ -56,7 +56,8 @@ def single(up_to: int) -> None:
 def later(_: int) -> None:
     def rows() -> Rows:
         for k in (100, 1000, 10**4):
-            indices = range(k - 20, k + 20, 2)
+            # Neither library keeps results, so short work can be repeated.
+            indices = list(range(k - 20, k + 20, 2)) * (10 if k < 10**4 else 1)
             entries = [
                 Entry(program, "later", threads) for threads in (1, 2) for program in ("bernmm", "FLINT")
             ]
@@ -106,7 +107,7 @@ def ranges(_: int) -> None:
 def tables(_: int) -> None:
     def rows() -> Rows:
         for p in (1_000_003, 10_000_019):
-            ours, sage = race([Entry("bernmm", "table"), Entry("Sage", "table")], [p])
+            ours, sage = race([Entry("bernmm", "table"), Entry("Sage", "table")], [p], least_rounds=3)
             yield [
                 p,
                 duration(ours.seconds),

@@ -159,7 +159,9 @@ impl Float {
         let d = d.view(n);
         let low = self.top() - (n + d.limbs.len()) as i64;
         let mut quotient = task::zeros(n + 1);
-        gmp::div_rem(&mut quotient, &mut self.places(low..self.top()), d.limbs);
+        if !self.mantissa.is_empty() {
+            gmp::quotient(&mut quotient, &self.places(low..self.top()), d.limbs);
+        }
         Self::new(Nat::new(quotient), low - d.exponent)
     }
 

@@ -89,12 +89,12 @@ impl Split {
         let cutoff = (self.zeta_bits / k).exp2() + 2.0;
         let typical = 2.5 * k / 64.0 + 2.0;
         let euler_limbs = k / 64.0 * LOG2_E * cutoff / (cutoff.ln() - 2.0).max(1.5);
-        let series = if limbs < zeta::PI_TABLE.len() as f64 { 0.0 } else { 30.0 };
+        let scale_products = if limbs < zeta::PI_TABLE_LIMBS as f64 { 8.0 } else { 30.0 + 1.1 * k.log2() };
         let modular_limbs = self.modular_bits / 64.0;
         Times {
             residues: residues_nanos(self.prime_bound(), self.vectors),
             euler: euler_limbs / typical * euler_factor_nanos(typical, limbs, self.vectors),
-            scale: 1000.0 + (series + 1.1 * k.log2()) * product,
+            scale: 1000.0 + scale_products * product,
             assembly: 5.0 * product
                 + self.modular_bits * 28.0
                 + 32.0 * product_nanos(modular_limbs, self.vectors),

@@ -18,6 +18,7 @@ use crate::error::Error;
 use crate::fraction::Ratio;
 use crate::options::Algorithm;
 use crate::task::{self, Phase};
+use crate::zeta::small;
 use crate::{cpu, job};
 use plan::Plan;
 use saved::Saved;
@@ -50,8 +51,27 @@ fn is_negative(k: u64) -> bool {
     k.is_multiple_of(4)
 }
 
+/// Whether [`with_small_value`] serves this request.
+pub fn is_small(k: u64, algorithm: Algorithm) -> bool {
+    algorithm == Algorithm::Auto && (2..=small::MAX_K).contains(&k) && k.is_multiple_of(2)
+}
+
+/// Calls `take` with the sign, the numerator and the denominator. It needs no job.
+pub fn with_small_value<T>(k: u64, take: impl FnOnce(bool, &[u64], &[u64]) -> T) -> Result<T, Error> {
+    small::with_value(k, |numerator, denominator| take(is_negative(k), numerator, denominator))
+        .ok_or(Error::CheckFailed)
+}
+
 /// B_k for even k in [2, [`MAX_K`]].
 pub fn bernoulli(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>) -> Ratio {
+    if is_small(k, algorithm) && checkpoint.is_none() {
+        let ratio = |negative, numerator: &[u64], denominator: &[u64]| Ratio {
+            negative,
+            numerator: Nat::from_limbs(numerator),
+            denominator: Nat::from_limbs(denominator),
+        };
+        return with_small_value(k, ratio).unwrap_or_else(|error| task::fail(error));
+    }
     let denominator = denominator(k);
     let (plan, saved, zeta_lanes) = prepare(k, &denominator, algorithm, checkpoint);
     finish(&plan, denominator, saved.as_ref(), zeta_lanes)

@@ -23,7 +23,7 @@ const EULER_UNITS: Granularity =
     Granularity { shortest_nanos: 5e4, usual_count: 64.0, longest_nanos: 2e10, most: 512.0 };
 
 /// At lower precision the Euler product is one unit.
-pub const SPLIT_EULER_LIMBS: usize = 64;
+const SPLIT_EULER_LIMBS: usize = 64;
 
 impl Granularity {
     fn count(&self, nanos: f64) -> usize {

@@ -151,8 +151,8 @@ fn power_sums_agree_with_exact_values() {
 fn list_thresholds() {
     let decisions: [fn(&Plan) -> bool; 8] = [
         |plan| plan.k >= cost::HYBRID_FROM,
-        |plan| plan.limbs >= plan::SPLIT_EULER_LIMBS,
-        |plan| plan.limbs >= crate::zeta::PI_TABLE.len(),
+        |plan| !is_small(plan.k, Algorithm::Auto),
+        |plan| plan.limbs >= crate::zeta::PI_TABLE_LIMBS,
         |plan| plan.euler_units().len() >= 60,
         |plan| plan.residue_units().len() >= 256,
         |plan| cost::Split::choose(plan.k, Algorithm::Auto, true).zeta_lanes(2) == 1,
@@ -164,4 +164,11 @@ fn list_thresholds() {
         decisions.map(|holds| indices[indices.partition_point(|&k| !holds(&plan(k, Algorithm::Auto)))]);
     assert!(thresholds.iter().all(|&k| k > 2));
     println!("thresholds: {thresholds:?}");
+}
+
+#[test]
+fn every_small_value_agrees_with_the_general_way() {
+    for k in (2..=small::MAX_K + 2).step_by(2) {
+        assert_eq!(bernoulli(k, Algorithm::Auto, None), bernoulli(k, Algorithm::Zeta, None), "k = {k}");
+    }
 }

@@ -192,7 +192,7 @@ impl<'a> Run<'a> {
             ZetaTask::Power => {
                 let square = part("pi", || zeta::two_pi_squared(n + 1));
                 task::advance(0.6 * self.times.scale);
-                _ = self.power.set(part("power of 2 pi", || square.pow(k / 2, n + 1)));
+                _ = self.power.set(part("power of 2 pi", || zeta::two_pi_power(&square, k, n + 1)));
                 task::advance(0.3 * self.times.scale);
             }
             ZetaTask::Factorial => {

@@ -58,12 +58,16 @@ pub unsafe fn deliver<P, T>(
         require(!target.is_null(), BERNMM_ERR_NULL)?;
         let mut result = compute(options)?;
         let stored = store(&mut result);
-        // A jump out of `free` could leave the allocator locked.
-        let _held = Blocked::interrupts();
-        drop(result);
+        discard(result);
         stored
     };
     unsafe { status(options, body) }
+}
+
+/// Frees a result with signals held back, since a jump out of `free` could leave it locked.
+pub fn discard<T>(result: T) {
+    let _held = Blocked::interrupts();
+    drop(result);
 }
 
 /// Runs `body`, and returns its status.
@@ -78,7 +82,7 @@ pub unsafe fn status(
 /// that shares this copy of the standard library keeps its hook.
 fn silence_own_panics() {
     static DONE: AtomicBool = AtomicBool::new(false);
-    if !DONE.swap(true, Relaxed) {
+    if !DONE.load(Relaxed) && !DONE.swap(true, Relaxed) {
         let _held = Blocked::interrupts();
         let previous = panic::take_hook();
         panic::set_hook(Box::new(move |info| {

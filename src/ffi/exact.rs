@@ -1,10 +1,10 @@
 //! Entry points for exact values.
 
-use super::boundary::{Refusal, deliver, index, require, status};
+use super::boundary::{Refusal, deliver, discard, index, require, status};
 use super::gmp_values::*;
 use super::options::{bernmm_options, flow};
 use super::status::*;
-use crate::{Fraction, Options, Verdict};
+use crate::{Fraction, Options, Verdict, exact};
 use std::ffi::{c_int, c_long, c_void};
 
 /// Gets k and B_k, which is read-only and lasts until it returns. Returning other than 0 cancels the call.
@@ -30,13 +30,22 @@ pub unsafe extern "C" fn bernmm_bk(result: mpq_t, k: c_long, threads: c_int) -> 
 /// Errors: also BERNMM_ERR_CHECKPOINT and BERNMM_ERR_IO.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_ex(result: mpq_t, k: c_long, options: *const bernmm_options) -> c_int {
-    let compute = |options: &Options<'_>| Ok(crate::bernoulli(index(k)?, options)?);
-    unsafe {
-        deliver(result, options, compute, |value| {
-            set_fraction(result, value);
-            Ok(())
-        })
-    }
+    let body = |options: &Options<'_>| unsafe {
+        require(!result.is_null(), BERNMM_ERR_NULL)?;
+        let k = index(k)?;
+        if exact::is_small(k, options.algorithm) && options.progress.is_none() && options.checkpoint.is_none()
+        {
+            // Straight from the stack, with no allocation or system call of ours.
+            return Ok(exact::with_small_value(k, |negative, above, below| {
+                set_limbs(result, negative, above, below)
+            })?);
+        }
+        let value = crate::bernoulli(k, options)?;
+        set_fraction(result, &value);
+        discard(value);
+        Ok(())
+    };
+    unsafe { status(options, body) }
 }
 
 /// Computes share `shard` of `shards` of B_k into `options->checkpoint`. Any number of processes

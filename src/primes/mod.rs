@@ -9,7 +9,7 @@ pub use sieve::{between, for_each_between};
 pub use walk::Walk;
 
 /// The primes below 2^11.
-const SMALL: [u16; 309] = {
+pub const SMALL: [u16; 309] = {
     let mut primes = [0; 309];
     let (mut count, mut n) = (0, 2);
     while count < primes.len() {

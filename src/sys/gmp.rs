@@ -4,6 +4,7 @@
 //! The limbs belong to Rust, so GMP's allocator sees only GMP's own temporaries.
 
 use gmp_mpfr_sys::gmp::{self, size_t};
+use std::ptr::NonNull;
 
 fn size(limbs: &[u64]) -> size_t {
     limbs.len() as size_t
@@ -80,4 +81,21 @@ pub fn div_rem(quotient: &mut [u64], x: &mut [u64], d: &[u64]) {
     assert!(x.len() >= d.len() && quotient.len() == x.len() - d.len() + 1);
     let (n, x) = (size(x), x.as_mut_ptr());
     unsafe { gmp::mpn_tdiv_qr(quotient.as_mut_ptr(), x, 0, x, n, d.as_ptr(), size(d)) };
+}
+
+/// The quotient alone, which is faster. `x` and `d` are as for [`div_rem`], and the top limb of
+/// `x` is not zero either. Returns its length, above which limbs are zero or left as they were.
+pub fn quotient(quotient: &mut [u64], x: &[u64], d: &[u64]) -> usize {
+    assert!([x, d].iter().all(|limbs| limbs.last().is_some_and(|&top| top != 0)));
+    assert!(x.len() >= d.len() && quotient.len() == x.len() - d.len() + 1 && x.len() < 1 << 31);
+    // The `mpn` routine is not public. GMP never reallocates a result that has room enough.
+    let integer = |limbs: NonNull<[u64]>, alloc: usize, size: usize| gmp::mpz_t {
+        alloc: alloc as i32,
+        size: size as i32,
+        d: limbs.cast(),
+    };
+    let room = quotient.len();
+    let mut result = integer(quotient.into(), room, 0);
+    unsafe { gmp::mpz_tdiv_q(&mut result, &integer(x.into(), 0, x.len()), &integer(d.into(), 0, d.len())) };
+    result.size as usize
 }

@@ -3,7 +3,7 @@
 //! A step from k to k - 2 multiplies each term j^-k of zeta(k) by j^2, in linear time, and the
 //! factor 2 k!/(2 pi)^k by (2 pi)^2/(k (k - 1)). So only the top index pays for powers.
 
-use super::{cutoff, factorial, log2_size, power_limbs, two_pi_squared};
+use super::{cutoff, factorial, log2_size, power_limbs, two_pi_power, two_pi_squared};
 use crate::bigint::{Float, Nat};
 use crate::primes::{self, Walk};
 use crate::sys::gmp;
@@ -37,17 +37,20 @@ pub fn descend(steps: &[Step], mut emit: impl FnMut(usize, Float)) {
     let Some(top) = steps.last() else { return };
     let n = top.limbs + 1;
     let ratio = two_pi_squared(n);
-    let mut scale = factorial(top.k, n).div(&ratio.pow(top.k / 2, n), n);
+    let mut scale = factorial(top.k, n).div(&two_pi_power(&ratio, top.k, n), n);
     scale.mul_word(2);
     for (i, (step, sum)) in steps.iter().zip(odd_sums(steps, top)).enumerate().rev() {
+        // The sum is below 3^-k, which makes this product shorter than one by zeta(k).
+        let (n, sum) = (step.limbs + 1, Nat::new(sum));
+        let short = sum.len() + 1;
+        let odd = scale.add(&scale.mul(&Float::new(sum, -(step.limbs as i64)), short), n);
+        let low = odd.top() - n as i64;
+        let mut size = Nat::new(odd.places(low..odd.top()));
         // Even j come from the factor 1/(1 - 2^-k) = (1 + 2^-k)(1 + 2^-2k)(1 + 2^-4k)...
-        let mut zeta = Nat::new(sum);
-        zeta.add_at(step.limbs, &[1]);
-        for shift in (0..).map(|e| step.k << e).take_while(|&shift| shift <= 64 * step.limbs as u64) {
-            zeta.add(&zeta.shifted_right(shift));
+        for shift in (0..).map(|e| step.k << e).take_while(|&shift| shift <= 64 * n as u64) {
+            size.add(&size.shifted_right(shift));
         }
-        let n = step.limbs + 1;
-        emit(i, scale.mul(&Float::new(zeta, -(step.limbs as i64)), n));
+        emit(i, Float::new(size, low));
         scale = scale.mul(&ratio, n).div_word(step.k * (step.k - 1), n);
     }
 }

@@ -4,7 +4,7 @@ use crate::bigint::{Float, Nat};
 use crate::{primes, task};
 
 /// Up to here, multiplying the factors as they are is faster.
-const DIRECT: u64 = 1000;
+const DIRECT: u64 = 400;
 
 /// k! at precision `n`, with relative error below 16 k e.
 pub fn factorial(k: u64, n: usize) -> Float {

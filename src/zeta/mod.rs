@@ -5,9 +5,10 @@ pub mod descent;
 pub mod euler;
 mod factorial;
 mod pi;
+pub mod small;
 
 pub use factorial::factorial;
-pub use pi::{TABLE as PI_TABLE, two_pi_squared};
+pub use pi::{TABLE_LIMBS as PI_TABLE_LIMBS, two_pi_power, two_pi_squared};
 
 use std::f64::consts::{E, TAU};
 

@@ -7,9 +7,11 @@ use crate::bigint::{Float, Nat};
 use crate::task;
 use std::ops::Range;
 
-/// The first limbs of (2 pi)^2, which `build.rs` computes. Small k then needs neither the series
-/// nor a cache between calls.
-pub const TABLE: &[u64] = include!(concat!(env!("OUT_DIR"), "/two_pi_squared.rs"));
+pub const TABLE_LIMBS: usize = 1536;
+
+/// Entry j is the top and the first limbs of (2 pi)^(2^(j+1)), as `build.rs` computes them.
+/// Small k then needs neither the series nor a cache between calls.
+static TABLE: [(i64, [u64; TABLE_LIMBS]); 13] = include!(concat!(env!("OUT_DIR"), "/powers_of_two_pi.rs"));
 
 /// Each term gains more than this many bits.
 const TERM_BITS: u64 = 47;
@@ -26,10 +28,30 @@ struct Series {
 
 /// (2 pi)^2 at precision `n`, with relative error below 64 e for each term of the series.
 pub fn two_pi_squared(n: usize) -> Float {
-    match TABLE.len().checked_sub(n) {
-        Some(unused) => Float::new(Nat::from_limbs(&TABLE[unused..]), 1 - n as i64),
-        None => sum_series(n),
+    if n <= TABLE_LIMBS { to_float(entry(0, n)) } else { sum_series(n) }
+}
+
+/// (2 pi)^k for even k >= 2, given [`two_pi_squared`], within the error of its power.
+pub fn two_pi_power(square: &Float, k: u64, n: usize) -> Float {
+    if n > TABLE_LIMBS || k >> (TABLE.len() + 1) != 0 {
+        return square.pow(k / 2, n);
     }
+    let factors = table_factors(k, n).map(to_float);
+    factors.reduce(|product, factor| product.mul(&factor, n)).expect("k is not zero")
+}
+
+/// The entries whose product is (2 pi)^k, each as its first `n` limbs and their exponent.
+pub fn table_factors(k: u64, n: usize) -> impl Iterator<Item = (&'static [u64], i64)> {
+    (0..TABLE.len()).filter(move |j| k >> (j + 1) & 1 == 1).map(move |j| entry(j, n))
+}
+
+fn entry(j: usize, n: usize) -> (&'static [u64], i64) {
+    let (top, limbs) = &TABLE[j];
+    (&limbs[TABLE_LIMBS - n..], top - n as i64)
+}
+
+fn to_float((limbs, exponent): (&[u64], i64)) -> Float {
+    Float::new(Nat::from_limbs(limbs), exponent)
 }
 
 fn sum_series(n: usize) -> Float {
@@ -88,8 +110,13 @@ mod tests {
 
     #[test]
     fn the_series_agrees_with_machins_formula() {
-        for n in [2, 3, 9, 10, 100, TABLE.len()] {
-            assert_eq!(sum_series(n + 2).fixed(n - 1), two_pi_squared(n).fixed(n - 1));
+        for n in [2, 3, 9, 10, 100, TABLE_LIMBS] {
+            let mut power = sum_series(n + 4);
+            for j in 0..TABLE.len() {
+                let places = power.top() - n as i64..power.top() + 1;
+                assert_eq!(power.places(places.clone()), to_float(entry(j, n)).places(places));
+                power = power.mul(&power, n + 4);
+            }
         }
     }
 }
