@@ -47,4 +47,8 @@ pub fn run(
         _ = sender.send((size, seat));
     }
     serve(size, own);
+    drop(helpers);
+    // Rayon's queues leave a record of each ended thread for later collection. Collecting now
+    // keeps leak checkers from reporting them in the host.
+    crossbeam_epoch::pin().flush();
 }
