@@ -12,7 +12,7 @@ use crate::word::Modulus;
 const LEAF_PRIMES: usize = 12;
 
 /// Above this many primes only the top levels of the tree are kept, and the rest is built twice.
-pub const STORED_PRIMES: usize = 1 << 18;
+pub const STORED_PRIMES: usize = 1 << 15;
 const STORED_LEVELS: u32 = 5;
 
 /// Nodes above this many primes work on one child at a time, since their products are

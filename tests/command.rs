@@ -65,6 +65,14 @@ fn failures_name_their_cause_and_print_no_result() {
 }
 
 #[test]
+fn a_small_address_space_means_fewer_threads_or_a_clear_refusal() {
+    let directory = tempdir().unwrap();
+    assert_eq!(run(directory.path(), "ulimit -v 150000; bernmm 2e5 -t 8 | bernmm 2e5 --verify -").0, 0);
+    let (status, _, error) = run(directory.path(), "ulimit -v 150000; bernmm 1e7");
+    assert!(status == 1 && error.contains("more memory"), "{error}");
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
     let directory = tempdir().unwrap();
     assert_eq!(run(directory.path(), "bernmm 0..1e9 | head -n 1"), (0, "0 1\n".into(), String::new()));

@@ -23,6 +23,9 @@ const REPORT_MILLIS: u64 = 50;
 /// The least work that pays for starting a thread. Set by `make bench` at k near 3000.
 const THREAD_NANOS: f64 = 300_000.0;
 
+/// The address space that a thread takes: its stack, and the arena that glibc reserves for it.
+const THREAD_ADDRESS_BYTES: u64 = 66 << 20;
+
 /// Below this, asking the system for its limits would cost more than the work.
 const UNCHECKED_BYTES: u64 = 8 << 20;
 
@@ -61,8 +64,12 @@ pub fn cores() -> usize {
 /// The threads that work of `nanos` gets.
 pub fn thread_count(options: &Options<'_>, nanos: f64) -> usize {
     let useful = ((nanos / THREAD_NANOS) as usize).max(1);
+    if useful == 1 {
+        return 1;
+    }
+    // Under a limit on the address space, the threads get at most half of it.
+    let useful = useful.min((limits::address_space() / 2 / THREAD_ADDRESS_BYTES).max(1) as usize);
     match options.threads {
-        _ if useful == 1 => 1,
         0 => cores().min(useful),
         few @ ..=8 => few.min(useful),
         many => many.min((2 * cores()).max(8)).min(useful),

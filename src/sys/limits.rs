@@ -6,21 +6,35 @@ use std::path::Path;
 /// The least of the RAM, the cgroup's limit, and what `RLIMIT_AS` and `RLIMIT_DATA` still allow.
 pub fn memory() -> u64 {
     // SAFETY: `sysconf` has no preconditions.
-    let (pages, page) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
-    let (pages, page) = (pages as u64, page as u64);
-    let usage = fs::read_to_string("/proc/self/statm").unwrap_or_default();
-    let room = |resource, column: usize| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-        // SAFETY: `limit` is valid for writing.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        let used: Option<u64> = usage.split(' ').nth(column).and_then(|text| text.parse().ok());
-        limit.rlim_cur.saturating_sub(used.unwrap_or(0) * page)
-    };
+    let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) } as u64;
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    (pages.saturating_mul(page))
+    (pages.saturating_mul(page_bytes()))
         .min(cgroup_limit(Path::new("/sys/fs/cgroup"), &groups))
-        .min(room(libc::RLIMIT_AS, 0))
-        .min(room(libc::RLIMIT_DATA, 5))
+        .min(address_space())
+        .min(room(libc::RLIMIT_DATA as _, 5))
+}
+
+/// What `RLIMIT_AS` still allows.
+pub fn address_space() -> u64 {
+    room(libc::RLIMIT_AS as _, 0)
+}
+
+/// A resource's limit, less its use as that column of `/proc/self/statm` gives it.
+fn room(resource: u8, column: usize) -> u64 {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+    // SAFETY: `limit` is valid for writing.
+    unsafe { libc::getrlimit(resource.into(), &mut limit) };
+    if limit.rlim_cur == libc::RLIM_INFINITY {
+        return u64::MAX;
+    }
+    let usage = fs::read_to_string("/proc/self/statm").unwrap_or_default();
+    let used: Option<u64> = usage.split(' ').nth(column).and_then(|text| text.parse().ok());
+    limit.rlim_cur.saturating_sub(used.unwrap_or(0) * page_bytes())
+}
+
+fn page_bytes() -> u64 {
+    // SAFETY: `sysconf` has no preconditions.
+    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as u64 }
 }
 
 /// The least limit on the listed groups and their ancestors, for cgroup versions 1 and 2.
