@@ -44,8 +44,12 @@ def extras(_: int) -> None:
 
 def shards(up_to: int) -> None:
     def row(k: int) -> list[object]:
-        with tempfile.TemporaryDirectory() as folder:
-            shares = [run(k, "--checkpoint", folder, f"--shard={i}/16")[1] for i in range(16)]
+        with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as again:
+            # The slowest of 16 single samples would measure the machine's noise.
+            turns = [
+                [run(k, "--checkpoint", f, f"--shard={i}/16")[1] for i in range(16)] for f in (folder, again)
+            ]
+            shares = list(map(min, *turns))
             final = run(k, "--checkpoint", folder, "--format=hex")[1]
             disk = sum(entry.stat().st_size for entry in os.scandir(folder))
         mean = statistics.mean(shares)
