@@ -4,7 +4,7 @@
 use std::path::PathBuf;
 use std::{env, fs, io};
 
-/// The table's size, enough for k up to about 11000. `src/zeta/pi.rs` has the same numbers.
+/// The table's size, enough for k up to about 15000. `src/zeta/pi.rs` has the same numbers.
 const POWERS: usize = 13;
 const TABLE_LIMBS: usize = 1536;
 /// The working limbs, of which the last stands before the point. The guard limbs absorb the

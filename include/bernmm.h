@@ -276,7 +276,7 @@ int bernmm_bk_ex(mpq_t result, long k, const struct bernmm_options *options);
  * Range:  k as for bernmm_bk, and 0 <= shard < shards.
  * Errors: as for bernmm_bk_ex. Without a directory, BERNMM_ERR_ARGUMENT.
  * Time:   that of bernmm_bk, divided by `shards`.
- * Memory: less than that of bernmm_bk.
+ * Memory: at most that of bernmm_bk, by whose estimate it is refused.
  */
 int bernmm_bk_shard(long k, long shard, long shards, const struct bernmm_options *options);
 
@@ -296,7 +296,7 @@ int bernmm_bk_verify(mpq_srcptr value, long k, const struct bernmm_options *opti
  *
  * Range:  0 <= first <= last, with every index as for bernmm_bk.
  * Errors: BERNMM_ERR_K_TOO_LARGE.
- * Time:   about cubic: 0.05 s for 0..3000, 6 s for 0..30000. Never more than the values one by one.
+ * Time:   about cubic: 0.04 s for 0..3000, 9 s for 0..30000. Never more than the values one by one.
  * Memory: that of the results, and of bernmm_bk for `last` on each thread.
  */
 int bernmm_bk_range(mpq_t * results, long first, long last, const struct bernmm_options *options);
@@ -346,7 +346,7 @@ long bernmm_bk_modp_ex(long p, long k, const struct bernmm_options *options);
  * Range:  every prime p, s from 1 to 50000, and every k >= 0. Above p = 2^44, an even k must be
  *         at most BERNMM_MAX_K, unless s = 1.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
- * Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 30 ms for p = 10007,
+ * Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 40 ms for p = 10007,
  *         s = 50 and k = 10^18.
  * Memory: B_2, ..., B_s, and s + sqrt(p) residues.
  */
@@ -361,8 +361,8 @@ int bernmm_bk_modp_power(mpz_t result,
  *
  * Range:  every prime p below 2^32.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
- * Time:   O(p log p): 0.1 s at p = 10^6, 1.3 s at 10^7.
- * Memory: up to 130 p bytes.
+ * Time:   O(p log p): 0.1 s at p = 10^6, 1.1 s at 10^7.
+ * Memory: up to 80 p bytes.
  */
 int bernmm_bk_modp_all(long *residues, long p, const struct bernmm_options *options);
 

@@ -54,7 +54,7 @@ pub unsafe extern "C" fn bernmm_bk_ex(result: mpq_t, k: c_long, options: *const 
 /// Range:  k as for bernmm_bk, and 0 <= shard < shards.
 /// Errors: as for bernmm_bk_ex. Without a directory, BERNMM_ERR_ARGUMENT.
 /// Time:   that of bernmm_bk, divided by `shards`.
-/// Memory: less than that of bernmm_bk.
+/// Memory: at most that of bernmm_bk, by whose estimate it is refused.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_shard(
     k: c_long,
@@ -96,7 +96,7 @@ pub unsafe extern "C" fn bernmm_bk_verify(
 ///
 /// Range:  0 <= first <= last, with every index as for bernmm_bk.
 /// Errors: BERNMM_ERR_K_TOO_LARGE.
-/// Time:   about cubic: 0.05 s for 0..3000, 6 s for 0..30000. Never more than the values one by one.
+/// Time:   about cubic: 0.04 s for 0..3000, 9 s for 0..30000. Never more than the values one by one.
 /// Memory: that of the results, and of bernmm_bk for `last` on each thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_range(

@@ -41,7 +41,7 @@ pub fn power_residue(p: c_long, s: c_long, k: c_long, options: &Options<'_>) -> 
 /// Range:  every prime p, s from 1 to 50000, and every k >= 0. Above p = 2^44, an even k must be
 ///         at most BERNMM_MAX_K, unless s = 1.
 /// Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
-/// Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 30 ms for p = 10007,
+/// Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 40 ms for p = 10007,
 ///         s = 50 and k = 10^18.
 /// Memory: B_2, ..., B_s, and s + sqrt(p) residues.
 #[unsafe(no_mangle)]
@@ -65,8 +65,8 @@ pub unsafe extern "C" fn bernmm_bk_modp_power(
 ///
 /// Range:  every prime p below 2^32.
 /// Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
-/// Time:   O(p log p): 0.1 s at p = 10^6, 1.3 s at 10^7.
-/// Memory: up to 130 p bytes.
+/// Time:   O(p log p): 0.1 s at p = 10^6, 1.1 s at 10^7.
+/// Memory: up to 80 p bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_modp_all(
     residues: *mut c_long,
