@@ -19,175 +19,26 @@ compile_error!("bernmm cancels work by unwinding, so it needs panic = \"unwind\"
 #[cfg(not(all(target_os = "linux", target_pointer_width = "64")))]
 compile_error!("bernmm runs on 64-bit Linux");
 
-mod bigint;
+mod api;
 mod checkpoint;
 mod cpu;
-mod crt;
-mod error;
 mod exact;
 mod ffi;
-mod fraction;
 mod job;
 mod modp;
-mod number;
-mod options;
-mod primes;
-mod stream;
+mod numbers;
 mod sys;
 mod task;
-mod word;
+mod types;
 mod zeta;
 
 #[cfg(feature = "internals")]
 #[doc(hidden)]
-pub mod internals;
-
-pub use error::Error;
+pub use api::internals;
+pub use api::number::{Fraction, Natural};
+pub use api::{
+    bernoulli, bernoulli_mod, bernoulli_mod_all, bernoulli_mod_power, bernoulli_range, compute_shard,
+    denominator, estimate, verify,
+};
 pub use exact::MAX_K;
-pub use exact::check::Verdict;
-pub use exact::estimate::Estimate;
-pub use number::{Fraction, Natural};
-pub use options::{Algorithm, Options, Progress};
-pub use task::Phase;
-
-use exact::cost::Split;
-use exact::residue::{MAX_EXPONENT, Request};
-use std::ops::{ControlFlow, RangeInclusive};
-
-fn exact_nanos(k: u64, algorithm: Algorithm) -> f64 {
-    if exact::is_small(k, algorithm) {
-        return 0.0;
-    }
-    Split::choose(k, algorithm, cpu::has_vectors()).times().total()
-}
-
-/// B_k, checked before it is returned. Even k may be as large as [`MAX_K`], and odd k any size.
-///
-/// The time grows a little slower than k^2, and the memory as k log k.
-pub fn bernoulli(k: u64, options: &Options<'_>) -> Result<Fraction, Error> {
-    exact::check_index(k)?;
-    if let Some(value) = exact::trivial(k) {
-        return Ok(Fraction::new(value));
-    }
-    let (algorithm, checkpoint) = (options.algorithm, options.checkpoint.clone());
-    job::run(
-        options,
-        || exact_nanos(k, algorithm),
-        move || Fraction::new(exact::bernoulli(k, algorithm, checkpoint.as_deref())),
-    )
-}
-
-/// Computes share `index` of `count` of B_k into the checkpoint directory of `options`.
-///
-/// Any number of processes may do so at once. [`bernoulli`] with the same directory then
-/// computes whatever is missing, and assembles the result.
-pub fn compute_shard(k: u64, index: usize, count: usize, options: &Options<'_>) -> Result<(), Error> {
-    exact::check_index(k)?;
-    let directory =
-        options.checkpoint.clone().ok_or(Error::InvalidArgument("a shard needs a checkpoint directory"))?;
-    if index >= count {
-        return Err(Error::InvalidArgument("a shard's index must be below the number of shards"));
-    }
-    if exact::trivial(k).is_some() {
-        return Ok(());
-    }
-    let algorithm = options.algorithm;
-    job::run(
-        options,
-        || exact_nanos(k, algorithm) / count as f64,
-        move || exact::shard(k, algorithm, &directory, index, count),
-    )
-}
-
-/// Calls `sink` with k and B_k for each k of `indices`, in order and on the calling thread.
-///
-/// Neighbours share most of their work, and each thread holds about 50 MB of values at a time,
-/// or one value if that is larger. [`ControlFlow::Break`] ends the call with [`Error::Cancelled`].
-pub fn bernoulli_range(
-    indices: RangeInclusive<u64>,
-    options: &Options<'_>,
-    sink: impl FnMut(u64, Fraction) -> ControlFlow<()>,
-) -> Result<(), Error> {
-    stream::run(*indices.start(), *indices.end(), options, sink)
-}
-
-/// B_k modulo the prime p, or `None` where p divides the denominator.
-///
-/// It sums O(p) terms, for p up to 2^44, or reduces the exact B_(k mod (p-1)) if that is faster.
-pub fn bernoulli_mod(k: u64, p: u64, options: &Options<'_>) -> Result<Option<u64>, Error> {
-    Ok(bernoulli_mod_power(k, p, 1, options)?.map(|residue| residue.limbs().first().copied().unwrap_or(0)))
-}
-
-/// B_k modulo p^s, for a prime p and s from 1 to 50000, or `None` where p divides the denominator.
-///
-/// It sums O(p) terms, for p up to 2^44, or reduces the exact B_k if that is faster.
-pub fn bernoulli_mod_power(k: u64, p: u64, s: u64, options: &Options<'_>) -> Result<Option<Natural>, Error> {
-    if !primes::is_prime(p) {
-        return Err(Error::NotPrime);
-    }
-    if !(1..=MAX_EXPONENT).contains(&s) {
-        return Err(Error::InvalidArgument("the exponent must be from 1 to 50000"));
-    }
-    let request = Request { k, p, s };
-    if request.is_pole() {
-        return Ok(None);
-    }
-    job::run(options, || request.nanos(), move || Some(Natural::new(request.run())))
-}
-
-/// B_0, B_2, ..., B_(p-3) modulo a prime p below 2^32, checked, in O(p log p) time.
-pub fn bernoulli_mod_all(p: u64, options: &Options<'_>) -> Result<Vec<u32>, Error> {
-    if !primes::is_prime(p) {
-        return Err(Error::NotPrime);
-    }
-    if p >= modp::all::MAX_PRIME {
-        return Err(Error::PrimeTooLarge);
-    }
-    let work = move || {
-        job::require_memory(modp::all::bytes(p));
-        modp::all::residues(p)
-    };
-    job::run(options, || modp::all::nanos(p), work)
-}
-
-/// The denominator of B_k, for any k, in well under a second.
-pub fn denominator(k: u64, options: &Options<'_>) -> Result<Natural, Error> {
-    job::run(
-        options,
-        || 0.0,
-        move || {
-            Natural::new(exact::trivial(k).map_or_else(|| exact::denominator(k), |value| value.denominator))
-        },
-    )
-}
-
-/// Tests a claimed B_k far faster than it could be computed: by its denominator if one is
-/// given, its sign, its size, and its residues at eight fresh random primes.
-///
-/// No wrong value, however chosen, passes with a probability above 10^-10.
-pub fn verify(
-    k: u64,
-    negative: bool,
-    numerator: &Natural,
-    denominator: Option<&Natural>,
-    options: &Options<'_>,
-) -> Result<Verdict, Error> {
-    exact::check_index(k)?;
-    let (numerator, denominator) = (numerator.clone(), denominator.cloned());
-    let nanos = || if k.is_multiple_of(2) { exact::check::verify_nanos(k) } else { 0.0 };
-    job::run(options, nanos, move || {
-        exact::check::verify(k, negative, &numerator.0, denominator.as_ref().map(|d| &*d.0))
-    })
-}
-
-/// The size of B_k, and the memory and time that [`bernoulli`] would take on this machine.
-/// It runs trials for up to a second.
-pub fn estimate(k: u64, options: &Options<'_>) -> Result<Estimate, Error> {
-    exact::check_index(k)?;
-    if exact::trivial(k).is_some() {
-        return Ok(Estimate { digits: 1, bytes: 0, seconds: 0.0, threads: 1 });
-    }
-    let algorithm = options.algorithm;
-    let threads = job::shielded(|| job::thread_count(options, exact_nanos(k, algorithm)));
-    job::run(options, || 0.0, move || exact::estimate::estimate(k, algorithm, threads, job::cores()))
-}
+pub use types::{Algorithm, Error, Estimate, Options, Phase, Progress, Verdict};

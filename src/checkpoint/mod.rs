@@ -7,8 +7,8 @@ mod record;
 
 pub use record::Kind;
 
-use crate::error::Error;
 use crate::task;
+use crate::types::Error;
 use record::{Header, Reading};
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};

@@ -4,9 +4,10 @@ use super::check::nearest_integer;
 use super::is_negative;
 use super::plan::{Plan, overlap_bits};
 use super::units::Parts;
-use crate::bigint::{Float, Nat};
+use crate::numbers::bigint::{Float, Nat};
+use crate::numbers::crt;
 use crate::task::{self, profile::part};
-use crate::{crt, zeta};
+use crate::zeta;
 
 /// With R = N mod M from the residues and A close to N from the zeta side, N is
 /// R + M round((A - R)/M). The job fails unless the rounding is as slight as the proof says.

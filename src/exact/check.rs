@@ -2,33 +2,17 @@
 
 use super::plan::numerator_bits;
 use super::{denominator, divides_denominator, is_negative, trivial};
-use crate::bigint::{Float, Nat};
-use crate::error::Error;
-use crate::fraction::Ratio;
-use crate::primes::is_prime;
-use crate::task::{self, Phase};
-use crate::word::Modulus;
+use crate::numbers::bigint::{Float, Nat};
+use crate::numbers::primes::is_prime;
+use crate::numbers::ratio::Ratio;
+use crate::numbers::word::Modulus;
+use crate::task;
+use crate::types::{Error, Phase, Verdict};
 use crate::{cpu, modp};
 use std::hash::{BuildHasher, RandomState};
 
 /// The random primes of [`verify`].
 const VERIFY_PRIMES: usize = 8;
-
-/// The outcome of [`verify`](crate::verify): the first test that failed, if any.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// The value passed every test.
-    Right,
-    /// The denominator is not that of B_k in lowest terms.
-    WrongDenominator,
-    /// The sign is not that of B_k.
-    WrongSign,
-    /// The numerator has too many or too few bits.
-    WrongSize,
-    /// The value differs from B_k modulo a prime.
-    WrongResidue,
-}
 
 /// The integer nearest to `x - offset`, where `offset` < 1. The job fails unless it is within
 /// 2^-`bits`. Almost any fault on either side moves the difference far from every integer.
@@ -46,7 +30,7 @@ pub fn nearest_integer(x: &Float, offset: &Float, bits: u64) -> Nat {
 /// Fails the job unless `value` is B_k modulo `count` primes from `bound` up. A short value
 /// from the zeta side alone is GMP's work, and [`nearest_integer`] has vouched for it.
 pub fn unused_primes(k: u64, value: &Ratio, bound: u64, count: usize) {
-    if bound <= 5 && value.numerator.len() < crate::bigint::TRANSFORM_LIMBS / 2 {
+    if bound <= 5 && value.numerator.len() < crate::numbers::bigint::TRANSFORM_LIMBS / 2 {
         return;
     }
     let mut primes = (bound.max(16 * k).max(1 << 12)..).filter(|&p| is_prime(p)).take(count);

@@ -3,9 +3,9 @@
 //! Nothing is timed at run time, so a plan is reproducible. `cargo bench --bench profile`
 //! prints each modelled time beside the measured one.
 
-use crate::bigint::{product_nanos, scratch_bytes};
-use crate::options::Algorithm;
+use crate::numbers::bigint::{product_nanos, scratch_bytes};
 use crate::sys::thread::STACK_BYTES;
+use crate::types::Algorithm;
 use crate::{modp, zeta};
 use std::f64::consts::{LN_2, LOG2_E};
 

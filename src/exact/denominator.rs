@@ -1,7 +1,8 @@
 //! The denominator of B_k, by the theorem of von Staudt and Clausen.
 
-use crate::bigint::Nat;
-use crate::{primes, task};
+use crate::numbers::bigint::Nat;
+use crate::numbers::primes;
+use crate::task;
 
 /// Whether the prime p divides the denominator of B_k, for even k >= 2.
 pub fn divides_denominator(p: u64, k: u64) -> bool {

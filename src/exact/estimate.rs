@@ -2,9 +2,9 @@
 
 use super::cost::Split;
 use super::denominator;
-use crate::bigint::{product_nanos, product_window};
-use crate::options::Algorithm;
-use crate::primes::is_prime;
+use crate::numbers::bigint::{product_nanos, product_window};
+use crate::numbers::primes::is_prime;
+use crate::types::{Algorithm, Estimate};
 use crate::{cpu, modp, task, zeta};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -12,20 +12,6 @@ use std::time::{Duration, Instant};
 /// How long each of the two trials runs.
 const TRIAL: Duration = Duration::from_millis(300);
 const LEAST_STEPS: usize = 3;
-
-/// What [`bernoulli`](crate::bernoulli) is expected to take.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The decimal digits of the numerator.
-    pub digits: u64,
-    /// An upper bound on the peak memory, in bytes.
-    pub bytes: u64,
-    /// The expected wall time, in seconds.
-    pub seconds: f64,
-    /// The threads that the time assumes, each on a core of its own.
-    pub threads: usize,
-}
 
 /// Scales the cost model by short trials of the kernel and of the multiplication.
 pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> Estimate {
@@ -74,8 +60,10 @@ fn slowness(trial: Duration, mut step: impl FnMut() -> f64) -> f64 {
 
 fn numerator_digits(k: u64) -> u64 {
     if k <= 100 {
-        return crate::bigint::radix::to_decimal(&super::bernoulli(k, Algorithm::Zeta, None).numerator).len()
-            as u64;
+        return crate::numbers::bigint::radix::to_decimal(
+            &super::bernoulli(k, Algorithm::Zeta, None).numerator,
+        )
+        .len() as u64;
     }
     let denominator = denominator(k);
     let cut = denominator.bits().saturating_sub(60);

@@ -13,11 +13,10 @@ mod units;
 
 pub use denominator::{denominator, divides_denominator};
 
-use crate::bigint::Nat;
-use crate::error::Error;
-use crate::fraction::Ratio;
-use crate::options::Algorithm;
-use crate::task::{self, Phase};
+use crate::numbers::bigint::Nat;
+use crate::numbers::ratio::Ratio;
+use crate::task;
+use crate::types::{Algorithm, Error, Phase};
 use crate::zeta::small;
 use crate::{cpu, job};
 use plan::Plan;

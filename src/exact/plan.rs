@@ -2,9 +2,10 @@
 
 use super::cost::{self, Split};
 use super::divides_denominator;
-use crate::bigint::Nat;
-use crate::options::Algorithm;
-use crate::{cpu, primes, zeta};
+use crate::numbers::bigint::Nat;
+use crate::numbers::primes;
+use crate::types::Algorithm;
+use crate::{cpu, zeta};
 use std::ops::Range;
 
 /// How a side is cut into units: enough of them to balance threads and shards, and more where

@@ -3,10 +3,10 @@
 use super::check::{nearest_integer, unused_primes};
 use super::cost::Split;
 use super::{bernoulli, denominator, is_negative};
-use crate::bigint::{Float, Nat, product_nanos};
-use crate::fraction::Ratio;
-use crate::options::Algorithm;
-use crate::task::{self, Phase};
+use crate::numbers::bigint::{Float, Nat, product_nanos};
+use crate::numbers::ratio::Ratio;
+use crate::task;
+use crate::types::{Algorithm, Phase};
 use crate::zeta::{self, descent};
 use crate::{cpu, job};
 

@@ -3,14 +3,13 @@
 use super::cost::Split;
 use super::range::{self, Evens};
 use super::{MAX_K, bernoulli, divides_denominator, trivial};
-use crate::bigint::Nat;
-use crate::error::Error;
-use crate::fraction::Ratio;
 use crate::modp::power::{self, Ring};
 use crate::modp::{self, MAX_SUM_PRIME};
-use crate::options::Algorithm;
-use crate::task::{self, Phase};
-use crate::word::Modulus;
+use crate::numbers::bigint::Nat;
+use crate::numbers::ratio::Ratio;
+use crate::numbers::word::Modulus;
+use crate::task;
+use crate::types::{Algorithm, Error, Phase};
 use crate::{cpu, job};
 
 /// The largest exponent s. The sum needs B_2, ..., B_s exactly.

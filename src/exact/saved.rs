@@ -1,8 +1,8 @@
 //! Plans and units as checkpoint records.
 
 use super::plan::Plan;
-use crate::bigint::Nat;
 use crate::checkpoint::{Directory, Kind};
+use crate::numbers::bigint::Nat;
 use std::path::Path;
 
 /// The checkpoint of one plan.

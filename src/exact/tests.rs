@@ -3,8 +3,8 @@
 use super::range::{self, Evens};
 use super::residue::Request;
 use super::*;
-use crate::options::Options;
 use crate::task::fault::{Site, inject};
+use crate::types::Options;
 
 fn run<T: Send + 'static>(work: impl Fn() -> T + Send + Sync + 'static) -> Result<T, Error> {
     job::run(&Options::new().threads(1), || 0.0, work)
@@ -157,7 +157,9 @@ fn list_thresholds() {
         |plan| plan.residue_units().len() >= 256,
         |plan| cost::Split::choose(plan.k, Algorithm::Auto, true).zeta_lanes(2) == 1,
         |plan| plan.prime_bound() > 1 << 21,
-        |plan| crate::primes::between(5..plan.prime_bound()).len() > crate::crt::STORED_PRIMES,
+        |plan| {
+            crate::numbers::primes::between(5..plan.prime_bound()).len() > crate::numbers::crt::STORED_PRIMES
+        },
     ];
     let indices: Vec<u64> = (2..2_000_000).step_by(2).collect();
     let thresholds =

@@ -5,10 +5,11 @@
 
 use super::plan::Plan;
 use super::saved::Saved;
-use crate::bigint::{Float, Nat};
 use crate::checkpoint::Kind;
+use crate::numbers::bigint::{Float, Nat};
+use crate::task;
 use crate::task::profile::{branch, part};
-use crate::task::{self, Phase};
+use crate::types::Phase;
 use crate::zeta::{self, euler};
 use crate::{cpu, modp};
 use std::sync::OnceLock;

@@ -1,37 +1,14 @@
 //! What every entry point does: check its arguments, and keep panics inside.
 
 use super::options::{self, bernmm_options};
+use super::refusal::{Refusal, require};
 use super::status::*;
-use crate::sys::{scoped, signals::Blocked};
-use crate::{Error, Options};
+use crate::Options;
+use crate::sys::signals::Blocked;
+use crate::task::scoped;
 use std::ffi::{c_int, c_long};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-/// Why a call ends without a result.
-pub enum Refusal {
-    Status(c_int),
-    Error(Error),
-}
-
-impl From<Error> for Refusal {
-    fn from(error: Error) -> Self {
-        Self::Error(error)
-    }
-}
-
-pub fn require(condition: bool, otherwise: c_int) -> Result<(), Refusal> {
-    if condition { Ok(()) } else { Err(Refusal::Status(otherwise)) }
-}
-
-pub fn index(k: c_long) -> Result<u64, Refusal> {
-    k.try_into().map_err(|_| Refusal::Status(BERNMM_ERR_NEGATIVE_K))
-}
-
-/// A negative number becomes 0, which every check of a prime or an exponent refuses.
-pub fn natural(n: c_long) -> u64 {
-    n.try_into().unwrap_or(0)
-}
 
 /// Runs `body`, and returns its value or a status.
 pub unsafe fn value(

@@ -1,8 +1,9 @@
 //! Entry points for exact values.
 
-use super::boundary::{Refusal, deliver, discard, index, require, status};
+use super::boundary::{deliver, discard, status};
 use super::gmp_values::*;
 use super::options::{bernmm_options, flow};
+use super::refusal::{Refusal, index, require};
 use super::status::*;
 use crate::{Fraction, Options, Verdict, exact};
 use std::ffi::{c_int, c_long, c_void};
@@ -105,7 +106,8 @@ pub unsafe extern "C" fn bernmm_bk_range(
     last: c_long,
     options: *const bernmm_options,
 ) -> c_int {
-    let compute = |options: &Options<'_>| Ok(crate::stream::collect(index(first)?, index(last)?, options)?);
+    let compute =
+        |options: &Options<'_>| Ok(crate::api::stream::collect(index(first)?, index(last)?, options)?);
     let store = |values: &mut Vec<Fraction>| {
         while let Some(value) = values.pop() {
             unsafe { set_fraction(results.add(values.len()), &value) };

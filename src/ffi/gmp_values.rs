@@ -1,6 +1,6 @@
 //! The caller's GMP values. They are touched only here, and only on the calling thread.
 
-use crate::bigint::Nat;
+use crate::numbers::bigint::Nat;
 use crate::{Error, Fraction, Natural};
 use gmp_mpfr_sys::gmp;
 use std::ptr::NonNull;

@@ -10,4 +10,5 @@ mod gmp_values;
 mod modular;
 mod options;
 mod plain;
+mod refusal;
 mod status;

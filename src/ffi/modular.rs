@@ -1,8 +1,9 @@
 //! Entry points for residues.
 
-use super::boundary::{Refusal, deliver, index, natural, value};
+use super::boundary::{deliver, value};
 use super::gmp_values::{mpz_t, set_integer};
 use super::options::bernmm_options;
+use super::refusal::{Refusal, index, natural};
 use super::status::BERNMM_POLE;
 use crate::{Natural, Options};
 use std::ffi::{c_int, c_long};

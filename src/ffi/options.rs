@@ -1,6 +1,6 @@
 //! The options of the extended entry points.
 
-use super::boundary::{Refusal, require};
+use super::refusal::{Refusal, require};
 use super::status::{BERNMM_ERR_ARGUMENT, BERNMM_ERR_THREADS};
 use crate::{Algorithm, Error, Options, Phase, Progress};
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_ulong, c_void};

@@ -1,8 +1,9 @@
 //! Entry points for callers that have no GMP binding.
 
-use super::boundary::{Refusal, deliver, index, status};
+use super::boundary::{deliver, status};
 use super::modular::power_residue;
 use super::options::{bernmm_options, flow};
+use super::refusal::{Refusal, index};
 use super::status::BERNMM_ERR_NULL;
 use crate::{Error, Fraction, Natural, Options};
 use std::ffi::{c_char, c_int, c_long, c_uchar, c_void};

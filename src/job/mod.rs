@@ -6,13 +6,12 @@
 mod pool;
 mod supervise;
 
-use crate::error::Error;
-use crate::options::{Options, Progress};
 use crate::sys::fenv::Nearest;
+use crate::sys::limits;
 use crate::sys::signals::Blocked;
 use crate::sys::thread::coarse_millis;
-use crate::sys::{limits, scoped};
-use crate::task::{self, Context, Shared};
+use crate::task::{self, Context, Shared, scoped};
+use crate::types::{Error, Options, Progress};
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

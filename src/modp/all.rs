@@ -4,10 +4,10 @@
 //! Bluestein's identity 2it = i^2 + t^2 - (t - i)^2 turns it into a product of polynomials.
 
 use super::generator::Generator;
-use crate::bigint::polynomial::{self, Product};
-use crate::error::Error;
-use crate::task::{self, Phase};
-use crate::word::Modulus;
+use crate::numbers::bigint::polynomial::{self, Product};
+use crate::numbers::word::Modulus;
+use crate::task;
+use crate::types::{Error, Phase};
 
 /// Table entries have 32 bits.
 pub const MAX_PRIME: u64 = 1 << 32;

@@ -6,8 +6,8 @@ mod kernel;
 mod orbit;
 pub mod power;
 
+use crate::numbers::word::Modulus;
 use crate::task;
-use crate::word::Modulus;
 use kernel::Kernel;
 use orbit::Orbits;
 use std::ops::Range;

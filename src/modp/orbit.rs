@@ -5,8 +5,8 @@
 //! y = g^i 2^-q for i < `count` and q < `len`, so the weight y^(k-1) is geometric in q, and
 //! the parities of x, x/2, x/4, ... mod p are the bits of the 2-adic number -x/p.
 
-use crate::primes::prime_factors;
-use crate::word::Modulus;
+use crate::numbers::primes::prime_factors;
+use crate::numbers::word::Modulus;
 use std::ops::Range;
 
 /// All values but the lengths are forms.

@@ -3,12 +3,12 @@
 //! Let m = k - 1, e_0 = 1/2 and e_i = (1 - 2^(i+1)) B_(i+1)/(i+1). For odd p and s <= m,
 //! e_m = 2 sum over 0 < x < p/2 of (-1)^x sum over i < s of C(m, i) e_i p^i x^(m-i) mod p^s.
 
-use crate::bigint::{Divisor, Nat};
-use crate::error::Error;
-use crate::fraction::Ratio;
-use crate::primes::{self, Walk};
+use crate::numbers::bigint::{Divisor, Nat};
+use crate::numbers::primes::{self, Walk};
+use crate::numbers::ratio::Ratio;
+use crate::numbers::word::Modulus;
 use crate::task;
-use crate::word::Modulus;
+use crate::types::Error;
 use std::ops::Range;
 
 /// The integers modulo p^s, for an odd prime p.

@@ -6,27 +6,13 @@
 #[cfg(test)]
 pub mod fault;
 pub mod profile;
+pub mod scoped;
 pub mod scratch;
 
-use crate::error::Error;
-use crate::sys::scoped;
+use crate::types::{Error, Phase};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
-
-/// The stage that a computation has reached.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Phase {
-    /// Planning the work and reading checkpoints.
-    Prepare,
-    /// The bulk of the work: residues and the zeta function.
-    Compute,
-    /// Putting the parts together.
-    Combine,
-    /// Checking the result.
-    Check,
-}
 
 /// The state that all threads of one job share.
 #[derive(Default)]

@@ -1,8 +1,8 @@
 //! Work space for transforms, reused within a job because fresh pages are slow to fault in.
 
 use super::{fail, with_shared};
-use crate::error::Error;
 use crate::sys::pages::Pages;
+use crate::types::Error;
 use std::sync::Mutex;
 
 /// Smaller requests go to the allocator, which serves them without a system call.

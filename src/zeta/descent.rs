@@ -4,8 +4,8 @@
 //! factor 2 k!/(2 pi)^k by (2 pi)^2/(k (k - 1)). So only the top index pays for powers.
 
 use super::{cutoff, factorial, log2_size, power_limbs, two_pi_power, two_pi_squared};
-use crate::bigint::{Float, Nat};
-use crate::primes::{self, Walk};
+use crate::numbers::bigint::{Float, Nat};
+use crate::numbers::primes::{self, Walk};
 use crate::sys::gmp;
 use crate::task;
 

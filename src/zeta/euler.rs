@@ -4,7 +4,7 @@
 //! point. The deficit of large primes is short, and short deficits merge by addition alone.
 
 use super::power_limbs;
-use crate::bigint::{Float, Nat, product_window};
+use crate::numbers::bigint::{Float, Nat, product_window};
 use crate::task;
 
 /// The limbs of precision that the factor of the prime q needs.
@@ -17,7 +17,8 @@ pub fn deficit(k: u64, primes: &[u64], n: usize) -> Nat {
     if primes.len() > 2 {
         let (small, large) = primes.split_at(primes.len().div_ceil(4) * 2);
         // Long factors are parallel within, and several at once would only take more memory.
-        let parallel = (1..8).contains(&(factor_limbs(k, primes[0], n) / crate::bigint::PARALLEL_LIMBS));
+        let parallel =
+            (1..8).contains(&(factor_limbs(k, primes[0], n) / crate::numbers::bigint::PARALLEL_LIMBS));
         let (small, large) = task::join_if(parallel, || deficit(k, small, n), || deficit(k, large, n));
         return merge(small, large, n);
     }

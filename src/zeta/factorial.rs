@@ -1,7 +1,8 @@
 //! k! from its prime factors.
 
-use crate::bigint::{Float, Nat};
-use crate::{primes, task};
+use crate::numbers::bigint::{Float, Nat};
+use crate::numbers::primes;
+use crate::task;
 
 /// Up to here, multiplying the factors as they are is faster.
 const DIRECT: u64 = 400;

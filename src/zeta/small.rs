@@ -5,7 +5,7 @@
 //! so it needs no job around it. `docs/error-bound.md` has its proof.
 
 use super::pi::table_factors;
-use crate::primes::SMALL;
+use crate::numbers::primes::SMALL;
 use crate::sys::gmp;
 
 /// The largest k. The denominator's primes must be in the small table, and above this the

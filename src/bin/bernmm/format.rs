@@ -3,6 +3,7 @@
 use crate::failure::Failure;
 use crate::monitor::Monitor;
 use crate::output::Output;
+use crate::units::duration;
 use bernmm::{Estimate, Fraction, Natural, Options};
 use clap::ValueEnum;
 
@@ -123,14 +124,4 @@ impl<'a> Printer<'a> {
 /// Many readers of JSON round numbers above 2^53, so those are strings.
 fn json_integer(n: u64) -> String {
     if n <= 1 << 53 { n.to_string() } else { format!(r#""{n}""#) }
-}
-
-pub fn duration(seconds: f64) -> String {
-    match seconds {
-        ..0.1 => format!("{seconds:.3} s"),
-        ..120.0 => format!("{seconds:.1} s"),
-        ..7200.0 => format!("{:.1} min", seconds / 60.0),
-        ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
-        _ => format!("{:.1} days", seconds / 86_400.0),
-    }
 }

@@ -8,6 +8,7 @@ mod monitor;
 mod output;
 mod shard;
 mod typed;
+mod units;
 
 use arguments::{Arguments, Task};
 use bernmm::{Error, Options, Verdict};

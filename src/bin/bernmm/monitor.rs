@@ -1,6 +1,6 @@
 //! Standard error and signals: the progress display, messages, and the request to stop.
 
-use crate::format::duration;
+use crate::units::duration;
 use bernmm::{Phase, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};

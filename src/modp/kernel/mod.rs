@@ -5,7 +5,7 @@ mod shuffle;
 mod table;
 
 use super::orbit::Orbits;
-use crate::word::Modulus;
+use crate::numbers::word::Modulus;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]

@@ -10,7 +10,7 @@
 
 use super::expand;
 use crate::modp::orbit::{Orbits, Run};
-use crate::word::Modulus;
+use crate::numbers::word::Modulus;
 use std::arch::asm;
 use std::arch::x86_64::*;
 use std::mem::{MaybeUninit, transmute};

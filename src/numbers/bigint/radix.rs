@@ -1,9 +1,9 @@
 //! Parallel, subquadratic conversion to and from decimal digits.
 
 use super::{Divisor, Nat, PARALLEL_LIMBS};
-use crate::error::Error;
+use crate::numbers::word::Modulus;
 use crate::task;
-use crate::word::Modulus;
+use crate::types::Error;
 
 /// The digits of one word.
 const GROUP: usize = 19;

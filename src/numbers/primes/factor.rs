@@ -1,7 +1,7 @@
 //! Primality and factors of one word.
 
 use super::{SMALL, SMALL_LIMIT};
-use crate::word::{Modulus, inverse_mod_word};
+use crate::numbers::word::{Modulus, inverse_mod_word};
 
 /// For each odd small prime q: 1/q mod 2^64 and (2^64 - 1)/q. Then q divides n exactly when
 /// n/q mod 2^64 is at most the second.

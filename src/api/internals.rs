@@ -1,10 +1,10 @@
 //! Private items for this crate's own benchmarks. Not a stable interface.
 
-pub use crate::bigint::{Float, Nat, product_nanos, product_window};
 pub use crate::cpu::has_vectors;
 pub use crate::exact::cost::{HYBRID_FROM, Split};
 pub use crate::modp::{residue, residue_nanos};
-pub use crate::primes::between as primes_between;
+pub use crate::numbers::bigint::{Float, Nat, product_nanos, product_window};
+pub use crate::numbers::primes::between as primes_between;
 pub use crate::sys::gmp::mul as gmp_mul;
 pub use crate::task::profile::{measure, take_parts};
 

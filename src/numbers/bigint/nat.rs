@@ -88,7 +88,7 @@ impl Nat {
     pub fn sub(&mut self, x: &[u64]) {
         self.grow_to(x.len());
         if gmp::sub(&mut self.0, x) {
-            task::fail(crate::error::Error::CheckFailed);
+            task::fail(crate::types::Error::CheckFailed);
         }
         self.trim();
     }

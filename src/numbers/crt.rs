@@ -4,9 +4,9 @@
 //! divided by M/p mod p. Those cofactors are the residues of M' = sum of M/p, and a scaled
 //! remainder tree finds them: each node gets the fractional part of M' over its own modulus.
 
-use crate::bigint::{Float, Nat, PARALLEL_LIMBS, product_window};
+use crate::numbers::bigint::{Float, Nat, PARALLEL_LIMBS, product_window};
+use crate::numbers::word::Modulus;
 use crate::task;
-use crate::word::Modulus;
 
 /// Up to this many primes are handled one by one.
 const LEAF_PRIMES: usize = 12;
@@ -120,7 +120,7 @@ mod tests {
     fn the_result_has_every_residue() {
         let mut rng = fastrand::Rng::with_seed(12);
         for range in [5..6, 5..44, 5..48, 5..30_000, (1 << 35)..(1 << 35) + 20_000] {
-            let primes = crate::primes::between(range);
+            let primes = crate::numbers::primes::between(range);
             let residues: Vec<u64> =
                 primes.iter().map(|&p| [0, p - 1, rng.u64(..p)][rng.usize(..3)]).collect();
             for levels in [0, 2, u32::MAX] {

@@ -92,7 +92,7 @@ mod tests {
     #[test]
     fn the_primes_are_as_the_proof_needs() {
         for (p, reciprocal) in PRIMES.into_iter().zip(RECIPROCALS) {
-            assert!(crate::primes::is_prime(p) && p % (1 << 32) == 1);
+            assert!(crate::numbers::primes::is_prime(p) && p % (1 << 32) == 1);
             assert!((0.998 * 2f64.powi(50)..2f64.powi(50)).contains(&(p as f64)));
             assert!(reciprocal.mul_add(p as f64, -1.0).abs() < 2f64.powi(-56));
         }

@@ -60,7 +60,7 @@ pub fn between(range: Range<u64>) -> Vec<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::primes::is_prime;
+    use crate::numbers::primes::is_prime;
 
     #[test]
     fn agrees_with_the_primality_test() {

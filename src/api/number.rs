@@ -1,10 +1,9 @@
 //! The numbers of the public API.
 
-use crate::bigint::{Nat, radix};
-use crate::error::Error;
-use crate::fraction::Ratio;
 use crate::job;
-use crate::options::Options;
+use crate::numbers::bigint::{Nat, radix};
+use crate::numbers::ratio::Ratio;
+use crate::types::{Error, Options};
 use std::fmt;
 use std::sync::Arc;
 

@@ -2,9 +2,9 @@
 
 use super::float::NEWTON_LIMBS;
 use super::{Float, Nat};
-use crate::error::Error;
 use crate::sys::gmp;
 use crate::task;
+use crate::types::Error;
 
 /// A divisor, with its reciprocal where that pays.
 pub struct Divisor {

@@ -1,6 +1,6 @@
 //! How a computation is to run.
 
-use crate::task::Phase;
+use super::Progress;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
@@ -15,16 +15,6 @@ pub enum Algorithm {
     Multimodular,
     /// All bits from the zeta function.
     Zeta,
-}
-
-/// A report to the progress callback.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The current stage.
-    pub phase: Phase,
-    /// The modelled share of the whole call that is done, from 0 to 1.
-    pub fraction: f64,
 }
 
 pub type ProgressCallback<'a> = &'a dyn Fn(Progress) -> ControlFlow<()>;

@@ -2,12 +2,9 @@
 //!
 //! The sink runs between jobs, when no other thread of ours exists.
 
-use crate::error::Error;
+use crate::api::number::Fraction;
 use crate::exact::range::{self, Evens};
-use crate::number::Fraction;
-use crate::options::{Options, Progress};
-
-use crate::task::Phase;
+use crate::types::{Error, Options, Phase, Progress};
 use crate::{exact, job};
 use std::cell::Cell;
 use std::ops::ControlFlow;
@@ -62,7 +59,7 @@ pub fn run(
 }
 
 /// The values of the round of `all` that starts at `first`.
-fn round(all: Evens, first: u64, options: &Options<'_>) -> Result<Vec<crate::fraction::Ratio>, Error> {
+fn round(all: Evens, first: u64, options: &Options<'_>) -> Result<Vec<crate::numbers::ratio::Ratio>, Error> {
     let rest = Evens { first, ..all };
     let round = job::shielded(|| rest.first_round(job::thread_count(options, rest.nanos())));
     // The time of a value grows about as k^2, so that of all below k as k^3.

@@ -1,6 +1,7 @@
 //! The thread-local pointer to the running task's context. It has no destructor.
+#![allow(unsafe_code)]
 
-use crate::task::Context;
+use super::Context;
 use std::cell::Cell;
 use std::ptr;
 

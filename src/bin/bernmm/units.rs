@@ -1,0 +1,11 @@
+//! Quantities as people read them.
+
+pub fn duration(seconds: f64) -> String {
+    match seconds {
+        ..0.1 => format!("{seconds:.3} s"),
+        ..120.0 => format!("{seconds:.1} s"),
+        ..7200.0 => format!("{:.1} min", seconds / 60.0),
+        ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
+        _ => format!("{:.1} days", seconds / 86_400.0),
+    }
+}

@@ -1,0 +1,9 @@
+//! The public types that every layer may use. They hold plain data.
+
+mod error;
+mod options;
+mod reports;
+
+pub use error::Error;
+pub use options::{Algorithm, Options};
+pub use reports::{Estimate, Phase, Progress, Verdict};

@@ -1,0 +1,55 @@
+//! What the library tells its caller, apart from numbers and errors.
+
+/// The stage that a computation has reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Planning the work and reading checkpoints.
+    Prepare,
+    /// The bulk of the work: residues and the zeta function.
+    Compute,
+    /// Putting the parts together.
+    Combine,
+    /// Checking the result.
+    Check,
+}
+
+/// A report to the progress callback.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The current stage.
+    pub phase: Phase,
+    /// The modelled share of the whole call that is done, from 0 to 1.
+    pub fraction: f64,
+}
+
+/// The outcome of [`verify`](crate::verify): the first test that failed, if any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The value passed every test.
+    Right,
+    /// The denominator is not that of B_k in lowest terms.
+    WrongDenominator,
+    /// The sign is not that of B_k.
+    WrongSign,
+    /// The numerator has too many or too few bits.
+    WrongSize,
+    /// The value differs from B_k modulo a prime.
+    WrongResidue,
+}
+
+/// What [`bernoulli`](crate::bernoulli) is expected to take.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The decimal digits of the numerator.
+    pub digits: u64,
+    /// An upper bound on the peak memory, in bytes.
+    pub bytes: u64,
+    /// The expected wall time, in seconds.
+    pub seconds: f64,
+    /// The threads that the time assumes, each on a core of its own.
+    pub threads: usize,
+}
