@@ -14,7 +14,7 @@ WARNINGS := -Wall -Wextra -Werror
 K ?= 100000
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-# build.rs holds the same number.
+# build/main.rs holds the same number.
 SOVERSION := 2
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 RELEASE := $(TARGET)/release
@@ -55,7 +55,7 @@ all: library $(RELEASE)/libbernmm-compat.so $(if $(HAS_PARI),pari)
 library: $(LIBRARY)
 
 # Its name records the kind of GMP, so that a change of kind builds again.
-$(RELEASE)/gmp-$(GMP).stamp: Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
+$(RELEASE)/gmp-$(GMP).stamp: Cargo.toml Cargo.lock $(shell find build src -name '*.rs')
 ifeq ($(GMP),bundled)
 	@echo 'bernmm: not using a system GMP (6.2 or later). Building on the bundled GMP, which must' >&2
 	@echo 'bernmm: not be mixed with a host that replaces the allocator of its own GMP.' >&2

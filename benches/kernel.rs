@@ -2,7 +2,7 @@
 
 mod timing;
 
-use bernmm::internals::{has_vectors, primes_between, residue, residue_nanos};
+use bernmm::internals::{Costs, primes_between, residue};
 
 fn main() {
     println!("p near\tus for one prime\tterms/ns\tmodel/measured");
@@ -15,7 +15,7 @@ fn main() {
             "{p}\t{:.2}\t{:.1}\t{:.2}",
             nanos / 1e3,
             p / 2.0 / nanos,
-            residue_nanos(p, has_vectors()) / nanos
+            Costs::current().residue_nanos(p) / nanos
         );
     }
 }

@@ -6,14 +6,14 @@
 mod timing;
 
 use bernmm::Algorithm;
-use bernmm::internals::{Split, has_vectors, power_sums, primes_between, residue};
+use bernmm::internals::{Costs, Split, power_sums, primes_between, residue};
 use timing::best_nanos;
 
 const MOST_DIGITS: u64 = 256;
 
 fn main() {
     for k in [1_000_000, 10_000_000] {
-        let split = Split::choose(k, Algorithm::Auto, has_vectors());
+        let split = Split::choose(k, Algorithm::Auto, Costs::current());
         let last = primes_between(split.prime_bound() as u64..split.prime_bound() as u64 + 500);
         let kernel = best_nanos(|| last.iter().map(|&p| residue(k, p)).sum::<u64>());
         let bit_nanos = kernel / last.len() as f64 / split.prime_bound().log2();

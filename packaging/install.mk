@@ -40,7 +40,7 @@ uninstall:
 	for folder in '$(DESTDIR)$(CMAKEDIR)' '$(DESTDIR)$(INCLUDEDIR)/bernmm' '$(DESTDIR)$(DATADIR)/bernmm'; \
 		do [ ! -d "$$folder" ] || rmdir --ignore-fail-on-non-empty "$$folder"; done
 
-DIST := Cargo.toml Cargo.lock LICENSE Makefile README.md build.rs cbindgen.toml pyproject.toml rustfmt.toml \
+DIST := Cargo.toml Cargo.lock LICENSE Makefile README.md build cbindgen.toml pyproject.toml rustfmt.toml \
 	benches c-tests docs examples-c hosts include packaging scripts src tests
 
 dist:

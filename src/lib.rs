@@ -21,9 +21,9 @@ compile_error!("bernmm runs on 64-bit Linux");
 
 mod api;
 mod checkpoint;
-mod cpu;
 mod exact;
 mod ffi;
+mod isa;
 mod job;
 mod modp;
 mod numbers;
@@ -38,7 +38,7 @@ pub use api::internals;
 pub use api::number::{Fraction, Natural};
 pub use api::{
     bernoulli, bernoulli_mod, bernoulli_mod_all, bernoulli_mod_power, bernoulli_range, compute_shard,
-    denominator, estimate, verify,
+    denominator, estimate, instruction_set, verify,
 };
 pub use exact::MAX_K;
 pub use types::{Algorithm, Error, Estimate, Options, Phase, Progress, Verdict};

@@ -1,16 +1,16 @@
 //! Private items for this crate's own benchmarks. Not a stable interface.
 
-pub use crate::cpu::has_vectors;
 pub use crate::exact::cost::{HYBRID_FROM, Split};
-pub use crate::modp::{residue, residue_nanos};
-pub use crate::numbers::bigint::{Float, Nat, product_nanos, product_window};
+pub use crate::isa::Costs;
+pub use crate::modp::{residue, residues};
+pub use crate::numbers::bigint::{Float, Nat, product_window};
 pub use crate::numbers::primes::between as primes_between;
 pub use crate::sys::gmp::mul as gmp_mul;
 pub use crate::task::profile::{measure, take_parts};
 
-/// Runs `work` as a one-thread job, which gives it the pool of work space.
-pub fn in_job<T: Send + 'static>(work: impl Fn() -> T + Send + Sync + 'static) -> T {
-    crate::job::run(&crate::Options::new().threads(1), || 0.0, work).expect("the work does not fail")
+/// Runs `work` as a job, which gives it the threads and the pool of work space.
+pub fn on_threads<T: Send + 'static>(threads: usize, work: impl Fn() -> T + Send + Sync + 'static) -> T {
+    crate::job::run(&crate::Options::new().threads(threads), || 1e12, work).expect("the work does not fail")
 }
 
 /// B_k mod p^s by the sum alone, as a function of p and s up to `most_digits`.

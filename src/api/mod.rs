@@ -5,20 +5,13 @@ pub mod internals;
 pub mod number;
 pub mod stream;
 
-use crate::exact::cost::Split;
+use crate::exact::cost::exact_nanos;
 use crate::exact::residue::{MAX_EXPONENT, Request};
 use crate::numbers::primes;
-use crate::types::{Algorithm, Error, Estimate, Options, Verdict};
-use crate::{cpu, exact, job, modp};
+use crate::types::{Error, Estimate, Options, Verdict};
+use crate::{exact, job, modp};
 use number::{Fraction, Natural};
 use std::ops::{ControlFlow, RangeInclusive};
-
-fn exact_nanos(k: u64, algorithm: Algorithm) -> f64 {
-    if exact::is_small(k, algorithm) {
-        return 0.0;
-    }
-    Split::choose(k, algorithm, cpu::has_vectors()).times().total()
-}
 
 /// B_k, checked before it is returned. Even k may be as large as [`MAX_K`](crate::MAX_K), and odd k any size.
 ///
@@ -137,6 +130,13 @@ pub fn verify(
     job::run(options, nanos, move || {
         exact::check::verify(k, negative, &numerator.0, denominator.as_ref().map(|d| &*d.0))
     })
+}
+
+/// The instruction set in use: "portable", "avx2" or "avx512". Later versions may add others.
+///
+/// It is the widest that the CPU has, up to the one that the variable `BERNMM_KERNEL` names.
+pub fn instruction_set() -> &'static str {
+    crate::isa::Set::current().name()
 }
 
 /// The size of B_k, and the memory and time that [`bernoulli`] would take on this machine.

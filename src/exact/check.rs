@@ -2,13 +2,14 @@
 
 use super::plan::numerator_bits;
 use super::{denominator, divides_denominator, is_negative, trivial};
+use crate::isa::Costs;
+use crate::modp;
 use crate::numbers::bigint::{Float, Nat};
 use crate::numbers::primes::is_prime;
 use crate::numbers::ratio::Ratio;
 use crate::numbers::word::Modulus;
 use crate::task;
 use crate::types::{Error, Phase, Verdict};
-use crate::{cpu, modp};
 use std::hash::{BuildHasher, RandomState};
 
 /// The random primes of [`verify`].
@@ -30,7 +31,7 @@ pub fn nearest_integer(x: &Float, offset: &Float, bits: u64) -> Nat {
 /// Fails the job unless `value` is B_k modulo `count` primes from `bound` up. A short value
 /// from the zeta side alone is GMP's work, and [`nearest_integer`] has vouched for it.
 pub fn unused_primes(k: u64, value: &Ratio, bound: u64, count: usize) {
-    if bound <= 5 && value.numerator.len() < crate::numbers::bigint::TRANSFORM_LIMBS / 2 {
+    if bound <= 5 && !Costs::current().transforms(2 * value.numerator.len(), 4 * value.numerator.len()) {
         return;
     }
     let mut primes = (bound.max(16 * k).max(1 << 12)..).filter(|&p| is_prime(p)).take(count);
@@ -53,7 +54,7 @@ fn least_verify_prime(k: u64) -> u64 {
 }
 
 pub fn verify_nanos(k: u64) -> f64 {
-    VERIFY_PRIMES as f64 * modp::residue_nanos(1.5 * least_verify_prime(k) as f64, cpu::has_vectors())
+    VERIFY_PRIMES as f64 * Costs::current().residue_nanos(1.5 * least_verify_prime(k) as f64)
 }
 
 /// Tests a claimed B_k. Without a denominator, the claim is for the numerator alone.
@@ -78,9 +79,8 @@ pub fn verify(k: u64, negative: bool, numerator: &Nat, claimed_denominator: Opti
     let (least, random) = (least_verify_prime(k), RandomState::new());
     // Primes where 2^k = 1 are few, and slow.
     let suits = |p: u64| {
-        is_prime(p)
-            && !divides_denominator(p, k)
-            && Modulus::new(p).powers_of_two([k]) != [Modulus::new(p).one]
+        let two_is_unit = |m: Modulus| m.pow(m.form(2), k) == m.one;
+        is_prime(p) && !divides_denominator(p, k) && !two_is_unit(Modulus::new(p))
     };
     let primes: Vec<u64> = (0u64..)
         .map(|i| least + random.hash_one(i) % least)

@@ -3,10 +3,11 @@
 //! Nothing is timed at run time, so a plan is reproducible. `cargo bench --bench profile`
 //! prints each modelled time beside the measured one.
 
-use crate::numbers::bigint::{product_nanos, scratch_bytes};
+use crate::isa::Costs;
+use crate::numbers::bigint::scratch_bytes;
 use crate::sys::thread::STACK_BYTES;
 use crate::types::Algorithm;
-use crate::{modp, zeta};
+use crate::zeta;
 use std::f64::consts::{LN_2, LOG2_E};
 
 /// Below this k residues never pay.
@@ -39,19 +40,19 @@ impl Times {
 pub struct Split {
     pub k: u64,
     pub algorithm: Algorithm,
-    pub vectors: bool,
+    pub costs: &'static Costs,
     pub modular_bits: f64,
     pub zeta_bits: f64,
 }
 
 impl Split {
     /// The cheapest split that `algorithm` allows, for even k >= 2.
-    pub fn choose(k: u64, algorithm: Algorithm, vectors: bool) -> Self {
+    pub fn choose(k: u64, algorithm: Algorithm, costs: &'static Costs) -> Self {
         let bits = zeta::log2_size(k).max(0.0);
         let with_share = |share: f64| Self {
             k,
             algorithm,
-            vectors,
+            costs,
             modular_bits: share * bits,
             zeta_bits: (1.0 - share) * bits,
         };
@@ -83,7 +84,7 @@ impl Split {
 
     pub fn times(&self) -> Times {
         let (k, limbs) = (self.k as f64, self.zeta_limbs());
-        let product = product_nanos(limbs, self.vectors);
+        let product = self.costs.product_nanos(limbs);
         // A prime q has k log2(X/q) bits of precision. The sum over q < X is dominated by
         // factors of about 2.5 k bits.
         let cutoff = (self.zeta_bits / k).exp2() + 2.0;
@@ -92,12 +93,12 @@ impl Split {
         let scale_products = if limbs < zeta::PI_TABLE_LIMBS as f64 { 8.0 } else { 30.0 + 1.1 * k.log2() };
         let modular_limbs = self.modular_bits / 64.0;
         Times {
-            residues: residues_nanos(self.prime_bound(), self.vectors),
-            euler: euler_limbs / typical * euler_factor_nanos(typical, limbs, self.vectors),
+            residues: residues_nanos(self.prime_bound(), self.costs),
+            euler: euler_limbs / typical * euler_factor_nanos(typical, limbs, self.costs),
             scale: 1000.0 + scale_products * product,
             assembly: 5.0 * product
                 + self.modular_bits * 28.0
-                + 32.0 * product_nanos(modular_limbs, self.vectors),
+                + 32.0 * self.costs.product_nanos(modular_limbs),
         }
     }
 
@@ -129,20 +130,34 @@ impl Split {
     }
 }
 
+/// The time of an exact B_k on this CPU, for even k >= 2, by whichever way it would take.
+pub fn exact_nanos(k: u64, algorithm: Algorithm) -> f64 {
+    if is_small(k, algorithm) {
+        // Set by `make bench` on later calls.
+        return 800.0 + 3.5e-3 * (k as f64).powf(2.36);
+    }
+    Split::choose(k, algorithm, Costs::current()).times().total()
+}
+
+/// Whether `zeta::small` serves this request.
+pub fn is_small(k: u64, algorithm: Algorithm) -> bool {
+    algorithm == Algorithm::Auto && (2..=zeta::small::MAX_K).contains(&k) && k.is_multiple_of(2)
+}
+
 /// The time of the residues at all primes below `bound`.
-pub fn residues_nanos(bound: f64, vectors: bool) -> f64 {
+pub fn residues_nanos(bound: f64, costs: &Costs) -> f64 {
     let terms = |bound: f64| bound * bound / 4.0;
-    let rate = |p: f64| modp::term_nanos(p, vectors);
+    let rate = |p: f64| costs.term_nanos(p);
     // The rate steps up at certain sizes. Four bands, each with a quarter of the terms, follow it.
     let mean_rate =
         [0.125, 0.375, 0.625, 0.875].map(|share: f64| rate(bound * share.sqrt())).iter().sum::<f64>() / 4.0;
-    (bound * modp::setup_nanos(vectors) + terms(bound) * mean_rate) / (bound.max(8.0).ln() - 0.7)
+    (bound * costs.prime + terms(bound) * mean_rate) / (bound.max(8.0).ln() - 0.7)
 }
 
 /// The time of an Euler factor of `limbs` limbs, in a product of `all_limbs`.
-pub fn euler_factor_nanos(limbs: f64, all_limbs: f64, vectors: bool) -> f64 {
+pub fn euler_factor_nanos(limbs: f64, all_limbs: f64, costs: &Costs) -> f64 {
     // Each doubling of the power beyond the precision costs a squaring.
     let squarings = (all_limbs / limbs - 1.0).max(0.01).log2();
     let power = if squarings < 0.0 { squarings.exp2() } else { 1.0 + squarings };
-    1000.0 + (2.2 + 0.75 * power) * product_nanos(limbs, vectors)
+    1000.0 + (2.2 + 0.75 * power) * costs.product_nanos(limbs)
 }

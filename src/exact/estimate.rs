@@ -2,10 +2,11 @@
 
 use super::cost::Split;
 use super::denominator;
-use crate::numbers::bigint::{product_nanos, product_window};
+use crate::isa::Costs;
+use crate::numbers::bigint::product_window;
 use crate::numbers::primes::is_prime;
 use crate::types::{Algorithm, Estimate};
-use crate::{cpu, modp, task, zeta};
+use crate::{modp, task, zeta};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -15,8 +16,8 @@ const LEAST_STEPS: usize = 3;
 
 /// Scales the cost model by short trials of the kernel and of the multiplication.
 pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> Estimate {
-    let vectors = cpu::has_vectors();
-    let split = Split::choose(k, algorithm, vectors);
+    let costs = Costs::current();
+    let split = Split::choose(k, algorithm, costs);
     let times = split.times();
     let trial = TRIAL.min(Duration::from_nanos(times.total() as u64 / 4));
 
@@ -25,7 +26,7 @@ pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> E
     let kernel = slowness(trial, || {
         let p = primes.next().expect("primes do not end");
         black_box(modp::residue(k, p));
-        modp::residue_nanos(p as f64, vectors)
+        costs.residue_nanos(p as f64)
     });
     // Several lengths even out the steps in the transform's time.
     let typical = (k as f64 / 25.0 + 2.0).min(200_000.0);
@@ -35,7 +36,7 @@ pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> E
         lengths.rotate_left(1);
         let limbs = lengths[0];
         black_box(product_window(&a[..limbs], &b[..limbs], limbs..2 * limbs));
-        product_nanos(limbs as f64, vectors)
+        costs.product_nanos(limbs as f64)
     });
 
     let nanos = kernel * times.residues + multiplication * (times.total() - times.residues);

@@ -11,14 +11,16 @@ pub mod residue;
 mod saved;
 mod units;
 
+pub use cost::is_small;
 pub use denominator::{denominator, divides_denominator};
 
+use crate::isa::Costs;
+use crate::job;
 use crate::numbers::bigint::Nat;
 use crate::numbers::ratio::Ratio;
 use crate::task;
 use crate::types::{Algorithm, Error, Phase};
 use crate::zeta::small;
-use crate::{cpu, job};
 use plan::Plan;
 use saved::Saved;
 use std::path::Path;
@@ -48,11 +50,6 @@ pub fn check_index(k: u64) -> Result<(), Error> {
 /// Whether B_k is negative, for even k >= 2.
 fn is_negative(k: u64) -> bool {
     k.is_multiple_of(4)
-}
-
-/// Whether [`with_small_value`] serves this request.
-pub fn is_small(k: u64, algorithm: Algorithm) -> bool {
-    algorithm == Algorithm::Auto && (2..=small::MAX_K).contains(&k) && k.is_multiple_of(2)
 }
 
 /// Calls `take` with the sign, the numerator and the denominator. It needs no job.
@@ -90,7 +87,11 @@ fn prepare(
     checkpoint: Option<&Path>,
 ) -> (Plan, Option<Saved>, usize) {
     // Machines that share a directory must agree on the plan, whatever their CPUs.
-    let split = cost::Split::choose(k, algorithm, checkpoint.is_some() || cpu::has_vectors());
+    let split = cost::Split::choose(
+        k,
+        algorithm,
+        if checkpoint.is_some() { Costs::SHARED } else { Costs::current() },
+    );
     let threads = task::threads();
     job::require_memory(split.bytes(threads, 1));
     let zeta_lanes =

@@ -2,10 +2,11 @@
 
 use super::cost::{self, Split};
 use super::divides_denominator;
+use crate::isa::Costs;
 use crate::numbers::bigint::Nat;
 use crate::numbers::primes;
 use crate::types::Algorithm;
-use crate::{cpu, zeta};
+use crate::zeta;
 use std::ops::Range;
 
 /// How a side is cut into units: enough of them to balance threads and shards, and more where
@@ -68,8 +69,8 @@ impl Plan {
         Self {
             k,
             limbs,
-            residue_cuts: residue_cuts(bound, split.vectors),
-            euler_cuts: euler_cuts(k, zeta::cutoff(k, zeta_bits), limbs, split.vectors),
+            residue_cuts: residue_cuts(bound, split.costs),
+            euler_cuts: euler_cuts(k, zeta::cutoff(k, zeta_bits), limbs, split.costs),
         }
     }
 
@@ -100,7 +101,7 @@ impl Plan {
     pub fn times(&self) -> cost::Times {
         let zeta_bits = 64.0 * self.limbs.saturating_sub(2) as f64;
         let modular_bits = (self.prime_bound() - FIRST_PRIME) as f64 * std::f64::consts::LOG2_E;
-        Split { k: self.k, algorithm: Algorithm::Auto, vectors: cpu::has_vectors(), modular_bits, zeta_bits }
+        Split { k: self.k, algorithm: Algorithm::Auto, costs: Costs::current(), modular_bits, zeta_bits }
             .times()
     }
 
@@ -156,12 +157,12 @@ fn prime_bound(k: u64, bits: u64) -> (u64, u64) {
 }
 
 /// Cuts the primes below `bound` into units of equal modelled time.
-fn residue_cuts(bound: u64, vectors: bool) -> Vec<u64> {
+fn residue_cuts(bound: u64, costs: &Costs) -> Vec<u64> {
     let mut cuts = vec![FIRST_PRIME];
     if bound > FIRST_PRIME {
-        let count = RESIDUE_UNITS.count(cost::residues_nanos(bound as f64, vectors));
+        let count = RESIDUE_UNITS.count(cost::residues_nanos(bound as f64, costs));
         // Up to a slowly varying factor, the time up to x is x (x + 2 knee).
-        let knee = 2.0 * crate::modp::setup_nanos(vectors) / crate::modp::term_nanos(bound as f64, vectors);
+        let knee = 2.0 * costs.prime / costs.term_nanos(bound as f64);
         let whole = bound as f64 * (bound as f64 + 2.0 * knee);
         let cut = |i: usize| (whole * i as f64 / count as f64 + knee * knee).sqrt() - knee;
         cuts.extend((1..count).map(|i| (cut(i) as u64).clamp(FIRST_PRIME, bound)).chain([bound]));
@@ -170,16 +171,12 @@ fn residue_cuts(bound: u64, vectors: bool) -> Vec<u64> {
 }
 
 /// Cuts the primes up to `cutoff` into units of about equal modelled time, keeping pairs together.
-fn euler_cuts(k: u64, cutoff: u64, limbs: usize, vectors: bool) -> Vec<u64> {
+fn euler_cuts(k: u64, cutoff: u64, limbs: usize, costs: &Costs) -> Vec<u64> {
     let mut cuts = vec![2];
     if limbs >= SPLIT_EULER_LIMBS {
         let primes = primes::between(2..cutoff + 1);
         let nanos = |q: u64| {
-            2.0 * cost::euler_factor_nanos(
-                zeta::euler::factor_limbs(k, q, limbs) as f64,
-                limbs as f64,
-                vectors,
-            )
+            2.0 * cost::euler_factor_nanos(zeta::euler::factor_limbs(k, q, limbs) as f64, limbs as f64, costs)
         };
         let pairs: Vec<(u64, f64)> = primes.iter().step_by(2).map(|&q| (q, nanos(q))).collect();
         let total: f64 = pairs.iter().map(|&(_, nanos)| nanos).sum();

@@ -1,14 +1,15 @@
 //! Many neighbouring B_k, in rounds of bounded memory.
 
 use super::check::{nearest_integer, unused_primes};
-use super::cost::Split;
+use super::cost::{Split, exact_nanos};
 use super::{bernoulli, denominator, is_negative};
-use crate::numbers::bigint::{Float, Nat, product_nanos};
+use crate::isa::Costs;
+use crate::job;
+use crate::numbers::bigint::{Float, Nat};
 use crate::numbers::ratio::Ratio;
 use crate::task;
 use crate::types::{Algorithm, Phase};
 use crate::zeta::{self, descent};
-use crate::{cpu, job};
 
 /// Below this k the sum for zeta(k) converges too slowly to share.
 pub const DESCENT_FROM: u64 = 40;
@@ -57,12 +58,11 @@ impl Evens {
     }
 
     fn one_by_one_nanos(self) -> f64 {
-        self.count() as f64
-            * Split::choose(self.middle(), Algorithm::Auto, cpu::has_vectors()).times().total()
+        self.count() as f64 * exact_nanos(self.middle(), Algorithm::Auto)
     }
 
     fn descent_nanos(self) -> f64 {
-        let start = Split::choose(self.last, Algorithm::Zeta, cpu::has_vectors()).times();
+        let start = Split::choose(self.last, Algorithm::Zeta, Costs::current()).times();
         2.0 * start.euler + start.scale + self.count() as f64 * step_nanos(self.middle())
     }
 
@@ -90,7 +90,7 @@ impl Evens {
 /// The modelled time of one step of a descent. Set by `make bench` on 0..3000 and 0..30000.
 pub fn step_nanos(k: u64) -> f64 {
     let terms = k as f64 / 34.0;
-    3000.0 + terms * (20.0 + 0.018 * k as f64) + 2.3 * product_nanos(value_bytes(k) / 8.0, cpu::has_vectors())
+    3000.0 + terms * (20.0 + 0.018 * k as f64) + 2.3 * Costs::current().product_nanos(value_bytes(k) / 8.0)
 }
 
 /// B_k for all of `evens`, in order.
@@ -108,7 +108,7 @@ pub fn values(evens: Evens) -> Vec<Ratio> {
 }
 
 fn round_values(round: Evens, threads: usize) -> Vec<Ratio> {
-    let working = Split::choose(round.last, Algorithm::Zeta, cpu::has_vectors()).bytes(1, 1);
+    let working = Split::choose(round.last, Algorithm::Zeta, Costs::current()).bytes(1, 1);
     // A descent also keeps the powers of the primes below the root of its cutoff.
     let powers = (round.last / 17).isqrt() * value_bytes(round.last) as u64 / 2;
     let blocks = round.blocks(threads);

@@ -1,8 +1,10 @@
 //! B_k modulo p^s by the cheaper way: a sum of O(p) terms, or an exact number, reduced.
 
-use super::cost::Split;
+use super::cost::exact_nanos;
 use super::range::{self, Evens};
 use super::{MAX_K, bernoulli, divides_denominator, trivial};
+use crate::isa::Costs;
+use crate::job;
 use crate::modp::power::{self, Ring};
 use crate::modp::{self, MAX_SUM_PRIME};
 use crate::numbers::bigint::Nat;
@@ -10,7 +12,6 @@ use crate::numbers::ratio::Ratio;
 use crate::numbers::word::Modulus;
 use crate::task;
 use crate::types::{Algorithm, Error, Phase};
-use crate::{cpu, job};
 
 /// The largest exponent s. The sum needs B_2, ..., B_s exactly.
 pub const MAX_EXPONENT: u64 = 50_000;
@@ -41,22 +42,14 @@ impl Request {
     /// The modelled times of the exact way and of the sum. A way that is out of reach takes forever.
     fn times(self) -> (f64, f64) {
         let Self { k, p, s } = self;
-        let vectors = cpu::has_vectors();
         let sum = match s {
             _ if p > MAX_SUM_PRIME => f64::INFINITY,
-            1 => modp::residue_nanos(p as f64, vectors),
+            1 => Costs::current().residue_nanos(p as f64),
             _ => power::nanos(k, p, s) + s as f64 / 4.0 * range::step_nanos(s),
         };
-        // B_k takes more than 20 k ns, which settles most cases faster than the full model.
-        let reachable = self.exact_index() <= MAX_K && sum > 20.0 * self.exact_index() as f64;
-        (
-            if reachable {
-                Split::choose(self.exact_index(), Algorithm::Auto, vectors).times().total()
-            } else {
-                f64::INFINITY
-            },
-            sum,
-        )
+        // B_k takes more than 10 k ns, which settles most cases faster than the full model.
+        let reachable = self.exact_index() <= MAX_K && sum > 10.0 * self.exact_index() as f64;
+        (if reachable { exact_nanos(self.exact_index(), Algorithm::Auto) } else { f64::INFINITY }, sum)
     }
 
     pub fn nanos(self) -> f64 {

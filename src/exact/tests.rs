@@ -11,7 +11,7 @@ fn run<T: Send + 'static>(work: impl Fn() -> T + Send + Sync + 'static) -> Resul
 }
 
 fn plan(k: u64, algorithm: Algorithm) -> Plan {
-    Plan::new(&cost::Split::choose(k, algorithm, true), &denominator(k))
+    Plan::new(&cost::Split::choose(k, algorithm, Costs::SHARED), &denominator(k))
 }
 
 #[test]
@@ -29,9 +29,6 @@ fn a_wrong_residue_is_caught() {
 /// A fault may land in bits that nothing depends on. It must never change a returned value.
 #[test]
 fn a_wrong_product_is_caught_wherever_it_falls() {
-    if !cpu::has_vectors() {
-        return;
-    }
     for (k, algorithm) in
         [(4000, Algorithm::Zeta), (4000, Algorithm::Multimodular), (12_000, Algorithm::Auto)]
     {
@@ -155,7 +152,7 @@ fn list_thresholds() {
         |plan| plan.limbs >= crate::zeta::PI_TABLE_LIMBS,
         |plan| plan.euler_units().len() >= 60,
         |plan| plan.residue_units().len() >= 256,
-        |plan| cost::Split::choose(plan.k, Algorithm::Auto, true).zeta_lanes(2) == 1,
+        |plan| cost::Split::choose(plan.k, Algorithm::Auto, Costs::SHARED).zeta_lanes(2) == 1,
         |plan| plan.prime_bound() > 1 << 21,
         |plan| {
             crate::numbers::primes::between(5..plan.prime_bound()).len() > crate::numbers::crt::STORED_PRIMES

@@ -6,12 +6,13 @@
 use super::plan::Plan;
 use super::saved::Saved;
 use crate::checkpoint::Kind;
+use crate::isa::Costs;
+use crate::modp;
 use crate::numbers::bigint::{Float, Nat};
 use crate::task;
 use crate::task::profile::{branch, part};
 use crate::types::Phase;
 use crate::zeta::{self, euler};
-use crate::{cpu, modp};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -214,15 +215,13 @@ impl<'a> Run<'a> {
         let primes = self.plan.residue_primes(unit);
         let compute = || {
             let mut residues: Vec<u64> = task::zeros(primes.len());
-            let prime_nanos =
-                modp::residue_nanos(self.plan.residue_cuts[unit + 1] as f64, cpu::has_vectors());
+            let (costs, largest) = (Costs::current(), self.plan.residue_cuts[unit + 1] as f64);
+            let prime_nanos = costs.prime + largest / 2.0 * costs.term_nanos(largest);
             task::for_chunks(&mut residues, (PIECE_NANOS / prime_nanos) as usize + 1, |start, piece| {
-                for (residue, &p) in piece.iter_mut().zip(&primes[start..]) {
-                    *residue = modp::residue(self.plan.k, p);
-                    #[cfg(test)]
-                    if task::fault::strikes(task::fault::Site::Residue) {
-                        *residue = (*residue + 1) % p;
-                    }
+                modp::residues(self.plan.k, &primes[start..start + piece.len()], piece);
+                #[cfg(test)]
+                for (residue, p) in piece.iter_mut().zip(&primes[start..]) {
+                    *residue = (*residue + u64::from(task::fault::strikes(task::fault::Site::Residue))) % p;
                 }
                 task::advance(self.residue_unit_nanos() * piece.len() as f64 / primes.len().max(1) as f64);
             });

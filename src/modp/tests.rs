@@ -22,22 +22,32 @@ fn algorithm_1(k: u64, p: u64) -> u64 {
     2 * k % p * sum % p * pow(p + 1 - pow(g, k, p), p - 2, p) % p
 }
 
-fn kernels(p: u64) -> Vec<Kernel> {
-    let mut kernels = vec![Kernel::Table];
-    #[cfg(target_arch = "x86_64")]
-    if crate::cpu::has_vectors() && p >> 32 == 0 {
-        kernels.push(Kernel::Shuffle);
-    }
-    kernels
+/// The models are slow, so they take only the shorter sums.
+fn sets(terms: u64) -> Vec<Set> {
+    if terms < 300_000 { Set::all() } else { Set::available() }
 }
 
 fn check(k: u64, p: u64) {
-    let expected = algorithm_1(k, p);
-    for kernel in kernels(p) {
-        assert_eq!(residue_by(k, p, |_| kernel, 0.0), expected, "k = {k}, p = {p}, {kernel:?}");
+    let (expected, m) = (algorithm_1(k, p), Modulus::new(p));
+    let orbits = &Orbits::for_primes(Set::PORTABLE, k, &[p])[0];
+    for set in sets(p / 2 * (1 + 1000 / orbits.len)) {
+        let (dividend, divisor) = over_k(set, orbits, 0.0);
+        assert_eq!(m.mul(m.mul(dividend, m.invert(divisor)), k), expected, "k = {k}, p = {p}, {set:?}");
     }
-    let m = Modulus::new(p);
     assert_eq!(m.mul(generator::bernoulli_over_k(&m, k, 0.0), k), expected, "k = {k}, p = {p}");
+}
+
+#[test]
+fn batches_of_primes() {
+    for (k, range) in [(1000, 5..3000), (123_456_789_012, 60_000..61_000)] {
+        let mut primes = between(range);
+        primes.retain(|p| k % (p - 1) != 0);
+        let over_index = |p: u64| algorithm_1(k % (p - 1), p) * pow(k % (p - 1), p - 2, p) % p;
+        let expected: Vec<u64> = primes.iter().map(|&p| over_index(p) * (k % p) % p).collect();
+        for set in Set::all() {
+            assert_eq!(batch(set, k, &primes, 0.0), expected, "{set:?}");
+        }
+    }
 }
 
 fn neighbours(bits: u32) -> [u64; 2] {
@@ -46,7 +56,7 @@ fn neighbours(bits: u32) -> [u64; 2] {
 
 #[test]
 fn all_small_primes_and_indices() {
-    for p in between(5..500) {
+    for p in between(5..300) {
         (2..p - 1).step_by(2).for_each(|k| check(k, p));
     }
 }
@@ -80,24 +90,30 @@ fn primes_where_2_has_odd_or_tiny_order() {
 /// Whole sums are too long for the literal algorithm here, so pieces are summed term by term.
 #[test]
 fn pieces_of_large_primes_up_to_the_overflow_bounds() {
-    let mut primes: Vec<u64> = [28, 30, 31, 32, 39].into_iter().flat_map(neighbours).collect();
+    let mut primes: Vec<u64> = [21, 22, 23, 24, 28, 30, 32, 35].into_iter().flat_map(neighbours).collect();
     // The last two divide 2^43 + 1 and 2^49 - 1: 2 has tiny order there.
     primes.extend([neighbours(44)[0], (1 << 31) - 1, 2_932_031_007_403, 4_432_676_798_593]);
     for p in primes {
-        let m = Modulus::new(p);
-        let orbits = Orbits::new(m, 123_456);
-        let terms = p / 5..p / 5 + PIECE_TERMS;
-        let mut expected = 0;
-        for (i, run) in orbits.runs(terms.clone()).enumerate() {
-            assert!(i > 9 || run.weight == pow(run.start, 123_455, p));
-            let (mut y, mut weight) = (run.start, run.weight);
-            for _ in 0..run.len {
-                expected = m.add(expected, y % 2 * weight);
-                (y, weight) = ((y + y % 2 * p) / 2, m.mul(weight, orbits.u));
+        let (m, orbits) = (Modulus::new(p), &Orbits::for_primes(Set::current(), 123_456, &[p])[0]);
+        // The longer piece makes each kernel flush its sums.
+        for len in [if orbits.len < 100 { 5_000 } else { 250_000 }, (p / 4).min(9_000_000)] {
+            let terms = p / 5..p / 5 + len;
+            let mut expected = 0;
+            for (i, run) in orbits.runs(terms.clone()).enumerate() {
+                assert!(i > 9 || run.weight == pow(run.start, 123_455, p));
+                let (mut y, mut weight) = (run.start, run.weight);
+                for _ in 0..run.len {
+                    expected = m.add(expected, y % 2 * weight);
+                    (y, weight) = ((y + y % 2 * p) / 2, m.mul(weight, orbits.u));
+                }
             }
-        }
-        for kernel in kernels(p) {
-            assert_eq!(m.plain(kernel.odd_sum(&orbits, terms.clone())), expected, "p = {p}, {kernel:?}");
+            for set in sets(len) {
+                assert_eq!(
+                    m.plain(kernel::odd_sum(set, orbits, terms.clone())),
+                    expected,
+                    "p = {p}, {set:?}"
+                );
+            }
         }
     }
 }

@@ -1,126 +1,183 @@
 //! Chinese remaindering with no extended GCD of big numbers.
 //!
-//! With M the product of the primes, the answer is the sum of c_p M/p, where c_p is the residue
-//! divided by M/p mod p. Those cofactors are the residues of M' = sum of M/p, and a scaled
-//! remainder tree finds them: each node gets the fractional part of M' over its own modulus.
+//! Neighbouring primes are packed into words. With M the product of all, the answer is the sum of
+//! c_w M/w, where c_w is the residue divided by M/w mod w. Those cofactors are the residues of
+//! M' = sum of M/w, and a scaled remainder tree finds them: each node gets the fractional part of
+//! M' over its own modulus.
 
-use crate::numbers::bigint::{Float, Nat, PARALLEL_LIMBS, product_window};
-use crate::numbers::word::Modulus;
+use super::bigint::{Factor, Float, Multiplier, Nat, PARALLEL_LIMBS, product_window};
+use super::powers;
+use super::word::Modulus;
+use crate::isa::Set;
+use crate::sys::gmp;
 use crate::task;
 
-/// Up to this many primes are handled one by one.
-const LEAF_PRIMES: usize = 12;
+/// Up to this many words are handled one by one.
+const LEAF_WORDS: usize = 16;
 
 /// Above this many primes only the top levels of the tree are kept, and the rest is built twice.
-pub const STORED_PRIMES: usize = 1 << 15;
+pub const STORED_PRIMES: usize = 1 << 18;
 const STORED_LEVELS: u32 = 5;
 
-/// Nodes above this many primes work on one child at a time, since their products are
-/// parallel within and the work space is large.
-const SERIAL_PRIMES: usize = 1 << 20;
+/// Nodes above this many words work on one child at a time and keep no transform meanwhile, since
+/// their products are parallel within and the work space is large.
+const SERIAL_WORDS: usize = 1 << 13;
 
 struct Node {
     modulus: Nat,
     children: Option<Box<(Node, Node)>>,
 }
 
-/// Returns M, and a number below M times the count of the odd `primes` that has the `residues`.
+/// Primes with their residues, `per_word` of which make a word.
+#[derive(Clone, Copy)]
+struct Span<'a> {
+    primes: &'a [u64],
+    residues: &'a [u64],
+    per_word: usize,
+}
+
+impl Span<'_> {
+    fn len(self) -> usize {
+        self.primes.len().div_ceil(self.per_word)
+    }
+
+    fn words(self) -> impl Iterator<Item = u64> {
+        self.primes.chunks(self.per_word).map(|primes| primes.iter().product())
+    }
+
+    fn halves(self) -> (Self, Self) {
+        let middle = self.len() / 2 * self.per_word;
+        let (primes, residues) = (self.primes.split_at(middle), self.residues.split_at(middle));
+        (
+            Self { primes: primes.0, residues: residues.0, ..self },
+            Self { primes: primes.1, residues: residues.1, ..self },
+        )
+    }
+
+    fn both<A: Send, B: Send>(self, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+        task::join_if((PARALLEL_LIMBS / 2..SERIAL_WORDS).contains(&self.len()), a, b)
+    }
+}
+
+/// Returns M, and a number below M times the count of the odd, ascending `primes` that has the `residues`.
 pub fn combine(primes: &[u64], residues: &[u64]) -> (Nat, Nat) {
     combine_storing(primes, residues, if primes.len() > STORED_PRIMES { STORED_LEVELS } else { u32::MAX })
 }
 
 fn combine_storing(primes: &[u64], residues: &[u64], levels: u32) -> (Nat, Nat) {
-    let (mut root, derivative) = build(primes, levels, true);
+    let per_word = 64 / primes.last().map_or(64, |p| p.ilog2() as usize + 1);
+    let span = Span { primes, residues, per_word };
+    let (mut root, derivative) = build(span, levels, true);
     let n = root.modulus.len() + 1;
     let fraction = Float::from(derivative).div(&root.modulus.clone().into(), n + 3).places(-(n as i64)..0);
-    let sum = descend(&mut root, fraction, primes, residues);
+    let sum = descend(&mut root, fraction, span);
     (root.modulus, sum)
 }
 
-fn both<A: Send, B: Send>(
-    primes: &[u64],
-    a: impl FnOnce() -> A + Send,
-    b: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    task::join_if((PARALLEL_LIMBS..SERIAL_PRIMES).contains(&primes.len()), a, b)
-}
-
-/// The numerator of a/L + b/R.
-fn add_fractions(primes: &[u64], a: Nat, left: &Node, b: Nat, right: &Node) -> Nat {
-    let (mut sum, other) = both(primes, move || &a * &right.modulus, move || &b * &left.modulus);
-    sum.add(&other);
-    sum
-}
-
-/// The modulus and the numerator of the sum of c_p/p, one prime at a time.
-fn leaf_sum(primes: &[u64], numerators: impl Iterator<Item = u64>) -> (Nat, Nat) {
-    let (mut modulus, mut sum) = (Nat::with_room(LEAF_PRIMES), Nat::with_room(LEAF_PRIMES));
-    modulus.add(&[1]);
-    for (&p, c) in primes.iter().zip(numerators) {
-        sum.mul_word(p);
-        sum.add_mul_word(&modulus, c);
-        modulus.mul_word(p);
+/// The modulus and the numerator of the sum of c_w/w, one word at a time.
+fn leaf_sum(span: Span<'_>, numerators: impl Iterator<Item = u64>) -> (Nat, Nat) {
+    let (mut modulus, mut sum) = ([0; LEAF_WORDS + 1], [0; LEAF_WORDS + 2]);
+    modulus[0] = 1;
+    for (i, (word, c)) in span.words().zip(numerators).enumerate() {
+        // Before this step the modulus has i limbs, or is 1, and the sum is below i times it.
+        sum[i + 1] = gmp::mul_word(&mut sum[..=i], word);
+        sum[i + 1] += gmp::add_mul_word(&mut sum[..=i], &modulus[..=i], c);
+        gmp::mul_word(&mut modulus[..=i], word);
     }
-    (modulus, sum)
+    (Nat::from_limbs(&modulus), Nat::from_limbs(&sum))
 }
 
 /// The product tree down to `levels` below this node, and M' if it is wanted.
-fn build(primes: &[u64], levels: u32, with_derivative: bool) -> (Node, Nat) {
-    if primes.len() <= LEAF_PRIMES {
-        let (modulus, derivative) = match with_derivative {
-            true => leaf_sum(primes, std::iter::repeat(1)),
-            false => (Nat::product(primes), Nat::default()),
-        };
+fn build(span: Span<'_>, levels: u32, with_derivative: bool) -> (Node, Nat) {
+    if span.len() <= LEAF_WORDS {
+        let (modulus, derivative) = leaf_sum(span, std::iter::repeat(1));
         return (Node { modulus, children: None }, derivative);
     }
-    let (low, high) = primes.split_at(primes.len() / 2);
-    let child = |primes: &[u64]| build(primes, levels.saturating_sub(1), with_derivative);
-    let ((left, a), (right, b)) = both(primes, || child(low), || child(high));
-    let derivative =
-        if with_derivative { add_fractions(primes, a, &left, b, &right) } else { Nat::default() };
-    let modulus = &left.modulus * &right.modulus;
+    let (low, high) = span.halves();
+    let child = |span: Span<'_>| build(span, levels.saturating_sub(1), with_derivative);
+    let ((left, a), (right, b)) = span.both(|| child(low), || child(high));
+    let (modulus, derivative) = if with_derivative {
+        let multiplier = Multiplier::for_reuse(left.modulus.len() + right.modulus.len() + 1);
+        let (l, r) = (multiplier.keep(&left.modulus), multiplier.keep(&right.modulus));
+        (Nat::new(multiplier.product(&l, &r)), add_fractions(multiplier, &a, &l, &b, &r))
+    } else {
+        (&left.modulus * &right.modulus, Nat::default())
+    };
     (Node { modulus, children: (levels > 0).then(|| Box::new((left, right))) }, derivative)
 }
 
-/// The sum of c_p `node.modulus`/p. `fraction` is M'/`node.modulus` mod 1, with one limb more
+/// The numerator of a/L + b/R.
+fn add_fractions(multiplier: Multiplier, a: &[u64], left: &Factor<'_>, b: &[u64], right: &Factor<'_>) -> Nat {
+    Nat::new(multiplier.sum([[&a.into(), right], [&b.into(), left]]))
+}
+
+/// The sum of c_w `node.modulus`/w. `fraction` is M'/`node.modulus` mod 1, with one limb more
 /// than the modulus. Each level adds less than 2/B to the error of their product.
-fn descend(node: &mut Node, fraction: Vec<u64>, primes: &[u64], residues: &[u64]) -> Nat {
+fn descend(node: &mut Node, fraction: Vec<u64>, span: Span<'_>) -> Nat {
     let n = fraction.len();
-    if primes.len() <= LEAF_PRIMES {
+    if span.len() <= LEAF_WORDS {
         let mut scaled = product_window(&fraction, &node.modulus, 0..2 * n - 1);
-        crate::sys::gmp::add(&mut scaled[n - 1..], &[1 << 63]);
-        let numerator = |(&p, &residue): (&u64, &u64)| {
-            let m = Modulus::new(p);
-            let cofactor = scaled[n..].iter().rfold(0, |sum, &limb| m.add(m.form(sum), m.form(limb)));
-            m.mul(m.invert(cofactor), residue)
-        };
-        return leaf_sum(primes, primes.iter().zip(residues).map(numerator)).1;
+        gmp::add(&mut scaled[n - 1..], &[1 << 63]);
+        return leaf_sum(span, numerators(&scaled[n..], span).into_iter()).1;
     }
-    let children = node.children.take().or_else(|| build(primes, u32::MAX, false).0.children);
+    let children = node.children.take().or_else(|| build(span, u32::MAX, false).0.children);
     let (mut left, mut right) = *children.expect("only leaves have no children");
-    let narrow = |own: &Node, sibling: &Node| {
-        product_window(&fraction, &sibling.modulus, n - own.modulus.len() - 1..n)
-    };
-    let (for_left, for_right) = both(primes, || narrow(&left, &right), || narrow(&right, &left));
+    let (l, r) = (left.modulus.clone(), right.modulus.clone());
+    let (shorter, longer) = (l.len().min(r.len()), l.len().max(r.len()));
+    // Each window starts within a limb of the sibling's length, so the products may wrap around.
+    let multiplier = Multiplier::for_reused_window(n + longer, n + 3);
+    let keep = |limbs| if span.len() < SERIAL_WORDS { multiplier.keep(limbs) } else { limbs.into() };
+    let factors = (keep(&l[..]), keep(&r[..]));
+    let whole = multiplier.keep(&fraction);
+    let for_left = multiplier.window(&whole, &factors.1, n - l.len() - 1..n);
+    let for_right = multiplier.window(&whole, &factors.0, n - r.len() - 1..n);
+    drop(whole);
     drop(fraction);
-    let middle = primes.len() / 2;
-    let (a, b) = both(
-        primes,
-        || descend(&mut left, for_left, &primes[..middle], &residues[..middle]),
-        || descend(&mut right, for_right, &primes[middle..], &residues[middle..]),
-    );
-    add_fractions(primes, a, &left, b, &right)
+    let (low, high) = span.halves();
+    let (a, b) = span.both(|| descend(&mut left, for_left, low), || descend(&mut right, for_right, high));
+    let multiplier =
+        if span.len() < SERIAL_WORDS { multiplier } else { Multiplier::for_reuse(shorter + longer + 1) };
+    add_fractions(multiplier, &a, &factors.0, &b, &factors.1)
+}
+
+/// Each c_w of a leaf, from M' modulo the leaf.
+fn numerators(derivative: &[u64], span: Span<'_>) -> Vec<u64> {
+    // For each prime: its modulus, w/p, and the form of M/p.
+    let mut primes: Vec<(Modulus, u64, u64)> = Vec::with_capacity(span.primes.len());
+    for (word, factors) in span.words().zip(span.primes.chunks(span.per_word)) {
+        let cofactor = gmp::rem_word(derivative, word);
+        primes.extend(factors.iter().map(|&p| {
+            let m = Modulus::new(p);
+            let others = word.wrapping_mul(m.inverse);
+            (m, others, m.mul(m.form(cofactor), m.form(others)))
+        }));
+    }
+    let inverses = powers::all(Set::current(), primes.iter().map(|(m, _, cofactor)| (m, *cofactor, m.p - 2)));
+    let mut terms = primes
+        .iter()
+        .zip(inverses)
+        .zip(span.residues)
+        .map(|(((m, others, _), inverse), &residue)| m.mul(inverse, residue) * others);
+    let add =
+        |word: u64, sum: u64, term: u64| if term >= word - sum { term - (word - sum) } else { sum + term };
+    span.words()
+        .map(|word| terms.by_ref().take(span.per_word).fold(0, |sum, term| add(word, sum, term)))
+        .collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numbers::primes::between;
 
     #[test]
     fn the_result_has_every_residue() {
         let mut rng = fastrand::Rng::with_seed(12);
-        for range in [5..6, 5..44, 5..48, 5..30_000, (1 << 35)..(1 << 35) + 20_000] {
-            let primes = crate::numbers::primes::between(range);
+        // Words are fullest just below 2^16 and 2^32, and the last range passes `SERIAL_WORDS`.
+        for range in
+            [5..6, 5..44, 5..30_000, 60_000..1 << 16, (1 << 32) - 9000..1 << 32, 1 << 35..(1 << 35) + 210_000]
+        {
+            let primes = between(range);
             let residues: Vec<u64> =
                 primes.iter().map(|&p| [0, p - 1, rng.u64(..p)][rng.usize(..3)]).collect();
             for levels in [0, 2, u32::MAX] {

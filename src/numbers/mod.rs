@@ -2,6 +2,7 @@
 
 pub mod bigint;
 pub mod crt;
+pub mod powers;
 pub mod primes;
 pub mod ratio;
 pub mod word;

@@ -95,18 +95,18 @@ impl Modulus {
         results
     }
 
-    /// The forms of 2^e for several exponents, in little more than the time of one.
-    pub fn powers_of_two<const N: usize>(&self, exponents: [u64; N]) -> [u64; N] {
-        let bits = u64::BITS - exponents.iter().fold(0, |all, e| all | e).leading_zeros();
-        let rest = bits.saturating_sub(6);
-        let mut powers = exponents.map(|e| self.form(1 << (e >> rest)));
-        debug_assert!(self.p >> 63 == 0);
-        for bit in (0..rest).rev() {
-            for (x, e) in powers.iter_mut().zip(exponents) {
-                *x = self.mul(*x, *x << ((e >> bit) & 1));
+    /// `first` times each power of `ratio` below `N`, which is a power of 2, and the next power
+    /// itself. The ratio and that power are forms.
+    #[inline(always)]
+    pub fn progression<const N: usize>(&self, first: u64, mut ratio: u64) -> ([u64; N], u64) {
+        let mut terms = [first; N];
+        for level in 0..N.ilog2() {
+            for i in 0..1 << level {
+                terms[i + (1 << level)] = self.mul(terms[i], ratio);
             }
+            ratio = self.mul(ratio, ratio);
         }
-        powers
+        (terms, ratio)
     }
 
     /// The inverse, from a form to a form, for prime p.
@@ -149,7 +149,8 @@ mod tests {
                 if p >> 63 == 0 {
                     let sum = (0..37).fold(0, |sum, _| wide(u128::from(sum) * u128::from(a) + 1));
                     assert_eq!(m.plain(m.geometric_sum(m.form(a), 37)), sum);
-                    assert_eq!(m.powers_of_two([a, 3]), [m.pow(m.form(2), a), m.form(8)]);
+                    let power = |e: u64| m.pow(m.form(a), e);
+                    assert_eq!(m.progression(m.one, m.form(a)), ([0, 1, 2, 3].map(power), power(4)));
                 }
             }
         }

@@ -24,11 +24,11 @@ pub fn sub(x: &mut [u64], y: &[u64]) -> bool {
     !y.is_empty() && unsafe { gmp::mpn_sub(x, x, n, y.as_ptr(), size(y)) } != 0
 }
 
-/// `x = -x` in two's complement.
-pub fn negate(x: &mut [u64]) {
+/// `x = -x` in two's complement. Returns the borrow.
+pub fn negate(x: &mut [u64]) -> bool {
     assert!(!x.is_empty());
     let (n, x) = (size(x), x.as_mut_ptr());
-    unsafe { gmp::mpn_neg(x, x, n) };
+    unsafe { gmp::mpn_neg(x, x, n) != 0 }
 }
 
 /// `x *= y`. Returns the limb that does not fit.

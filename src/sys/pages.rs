@@ -5,6 +5,7 @@ use std::ptr::{self, NonNull};
 
 /// From this size on, space comes straight from the kernel, in huge pages where it has them.
 const HUGE_PAGE: usize = 2 << 20;
+const LINE: usize = 64;
 
 /// Uninitialised bytes, aligned to a cache line.
 pub struct Pages {
@@ -12,8 +13,9 @@ pub struct Pages {
     bytes: usize,
 }
 
-// SAFETY: the value owns its bytes.
+// SAFETY: the value owns its bytes, and only hands out their address.
 unsafe impl Send for Pages {}
+unsafe impl Sync for Pages {}
 
 impl Pages {
     pub fn new(bytes: usize) -> Option<Self> {
@@ -40,12 +42,13 @@ impl Pages {
         self.bytes
     }
 
-    pub fn start(&mut self) -> *mut u8 {
-        self.start.as_ptr()
+    pub fn start(&self) -> *mut u8 {
+        self.start.as_ptr().map_addr(|address| address.next_multiple_of(LINE))
     }
 
     fn layout(bytes: usize) -> Layout {
-        Layout::from_size_align(bytes, 64).expect("the size is small")
+        // Aligning by hand is several times as fast as asking glibc to.
+        Layout::from_size_align(bytes + LINE, 8).expect("the size is small")
     }
 }
 
@@ -54,9 +57,9 @@ impl Drop for Pages {
         // SAFETY: the size tells how `new` got the space.
         unsafe {
             if self.bytes < HUGE_PAGE {
-                alloc::dealloc(self.start(), Self::layout(self.bytes));
+                alloc::dealloc(self.start.as_ptr(), Self::layout(self.bytes));
             } else {
-                libc::munmap(self.start().cast(), self.bytes);
+                libc::munmap(self.start.as_ptr().cast(), self.bytes);
             }
         }
     }

@@ -5,7 +5,12 @@ use std::cell::Cell;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Site {
     Residue,
+    /// A product, after its own check.
     Product,
+    /// A transform, before its check.
+    Rounding,
+    /// No fault: a product is about to be done again.
+    Repeat,
 }
 
 thread_local!(static ARMED: Cell<Option<(Site, usize)>> = const { Cell::new(None) });

@@ -6,7 +6,7 @@ use crate::types::Error;
 use std::sync::Mutex;
 
 /// Smaller requests go to the allocator, which serves them without a system call.
-const POOLED_BYTES: usize = 100 << 10;
+const POOLED_BYTES: usize = 60 << 10;
 
 #[derive(Default)]
 pub struct Pool(Mutex<Vec<Pages>>);
@@ -29,17 +29,27 @@ impl Pool {
     }
 }
 
-/// Lends `body` at least `bytes` of uninitialised space, aligned to a cache line.
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-pub fn with<T>(bytes: usize, body: impl FnOnce(*mut u8) -> T) -> T {
-    let mut found = None;
-    if bytes >= POOLED_BYTES {
-        with_shared(|shared| found = shared.scratch.take(bytes));
+/// Uninitialised space, aligned to a cache line. It goes back to the job's pool.
+pub struct Space(Option<Pages>);
+
+impl Space {
+    pub fn new(bytes: usize) -> Self {
+        let mut found = None;
+        if bytes >= POOLED_BYTES {
+            with_shared(|shared| found = shared.scratch.take(bytes));
+        }
+        Self(Some(found.or_else(|| Pages::new(bytes)).unwrap_or_else(|| fail(Error::OutOfMemory))))
     }
-    let mut pages = found.or_else(|| Pages::new(bytes)).unwrap_or_else(|| fail(Error::OutOfMemory));
-    let result = body(pages.start());
-    if bytes >= POOLED_BYTES {
-        with_shared(|shared| _ = shared.scratch.0.lock().map(|mut free| free.push(pages)));
+
+    pub fn start(&self) -> *mut u8 {
+        self.0.as_ref().map_or(std::ptr::null_mut(), Pages::start)
     }
-    result
+}
+
+impl Drop for Space {
+    fn drop(&mut self) {
+        if let Some(pages) = self.0.take().filter(|pages| pages.bytes() >= POOLED_BYTES) {
+            with_shared(|shared| _ = shared.scratch.0.lock().map(|mut free| free.push(pages)));
+        }
+    }
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 pub const TABLE_LIMBS: usize = 1536;
 
-/// Entry j is the top and the first limbs of (2 pi)^(2^(j+1)), as `build.rs` computes them.
+/// Entry j is the top and the first limbs of (2 pi)^(2^(j+1)), as `build/pi.rs` computes them.
 /// Small k then needs neither the series nor a cache between calls.
 static TABLE: [(i64, [u64; TABLE_LIMBS]); 13] = include!(concat!(env!("OUT_DIR"), "/powers_of_two_pi.rs"));
 
@@ -17,6 +17,8 @@ static TABLE: [(i64, [u64; TABLE_LIMBS]); 13] = include!(concat!(env!("OUT_DIR")
 const TERM_BITS: u64 = 47;
 /// Up to this many terms are summed one by one.
 const LEAF_TERMS: u64 = 12;
+/// Up to this many, a lower precision for the later half saves nothing.
+const TAIL_TERMS: u64 = 400;
 
 /// For terms a..b: P and Q are the products of p_j and q_j, and T/Q is the sum of
 /// (-1)^(j-a) (13591409 + 545140134 j) p_a ... p_j/(q_a ... q_j), which is positive.
@@ -56,12 +58,32 @@ fn to_float((limbs, exponent): (&[u64], i64)) -> Float {
 
 fn sum_series(n: usize) -> Float {
     let terms = (64 * n as u64).div_ceil(TERM_BITS);
-    let Series { q, t, .. } = split(0..terms, n, false);
+    let (t, q) = tail(0..terms, n);
     let ratio = q.div(&t, n);
     drop((q, t));
     let mut square = ratio.mul(&ratio, n);
     square.mul_word(4 * 426_880 * 426_880 * 10_005);
     square
+}
+
+/// T and Q, at precision `n`, for the series from the start of `terms` to their end.
+///
+/// The later terms reach only the low limbs, so their sum is a quotient at a lower precision.
+fn tail(terms: Range<u64>, n: usize) -> (Float, Float) {
+    let count = terms.end - terms.start;
+    if count <= TAIL_TERMS {
+        let Series { q, t, .. } = split(terms, n, false);
+        return (t, q);
+    }
+    let head = count.div_ceil(4) * 2;
+    // One limb covers the growth of the linear factor, and one the cut of a short number.
+    let short = n + 2 - (head * TERM_BITS / 64) as usize;
+    let rest = || {
+        let (t, q) = tail(terms.start + head..terms.end, short);
+        t.div(&q, short)
+    };
+    let (Series { p, q, t }, rest) = task::join(|| split(terms.start..terms.start + head, n, true), rest);
+    (t.add(&p.mul(&rest, short), n), q)
 }
 
 fn split(terms: Range<u64>, n: usize, needs_p: bool) -> Series {
@@ -76,11 +98,13 @@ fn split(terms: Range<u64>, n: usize, needs_p: bool) -> Series {
         task::join_if(large, || split(terms.start..middle, n, true), || split(middle..terms.end, n, needs_p));
     // Long products are parallel within, and several at once would only take more memory.
     let large = large && count < 1 << 14;
-    let (t, (p, q)) = task::join_if(
-        large,
-        || left.t.mul(&right.q, n).add(&left.p.mul(&right.t, n), n),
-        || (if needs_p { left.p.mul(&right.p, n) } else { Float::default() }, left.q.mul(&right.q, n)),
-    );
+    let by_q = || {
+        let kept = right.q.keep(n, &[&left.t, &left.q]);
+        (kept.mul(&left.t), kept.mul(&left.q))
+    };
+    let by_p = || (left.p.mul(&right.t, n), if needs_p { left.p.mul(&right.p, n) } else { Float::default() });
+    let ((first, q), (second, p)) = task::join_if(large, by_q, by_p);
+    let t = first.add(&second, n);
     Series { p, q, t }
 }
 

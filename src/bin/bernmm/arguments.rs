@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 /// Computes Bernoulli numbers, exactly or modulo a prime. B_1 is -1/2.
 #[derive(Parser)]
-#[command(name = "bernmm", version, arg_required_else_help = true, allow_negative_numbers = true)]
+#[command(name = "bernmm", version = version(), arg_required_else_help = true, allow_negative_numbers = true)]
 #[command(group = ArgGroup::new("mode").args(["modulus", "denominator", "irregular", "estimate", "verify", "checkpoint"]))]
 #[command(
     after_help = "Exit status: 0 on success, 1 if the work fails or a value is wrong, 2 if the input cannot be used."
@@ -128,4 +128,9 @@ impl Arguments {
             _ => Task::Value(k),
         })
     }
+}
+
+/// The first line stays the bare version, which scripts read.
+fn version() -> &'static str {
+    format!("{}\ninstruction set: {}", env!("CARGO_PKG_VERSION"), bernmm::instruction_set()).leak()
 }

@@ -1,7 +1,7 @@
 //! Division with remainder.
 
-use super::float::NEWTON_LIMBS;
-use super::{Float, Nat};
+use super::{Float, Multiplier, Nat};
+use crate::isa::Costs;
 use crate::sys::gmp;
 use crate::task;
 use crate::types::Error;
@@ -16,7 +16,7 @@ pub struct Divisor {
 impl Divisor {
     /// Prepares to divide by `value` > 0. Quotients of up to `quotient_limbs` limbs are fast.
     pub fn new(value: Nat, quotient_limbs: usize) -> Self {
-        let large = value.len().min(quotient_limbs) > NEWTON_LIMBS / 2;
+        let large = value.len().min(quotient_limbs) > Costs::current().newton_limbs / 2;
         let reciprocal = large.then(|| Float::from(value.clone()).reciprocal(quotient_limbs + 2));
         Self { value, quotient_limbs, reciprocal }
     }
@@ -44,12 +44,14 @@ impl Divisor {
         let cut = d.len() - 3;
         let estimate = Float::new(Nat::from_limbs(&x[cut..]), cut as i64).mul(reciprocal, limbs + 2);
         let mut quotient = estimate.fixed(0);
-        let multiple = &quotient * d;
-        if multiple > x {
+        let limbs = d.len() + 1;
+        let multiplier = Multiplier::for_reuse(limbs.max(quotient.len()));
+        let mut excess = multiplier.excess(&x, &quotient[..].into(), &d[..].into(), limbs);
+        if excess[limbs - 1] >> 63 == 1 {
             quotient.sub(&[1]);
-            x.add(d);
+            gmp::add(&mut excess, d);
         }
-        x.sub(&multiple);
+        x = Nat::new(excess);
         if x >= *d {
             quotient.add(&[1]);
             x.sub(d);

@@ -3,13 +3,14 @@
 //! An operation at precision n reads n limbs of each operand. Its error is stated in units of
 //! e = B^(1-n), the most that cutting a number to n limbs can change it, relative to its size.
 
-use super::{Nat, PARALLEL_LIMBS, product_window};
+use super::{Factor, Multiplier, Nat, PARALLEL_LIMBS, product_window};
+use crate::isa::Costs;
 use crate::sys::gmp;
 use crate::task;
 use std::ops::Range;
 
-/// Up to this precision GMP divides faster than Newton's method. Set by `cargo bench --bench mul`.
-pub(super) const NEWTON_LIMBS: usize = 300;
+/// The limbs beyond its precision that the products of a Newton step can have.
+const NEWTON_ROOM: usize = 5;
 
 /// The number `mantissa` B^`exponent`.
 #[derive(Clone, Debug, Default)]
@@ -42,12 +43,29 @@ impl View<'_> {
         out
     }
 
-    /// The limbs of a product whose weights lie in `places`, as far as it has any.
-    fn product(self, other: View<'_>, places: Range<i64>) -> Float {
-        let (base, top) = (self.exponent + other.exponent, self.top() + other.top());
-        let (start, end) = (places.start.clamp(base, top), places.end.clamp(base, top));
-        let window = (start - base) as usize..(end - base) as usize;
-        Float::new(Nat::new(product_window(self.limbs, other.limbs, window)), start)
+    /// The product at precision `n`, from `multiply`, which gives a window of that of the limbs.
+    fn product(self, other: View<'_>, n: usize, multiply: impl FnOnce(Range<usize>) -> Vec<u64>) -> Float {
+        let len = self.limbs.len() + other.limbs.len();
+        let cut = len.saturating_sub(n + 1);
+        Float::new(Nat::new(multiply(cut..len)), self.exponent + other.exponent + cut as i64)
+    }
+}
+
+/// A [`Float`] at some precision, transformed for several products.
+pub struct Kept<'a> {
+    view: View<'a>,
+    factor: Factor<'a>,
+    multiplier: Multiplier,
+    n: usize,
+}
+
+impl Kept<'_> {
+    /// The product with [`Float::mul`]'s error.
+    pub fn mul(&self, other: &Float) -> Float {
+        let other = other.view(self.n);
+        self.view.product(other, self.n, |window| {
+            self.multiplier.window(&other.limbs.into(), &self.factor, window)
+        })
     }
 }
 
@@ -110,49 +128,63 @@ impl Float {
     /// The product, with relative error below 4e.
     pub fn mul(&self, other: &Self, n: usize) -> Self {
         let (a, b) = (self.view(n), other.view(n));
-        let top = a.top() + b.top();
-        a.product(b, top - n as i64 - 1..top)
+        a.product(b, n, |window| product_window(a.limbs, b.limbs, window))
+    }
+
+    /// Prepares for products at precision `n` with each of `others`.
+    pub fn keep(&self, n: usize, others: &[&Self]) -> Kept<'_> {
+        let longest = others.iter().map(|other| other.view(n).limbs.len()).max().unwrap_or(0);
+        self.keep_for(n, self.view(n).limbs.len() + longest)
+    }
+
+    fn keep_for(&self, n: usize, limbs: usize) -> Kept<'_> {
+        let (view, multiplier) = (self.view(n), Multiplier::for_reuse(limbs));
+        Kept { view, factor: multiplier.keep(view.limbs), multiplier, n }
     }
 
     /// The sum, with error below e times the larger operand.
     pub fn add(&self, other: &Self, n: usize) -> Self {
-        self.combine(other, n, Nat::add)
+        self.combine(other, n, Nat::add_at)
     }
 
     /// The difference, with error below e times `self`, which must be the larger.
     pub fn sub(&self, other: &Self, n: usize) -> Self {
-        self.combine(other, n, Nat::sub)
+        self.combine(other, n, Nat::sub_at)
     }
 
-    fn combine(&self, other: &Self, n: usize, operation: fn(&mut Nat, &[u64])) -> Self {
+    fn combine(&self, other: &Self, n: usize, operation: fn(&mut Nat, usize, &[u64])) -> Self {
         if other.mantissa.is_empty() {
             return self.clone();
         }
         let top = self.top().max(other.top());
         let low = self.exponent.min(other.exponent).max(top - n as i64 - 1);
         let mut mantissa = Nat::new(self.places(low..top + 1));
-        operation(&mut mantissa, &other.places(low..other.top().max(low)));
+        let cut = ((low - other.exponent).max(0) as usize).min(other.mantissa.len());
+        operation(&mut mantissa, (other.exponent - low).max(0) as usize, &other.mantissa[cut..]);
         Self::new(mantissa, low)
     }
 
     /// The quotient, with relative error below 4e.
     pub fn div(&self, d: &Self, n: usize) -> Self {
-        if n <= NEWTON_LIMBS {
+        if n <= Costs::current().newton_limbs {
             return self.div_by_gmp(d, n);
         }
-        let half = n / 2 + 2;
-        let inverse = d.reciprocal(half);
-        self.refine(d, &self.mul(&inverse, half), &inverse, n)
+        let inverse = d.reciprocal(n / 2 + 2);
+        let inverse = inverse.keep_for(n / 2 + 2, n + NEWTON_ROOM);
+        let q = inverse.mul(self);
+        let q = q.view(usize::MAX);
+        self.refine(d, q, &q.limbs.into(), &inverse, n)
     }
 
     /// 1/`self`, with relative error below 4e.
     pub fn reciprocal(&self, n: usize) -> Self {
         let one = Self::word(1);
-        if n <= NEWTON_LIMBS {
+        if n <= Costs::current().newton_limbs {
             return one.div_by_gmp(self, n);
         }
         let inverse = self.reciprocal(n / 2 + 2);
-        one.refine(self, &inverse, &inverse, n)
+        let inverse = inverse.keep_for(n / 2 + 2, n + NEWTON_ROOM);
+        one.refine(self, inverse.view, &inverse.factor, &inverse, n)
     }
 
     fn div_by_gmp(&self, d: &Self, n: usize) -> Self {
@@ -166,30 +198,39 @@ impl Float {
     }
 
     /// One Newton step for `self`/d: q + (self - q d)/d, from q and 1/d at precision n/2 + 2.
-    fn refine(&self, d: &Self, q: &Self, inverse: &Self, n: usize) -> Self {
-        let half = n / 2 + 2;
-        let (d, q_limbs) = (d.view(n), q.view(usize::MAX));
-        // The remainder is below 9 B^(top + 1 - half) in size, so these places hold it in two's
-        // complement. The limbs above cancel, and are never computed.
-        let top = self.top();
-        let places = top - n as i64 - 1..top + 2 - half as i64;
-        let mut remainder = self.places(places.clone());
-        gmp::sub(&mut remainder, &q_limbs.product(d, places.clone()).places(places.clone()));
+    fn refine(&self, d: &Self, q: View<'_>, q_factor: &Factor<'_>, inverse: &Kept<'_>, n: usize) -> Self {
+        // The remainder is below 9 B^(top + 1 - half) in size, so the places below `end` hold it in
+        // two's complement. The limbs above cancel, and are never computed.
+        let (d, top) = (d.view(n), self.top());
+        let (start, end, base) = (top - n as i64 - 1, top + 2 - inverse.n as i64, q.exponent + d.exponent);
+        let low = base.min(end);
+        let near = self.places(low..top);
+        let excess = match base <= end {
+            true => inverse.multiplier.excess(&near, &d.limbs.into(), q_factor, (end - low) as usize),
+            false => Vec::new(),
+        };
+        drop(near);
+        // Where the product is short, the places below it are those of `self`.
+        let mut remainder = self.places(start..low.max(start));
+        task::reserve(&mut remainder, (end - low.max(start)) as usize);
+        remainder.extend_from_slice(&excess[(start - low).max(0) as usize..]);
+        drop(excess);
         let negative = remainder.last().is_some_and(|&limb| limb >> 63 == 1);
         if negative {
             gmp::negate(&mut remainder);
         }
-        let correction = Self::new(Nat::new(remainder), places.start).mul(inverse, half);
+        let correction = inverse.mul(&Self::new(Nat::new(remainder), start));
+        let q = Self::new(Nat::from_limbs(q.limbs), q.exponent);
         if negative { q.sub(&correction, n) } else { q.add(&correction, n) }
     }
 
     /// The power `exponent` > 0, which takes fewer than `exponent` products' worth of error.
     pub fn pow(&self, exponent: u64, n: usize) -> Self {
-        let mut power = self.clone();
+        let (mut power, base) = (self.clone(), (exponent.count_ones() > 2).then(|| self.keep_for(n, 2 * n)));
         for bit in (0..exponent.ilog2()).rev() {
             power = power.mul(&power, n);
             if exponent >> bit & 1 == 1 {
-                power = power.mul(self, n);
+                power = base.as_ref().map_or_else(|| power.mul(self, n), |base| base.mul(&power));
             }
         }
         power

@@ -1,29 +1,32 @@
 //! The one place that chooses how to multiply.
 
-use super::Nat;
-#[cfg(target_arch = "x86_64")]
-use super::ntt;
+use super::checksum::Checksum;
+use super::fft::{self, Image, Operand, Plan, add_signed};
+use super::karatsuba;
+use crate::isa::Set;
 use crate::sys::gmp;
-use crate::{cpu, task};
+use crate::task;
 use std::ops::Range;
 
-/// The transform takes over once the shorter operand has this many limbs and the product
-/// [`TRANSFORM_PRODUCT_LIMBS`]. Set by `cargo bench --bench mul`.
-pub const TRANSFORM_LIMBS: usize = 64;
-pub(super) const TRANSFORM_PRODUCT_LIMBS: usize = 240;
-
-/// The longest product of one transform: 2^24 coefficients of 11 bytes, less the rounding.
-const LONGEST_TRANSFORM: usize = (11 << 21) - 4;
-
-/// The longest product of one GMP call, which cannot be cancelled. It takes about half a second.
-const LONGEST_GMP_CALL: usize = 1 << 21;
+/// Shorter products are too quick to need a cancellation point.
+const POLLED_LIMBS: usize = 240;
 
 /// The limbs `window` of a b, which lies within the `a.len() + b.len()` limbs of the product.
 ///
 /// A window from limb 0 is exact. Any other may be too small by 1, modulo its size, because
 /// the carry from below is not always computed.
 pub fn product_window(a: &[u64], b: &[u64], window: Range<usize>) -> Vec<u64> {
-    window_within(a, b, window, if cpu::has_vectors() { LONGEST_TRANSFORM } else { LONGEST_GMP_CALL })
+    let (len, set) = (a.len() + b.len(), Set::current());
+    // The limbs that wrap around must stay clear of the window.
+    let needed = window.end.max(len + 2 - window.start).max(a.len()).max(b.len());
+    let plan = set.costs().transforms(a.len().min(b.len()), len).then(|| plan_window(len, needed)).flatten();
+    Multiplier { set, plan }.window(&a.into(), &b.into(), window)
+}
+
+/// The faster of a plan for `len` limbs, and one for `needed` that wraps around and so is proven.
+fn plan_window(len: usize, needed: usize) -> Option<Plan> {
+    let wrapped = (needed < len / 8 * 7).then(|| Plan::proven(needed)).flatten();
+    wrapped.into_iter().chain(Plan::fastest(len)).min_by_key(|plan| plan.cost())
 }
 
 /// All limbs of a b.
@@ -31,80 +34,221 @@ pub fn product(a: &[u64], b: &[u64]) -> Vec<u64> {
     product_window(a, b, 0..a.len() + b.len())
 }
 
-/// An upper bound on the work space of one product of `limbs` limbs.
+/// An upper bound on the work space of one product of `limbs` limbs, with two transforms at once.
 pub fn scratch_bytes(limbs: usize) -> u64 {
-    let bytes = match cpu::has_vectors() {
-        true => 48 * (limbs.min(LONGEST_TRANSFORM) * 8 / 11 + 2).next_power_of_two(),
-        false => 40 * limbs,
-    };
-    bytes as u64
+    // This is smooth where the lengths have steps: 17-bit digits, and the widest gap between lengths.
+    (2 * 8 * 64 * limbs.min(fft::LONGEST) / 17 * 5 / 4) as u64
 }
 
-/// [`product_window`] from products of at most `longest` limbs.
-pub(super) fn window_within(a: &[u64], b: &[u64], window: Range<usize>, longest: usize) -> Vec<u64> {
-    let (a, b) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-    let len = a.len() + b.len();
-    assert!(window.start <= window.end && window.end <= len);
-    #[cfg(target_arch = "x86_64")]
-    if b.len() >= TRANSFORM_LIMBS && (TRANSFORM_PRODUCT_LIMBS..=longest).contains(&len) && cpu::has_vectors()
-    {
-        return ntt::product_window(a, b, window);
+/// A factor, with its transform if [`Multiplier::keep`] made it.
+pub struct Factor<'a> {
+    limbs: &'a [u64],
+    /// The transform, and the checksum if the plan needs one.
+    kept: Option<(Image, u64)>,
+}
+
+impl<'a> From<&'a [u64]> for Factor<'a> {
+    fn from(limbs: &'a [u64]) -> Self {
+        Self { limbs, kept: None }
     }
-    let mut product = task::zeros(len);
-    if len > longest && b.len() >= TRANSFORM_LIMBS {
-        split(&mut product, a, b, longest);
-    } else if !b.is_empty() {
-        if len >= TRANSFORM_PRODUCT_LIMBS {
-            task::poll();
+}
+
+/// One way to multiply, for several products of about the same length that share factors.
+#[derive(Clone, Copy)]
+pub struct Multiplier {
+    pub(super) set: Set,
+    /// Without a plan, products are too short or too long for a transform.
+    pub(super) plan: Option<Plan>,
+}
+
+impl Multiplier {
+    /// For products of up to `limbs` limbs, and for [`Multiplier::excess`] in that many.
+    pub fn for_reuse(limbs: usize) -> Self {
+        Self::for_reused_window(limbs, limbs)
+    }
+
+    /// Also for windows of products of up to `len` limbs. Each ends within `limbs`, and starts
+    /// at least two limbs above what the product has beyond `limbs`.
+    pub fn for_reused_window(len: usize, limbs: usize) -> Self {
+        let set = Set::current();
+        Self { set, plan: (limbs >= set.costs().shortest_reuse).then(|| plan_window(len, limbs)).flatten() }
+    }
+
+    /// Transforms a factor once, for several products.
+    pub fn keep<'a>(&self, limbs: &'a [u64]) -> Factor<'a> {
+        let kept = self.usable().map(|(plan, checksum)| {
+            (Image::new(self.set, plan, limbs), checksum.map_or(0, |checksum| checksum.of(self.set, limbs)))
+        });
+        Factor { limbs, kept }
+    }
+
+    /// The plan, and the checksum that it needs.
+    fn usable(&self) -> Option<(Plan, Option<&'static Checksum>)> {
+        let plan = self.plan?;
+        Some((plan, if plan.is_proven { None } else { Some(Checksum::shared()?) }))
+    }
+
+    pub fn product(&self, a: &Factor<'_>, b: &Factor<'_>) -> Vec<u64> {
+        self.window(a, b, 0..a.limbs.len() + b.limbs.len())
+    }
+
+    /// [`product_window`].
+    pub fn window(&self, a: &Factor<'_>, b: &Factor<'_>, window: Range<usize>) -> Vec<u64> {
+        assert!(window.start <= window.end && window.end <= a.limbs.len() + b.limbs.len());
+        self.by_transform(&[[a, b]], window.clone())
+            .unwrap_or_else(|| cut(self.by_sure_means(a.limbs, b.limbs), window))
+    }
+
+    /// a b + c d, with one limb more than the longer product.
+    pub fn sum(&self, terms: [[&Factor<'_>; 2]; 2]) -> Vec<u64> {
+        let len = terms.map(|[a, b]| a.limbs.len() + b.limbs.len());
+        self.by_transform(&terms, 0..len[0].max(len[1]) + 1).unwrap_or_else(|| {
+            let [longer, shorter] = if len[0] >= len[1] { [0, 1] } else { [1, 0] };
+            let product = |i: usize| self.by_sure_means(terms[i][0].limbs, terms[i][1].limbs);
+            let mut sum = product(longer);
+            let carry = gmp::add(&mut sum, &product(shorter));
+            task::reserve(&mut sum, 1);
+            sum.push(carry.into());
+            sum
+        })
+    }
+
+    /// The low `limbs` limbs of `near` - a b in two's complement, which must be enough to hold it.
+    /// The transform then needs room only for those, and for each factor.
+    pub fn excess(&self, near: &[u64], a: &Factor<'_>, b: &Factor<'_>, limbs: usize) -> Vec<u64> {
+        self.excess_by_transform(near, [a, b], limbs).unwrap_or_else(|| {
+            let mut excess = task::zeros(limbs);
+            excess[..limbs.min(near.len())].copy_from_slice(&near[..limbs.min(near.len())]);
+            let product = self.by_sure_means(a.limbs, b.limbs);
+            gmp::sub(&mut excess, &product[..limbs.min(product.len())]);
+            excess
+        })
+    }
+
+    /// The window of a sum of products, unless there is no plan or the check fails.
+    fn by_transform(&self, terms: &[[&Factor<'_>; 2]], window: Range<usize>) -> Option<Vec<u64>> {
+        let (plan, checksum) = self.usable().filter(|_| !terms.iter().all(is_lopsided))?;
+        let len = terms.iter().map(|[a, b]| a.limbs.len() + b.limbs.len()).max()?;
+        let wraps = len > plan.capacity();
+        assert!(!wraps || plan.is_proven && window.end.max(len + 2 - window.start) <= plan.capacity());
+        let segments = match checksum {
+            Some(_) => 0..len / plan.bits + 1,
+            None => window.start.saturating_sub(2) / plan.bits..window.end / plan.bits + 1,
+        };
+        let (skipped, segments) =
+            (segments.start * plan.bits, segments.start..segments.end.min(plan.segments()));
+        let mut limbs = self.transform(plan, terms, segments);
+        if let Some(checksum) = checksum {
+            (checksum.of(self.set, &limbs) == self.expected(checksum, terms)).then_some(())?;
+        } else if wraps || skipped > 0 {
+            // What was dropped or wrapped around has either sign, and is below one unit of this limb.
+            add_signed(&mut limbs[window.start - 1 - skipped..], -1);
+            if !wraps && window.end == len && limbs.last().is_some_and(|&top| (top as i64) < 0) {
+                limbs.fill(0);
+            }
         }
-        gmp::mul(&mut product, a, b);
+        #[cfg(test)]
+        if task::fault::strikes(task::fault::Site::Product) {
+            limbs[window.start - skipped + window.len() * 3 / 4] ^= 1 << 17;
+        }
+        Some(cut(limbs, window.start - skipped..window.end - skipped))
     }
-    product.truncate(window.end);
-    product.drain(..window.start);
-    product
+
+    fn excess_by_transform(&self, near: &[u64], term: [&Factor<'_>; 2], limbs: usize) -> Option<Vec<u64>> {
+        let (plan, checksum) = self.usable().filter(|_| !is_lopsided(&term))?;
+        assert!(limbs <= plan.capacity());
+        // All is modulo B^n + 1, so a carry out of n limbs counts as -1.
+        let n = plan.capacity() + 1;
+        let mut excess = self.transform(plan, &[term], 0..plan.segments());
+        let mut low = (excess.pop()? as i64).wrapping_add(gmp::negate(&mut excess).into());
+        for (i, chunk) in near.chunks(n).enumerate() {
+            low = low.wrapping_add(match i % 2 {
+                0 => -i64::from(gmp::add(&mut excess, chunk)),
+                _ => i64::from(gmp::sub(&mut excess, chunk)),
+            });
+        }
+        // A residue near the modulus stands for a negative number.
+        if add_signed(&mut excess, low) + (excess[n - 1] >> 63) as i64 > 0 {
+            add_signed(&mut excess, -1);
+        }
+        if let Some(checksum) = checksum {
+            let (m, of) = (&checksum.m, |limbs: &[u64]| checksum.of(self.set, limbs));
+            let borrowed = if excess[n - 1] >> 63 == 1 { m.plain(checksum.shift(n)) } else { 0 };
+            (m.sub(of(&excess), borrowed) == m.sub(of(near), self.expected(checksum, &[term])))
+                .then_some(())?;
+        }
+        excess.truncate(limbs);
+        Some(excess)
+    }
+
+    fn transform(&self, plan: Plan, terms: &[[&Factor<'_>; 2]], segments: Range<usize>) -> Vec<u64> {
+        let mut operands = [[Operand::Limbs(&[]); 2]; 2];
+        for (operand, factor) in operands.as_flattened_mut().iter_mut().zip(terms.as_flattened()) {
+            *operand =
+                factor.kept.as_ref().map_or(Operand::Limbs(factor.limbs), |(image, _)| Operand::Image(image));
+        }
+        #[cfg_attr(not(test), allow(unused_mut))]
+        let mut limbs = fft::sum(self.set, plan, &operands[..terms.len()], segments);
+        #[cfg(test)]
+        if !plan.is_proven && task::fault::strikes(task::fault::Site::Rounding) {
+            limbs[plan.bits] ^= 1;
+        }
+        limbs
+    }
+
+    /// The checksum of a sum of products, from those of the factors.
+    fn expected(&self, checksum: &Checksum, terms: &[[&Factor<'_>; 2]]) -> u64 {
+        let m = &checksum.m;
+        let of = |factor: &Factor<'_>| {
+            factor.kept.as_ref().map_or_else(|| checksum.of(self.set, factor.limbs), |kept| kept.1)
+        };
+        terms.iter().fold(0, |sum, [a, b]| {
+            let first = of(a);
+            m.add(sum, m.mul(m.form(first), if std::ptr::eq(a.limbs, b.limbs) { first } else { of(b) }))
+        })
+    }
+
+    /// a b without this multiplier's plan: by GMP, by a proven transform, or from shorter products.
+    fn by_sure_means(&self, a: &[u64], b: &[u64]) -> Vec<u64> {
+        let (a, b) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+        let len = a.len() + b.len();
+        if self.set.costs().transforms(b.len(), len) {
+            #[cfg(test)]
+            task::fault::strikes(task::fault::Site::Repeat);
+            return match Plan::proven(len) {
+                None => karatsuba::product(a, b),
+                plan => Self { plan, ..*self }.product(&a.into(), &b.into()),
+            };
+        }
+        let mut product = task::zeros(len);
+        if !b.is_empty() {
+            if len >= POLLED_LIMBS {
+                task::poll();
+            }
+            gmp::mul(&mut product, a, b);
+        }
+        product
+    }
 }
 
-/// Adds a b into the zeros of `product` from shorter products, by Karatsuba's method if `b`
-/// is long enough.
-fn split(product: &mut [u64], a: &[u64], b: &[u64], longest: usize) {
-    let full = |a: &[u64], b: &[u64]| Nat::new(window_within(a, b, 0..a.len() + b.len(), longest));
-    // A transform is parallel within, and two at once would double the work space.
-    let parallel = !cpu::has_vectors();
-    let half = a.len().div_ceil(2);
-    let (a0, a1) = a.split_at(half);
-    if b.len() <= half || half + b.len() <= longest && !std::ptr::eq(a, b) {
-        let (low, high) = task::join_if(parallel, || full(a0, b), || full(a1, b));
-        gmp::add(product, &low);
-        gmp::add(&mut product[half..], &high);
-        return;
-    }
-    let (b0, b1) = b.split_at(half);
-    let sum = |low: &[u64], high: &[u64]| {
-        let mut sum = Nat::from_limbs(low);
-        sum.add(high);
-        sum
-    };
-    let cross = || {
-        let a_sum = sum(a0, a1);
-        if std::ptr::eq(a, b) { full(&a_sum, &a_sum) } else { full(&a_sum, &sum(b0, b1)) }
-    };
-    let (low, high) = product.split_at_mut(2 * half);
-    let outer = || task::join_if(parallel, || gmp::add(low, &full(a0, b0)), || gmp::add(high, &full(a1, b1)));
-    let (mut middle, _) = task::join_if(parallel, cross, outer);
-    middle.sub(low);
-    middle.sub(high);
-    gmp::add(&mut product[half..], &middle);
+/// Whether one factor is so short that GMP wins even against transforms that are there already.
+fn is_lopsided(term: &[&Factor<'_>; 2]) -> bool {
+    term.iter().any(|factor| factor.limbs.len() < 8)
 }
 
-/// The modelled time of a product of two numbers of `limbs` limbs. Set by `cargo bench --bench mul`.
-pub fn product_nanos(limbs: f64, vectors: bool) -> f64 {
-    let bits = (limbs + 2.0).log2();
-    // Transforms slow down as they outgrow the last-level cache.
-    let per_limb = if vectors {
-        4.4 * bits * (1.0 + 0.15 * (bits - 17.0).clamp(0.0, 2.5))
-    } else {
-        (3.5 * limbs.sqrt()).min(1.1 * bits * bits)
-    };
-    let splits = (2.0 * limbs / if vectors { LONGEST_TRANSFORM } else { LONGEST_GMP_CALL } as f64).max(1.0);
-    30.0 + limbs * per_limb.min(0.8 * limbs) * splits.powf(0.585)
+/// The `window` of `limbs`, which go on with zeros. A short window does not keep the room of the whole.
+fn cut(mut limbs: Vec<u64>, window: Range<usize>) -> Vec<u64> {
+    if window.end > limbs.len() {
+        let missing = window.end - limbs.len();
+        task::reserve(&mut limbs, missing);
+    }
+    limbs.resize(window.end, 0);
+    if window.start < POLLED_LIMBS {
+        limbs.drain(..window.start);
+        return limbs;
+    }
+    let mut part = Vec::new();
+    task::reserve(&mut part, window.len() + 1);
+    part.extend_from_slice(&limbs[window]);
+    part
 }

@@ -86,18 +86,14 @@ impl Nat {
     /// Subtracts `x`. Every caller has a proof that `x` is no larger, so only a wrong product
     /// can make it so, and that fails the job.
     pub fn sub(&mut self, x: &[u64]) {
-        self.grow_to(x.len());
-        if gmp::sub(&mut self.0, x) {
-            task::fail(crate::types::Error::CheckFailed);
-        }
-        self.trim();
+        self.sub_at(0, x);
     }
 
-    /// Becomes the absolute value of `self - x`.
-    pub fn distance_to(&mut self, x: &[u64]) {
-        self.grow_to(x.len());
-        if gmp::sub(&mut self.0, x) {
-            gmp::negate(&mut self.0);
+    /// [`Nat::sub`] of `x` B^`offset`.
+    pub fn sub_at(&mut self, offset: usize, x: &[u64]) {
+        self.grow_to(offset + x.len());
+        if gmp::sub(&mut self.0[offset..], x) {
+            task::fail(crate::types::Error::CheckFailed);
         }
         self.trim();
     }

@@ -1,21 +1,26 @@
 //! Products of polynomials with one-word coefficients, by Kronecker substitution at two points.
 //!
 //! The values at 2^h and -2^h give the even and the odd coefficients of the product, each in
-//! 2h bits. Two products of half the usual length need half the work space.
+//! 2h bits. Two products of half the usual length need half the work space. Coefficients
+//! are centred on 0, since the transform takes its longest digits only where their mean is 0.
 
-use super::{Nat, scratch_bytes};
+use super::{fft::add_signed, mul::product, scratch_bytes};
+use crate::sys::gmp;
 use crate::task;
 
 /// Coefficients in one parallel piece. A multiple of 64, so that pieces start on whole limbs.
 const PIECE: usize = 1 << 13;
 
-/// Alternate fields of 2h bits, with coefficient i at bit h i + 1.
+/// Alternate signed fields of 2h bits, with coefficient i at bit h i + 1.
 pub struct Product {
     h: usize,
-    by_parity: [Nat; 2],
+    /// In two's complement.
+    by_parity: [Vec<u64>; 2],
+    /// A multiple of the modulus that exceeds every coefficient.
+    bias: u128,
 }
 
-/// A coefficient of the product is a sum of n products below `bound`^2.
+/// A coefficient of the product is a sum of n products of at most `bound`^2/4 in size.
 fn half_width(n: usize, bound: u64) -> usize {
     (n as u128 * u128::from(bound).pow(2)).ilog2() as usize / 2 + 1
 }
@@ -27,7 +32,7 @@ pub fn bytes(n: usize, bound: u64) -> u64 {
 }
 
 impl Product {
-    /// Multiplies two polynomials of n coefficients below `bound` <= 2^32, and advances the job by
+    /// Multiplies two polynomials of n coefficients modulo `bound` <= 2^32, and advances the job by
     /// `nanos`. `a(i)` and `b(i)` yield the coefficients from number i on.
     pub fn new<A: Iterator<Item = u64>, B: Iterator<Item = u64>>(
         n: usize,
@@ -37,65 +42,74 @@ impl Product {
         nanos: f64,
     ) -> Self {
         let h = half_width(n, bound);
-        let (a, b) = task::join(|| Values::new(n, h, a), || Values::new(n, h, b));
+        let ([a_plus, a_minus], [b_plus, b_minus]) =
+            task::join(|| values(n, h, bound, a), || values(n, h, bound, b));
         task::advance(0.2 * nanos);
-        let mut plus = &a.at_plus * &b.at_plus;
-        drop((a.at_plus, b.at_plus));
-        task::advance(0.4 * nanos);
-        let mut minus = &a.at_minus * &b.at_minus;
-        task::advance(0.4 * nanos);
+        let multiply = |mut a: Vec<u64>, mut b: Vec<u64>| {
+            let is_negative = take_sign(&mut a) != take_sign(&mut b);
+            let mut product = product(&a, &b);
+            if is_negative {
+                gmp::negate(&mut product);
+            }
+            task::advance(0.4 * nanos);
+            product
+        };
+        let (mut plus, mut minus) = (multiply(a_plus, b_plus), multiply(a_minus, b_minus));
         // In place, the two become their difference and their sum.
-        plus.sub(&minus);
-        minus.mul_word(2);
-        minus.add(&plus);
-        Self { h, by_parity: if a.is_negative == b.is_negative { [minus, plus] } else { [plus, minus] } }
+        gmp::sub(&mut plus, &minus);
+        gmp::mul_word(&mut minus, 2);
+        gmp::add(&mut minus, &plus);
+        Self { h, by_parity: [minus, plus], bias: n as u128 * u128::from(bound).pow(2) }
     }
 
+    /// A number below 2 n `bound`^2 that is coefficient i modulo `bound`, for i below 2n.
     #[inline]
     pub fn coefficient(&self, i: usize) -> u128 {
-        let (limbs, bit) = (&self.by_parity[i % 2], self.h * i + 1);
-        let limb = |offset: usize| u128::from(limbs.get(bit / 64 + offset).copied().unwrap_or(0));
-        (limb(0) >> (bit % 64) | (limb(1) | limb(2) << 64) << (64 - bit % 64)) & ((1 << (2 * self.h)) - 1)
+        // The bit below a field tells whether the fields before it have borrowed from it.
+        let (limbs, bit) = (&self.by_parity[i % 2], self.h * i);
+        let limb = |offset: usize| u128::from(limbs[bit / 64 + offset]);
+        let bits = limb(0) >> (bit % 64) | (limb(1) | limb(2) << 64) << (64 - bit % 64);
+        let doubled = (bits as i128) << (127 - 2 * self.h) >> (127 - 2 * self.h);
+        self.bias.wrapping_add_signed((doubled + 1) >> 1)
     }
 }
 
-/// A polynomial at 2^h and at -2^h.
-struct Values {
-    at_plus: Nat,
-    at_minus: Nat,
-    is_negative: bool,
+/// Replaces a number in two's complement by its size. Returns whether it was negative.
+fn take_sign(limbs: &mut [u64]) -> bool {
+    limbs[limbs.len() - 1] >> 63 == 1 && gmp::negate(limbs)
 }
 
-impl Values {
-    fn new<I: Iterator<Item = u64>>(n: usize, h: usize, coefficients: impl Fn(u64) -> I + Sync) -> Self {
-        let len = (n * h).div_ceil(64);
-        let (mut all, mut odd): (Vec<u64>, Vec<u64>) = (task::zeros(len), task::zeros(len));
-        let mut pieces: Vec<_> = all.chunks_mut(PIECE / 64 * h).zip(odd.chunks_mut(PIECE / 64 * h)).collect();
-        task::for_chunks(&mut pieces, 1, |piece, limbs| {
-            let (all, odd) = &mut limbs[0];
-            for (i, value) in
-                coefficients((piece * PIECE) as u64).take(PIECE.min(n - piece * PIECE)).enumerate()
-            {
-                place(all, i * h, value);
-                place(odd, i * h, value * (i % 2) as u64);
+/// A polynomial at 2^h and at -2^h, in two's complement.
+fn values<I: Iterator<Item = u64>>(
+    n: usize,
+    h: usize,
+    bound: u64,
+    coefficients: impl Fn(u64) -> I + Sync,
+) -> [Vec<u64>; 2] {
+    let mut values: [Vec<u64>; 2] = [(); 2].map(|()| task::zeros(n * h / 64 + 2));
+    let [plus, minus] = values.each_mut().map(|limbs| limbs.chunks_mut(PIECE / 64 * h));
+    let mut pieces: Vec<_> = plus.zip(minus).map(|(plus, minus)| [(plus, 0), (minus, 0)]).collect();
+    task::for_chunks(&mut pieces, 1, |piece, both| {
+        let count = PIECE.min(n.saturating_sub(piece * PIECE));
+        let centred = |value: u64| value as i64 - if value > bound / 2 { bound as i64 } else { 0 };
+        let centred: Vec<i64> = coefficients(n.min(piece * PIECE) as u64).take(count).map(centred).collect();
+        for ((limbs, carry), odd_sign) in both[0].iter_mut().zip([1, -1]) {
+            let (mut sum, mut i) = (0i128, 0);
+            for (at, limb) in limbs.iter_mut().enumerate() {
+                while i < count && i * h < 64 * (at + 1) {
+                    sum += i128::from(centred[i] * if i % 2 == 1 { odd_sign } else { 1 }) << (i * h % 64);
+                    i += 1;
+                }
+                (*limb, sum) = (sum as u64, sum >> 64);
             }
-        });
-        let (at_plus, mut twice_odd) = (Nat::new(all), Nat::new(odd));
-        twice_odd.mul_word(2);
-        let is_negative = twice_odd > at_plus;
-        let mut at_minus = twice_odd;
-        at_minus.distance_to(&at_plus);
-        Self { at_plus, at_minus, is_negative }
+            *carry = sum as i64;
+        }
+    });
+    let mut carries = [0; 2];
+    for ((limbs, own), carry) in pieces.iter_mut().flatten().zip([0, 1].into_iter().cycle()) {
+        carries[carry] = *own + add_signed(limbs, carries[carry]);
     }
-}
-
-#[inline]
-fn place(limbs: &mut [u64], bit: usize, value: u64) {
-    let shifted = u128::from(value) << (bit % 64);
-    limbs[bit / 64] |= shifted as u64;
-    if let Some(next) = limbs.get_mut(bit / 64 + 1) {
-        *next |= (shifted >> 64) as u64;
-    }
+    values
 }
 
 #[cfg(test)]
@@ -105,9 +119,12 @@ mod tests {
     #[test]
     fn agrees_with_the_schoolbook_up_to_the_largest_coefficients() {
         let mut rng = fastrand::Rng::with_seed(15);
-        for (n, bound) in [(1, 3), (2, 5), (64, 1 << 32), (65, 1 << 32), (333, 1000), (PIECE + 1, 1 << 32)] {
-            for least in [0, bound - 1] {
-                let [a, b]: [Vec<u64>; 2] = [(); 2].map(|()| (0..n).map(|_| rng.u64(least..bound)).collect());
+        for (n, bound) in
+            [(1, 3), (2, 5), (64, 1 << 32), (65, 1 << 32), (333, 1000), (PIECE, 99), (PIECE + 1, 1 << 32)]
+        {
+            for range in [0..bound, bound / 2..bound / 2 + 1, bound / 2..bound / 2 + 2] {
+                let [a, b]: [Vec<u64>; 2] =
+                    [(); 2].map(|()| (0..n).map(|_| rng.u64(range.clone())).collect());
                 let product = Product::new(
                     n,
                     bound,
@@ -117,7 +134,10 @@ mod tests {
                 );
                 for t in (0..2 * n).step_by(n / 500 * 2 + 1) {
                     let terms = (t.saturating_sub(n - 1)..n.min(t + 1)).map(|i| u128::from(a[i] * b[t - i]));
-                    assert_eq!(product.coefficient(t), terms.sum());
+                    assert_eq!(
+                        product.coefficient(t) % u128::from(bound),
+                        terms.sum::<u128>() % u128::from(bound)
+                    );
                 }
             }
         }

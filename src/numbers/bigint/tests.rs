@@ -1,10 +1,13 @@
 //! The big-number layer against GMP's own routines.
 
-use super::float::NEWTON_LIMBS;
-use super::mul::{TRANSFORM_LIMBS, TRANSFORM_PRODUCT_LIMBS, window_within};
+use super::fft::Plan;
 use super::*;
+use crate::isa::{Costs, Set};
 use crate::sys::gmp;
+use crate::task::fault::{Site, inject};
 use fastrand::Rng;
+
+const NEWTON_LIMBS: usize = 300;
 
 /// Random, all-ones, sparse, and long runs of zeros and ones.
 fn operand(rng: &mut Rng, len: usize, kind: usize) -> Vec<u64> {
@@ -39,50 +42,154 @@ fn gmp_div_rem(x: &[u64], d: &[u64]) -> (Nat, Nat) {
     (Nat::new(quotient), Nat::from_limbs(&x[..d.len()]))
 }
 
-fn check_product(a: &[u64], b: &[u64]) {
-    assert!(
-        product_window(a, b, 0..a.len() + b.len()) == gmp_product(a, b),
-        "{} x {} limbs",
-        a.len(),
-        b.len()
-    );
+/// `len` limbs of digits of `bits` bits. Kinds 0 to 3 are those of [`operand`]. The others have
+/// the largest digits: all negative, all positive, alternating, of random signs, and in the
+/// pattern of a wave, which puts all their energy into few points of the transform.
+fn hostile(rng: &mut Rng, len: usize, bits: usize, kind: usize) -> Vec<u64> {
+    if kind < 4 {
+        return operand(rng, len, kind);
+    }
+    let (mut limbs, period) = (vec![0; len + 1], rng.usize(3..30));
+    for i in 0..64 * len / bits {
+        let is_negative = [true, false, i % 2 == 0, rng.bool(), i % period < period / 2][kind - 4];
+        let digit = ((1u128 << (bits - 1)) - u128::from(!is_negative)) << (i * bits % 64);
+        limbs[i * bits / 64] |= digit as u64;
+        limbs[i * bits / 64 + 1] |= (digit >> 64) as u64;
+    }
+    limbs.truncate(len);
+    limbs
+}
+
+const KINDS: usize = 9;
+
+/// Each set with each plan that is quick enough on it.
+fn multipliers(most_points: usize) -> impl Iterator<Item = (Multiplier, Plan)> {
+    Set::all().into_iter().flat_map(move |set| {
+        let most =
+            if matches!(set, Set::Model256(_) | Set::Model512(_)) { most_points / 8 } else { most_points };
+        Plan::all()
+            .filter(move |plan| plan.points() <= most)
+            .map(move |plan| (Multiplier { set, plan: Some(plan) }, plan))
+    })
+}
+
+/// The result of `body`, and whether some product in it had to be done again.
+fn with_repeats<T>(body: impl FnOnce() -> T) -> (T, bool) {
+    inject(Site::Repeat, 0, body)
 }
 
 #[test]
-fn products_at_every_transform_length() {
-    let mut rng = Rng::with_seed(4);
-    let boundaries = (7..=15).flat_map(|e| (17..=32).map(move |steps| (steps << e) / 32 * 11 / 8));
-    for (i, limbs) in boundaries.chain([TRANSFORM_PRODUCT_LIMBS]).enumerate() {
-        for len in limbs - 1..=limbs + 3 {
-            for short in [len / 2, len / 5, TRANSFORM_LIMBS - i % 2] {
-                check_product(&operand(&mut rng, len - short, i + len), &operand(&mut rng, short, i + len));
+fn hostile_products_at_every_length() {
+    let (mut rng, mut repeats) = (Rng::with_seed(4), 0);
+    for (multiplier, plan) in multipliers(1 << 13) {
+        for kind in 0..KINDS {
+            let len = plan.capacity() - kind % 2 * rng.usize(..plan.capacity() / 2);
+            let short = [len / 2, len / 2, len / 5, 8][rng.usize(..4)];
+            let (a, b) =
+                (hostile(&mut rng, len - short, plan.bits, kind), hostile(&mut rng, short, plan.bits, kind));
+            let half = &a[..len / 2];
+            for (a, b) in [(&a[..], &b[..]), (half, half)] {
+                let (product, repeated) = with_repeats(|| multiplier.product(&a.into(), &b.into()));
+                assert!(product == gmp_product(a, b), "{:?}, {plan:?}, kind {kind}", multiplier.set);
+                assert!(!(repeated && plan.is_proven));
+                repeats += usize::from(repeated);
             }
-            let a = operand(&mut rng, len / 2, len);
-            check_product(&a, &a);
         }
     }
+    assert!(repeats > 100, "the operands must really break the longer digits");
 }
 
 #[test]
 fn long_products_use_every_table_of_roots() {
     let mut rng = Rng::with_seed(5);
-    for (len, kind) in [(230_000, 0), (360_448, 1)] {
-        check_product(&operand(&mut rng, len, kind), &operand(&mut rng, len - 7, kind));
+    for (len, kind) in [(9_000, 7), (40_000, 4), (70_000, 0), (330_000, 0)] {
+        let plan = Plan::fastest(2 * len).unwrap();
+        let (a, b) = (hostile(&mut rng, len, plan.bits, kind), hostile(&mut rng, len - 7, plan.bits, kind));
+        let expected = gmp_product(&a, &b);
+        for set in Set::available() {
+            let (product, repeated) =
+                with_repeats(|| Multiplier { set, plan: Some(plan) }.product(&a[..].into(), &b[..].into()));
+            assert!(product == expected && !(repeated && kind == 0), "{set:?}, {plan:?}");
+        }
     }
 }
 
-/// (B^n - 1)^2 has the largest coefficients that a transform can meet.
+/// The longest proven plans, the longest transform, and beyond it.
 #[test]
-#[ignore = "needs 3 GB; `make test-long` runs it"]
-fn all_ones_at_and_beyond_the_longest_transform() {
-    for n in [(11 << 20) - 2, 11 << 20, 30_000_000] {
-        let (a, b) = (vec![u64::MAX; n], vec![u64::MAX; n]);
-        for other in [&a, &b] {
-            let product = product_window(&a, other, 0..2 * n);
-            assert!(product[0] == 1 && product[1..n].iter().all(|&limb| limb == 0));
-            assert!(product[n] == u64::MAX - 1 && product[n + 1..].iter().all(|&limb| limb == u64::MAX));
+#[ignore = "needs 4 GB; `make test-long` runs it"]
+fn the_longest_products() {
+    let mut rng = Rng::with_seed(25);
+    let proven = Plan::all().filter(|plan| plan.is_proven).last().unwrap();
+    for kind in 4..KINDS {
+        let a = hostile(&mut rng, proven.capacity() / 2, proven.bits, kind);
+        let multiplier = Multiplier { set: Set::current(), plan: Some(proven) };
+        assert!(multiplier.product(&a[..].into(), &a[..].into()) == gmp_product(&a, &a));
+    }
+    for (len, kind) in [(fft::LONGEST / 2, 0), (fft::LONGEST / 2 + 1, 1), (3_000_000, 5)] {
+        let bits = Plan::fastest(2 * len).map_or(16, |plan| plan.bits);
+        let (a, b) = (hostile(&mut rng, len, bits, kind), hostile(&mut rng, len, bits, kind));
+        assert!(mul::product(&a, &b) == gmp_product(&a, &b));
+    }
+}
+
+#[test]
+fn sums_and_kept_factors() {
+    let mut rng = Rng::with_seed(26);
+    for (i, (multiplier, plan)) in multipliers(1 << 13).enumerate() {
+        let lens = [0, 1, 0, rng.usize(..plan.capacity() / 3)].map(|less| plan.capacity() / 2 - less);
+        let [a, b, c, d] = lens.map(|len| hostile(&mut rng, len, plan.bits, i % KINDS));
+        let mut expected = Nat::new(gmp_product(&a, &b));
+        expected.add(&gmp_product(&c, &d));
+        let factors = [&a, &b, &c, &d].map(|x| if rng.bool() { multiplier.keep(x) } else { x[..].into() });
+        let [w, x, y, z] = factors.each_ref();
+        assert!(Nat::new(multiplier.sum([[w, x], [y, z]])) == expected, "{plan:?}");
+        assert!(multiplier.product(x, y) == gmp_product(&b, &c), "{plan:?}");
+    }
+}
+
+#[test]
+fn products_that_wrap_around() {
+    let mut rng = Rng::with_seed(27);
+    for (i, (multiplier, plan)) in multipliers(1 << 13).enumerate() {
+        let most = plan.capacity();
+        let [a, b] = [most, most >> (i % 3)].map(|len| hostile(&mut rng, len, plan.bits, i % KINDS));
+        let (product, factors) = (gmp_product(&a, &b), (multiplier.keep(&a), b[..].into()));
+        for excess in [vec![0], vec![1], operand(&mut rng, most - 1, i)] {
+            for is_negative in [false, true] {
+                let (mut near, mut expected) = (Nat::from_limbs(&product), excess.clone());
+                expected.resize(most, 0);
+                if is_negative && near > Nat::from_limbs(&excess) {
+                    near.sub(&excess);
+                    gmp::negate(&mut expected);
+                } else {
+                    near.add(&excess);
+                }
+                let (found, repeated) =
+                    with_repeats(|| multiplier.excess(&near, &factors.0, &factors.1, most));
+                assert!(found == expected && !(repeated && plan.is_proven), "{plan:?}");
+            }
+        }
+        if plan.is_proven && b.len() + 2 < most {
+            let mut error = product[b.len() + 2..most].to_vec();
+            gmp::sub(&mut error, &multiplier.window(&factors.0, &factors.1, b.len() + 2..most));
+            assert!(Nat::new(error) <= Nat::word(1), "{plan:?}");
         }
     }
+}
+
+#[test]
+fn one_wrong_digit_is_caught_and_made_good() {
+    let mut rng = Rng::with_seed(28);
+    let (a, b) = (operand(&mut rng, 900, 0), operand(&mut rng, 900, 0));
+    let plan = Plan::all().find(|plan| !plan.is_proven && plan.capacity() > 1900);
+    let (multiplier, expected) = (Multiplier { set: Set::current(), plan }, gmp_product(&a, &b));
+    let (x, y, none) = (&a[..].into(), &b[..].into(), &[0; 8][..].into());
+    while checksum::Checksum::shared().is_none() {}
+    assert!(inject(Site::Rounding, 0, || multiplier.product(x, y) == expected) == (true, true));
+    assert!(
+        inject(Site::Rounding, 0, || multiplier.sum([[x, y], [x, none]])[..1800] == expected) == (true, true)
+    );
+    assert!(inject(Site::Rounding, 0, || multiplier.excess(&expected, x, y, 99) == [0; 99]) == (true, true));
 }
 
 #[test]
@@ -103,10 +210,11 @@ fn windows_are_at_most_one_too_small() {
 fn products_too_long_for_one_step_are_split() {
     let mut rng = Rng::with_seed(7);
     for i in 0..200 {
-        let (a_len, b_len) = (rng.usize(300..4000), rng.usize(1..4000));
+        let a_len = rng.usize(300..4000);
+        let b_len = rng.usize(1..=a_len);
         let (a, b) = (operand(&mut rng, a_len, i), operand(&mut rng, b_len, i / 4));
         for b in [&a, &b] {
-            assert!(window_within(&a, b, 0..a.len() + b.len(), 600) == gmp_product(&a, b));
+            assert!(karatsuba::product(&a, b) == gmp_product(&a, b));
         }
     }
 }
@@ -139,7 +247,7 @@ fn assert_close(value: &Nat, exact: &Nat, n: usize) {
 fn floats_keep_their_error_bounds() {
     let mut rng = Rng::with_seed(9);
     for i in 0..400 {
-        let n = if i < 8 { NEWTON_LIMBS - 3 + i } else { rng.usize(2..6 * NEWTON_LIMBS) };
+        let n = if i < 8 { Costs::current().newton_limbs - 3 + i } else { rng.usize(2..6 * NEWTON_LIMBS) };
         let (a_len, d_len) = (rng.usize(1..2 * n), rng.usize(1..2 * n));
         let (mut a, mut d) = (operand(&mut rng, a_len, i), operand(&mut rng, d_len, i / 4));
         if i % 5 == 0 {

@@ -1,8 +1,4 @@
-//! Gives the shared library its soname, and computes the first limbs of (2 pi)^2, (2 pi)^4,
-//! (2 pi)^8 and so on.
-
-use std::path::PathBuf;
-use std::{env, fs, io};
+//! The first limbs of (2 pi)^2, (2 pi)^4, (2 pi)^8 and so on.
 
 /// The table's size, enough for k up to about 15000. `src/zeta/pi.rs` has the same numbers.
 const POWERS: usize = 13;
@@ -11,24 +7,22 @@ const TABLE_LIMBS: usize = 1536;
 /// roundings of the 30000 terms, and their growth in the squarings.
 const LIMBS: usize = TABLE_LIMBS + 3;
 
-fn main() -> io::Result<()> {
-    // The Makefile's SOVERSION holds the same number.
-    println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libbernmm.so.2");
-    println!("cargo::rerun-if-changed=build.rs");
-
-    // Machin's formula: 2 pi = 32 arctan(1/5) - 8 arctan(1/239).
+/// The limbs of 2 pi, by Machin's formula: 32 arctan(1/5) - 8 arctan(1/239).
+pub fn two_pi() -> Vec<u64> {
     let mut sums = vec![0i128; LIMBS];
     add_arctangent(&mut sums, 32, 5);
     add_arctangent(&mut sums, -8, 239);
-    let (mut power, mut top) = (carry(&sums), 1);
+    carry(&sums)
+}
 
-    let mut table = Vec::new();
+/// The table as a Rust expression.
+pub fn powers(two_pi: Vec<u64>) -> String {
+    let (mut power, mut top, mut table) = (two_pi, 1, Vec::new());
     for _ in 0..POWERS {
         (power, top) = square(&power, top);
         table.push(format!("({top}, {:?})", &power[LIMBS - TABLE_LIMBS..]));
     }
-    let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?);
-    fs::write(folder.join("powers_of_two_pi.rs"), format!("[{}]", table.join(",\n")))
+    format!("[{}]", table.join(",\n"))
 }
 
 /// The square of the number below 2^(64 `top`) that has these leading limbs, in the same form.

@@ -1,0 +1,20 @@
+//! Gives the shared library its soname, and computes the constant tables.
+
+mod pi;
+mod roots;
+
+use std::path::PathBuf;
+use std::{env, fs, io};
+
+fn main() -> io::Result<()> {
+    // The Makefile's SOVERSION holds the same number.
+    println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libbernmm.so.2");
+    println!("cargo::rerun-if-changed=build");
+
+    let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?);
+    let two_pi = pi::two_pi();
+    let circle = roots::Circle::new(&two_pi);
+    fs::write(folder.join("binary_roots.rs"), circle.binary_tables())?;
+    fs::write(folder.join("odd_roots.rs"), circle.odd_tables())?;
+    fs::write(folder.join("powers_of_two_pi.rs"), pi::powers(two_pi))
+}

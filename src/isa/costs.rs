@@ -1,0 +1,100 @@
+//! What each instruction set takes for a term, a prime and a product, and where its methods change.
+//!
+//! Times are nanoseconds on the machine of `docs/performance.md`. `make bench-parts` sets them, and
+//! prints each beside its measurement. Only their ratios steer a plan.
+
+use super::{Set, dispatch};
+
+#[derive(Debug)]
+pub struct Costs {
+    /// One term of a residue's sum, for primes of up to each number of bits.
+    term: [(f64, f64); 5],
+    /// What a prime takes whatever its size: alone, and among many.
+    pub lone_prime: f64,
+    pub prime: f64,
+    /// A product, for each limb of a factor and each bit of the number of limbs.
+    butterfly: f64,
+    /// A transform takes over once the shorter factor and the product have these many limbs.
+    shortest_factor: usize,
+    shortest_product: usize,
+    /// The same for products that share transforms.
+    pub shortest_reuse: usize,
+    /// Up to this precision in limbs, GMP divides faster than Newton's method.
+    pub newton_limbs: usize,
+}
+
+const PORTABLE: Costs = Costs {
+    term: [(44.0, 0.06); 5],
+    lone_prime: 2500.0,
+    prime: 2500.0,
+    butterfly: 5.0,
+    shortest_factor: 150,
+    shortest_product: 560,
+    shortest_reuse: 350,
+    newton_limbs: 450,
+};
+
+const AVX2: Costs = Costs {
+    term: [(21.0, 0.0126), (24.0, 0.0126), (28.0, 0.0134), (32.0, 0.0145), (44.0, 0.02)],
+    lone_prime: 2000.0,
+    prime: 1200.0,
+    butterfly: 1.8,
+    shortest_factor: 32,
+    shortest_product: 120,
+    shortest_reuse: 80,
+    newton_limbs: 130,
+};
+
+const AVX512: Costs = Costs {
+    term: [(21.0, 0.006), (24.0, 0.006), (28.0, 0.007), (32.0, 0.008), (44.0, 0.01)],
+    lone_prime: 1500.0,
+    prime: 700.0,
+    butterfly: 1.5,
+    shortest_factor: 32,
+    shortest_product: 120,
+    shortest_reuse: 80,
+    newton_limbs: 130,
+};
+
+impl Set {
+    #[inline]
+    pub fn costs(self) -> &'static Costs {
+        dispatch!(self, _s => plain: &PORTABLE, nibbles: &AVX2, wide: &AVX512)
+    }
+}
+
+impl Costs {
+    /// Those of the set in use.
+    #[inline]
+    pub fn current() -> &'static Self {
+        Set::current().costs()
+    }
+
+    /// Those by which a checkpoint is planned. Machines that share a directory must agree on them.
+    pub const SHARED: &'static Self = &AVX512;
+
+    /// Whether a transform beats GMP at a product of `limbs` limbs.
+    #[inline]
+    pub fn transforms(&self, shorter_factor: usize, limbs: usize) -> bool {
+        shorter_factor >= self.shortest_factor && limbs >= self.shortest_product
+    }
+
+    pub fn term_nanos(&self, p: f64) -> f64 {
+        let bits = p.log2();
+        self.term.iter().find(|&&(most, _)| bits < most).unwrap_or(&self.term[4]).1
+    }
+
+    /// B_k modulo one prime.
+    pub fn residue_nanos(&self, p: f64) -> f64 {
+        self.lone_prime + p / 2.0 * self.term_nanos(p)
+    }
+
+    /// A product of two numbers of `limbs` limbs.
+    pub fn product_nanos(&self, limbs: f64) -> f64 {
+        let bits = (limbs + 2.0).log2();
+        // Transforms slow down as they outgrow the caches, and the longest are split.
+        let per_limb = self.butterfly * bits * (1.0 + 0.1 * (bits - 14.0).clamp(0.0, 6.0));
+        let splits = (limbs / 1.1e7).max(1.0);
+        30.0 + limbs * per_limb.min(0.45 * limbs) * splits.powf(0.585)
+    }
+}

@@ -1,0 +1,106 @@
+//! Vectors of `W` lanes in plain Rust, which the compiler maps to whatever the target always has.
+
+use super::traits::Vectors;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Plain<const W: usize>;
+
+/// Defines methods that treat each lane alone, as a `$lane`.
+macro_rules! by_lane {
+    ($lane:ty: $($method:ident($($argument:ident),*) = $value:expr;)*) => {$(
+        #[inline(always)]
+        fn $method(self, $($argument: Self::V),*) -> Self::V {
+            let mut out = [0.0; W];
+            for (i, lane) in out.iter_mut().enumerate() {
+                $(let $argument = <$lane>::from_ne_bytes($argument[i].to_ne_bytes());)*
+                *lane = f64::from_ne_bytes(<$lane>::to_ne_bytes($value));
+            }
+            out
+        }
+    )*};
+}
+#[cfg(test)]
+pub(super) use by_lane;
+
+impl<const W: usize> Vectors for Plain<W> {
+    const WIDTH: usize = W;
+    type V = [f64; W];
+    type Cutter = u32;
+
+    #[inline(never)]
+    fn enter<T>(self, body: impl FnOnce() -> T) -> T {
+        body()
+    }
+
+    #[inline(always)]
+    unsafe fn load<T>(self, source: *const T) -> Self::V {
+        unsafe { source.cast::<Self::V>().read_unaligned() }
+    }
+
+    #[inline(always)]
+    unsafe fn store<T>(self, target: *mut T, x: Self::V) {
+        unsafe { target.cast::<Self::V>().write_unaligned(x) }
+    }
+
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop)]
+    fn transpose(self, rows: &mut [Self::V]) {
+        for i in 0..W {
+            for j in 0..i {
+                (rows[i][j], rows[j][i]) = (rows[j][i], rows[i][j]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn splat(self, x: f64) -> Self::V {
+        [x; W]
+    }
+
+    #[inline(always)]
+    fn splat_word(self, x: u64) -> Self::V {
+        [f64::from_bits(x); W]
+    }
+
+    by_lane! { f64:
+        add(a, b) = a + b;
+        sub(a, b) = a - b;
+        mul(a, b) = a * b;
+        mul_add(a, b, c) = a * b + c;
+        mul_sub(a, b, c) = a * b - c;
+    }
+
+    by_lane! { u64:
+        add_words(a, b) = a.wrapping_add(b);
+        sub_words(a, b) = a.wrapping_sub(b);
+        mul_halves(a, b) = u64::from(a as u32) * u64::from(b as u32);
+        and(a, b) = a & b;
+        xor(a, b) = a ^ b;
+    }
+
+    #[inline(always)]
+    fn shift_left(self, x: Self::V, bits: u32) -> Self::V {
+        x.map(|lane| f64::from_bits(lane.to_bits() << bits))
+    }
+
+    #[inline(always)]
+    fn shift_right(self, x: Self::V, bits: u32) -> Self::V {
+        x.map(|lane| f64::from_bits(lane.to_bits() >> bits))
+    }
+
+    #[inline(always)]
+    fn cutter(self, bits: u32) -> u32 {
+        bits
+    }
+
+    #[inline(always)]
+    unsafe fn cut(self, bits: u32, source: *const u8, target: *mut f64) {
+        for i in 0..8 {
+            let lowest = i * bits + 7;
+            // SAFETY: these eight bytes end within 30 of the one before `source`.
+            let word = unsafe { source.sub(1).add(lowest as usize / 8).cast::<i64>().read_unaligned() };
+            let doubled = i64::from_le(word) << (63 - bits - lowest % 8) >> (63 - bits);
+            unsafe { target.add(i as usize).write(((doubled + 1) >> 1) as f64) };
+        }
+    }
+}

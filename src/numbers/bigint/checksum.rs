@@ -1,0 +1,130 @@
+//! Residues modulo a random prime of 52 bits, which check the products that are not proven.
+
+use crate::isa::{Set, Vectors, dispatch};
+use crate::numbers::primes::is_prime;
+use crate::numbers::word::Modulus;
+use crate::task;
+use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// A lane sums at most 64 products below 2^58 in a block.
+const BLOCK: usize = 128;
+const PART_BITS: u32 = 26;
+
+/// Limbs in one parallel piece.
+const PIECE: usize = 1 << 15;
+
+#[repr(align(64))]
+pub struct Checksum {
+    /// Entry 2h + e has part e of 2^(32h) B^i, for half h of limb i.
+    weights: [[u64; BLOCK]; 4],
+    pub m: Modulus,
+    /// The form of B^[`BLOCK`].
+    block_shift: u64,
+}
+
+impl Checksum {
+    /// This process's checksum, or `None` while another thread draws it. Nobody waits for that
+    /// thread, since a fork would leave the child without it.
+    #[inline]
+    pub fn shared() -> Option<&'static Self> {
+        static CLAIMED: AtomicBool = AtomicBool::new(false);
+        static SHARED: OnceLock<Checksum> = OnceLock::new();
+        if SHARED.get().is_none() && !CLAIMED.swap(true, Relaxed) {
+            let random = RandomState::new();
+            let mut candidates = (0u64..).map(|i| random.hash_one(i) >> 12 | 1 << 51 | 1);
+            _ = SHARED.set(Self::new(candidates.find(|&p| is_prime(p))?));
+        }
+        SHARED.get()
+    }
+
+    #[cold]
+    fn new(p: u64) -> Self {
+        let m = Modulus::new(p);
+        let (mut weights, mut weight, half_shift) = ([[0; BLOCK]; 4], 1, m.form(1 << 32));
+        for i in 0..BLOCK {
+            for [low, high] in weights.as_chunks_mut().0 {
+                (low[i], high[i]) = (weight % (1 << PART_BITS), weight >> PART_BITS);
+                weight = m.mul(weight, half_shift);
+            }
+        }
+        Self { weights, m, block_shift: m.form(weight) }
+    }
+
+    /// The residue of `limbs`.
+    pub fn of(&self, set: Set, limbs: &[u64]) -> u64 {
+        let m = &self.m;
+        let piece = |piece: Range<usize>| {
+            let residue = dispatch!(set, s => self.of_piece(s, &limbs[piece.clone()]));
+            if piece.start == 0 { residue } else { m.mul(residue, self.shift(piece.start)) }
+        };
+        task::reduce(0..limbs.len(), PIECE, &piece, &|a, b| m.add(a, b))
+    }
+
+    /// The form of B^`limbs`.
+    pub fn shift(&self, limbs: usize) -> u64 {
+        self.m.pow(self.m.form(self.m.one), limbs as u64)
+    }
+
+    fn of_piece<S: Vectors>(&self, s: S, limbs: &[u64]) -> u64 {
+        s.enter(
+            #[inline(always)]
+            || {
+                let (m, mut total) = (&self.m, 0);
+                for block in limbs.chunks(BLOCK).rev() {
+                    let (mut sums, whole) = ([s.splat_word(0); 4], block.len() / S::WIDTH * S::WIDTH);
+                    for i in 0..block.len().min(BLOCK) / S::WIDTH {
+                        let (i, low) = (i * S::WIDTH, s.read(&block[i * S::WIDTH..]));
+                        let halves = [low, s.shift_right(low, 32)];
+                        for (e, sum) in sums.iter_mut().enumerate() {
+                            *sum =
+                                s.add_words(*sum, s.mul_halves(halves[e / 2], s.read(&self.weights[e][i..])));
+                        }
+                    }
+                    // The sums' low and high 32 bits go apart, so that whole vectors can be summed.
+                    let mut parts = [0u128; 2];
+                    for shift in [0, 32] {
+                        let mut total = s.splat_word(0);
+                        for (e, &sum) in sums.iter().enumerate() {
+                            let piece = s.and(s.shift_right(sum, shift), s.splat_word(u32::MAX.into()));
+                            total = s.add_words(total, s.shift_left(piece, e as u32 % 2 * PART_BITS));
+                        }
+                        let mut lanes = [0; 8];
+                        s.write(&mut lanes, total);
+                        parts[0] += u128::from(lanes.iter().sum::<u64>()) << shift;
+                    }
+                    for (i, &limb) in block.iter().enumerate().skip(whole) {
+                        parts[0] += u128::from(limb) * u128::from(self.weights[0][i]);
+                        parts[1] += u128::from(limb) * u128::from(self.weights[1][i]);
+                    }
+                    // The tail can reach 2^119, so its high word is folded in on its own.
+                    let sum = parts[0] + (parts[1] << PART_BITS);
+                    let folded = u128::from(sum as u64) + (sum >> 64) * u128::from(m.one);
+                    total = m.add(m.mul(total, self.block_shift), m.reduce(folded));
+                }
+                m.form(total)
+            },
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sys::gmp;
+
+    #[test]
+    fn agrees_with_gmp_up_to_the_largest_limbs_and_prime() {
+        let mut rng = fastrand::Rng::with_seed(24);
+        for checksum in [Checksum::new((1 << 52) - 47), Checksum::new((1 << 51) + 21)] {
+            for len in (0..300).chain([PIECE, 2 * PIECE + 7]) {
+                for limbs in [vec![u64::MAX; len], (0..len).map(|_| rng.u64(..)).collect()] {
+                    let expected = gmp::rem_word(&limbs, checksum.m.p);
+                    assert!(Set::all().into_iter().all(|set| checksum.of(set, &limbs) == expected), "{len}");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! A node that fits the first cache. It goes level by level, which keeps the pipes full.
+//!
+//! The last level splits leaves of 4 or 8 points. It transposes them, so that each lane has a leaf.
+
+use super::complex::Complex;
+use super::passes::{join, load_column, split, spread, store_column};
+use super::roots::{self, BY_LANE, LANE_NODES};
+use super::tree::{Node, Work};
+use super::{Buffer, Octet};
+use crate::isa::{Vectors, unroll};
+
+pub const MOST_OCTETS: usize = 64;
+const _: () = assert!(2 * MOST_OCTETS <= LANE_NODES);
+
+/// The points of a leaf.
+const fn leaf<S: Vectors>() -> usize {
+    if S::WIDTH == 8 { 8 } else { 4 }
+}
+
+/// The radix of the pass at a node of `len` octets. Eight pays only with 32 registers.
+#[inline(always)]
+pub const fn radix<S: Vectors>(len: usize) -> usize {
+    match (8 * len / leaf::<S>()).ilog2() {
+        levels if S::WIDTH == 8 && levels % 3 == 0 => 8,
+        1 => 2,
+        levels if S::WIDTH < 8 && levels % 2 == 1 => 2,
+        _ => 4,
+    }
+}
+
+/// # Safety
+/// That of [`Work::visit`].
+pub unsafe fn visit<S: Vectors>(s: S, work: &Work<'_>, Node { t, offset, len }: Node) {
+    let (mut radices, mut depth, mut nodes) = ([0; 4], 0, 1);
+    while 8 * len > leaf::<S>() * nodes {
+        radices[depth] = radix::<S>(len / nodes);
+        (nodes, depth) = (nodes * radices[depth], depth + 1);
+    }
+    unsafe {
+        for x in work.fresh {
+            let mut nodes = 1;
+            for &radix in &radices[..depth] {
+                level::<S, false>(s, radix, x.at(offset), nodes * t, nodes, 8 * len / nodes);
+                nodes *= radix;
+            }
+        }
+        match S::WIDTH {
+            8 => leaves::<S, 8>(s, work, offset, nodes * t, nodes),
+            _ => leaves::<S, 4>(s, work, offset, nodes * t, nodes),
+        }
+        for &radix in radices[..depth].iter().rev().filter(|_| !work.terms.is_empty()) {
+            nodes /= radix;
+            level::<S, true>(s, radix, work.out.at(offset), nodes * t, nodes, 8 * len / nodes);
+        }
+    }
+}
+
+/// One pass at each of `nodes` nodes from `t` on, which have `points` points each.
+#[inline(always)]
+unsafe fn level<S: Vectors, const BACK: bool>(
+    s: S,
+    radix: usize,
+    x: Buffer,
+    t: usize,
+    nodes: usize,
+    points: usize,
+) {
+    unsafe {
+        match (radix, points) {
+            (4, 16) if S::WIDTH < 8 => level_of::<S, 4, BACK, 16>(s, x, t, nodes, points),
+            (8, 64) if S::WIDTH == 8 => level_of::<S, 8, BACK, 64>(s, x, t, nodes, points),
+            (8, _) if S::WIDTH == 8 => level_of::<S, 8, BACK, 0>(s, x, t, nodes, points),
+            (2, _) => level_of::<S, 2, BACK, 0>(s, x, t, nodes, points),
+            _ => level_of::<S, 4, BACK, 0>(s, x, t, nodes, points),
+        }
+    }
+}
+
+/// `POINTS` is `points` again where the inner loop is to vanish, and otherwise 0.
+unsafe fn level_of<S: Vectors, const R: usize, const BACK: bool, const POINTS: usize>(
+    s: S,
+    x: Buffer,
+    t: usize,
+    nodes: usize,
+    points: usize,
+) {
+    s.enter(
+        #[inline(always)]
+        move || {
+            let (points, mut spare) = (if POINTS == 0 { points } else { POINTS }, Octet::ZERO);
+            let first = roots::of_node(s, t, &mut spare);
+            let mut table = std::mem::MaybeUninit::<[Octet; 8 * MOST_OCTETS / 16]>::uninit();
+            let table = Buffer(table.as_mut_ptr().cast());
+            for group in 0..nodes.div_ceil(S::WIDTH) {
+                let node = group * S::WIDTH;
+                unsafe {
+                    store_column::<S, R>(by_lane::<S, R>(s, first, node), table.at(node / 8 * R), 8, node % 8)
+                };
+            }
+            for node in 0..nodes {
+                let mut roots = [Complex::splat(s, 1.0, 0.0); 8];
+                unroll!(j in [1, 2, 3, 4, 5, 6, 7] {
+                    if j < R {
+                        let root = table.at(node / 8 * R + j).lane(node % 8);
+                        roots[j] = unsafe { Complex::splat(s, *root, *root.add(8)) };
+                    }
+                });
+                for i in 0..points / R / S::WIDTH {
+                    let (x, point) = (x.at(node * (points / 8)), i * S::WIDTH);
+                    let (x, lane) = (x.at(point / 8), point % 8);
+                    let row = if POINTS == 0 { points / R / 8 * 8 } else { points / R };
+                    let column = unsafe { load_column::<S, R>(s, x, row, lane) };
+                    let column =
+                        if BACK { join::<S, R>(column, &roots) } else { split::<S, R>(column, &roots) };
+                    unsafe { store_column::<S, R>(column, x, row, lane) };
+                }
+            }
+        },
+    );
+}
+
+/// The roots of `WIDTH` nodes, one in each lane, from the one that is `node` after the `first`.
+#[inline(always)]
+fn by_lane<S: Vectors, const R: usize>(s: S, first: &Octet, node: usize) -> [Complex<S>; 8] {
+    let (mut roots, table) = (spread::<S, R>(s, first), &BY_LANE[node % LANE_NODES / 8]);
+    unroll!(j in [1, 2, 3, 4, 5, 6, 7] {
+        if j < R {
+            roots[j] = roots[j] * table[8 / R * j].lanes(s, node % 8 / S::WIDTH * S::WIDTH);
+        }
+    });
+    roots
+}
+
+/// Splits `count` leaves of `K` points from node `t` on, multiplies them, and joins them again.
+unsafe fn leaves<S: Vectors, const K: usize>(s: S, work: &Work<'_>, offset: usize, t: usize, count: usize) {
+    let Work { fresh, terms, out } = *work;
+    s.enter(
+        #[inline(always)]
+        move || unsafe {
+            let mut spare = Octet::ZERO;
+            let first = roots::of_node(s, t, &mut spare);
+            for group in 0..count / S::WIDTH {
+                let (at, roots) =
+                    (offset + group * (S::WIDTH * K / 8), by_lane::<S, K>(s, first, group * S::WIDTH));
+                for x in fresh {
+                    let mut column = [Complex::splat(s, 0.0, 0.0); 8];
+                    unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] {
+                        if j < K {
+                            column[j] = Complex::load(s, tile::<S, K>(x.at(at), j));
+                        }
+                    });
+                    transpose::<S, K>(&mut column);
+                    store_column::<S, K>(split::<S, K>(column, &roots), x.at(at), S::WIDTH, 0);
+                }
+                let Some((&term, others)) = terms.split_first() else { continue };
+                let mut column = products::<S, K>(s, term, at);
+                if let Some(&term) = others.first() {
+                    let more = products::<S, K>(s, term, at);
+                    unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] { column[j] = column[j] + more[j] });
+                }
+                let mut column = join::<S, K>(column, &roots);
+                transpose::<S, K>(&mut column);
+                unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] {
+                    if j < K {
+                        column[j].store(tile::<S, K>(out.at(at), j));
+                    }
+                });
+            }
+        },
+    );
+}
+
+#[inline(always)]
+unsafe fn products<S: Vectors, const K: usize>(s: S, [a, b]: [Buffer; 2], at: usize) -> [Complex<S>; 8] {
+    let (mut a, b) = unsafe {
+        (load_column::<S, K>(s, a.at(at), S::WIDTH, 0), load_column::<S, K>(s, b.at(at), S::WIDTH, 0))
+    };
+    unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] {
+        if j < K {
+            a[j] = a[j] * b[j];
+        }
+    });
+    a
+}
+
+/// Vector j of the square tiles that cover `WIDTH` leaves.
+#[inline(always)]
+fn tile<S: Vectors, const K: usize>(leaves: Buffer, j: usize) -> *mut f64 {
+    leaves.point(j % S::WIDTH * K + j - j % S::WIDTH)
+}
+
+/// Transposes each square tile of a column.
+#[inline(always)]
+fn transpose<S: Vectors, const K: usize>(column: &mut [Complex<S>; 8]) {
+    let s = column[0].s;
+    let (mut re, mut im) = ([column[0].re; 8], [column[0].im; 8]);
+    unroll!(j in [1, 2, 3, 4, 5, 6, 7] { (re[j], im[j]) = (column[j].re, column[j].im) });
+    unroll!(j in [0, 2] {
+        if j % S::WIDTH == 0 {
+            s.transpose(&mut re[j..]);
+            s.transpose(&mut im[j..]);
+        }
+    });
+    unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] { (column[j].re, column[j].im) = (re[j], im[j]) });
+}

@@ -1,0 +1,165 @@
+//! Vectors of complex numbers, and the smallest Fourier transforms.
+
+use super::roots::odd_root;
+use crate::isa::{Vectors, unroll};
+use std::f64::consts::FRAC_1_SQRT_2;
+use std::ops::{Add, Mul, Sub};
+
+#[derive(Clone, Copy)]
+pub struct Complex<S: Vectors> {
+    pub s: S,
+    pub re: S::V,
+    pub im: S::V,
+}
+
+impl<S: Vectors> Complex<S> {
+    #[inline(always)]
+    pub fn splat(s: S, re: f64, im: f64) -> Self {
+        Self { s, re: s.splat(re), im: s.splat(im) }
+    }
+
+    /// # Safety
+    /// `re` points into an initialised [`Octet`](super::Octet), with a vector's room in its real parts.
+    #[inline(always)]
+    pub unsafe fn load(s: S, re: *const f64) -> Self {
+        unsafe { Self { s, re: s.load(re), im: s.load(re.add(8)) } }
+    }
+
+    /// # Safety
+    /// As for [`Complex::load`], and no other thread uses the octet.
+    #[inline(always)]
+    pub unsafe fn store(self, re: *mut f64) {
+        unsafe {
+            self.s.store(re, self.re);
+            self.s.store(re.add(8), self.im);
+        }
+    }
+
+    #[inline(always)]
+    fn with(self, re: S::V, im: S::V) -> Self {
+        Self { s: self.s, re, im }
+    }
+
+    /// i times the conjugate. Between two of these, a transform runs backwards.
+    #[inline(always)]
+    pub fn swapped(self) -> Self {
+        self.with(self.im, self.re)
+    }
+
+    /// Times i^`quarters`.
+    #[inline(always)]
+    pub fn turned(self, quarters: usize) -> Self {
+        let s = self.s;
+        let (minus_re, minus_im) = (s.sub(s.splat(-0.0), self.re), s.sub(s.splat(-0.0), self.im));
+        match quarters % 4 {
+            0 => self,
+            1 => self.with(minus_im, self.re),
+            2 => self.with(minus_re, minus_im),
+            _ => self.with(self.im, minus_re),
+        }
+    }
+
+    /// `self` + i `other` and `self` - i `other`.
+    #[inline(always)]
+    fn quarter_apart(self, other: Self) -> (Self, Self) {
+        let s = self.s;
+        (
+            self.with(s.sub(self.re, other.im), s.add(self.im, other.re)),
+            self.with(s.add(self.re, other.im), s.sub(self.im, other.re)),
+        )
+    }
+
+    /// `self` + `factor` `other`.
+    #[inline(always)]
+    fn plus_scaled(self, factor: f64, other: Self) -> Self {
+        let (s, factor) = (self.s, self.s.splat(factor));
+        self.with(s.mul_add(other.re, factor, self.re), s.mul_add(other.im, factor, self.im))
+    }
+
+    #[inline(always)]
+    fn scaled(self, factor: f64) -> Self {
+        let (s, factor) = (self.s, self.s.splat(factor));
+        self.with(s.mul(self.re, factor), s.mul(self.im, factor))
+    }
+}
+
+impl<S: Vectors> Add for Complex<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        self.with(self.s.add(self.re, other.re), self.s.add(self.im, other.im))
+    }
+}
+
+impl<S: Vectors> Sub for Complex<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self.with(self.s.sub(self.re, other.re), self.s.sub(self.im, other.im))
+    }
+}
+
+impl<S: Vectors> Mul for Complex<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, w: Self) -> Self {
+        let s = self.s;
+        self.with(
+            s.mul_sub(self.re, w.re, s.mul(self.im, w.im)),
+            s.mul_add(self.im, w.re, s.mul(self.re, w.im)),
+        )
+    }
+}
+
+/// Replaces the first `R` entries by the values of their polynomial at exp(2 pi i j/R).
+#[inline(always)]
+pub fn fourier<S: Vectors, const R: usize>(x: &mut [Complex<S>; 8]) {
+    match R {
+        2 => (x[0], x[1]) = (x[0] + x[1], x[0] - x[1]),
+        4 => [x[0], x[1], x[2], x[3]] = four(x[0], x[1], x[2], x[3]),
+        8 => {
+            let (sum, difference) = (x[0] - x[4]).quarter_apart(x[2] - x[6]);
+            let (plus, minus) = (x[1] - x[5]).quarter_apart(x[3] - x[7]);
+            [x[0], x[2], x[4], x[6]] = four(x[0] + x[4], x[1] + x[5], x[2] + x[6], x[3] + x[7]);
+            // The eighth roots are (1 + i)/sqrt 2 and -(1 - i)/sqrt 2.
+            let (first, third) = (plus.quarter_apart(plus).0, minus.quarter_apart(minus).1);
+            (x[1], x[5]) = (sum.plus_scaled(FRAC_1_SQRT_2, first), sum.plus_scaled(-FRAC_1_SQRT_2, first));
+            x[3] = difference.plus_scaled(-FRAC_1_SQRT_2, third);
+            x[7] = difference.plus_scaled(FRAC_1_SQRT_2, third);
+        }
+        _ => odd::<S, R>(x),
+    }
+}
+
+#[inline(always)]
+fn four<S: Vectors>(a: Complex<S>, b: Complex<S>, c: Complex<S>, d: Complex<S>) -> [Complex<S>; 4] {
+    let ((even, odd), (plus, minus)) = ((a + c, b + d), (a - c).quarter_apart(b - d));
+    [even + odd, plus, even - odd, minus]
+}
+
+/// Entries l and R - l meet the same cosines, and opposite sines.
+#[inline(always)]
+fn odd<S: Vectors, const R: usize>(x: &mut [Complex<S>; 8]) {
+    let (first, mut sums, mut differences) = (x[0], *x, *x);
+    unroll!(l in [1, 2, 3] {
+        if l <= R / 2 {
+            (sums[l], differences[l]) = (x[l] + x[R - l], x[l] - x[R - l]);
+            x[0] = x[0] + sums[l];
+        }
+    });
+    unroll!(j in [1, 2, 3] {
+        if j <= R / 2 {
+            let [cosines, sines] = odd_root(R, j);
+            let (mut even, mut odd) = (first.plus_scaled(cosines[1], sums[1]), differences[1].scaled(sines[1]));
+            unroll!(l in [2, 3] {
+                if l <= R / 2 {
+                    (even, odd) = (even.plus_scaled(cosines[l], sums[l]), odd.plus_scaled(sines[l], differences[l]));
+                }
+            });
+            (x[j], x[R - j]) = even.quarter_apart(odd);
+        }
+    });
+}

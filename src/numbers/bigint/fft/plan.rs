@@ -1,0 +1,162 @@
+//! The lengths of transforms, and the digits that each can take. `docs/multiplication.md` has the argument.
+
+/// The octets that hold a segment of 64 digits.
+pub const SEGMENT: usize = 8;
+
+/// The limits of a digit's bits. Below the least, the offset of the carries would leave the
+/// coefficients no room. The most is that of [`crate::isa::Vectors::cut`].
+const LEAST_BITS: usize = 12;
+pub const MOST_BITS: usize = 24;
+
+/// From this many points on, longer digits save more than the check costs. Set by `cargo bench --bench mul`.
+const CHECKED_POINTS: usize = 512;
+
+/// One transform.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plan {
+    /// That of the top pass.
+    pub radix: usize,
+    /// The octets of each child of the root: a power of 2.
+    pub row: usize,
+    /// The bits of a digit.
+    pub bits: usize,
+    /// Whether the rounding is proven for all operands. If not, each product must be checked.
+    pub is_proven: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Length {
+    radix: usize,
+    row: usize,
+    /// Below [`LEAST_BITS`] there is no proof.
+    proven_bits: usize,
+    checked_bits: usize,
+}
+
+/// 128 and 192 points, and then 4, 5, 6 and 7 times each power of 2.
+static LENGTHS: [Length; 72] = {
+    let (mut lengths, mut i) = ([Length::new(2 * SEGMENT); 72], 1);
+    while i < lengths.len() {
+        lengths[i] =
+            Length::new(if i == 1 { 3 * SEGMENT } else { (4 + (i - 2) % 4) * SEGMENT << ((i - 2) / 4) });
+        i += 1;
+    }
+    lengths
+};
+
+/// The longest product of one transform, in limbs. Each operand's transform then takes 671 MB.
+pub const LONGEST: usize = LENGTHS[LENGTHS.len() - 1].checked_capacity();
+
+impl Length {
+    const fn new(octets: usize) -> Self {
+        let odd = octets >> octets.trailing_zeros();
+        let radix = if odd > 1 {
+            odd
+        } else if octets < 4 * SEGMENT {
+            2
+        } else {
+            4
+        };
+        let (row, points) = (octets / radix, 8.0 * octets as f64);
+        // The relative error of one transform, in units of 2^-53.
+        let (levels, factors) = ((8 * octets).ilog2(), 2 + (8 * octets - 1).ilog2() / 9);
+        let passes = (8 * row).ilog2().div_ceil(2) + 2;
+        let transform =
+            3.1 * (passes * factors) as f64 + 2.0 * levels as f64 + if odd > 1 { 26.0 } else { 0.0 };
+        let worst = (3.0 * transform + 8.0) * points / 2.0;
+        // The mean square of the error for random operands, which `errors_are_as_modelled` confirms.
+        // The more coefficients there are, the more deviations must fit below 1/2.
+        let levels = octets.ilog2() as f64 + 1.0;
+        let (variance, deviations) = (0.015 * points * levels, 5.8 + 0.19 * levels);
+        let mut checked_bits = MOST_BITS;
+        while variance * (deviations * unit(checked_bits)) * (deviations * unit(checked_bits)) > 0.25 {
+            checked_bits -= 1;
+        }
+        Self { radix, row, proven_bits: proven_bits(worst), checked_bits }
+    }
+
+    const fn plan(&self, bits: usize, is_proven: bool) -> Plan {
+        Plan { radix: self.radix, row: self.row, bits, is_proven }
+    }
+
+    const fn checked_capacity(&self) -> usize {
+        self.plan(self.checked_bits, false).capacity()
+    }
+}
+
+/// 2^(2 `bits` - 53).
+const fn unit(bits: usize) -> f64 {
+    (1u64 << (2 * bits)) as f64 / (1u64 << 53) as f64
+}
+
+const fn proven_bits(worst: f64) -> usize {
+    let mut bits = MOST_BITS;
+    while worst * unit(bits) >= 0.5 {
+        bits -= 1;
+    }
+    bits
+}
+
+/// The lengths from the first that could hold `limbs`.
+fn lengths_from(limbs: usize) -> &'static [Length] {
+    &LENGTHS[LENGTHS.partition_point(|length| length.checked_capacity() < limbs)..]
+}
+
+impl Plan {
+    /// The shortest proven plan with a capacity of `limbs`.
+    pub fn proven(limbs: usize) -> Option<Self> {
+        let plans = lengths_from(limbs).iter().map(|length| length.plan(length.proven_bits, true));
+        plans.take_while(|plan| plan.bits >= LEAST_BITS).find(|plan| plan.capacity() >= limbs)
+    }
+
+    /// The fastest plan with a capacity of `limbs`.
+    pub fn fastest(limbs: usize) -> Option<Self> {
+        lengths_from(limbs).iter().find_map(|length| {
+            let proven = length.plan(length.proven_bits, true);
+            if proven.bits >= LEAST_BITS && proven.capacity() >= limbs {
+                return Some(proven);
+            }
+            // Shorter digits than the most fail more rarely.
+            let bits = (64 * limbs).div_ceil(2 * proven.points() - 1).max(LEAST_BITS);
+            (proven.points() >= CHECKED_POINTS && bits <= length.checked_bits)
+                .then(|| length.plan(bits, false))
+        })
+    }
+
+    /// Every length with its longest digits, proven and checked.
+    #[cfg(test)]
+    pub fn all() -> impl Iterator<Item = Self> {
+        let both = |length: &Length| {
+            [length.plan(length.proven_bits, true), length.plan(length.checked_bits, false)]
+        };
+        LENGTHS.iter().flat_map(both).filter(|plan| plan.bits >= LEAST_BITS)
+    }
+
+    pub const fn octets(self) -> usize {
+        self.radix * self.row
+    }
+
+    /// The octets from one row to the next. A gap keeps long rows out of each other's cache sets.
+    pub const fn stride(self) -> usize {
+        self.row + if self.row >= 32 { 5 } else { 0 }
+    }
+
+    pub const fn points(self) -> usize {
+        8 * self.octets()
+    }
+
+    pub const fn segments(self) -> usize {
+        2 * self.octets() / SEGMENT
+    }
+
+    /// The most limbs of an operand, and of a product that does not wrap around. Products are
+    /// modulo B^(capacity + 1) + 1.
+    pub const fn capacity(self) -> usize {
+        self.segments() * self.bits - 1
+    }
+
+    /// The time of a product, in proportion.
+    pub fn cost(self) -> usize {
+        self.octets() * if self.is_proven { 10 } else { 11 }
+    }
+}

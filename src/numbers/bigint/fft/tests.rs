@@ -1,0 +1,43 @@
+//! The rounding errors themselves, against the proven bound and against the model.
+
+use super::*;
+
+/// The largest and the root-mean-square distance of the coefficients from integers.
+fn errors(set: Set, plan: Plan, terms: &[[Operand<'_>; 2]]) -> (f64, f64) {
+    let out = dispatch!(set, s => {
+        let out = coefficients(s, plan, terms);
+        unsafe { passes::pass::<_, true>(s, plan.radix, 2, out.buffer(), plan.stride(), 0..plan.row) };
+        out
+    });
+    let row = |r: usize| unsafe {
+        std::slice::from_raw_parts(out.buffer().at(r * plan.stride()).lane(0), 16 * plan.row)
+    };
+    let n = plan.points() as f64;
+    let distances = || (0..plan.radix).flat_map(row).map(|x| ((x / n).round().mul_add(-n, *x) / n).abs());
+    (distances().fold(0.0, f64::max), (distances().map(|d| d * d).sum::<f64>() / (2.0 * n)).sqrt())
+}
+
+#[test]
+fn errors_are_as_modelled() {
+    let mut rng = fastrand::Rng::with_seed(23);
+    for plan in Plan::all().filter(|plan| !plan.is_proven && plan.points() <= 1 << 16) {
+        let a: Vec<u64> = (0..plan.capacity() / 2).map(|_| rng.u64(..)).collect();
+        for set in Set::available() {
+            let (worst, typical) = errors(set, plan, &[[Operand::Limbs(&a); 2]]);
+            assert!(worst < 0.4 && (0.012..0.09).contains(&typical), "{set:?}, {plan:?}: {worst}, {typical}");
+        }
+    }
+}
+
+/// Bytes of 0x80 and 0x7f make 16-bit digits close to the largest, which the bound allows for.
+#[test]
+fn proven_plans_stay_far_inside_their_bound() {
+    for plan in Plan::all().filter(|plan| plan.is_proven && plan.bits == 16) {
+        for limb in [0x8000_8000_8000_8000, 0x7fff_7fff_7fff_7fff, 0x8000_7fff_8000_7fff] {
+            let a = vec![limb; plan.capacity()];
+            for set in Set::available() {
+                assert!(errors(set, plan, &[[Operand::Limbs(&a); 2]]).0 < 0.05, "{set:?}, {plan:?}");
+            }
+        }
+    }
+}
