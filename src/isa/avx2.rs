@@ -193,19 +193,30 @@ impl Nibbles for Avx2 {
     }
 
     #[inline(always)]
-    fn multiply_limbs(self, out: &mut [u64; 16], source: &[u64; 16], x: u64, mut carry: u64) -> u64 {
+    fn multiply_limbs<const FIRST: usize>(
+        self,
+        out: &mut [u64; 16],
+        source: &[u64; 16],
+        x: u64,
+        mut carry: u64,
+    ) -> u64 {
+        const { assert!(FIRST + 4 <= 16) };
         unsafe {
             asm!(
-                "clc",
-                ".irp byte, 0, 16, 32, 48, 64, 80, 96, 112",
-                "mulx {high}, {low}, [{source} + \\byte]",
-                "adc {low}, {carry}",
-                "mov [{out} + \\byte], {low}",
-                "mulx {carry}, {low}, [{source} + \\byte + 8]",
+                "mulx {high}, {low}, [{source} + {byte}]",
+                "add {low}, {carry}",
+                "mov [{out} + {byte}], {low}",
+                "mulx {carry}, {low}, [{source} + {byte} + 8]",
                 "adc {low}, {high}",
-                "mov [{out} + \\byte + 8], {low}",
-                ".endr",
+                "mov [{out} + {byte} + 8], {low}",
+                "mulx {high}, {low}, [{source} + {byte} + 16]",
+                "adc {low}, {carry}",
+                "mov [{out} + {byte} + 16], {low}",
+                "mulx {carry}, {low}, [{source} + {byte} + 24]",
+                "adc {low}, {high}",
+                "mov [{out} + {byte} + 24], {low}",
                 "adc {carry}, 0",
+                byte = const 8 * FIRST,
                 source = in(reg) source.as_ptr(),
                 out = in(reg) out.as_mut_ptr(),
                 carry = inout(reg) carry,

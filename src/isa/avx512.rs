@@ -1,4 +1,4 @@
-//! AVX-512 with IFMA and VBMI, as from Ice Lake and Zen 4 on. Every `unsafe` block here rests on
+//! AVX-512 with IFMA, VBMI, VNNI and GFNI, as from Ice Lake and Zen 4 on. Every `unsafe` block here rests on
 //! `self`, which shows that the CPU has them.
 
 use super::avx2::{Avx2, Cutter};
@@ -19,6 +19,8 @@ impl Avx512 {
             && is_x86_feature_detected!("avx512vl")
             && is_x86_feature_detected!("avx512ifma")
             && is_x86_feature_detected!("avx512vbmi")
+            && is_x86_feature_detected!("avx512vnni")
+            && is_x86_feature_detected!("gfni")
     }
 
     /// # Safety
@@ -35,7 +37,8 @@ impl Vectors for Avx512 {
 
     #[inline(always)]
     fn enter<T>(self, body: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,fma,bmi2,avx512f,avx512bw,avx512dq,avx512vl,avx512ifma,avx512vbmi")]
+        #[target_feature(enable = "avx2,fma,bmi2,avx512f,avx512bw,avx512dq,avx512vl")]
+        #[target_feature(enable = "avx512ifma,avx512vbmi,avx512vnni,gfni")]
         fn compiled<T>(body: impl FnOnce() -> T) -> T {
             body()
         }
@@ -143,6 +146,12 @@ impl Wide for Avx512 {
         add_low_product(sum, a, b) = _mm512_madd52lo_epu64;
         add_high_product(sum, a, b) = _mm512_madd52hi_epu64;
         min_words(a, b) = _mm512_min_epu64;
+        add_dots(sums, unsigned, signed) = _mm512_dpbusd_epi32;
+    }
+
+    #[inline(always)]
+    fn columns(self, x: __m512i) -> __m512i {
+        unsafe { _mm512_gf2p8affine_epi64_epi8::<0x80>(self.splat_word(0x8040_2010_0804_0201), x) }
     }
 
     #[inline(always)]

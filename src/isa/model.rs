@@ -81,8 +81,14 @@ impl Nibbles for Plain<4> {
         from_fn(|d| from_fn(|i| element(&entries[i / 8], 1, i % 8 * 4 + d) as u8))
     }
 
-    fn multiply_limbs(self, out: &mut [u64; 16], source: &[u64; 16], x: u64, mut carry: u64) -> u64 {
-        for (out, limb) in out.iter_mut().zip(source) {
+    fn multiply_limbs<const FIRST: usize>(
+        self,
+        out: &mut [u64; 16],
+        source: &[u64; 16],
+        x: u64,
+        mut carry: u64,
+    ) -> u64 {
+        for (out, limb) in out.iter_mut().zip(source).skip(FIRST).take(4) {
             (*out, carry) = limb.carrying_mul(x, carry);
         }
         carry
@@ -111,6 +117,17 @@ impl Wide for Plain<W> {
         add_high_product(sum, a, b) = sum.wrapping_add(((u128::from(a & LOW_52) * u128::from(b & LOW_52)) >> 52) as u64);
         min_words(a, b) = a.min(b);
         bits_below(x, ends) = x & ((1u128 << (ends as i64).clamp(0, 64)) - 1) as u64;
+    }
+
+    fn columns(self, x: Self::V) -> Self::V {
+        build(1, |i| {
+            (0..8).fold(0, |byte, t| 2 * byte + (element(&x, 1, i / 8 * 8 + t) >> (i % 8) & 1)) ^ 128
+        })
+    }
+
+    fn add_dots(self, sums: Self::V, unsigned: Self::V, signed: Self::V) -> Self::V {
+        let term = |i: usize| element(&unsigned, 1, i) as i64 * i64::from(element(&signed, 1, i) as i8);
+        build(4, |i| element(&sums, 4, i).wrapping_add_signed((4 * i..4 * i + 4).map(term).sum()))
     }
 
     fn spread_words(self, x: Self::V) -> [Self::V; 2] {

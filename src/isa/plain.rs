@@ -8,7 +8,9 @@ pub struct Plain<const W: usize>;
 /// Defines methods that treat each lane alone, as a `$lane`.
 macro_rules! by_lane {
     ($lane:ty: $($method:ident($($argument:ident),*) = $value:expr;)*) => {$(
-        #[inline(always)]
+        // Only tests have the wide ones, whose inlined code would take minutes to compile.
+        #[cfg_attr(not(test), inline(always))]
+        #[cfg_attr(test, inline(never))]
         fn $method(self, $($argument: Self::V),*) -> Self::V {
             let mut out = [0.0; W];
             for (i, lane) in out.iter_mut().enumerate() {

@@ -68,7 +68,7 @@ fn nibbles<S: Nibbles>(s: S) -> Vec<u64> {
         record.keep(&tables.map(|table| s.look_up_nibbles(&table, s.and(c, s.splat_word(u64::MAX / 17)))));
         let (mut out, [x, carry, source @ ..]) =
             ([0; 16], [(); 18].map(|()| u64::MAX << record.rng.u32(..3)));
-        let carry = s.multiply_limbs(&mut out, &source, x, carry);
+        let carry = s.multiply_limbs::<4>(&mut out, &source, x, carry);
         record.words.extend(out.into_iter().chain([carry]));
     }
     record.words
@@ -82,7 +82,7 @@ fn wide<S: Wide>(s: S) -> Vec<u64> {
         let ends = record.random(|rng| rng.i64(-40..100) as u64);
         record.keep(&[s.look_up(a, b), s.fields(a, b), s.fields_into(a, mask, b, c), s.bits_below(a, ends)]);
         record.keep(&[s.add_low_product(a, b, c), s.add_high_product(a, b, c), s.min_words(a, b)]);
-        record.keep(&s.spread_words(a));
+        record.keep(&[s.spread_words(a), [s.columns(a), s.add_dots(a, b, c)]].concat());
     }
     record.words
 }

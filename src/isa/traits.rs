@@ -96,8 +96,14 @@ pub trait Nibbles: Bytes {
     fn look_up_nibbles(self, table: &[u8; 16], indices: Self::V) -> Self::V;
     /// Entry d of the result has byte d of each of the 16 halves of `entries`.
     fn split_bytes(self, entries: [Self::V; 2]) -> [[u8; 16]; 4];
-    /// `out = x * source + carry`, in the scalar units. Returns the next carry.
-    fn multiply_limbs(self, out: &mut [u64; 16], source: &[u64; 16], x: u64, carry: u64) -> u64;
+    /// `out = x * source + carry` for four limbs from `FIRST`, in the scalar units. Returns the next carry.
+    fn multiply_limbs<const FIRST: usize>(
+        self,
+        out: &mut [u64; 16],
+        source: &[u64; 16],
+        x: u64,
+        carry: u64,
+    ) -> u64;
 }
 
 /// Look-ups in tables of 64 bytes, and products of 52 bits, in vectors of 512 bits.
@@ -112,6 +118,10 @@ pub trait Wide: Bytes {
     fn add_low_product(self, sum: Self::V, a: Self::V, b: Self::V) -> Self::V;
     /// `sum` plus the high 52 bits of that product.
     fn add_high_product(self, sum: Self::V, a: Self::V, b: Self::V) -> Self::V;
+    /// In each word, byte j gets bit j of all eight bytes, with that of the first on top, less 128.
+    fn columns(self, x: Self::V) -> Self::V;
+    /// Each half of `sums` plus four `unsigned` bytes times four `signed` ones.
+    fn add_dots(self, sums: Self::V, unsigned: Self::V, signed: Self::V) -> Self::V;
     /// Unsigned.
     fn min_words(self, a: Self::V, b: Self::V) -> Self::V;
     /// The bits of `x` below bit number `ends`, which is signed and may lie outside the word.

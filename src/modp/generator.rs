@@ -1,6 +1,6 @@
 //! Algorithm 1 of the paper: B_k mod p from a generator. It serves where 2^k = 1 mod p.
 
-use super::sum_pieces;
+use super::{pieces, sum_pieces};
 use crate::numbers::primes::prime_factors;
 use crate::numbers::word::Modulus;
 use std::ops::Range;
@@ -35,13 +35,13 @@ impl Generator {
     }
 }
 
-/// The form of B_k/k, for even k in [2, p - 3]. Each term advances the job by `term_nanos`.
-pub fn bernoulli_over_k(m: &Modulus, k: u64, term_nanos: f64) -> u64 {
+/// The form of B_k/k, for even k in [2, p - 3]. It advances the job by `nanos`.
+pub fn bernoulli_over_k(m: &Modulus, k: u64, nanos: f64) -> u64 {
     let generator = Generator::new(m);
     let g = m.form(generator.g);
     let r = m.pow(g, k - 1);
     // Term i is r^(i+1) ((g - 1)/2 - q_i), where q_i is the quotient of g (g^i mod p) by p.
-    let quotients = sum_pieces(m, term_nanos, |piece| {
+    let quotients = sum_pieces(m, m.p / 2, pieces(m.p / 2), nanos, |piece| {
         let split = piece.end - (piece.end - piece.start) % CHAINS as u64;
         let bulk = quotient_sum::<CHAINS>(m, generator, r, piece.start..split);
         m.add(bulk, quotient_sum::<1>(m, generator, r, split..piece.end))

@@ -5,13 +5,15 @@ mod generator;
 mod kernel;
 mod orbit;
 pub mod power;
+mod towers;
 
 use crate::isa::Set;
-use crate::numbers::powers;
+use crate::numbers::powers::Powers;
 use crate::numbers::word::Modulus;
 use crate::task;
 use orbit::Orbits;
 use std::ops::Range;
+use towers::Towers;
 
 /// The largest p for a sum of O(p) terms. The kernels' overflow bounds rest on it.
 pub const MAX_SUM_PRIME: u64 = 1 << 44;
@@ -27,7 +29,7 @@ pub fn residue(k: u64, p: u64) -> u64 {
 /// [`residue`] as a step of its own, which advances the job by its modelled time as it goes.
 pub fn counted_residue(k: u64, p: u64) -> u64 {
     let set = Set::current();
-    batch(set, k, &[p], set.costs().term_nanos(p as f64))[0]
+    batch(set, k, &[p], set.costs().residue_nanos(p as f64))[0]
 }
 
 /// Sets `out` to [`residue`] at each of `primes`.
@@ -37,49 +39,74 @@ pub fn residues(k: u64, primes: &[u64], out: &mut [u64]) {
     }
 }
 
-fn batch(set: Set, k: u64, primes: &[u64], term_nanos: f64) -> Vec<u64> {
-    debug_assert!(
-        primes.iter().all(|&p| k.is_multiple_of(2) && !k.is_multiple_of(p - 1) && p <= MAX_SUM_PRIME)
-    );
-    let all = Orbits::for_primes(set, k, primes);
-    let fractions: Vec<(u64, u64)> =
-        all.iter().map(|orbits| over_k(kernel::choose(set, orbits), orbits, term_nanos)).collect();
-    let inverses =
-        powers::all(set, all.iter().zip(&fractions).map(|(o, &(_, divisor))| (&o.m, divisor, o.m.p - 2)));
-    all.iter()
-        .zip(fractions)
-        .zip(inverses)
-        .map(|((o, (dividend, _)), inverse)| o.m.mul(o.m.mul(dividend, inverse), k))
-        .collect()
+/// The residues, each of which advances the job by `nanos` as it goes.
+fn batch(set: Set, k: u64, primes: &[u64], nanos: f64) -> Vec<u64> {
+    assert!(k.is_multiple_of(2) && primes.iter().all(|&p| p <= MAX_SUM_PRIME));
+    let (all, mut powers) = (Orbits::for_primes(set, k, primes), Powers::new(set));
+    let towers: Vec<Option<Towers>> = all.iter().map(|o| kernel::towers(set, o, pieces(o.terms()))).collect();
+    for (o, towers) in all.iter().zip(&towers) {
+        towers.inspect(|towers| powers.push(&o.m, o.m.add(o.m.one, o.m.one), towers.exponent));
+    }
+    let mut steps = powers.take();
+    let fraction = |(o, towers): (&Orbits, Option<Towers>)| {
+        over_k(kernel::choose(set, o), o, towers.and_then(|towers| Some((towers, steps.next()?))), nanos)
+    };
+    let fractions: Vec<(u64, u64)> = all.iter().zip(towers).map(fraction).collect();
+    drop(steps);
+    all.iter().zip(&fractions).for_each(|(o, &(_, divisor))| powers.push(&o.m, divisor, o.m.p - 2));
+    let residue =
+        |((o, (dividend, _)), inverse): ((&Orbits, (u64, u64)), u64)| o.m.mul(o.m.mul(dividend, inverse), k);
+    all.iter().zip(fractions).zip(powers.take()).map(residue).collect()
 }
 
-/// B_k/k as a quotient of forms. Each term advances the job by `term_nanos`.
-fn over_k(set: Set, orbits: &Orbits, term_nanos: f64) -> (u64, u64) {
-    let m = &orbits.m;
+/// B_k/k as a quotient of forms. With `towers` comes the form of 2 to their exponent.
+fn over_k(set: Set, orbits: &Orbits, towers: Option<(Towers, u64)>, nanos: f64) -> (u64, u64) {
+    let (m, terms) = (&orbits.m, orbits.terms());
     // With u = 2^(1-k), the factor 1/(1 - 2^k) is u/(u - 2).
     let divisor = m.sub(orbits.u, m.add(m.one, m.one));
-    if divisor == 0 {
-        return (generator::bernoulli_over_k(m, orbits.k, term_nanos), m.one);
+    if divisor == 0 && orbits.cube_root.is_none() {
+        return (generator::bernoulli_over_k(m, orbits.k, nanos), m.one);
     }
-    let odd = sum_pieces(m, term_nanos, |piece| kernel::odd_sum(set, orbits, piece));
-    let (total, below) = orbits.total_weight();
-    (m.mul(m.sub(total, m.mul(m.add(odd, odd), below)), orbits.u), m.mul(divisor, below))
+    let (alternating, below) = if let Some((towers, step)) = towers {
+        let rows = towers.rows() * orbits.count;
+        (
+            sum_pieces(m, rows, pieces(terms), nanos, |rows| {
+                kernel::tower_sum(set, orbits, &towers, step, rows)
+            }),
+            m.one,
+        )
+    } else {
+        let odd = sum_pieces(m, terms, pieces(terms), nanos, |piece| kernel::odd_sum(set, orbits, piece));
+        let (total, below) = orbits.total_weight();
+        (m.sub(total, m.mul(m.add(odd, odd), below)), below)
+    };
+    if orbits.cube_root.is_some() {
+        (alternating, below)
+    } else {
+        (m.mul(alternating, orbits.u), m.mul(divisor, below))
+    }
 }
 
-/// The most terms between two cancellation points.
-const PIECE_TERMS: u64 = 1 << 25;
+/// The pieces into which so many terms are cut, for threads and for cancellation.
+fn pieces(terms: u64) -> u64 {
+    terms.div_ceil(1 << 25)
+}
 
-/// Sums `piece_sum` over equal pieces of the (p - 1)/2 terms, in parallel.
-fn sum_pieces(m: &Modulus, term_nanos: f64, piece_sum: impl Fn(Range<u64>) -> u64 + Sync) -> u64 {
-    let (terms, count) = (m.p / 2, (m.p / 2).div_ceil(PIECE_TERMS));
-    let len = if count == 1 { terms } else { terms.div_ceil(count) };
+/// Sums `piece_sum` over `count` equal pieces of `len` items, in parallel, and advances the job by `nanos`.
+fn sum_pieces(
+    m: &Modulus,
+    len: u64,
+    count: u64,
+    nanos: f64,
+    piece_sum: impl Fn(Range<u64>) -> u64 + Sync,
+) -> u64 {
+    if count == 1 && nanos == 0.0 && m.p < 1 << 20 {
+        return piece_sum(0..len);
+    }
+    let cut = |i: usize| (u128::from(len) * i as u128 / u128::from(count)) as u64;
     let piece = |pieces: Range<usize>| {
-        let start = pieces.start as u64 * len;
-        let end = terms.min(start + len);
-        let sum = piece_sum(start..end);
-        if term_nanos > 0.0 || terms >= 1 << 20 {
-            task::advance((end - start) as f64 * term_nanos);
-        }
+        let sum = piece_sum(cut(pieces.start)..cut(pieces.end));
+        task::advance(nanos / count as f64);
         sum
     };
     task::reduce(0..count as usize, 1, &piece, &|a, b| m.add(a, b))

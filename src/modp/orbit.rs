@@ -4,9 +4,13 @@
 //! B_k/k = 1/(1 - 2^k) * sum of (-1)^y y^(k-1) over such a half. Here the half is
 //! y = g^i 2^-q for i < `count` and q < `len`, so the weight y^(k-1) is geometric in q, and
 //! the parities of x, x/2, x/4, ... mod p are the bits of the 2-adic number -x/p.
+//!
+//! Where 3 divides both p - 1 and k - 1, let z be a cube root of 1. Then y, z y and z^2 y have the
+//! same weight, and their sum is p or 2p. So a third of that half will do: B_k/k is the sum of
+//! (-1)^(y + z y + z^2 y) y^(k-1) over one y from each set of six.
 
 use crate::isa::Set;
-use crate::numbers::powers;
+use crate::numbers::powers::Powers;
 use crate::numbers::primes::{Factors, prime_factors};
 use crate::numbers::word::Modulus;
 use std::ops::Range;
@@ -18,9 +22,11 @@ pub struct Orbits {
     pub k: u64,
     /// 2^(1-k), the ratio of neighbouring weights in an orbit.
     pub u: u64,
-    /// The least n with 2^n = 1 or -1.
+    /// z, where the sum is over a sixth of the residues.
+    pub cube_root: Option<u64>,
+    /// The least n for which 2^n is 1 or -1, up to a power of z.
     pub len: u64,
-    count: u64,
+    pub count: u64,
     g: u64,
     /// g^(k-1).
     g_weight: u64,
@@ -44,65 +50,100 @@ fn is_unit(m: &Modulus, x: u64) -> bool {
 impl Orbits {
     /// For even k, and primes with p - 1 not dividing k. Their powers are taken side by side.
     pub fn for_primes(set: Set, k: u64, primes: &[u64]) -> Vec<Self> {
-        // The residues up to sign form a cyclic group of order p/2.
+        // The sets of two or of six form a cyclic group. At first one orbit stands for all of it.
         let blank = |&p: &u64| {
-            let m = Modulus::new(p);
-            Self { m, k: k % (p - 1), u: 0, len: p / 2, count: 1, g: m.one, g_weight: m.one, sign: 0 }
+            let (m, folds) = (Modulus::new(p), k % 3 == 1 && p % 3 == 1);
+            let (cube_root, len) = if folds { (Some(m.one), p / 6) } else { (None, p / 2) };
+            Self { m, k: k % (p - 1), u: 0, cube_root, len, count: 1, g: m.one, g_weight: m.one, sign: 0 }
         };
         let mut all: Vec<Self> = primes.iter().map(blank).collect();
-        let mut factors: Vec<Factors> = primes.iter().map(|p| prime_factors(p / 2)).collect();
-        Self::find_lengths(set, &mut all, &mut factors);
-        Self::find_generators(set, &mut all, &factors);
-
-        // As k - 1 is odd, u^len is 2^len.
-        let mut powers = powers::all(
-            set,
-            all.iter().flat_map(|o| {
-                let two = o.m.add(o.m.one, o.m.one);
-                [(&o.m, two, o.m.p - o.k), (&o.m, two, o.len), (&o.m, o.g, o.k - 1)]
-            }),
-        );
+        let mut factors: Vec<Factors> = all.iter().map(|o| prime_factors(o.len)).collect();
+        let mut powers = Powers::new(set);
+        Self::find_lengths(&mut powers, &mut all, &mut factors);
+        Self::find_generators(&mut powers, &mut all, &factors);
+        for o in &all {
+            powers.push(&o.m, o.m.add(o.m.one, o.m.one), o.m.p - o.k);
+            // As k - 1 is odd, u^len has the sign of 2^len.
+            powers.push(&o.m, o.in_group(2), o.len);
+            if o.count > 1 {
+                powers.push(&o.m, o.g, o.k - 1);
+            }
+        }
+        let mut powers = powers.take();
         for o in &mut all {
-            [o.u, o.sign, o.g_weight] = [(); 3].map(|()| powers.next().unwrap_or(0));
+            let mut next = || powers.next().unwrap_or(0);
+            (o.u, o.sign, o.g_weight) = (next(), next(), if o.count > 1 { next() } else { o.m.one });
         }
         all
     }
 
+    pub fn terms(&self) -> u64 {
+        self.len * self.count
+    }
+
+    /// The form of x, or of x^3, whose powers are 1 or -1 where those of x are trivial in the group.
+    fn in_group(&self, x: u64) -> u64 {
+        self.m.form(if self.cube_root.is_some() { x * x * x } else { x })
+    }
+
     /// Sets `len` and `count`, and keeps of the `factors` those of the count.
-    fn find_lengths(set: Set, all: &mut [Self], factors: &mut [Factors]) {
-        let mut powers = powers::all(
-            set,
-            all.iter().zip(&*factors).flat_map(|(o, factors)| {
-                factors.iter().map(|q| (&o.m, o.m.add(o.m.one, o.m.one), o.len / q))
-            }),
-        );
+    fn find_lengths(powers: &mut Powers, all: &mut [Self], factors: &mut [Factors]) {
+        for (o, factors) in all.iter().zip(&*factors) {
+            let two = o.in_group(2);
+            factors.iter().for_each(|q| powers.push(&o.m, two, o.len / q));
+        }
+        let mut powers = powers.take();
         for (o, factors) in all.iter_mut().zip(factors) {
             factors.retain(|_| powers.next().is_some_and(|power| is_unit(&o.m, power)));
             for &q in factors.iter() {
                 (o.len, o.count) = (o.len / q, o.count * q);
-                while o.len.is_multiple_of(q) && is_unit(&o.m, o.m.pow(o.m.form(2), o.len / q)) {
+                while o.len.is_multiple_of(q) && is_unit(&o.m, o.m.pow(o.in_group(2), o.len / q)) {
                     (o.len, o.count) = (o.len / q, o.count * q);
                 }
             }
         }
     }
 
-    /// Sets g, which need only generate the group modulo the orbit of 2.
-    fn find_generators(set: Set, all: &mut [Self], factors: &[Factors]) {
-        let mut open: Vec<usize> = (0..all.len()).filter(|&i| all[i].count > 1).collect();
-        let mut g = 1;
-        while !open.is_empty() {
-            g += 2;
-            open.iter().for_each(|&i| all[i].g = all[i].m.form(g));
-            let tests = open.iter().map(|&i| (&all[i], &factors[i]));
-            let mut powers = powers::all(
-                set,
-                tests.flat_map(|(o, factors)| factors.iter().map(|q| (&o.m, o.g, o.m.p / 2 / q))),
-            );
-            open.retain(|&i| {
-                powers.by_ref().take(factors[i].len()).filter(|&power| is_unit(&all[i].m, power)).count() > 0
-            });
+    /// Finds z, and g, which need only generate the group modulo the orbit of 2. A g of 1 is none yet.
+    fn find_generators(powers: &mut Powers, all: &mut [Self], factors: &[Factors]) {
+        let lacks = |o: &Self| (o.cube_root == Some(o.m.one), o.count > 1 && o.g == o.m.one);
+        let mut open: Vec<usize> = (0..all.len()).collect();
+        for x in (3..).step_by(2).filter(|&x| x != 9) {
+            open.retain(|&i| lacks(&all[i]) != (false, false));
+            if open.is_empty() {
+                return;
+            }
+            for (o, factors) in open.iter().map(|&i| (&all[i], &factors[i])) {
+                let (lacks_root, lacks_g) = lacks(o);
+                if lacks_root {
+                    powers.push(&o.m, o.m.form(x), o.m.p / 3);
+                }
+                factors
+                    .iter()
+                    .filter(|_| lacks_g)
+                    .for_each(|q| powers.push(&o.m, o.in_group(x), o.terms() / q));
+            }
+            let mut powers = powers.take();
+            for &i in &open {
+                let (o, factors) = (&mut all[i], &factors[i]);
+                let (lacks_root, lacks_g) = lacks(o);
+                if lacks_root {
+                    o.cube_root = powers.next();
+                }
+                if lacks_g
+                    && powers.by_ref().take(factors.len()).filter(|&power| is_unit(&o.m, power)).count() == 0
+                {
+                    o.g = o.m.form(x);
+                }
+            }
         }
+    }
+
+    /// The plain number y alone, or with z y and z^2 y.
+    #[inline(always)]
+    pub fn fold<const N: usize>(&self, y: u64) -> [u64; N] {
+        let second = self.cube_root.filter(|_| N > 1).map_or(0, |root| self.m.mul(y, root));
+        std::array::from_fn(|i| [y, second, self.m.p - self.m.add(y, second)][i])
     }
 
     /// The sum of all weights, as a numerator and a denominator.

@@ -31,7 +31,8 @@ fn check(k: u64, p: u64) {
     let (expected, m) = (algorithm_1(k, p), Modulus::new(p));
     let orbits = &Orbits::for_primes(Set::PORTABLE, k, &[p])[0];
     for set in sets(p / 2 * (1 + 1000 / orbits.len)) {
-        let (dividend, divisor) = over_k(set, orbits, 0.0);
+        let (dividend, divisor) = over_k(set, orbits, None, 0.0);
+        assert_eq!(batch(set, k, &[p], 0.0), [expected], "k = {k}, p = {p}, {set:?}");
         assert_eq!(m.mul(m.mul(dividend, m.invert(divisor)), k), expected, "k = {k}, p = {p}, {set:?}");
     }
     assert_eq!(m.mul(generator::bernoulli_over_k(&m, k, 0.0), k), expected, "k = {k}, p = {p}");
@@ -39,7 +40,7 @@ fn check(k: u64, p: u64) {
 
 #[test]
 fn batches_of_primes() {
-    for (k, range) in [(1000, 5..3000), (123_456_789_012, 60_000..61_000)] {
+    for (k, range) in [(1000, 5..3000), (1002, 200_000..200_500), (123_456_789_012, 60_000..61_000)] {
         let mut primes = between(range);
         primes.retain(|p| k % (p - 1) != 0);
         let over_index = |p: u64| algorithm_1(k % (p - 1), p) * pow(k % (p - 1), p - 2, p) % p;
@@ -74,6 +75,7 @@ fn random_primes() {
 fn each_side_of_each_plane_layout() {
     for p in [16, 21, 22, 23, 24, 25].into_iter().flat_map(neighbours) {
         check(1000, p);
+        check(1002, p);
     }
 }
 
@@ -93,18 +95,20 @@ fn pieces_of_large_primes_up_to_the_overflow_bounds() {
     let mut primes: Vec<u64> = [21, 22, 23, 24, 28, 30, 32, 35].into_iter().flat_map(neighbours).collect();
     // The last two divide 2^43 + 1 and 2^49 - 1: 2 has tiny order there.
     primes.extend([neighbours(44)[0], (1 << 31) - 1, 2_932_031_007_403, 4_432_676_798_593]);
-    for p in primes {
-        let (m, orbits) = (Modulus::new(p), &Orbits::for_primes(Set::current(), 123_456, &[p])[0]);
+    for (p, k) in primes.into_iter().flat_map(|p| [(p, 123_456), (p, 123_454)]) {
+        let (m, orbits) = (Modulus::new(p), &Orbits::for_primes(Set::current(), k, &[p])[0]);
         // The longer piece makes each kernel flush its sums.
-        for len in [if orbits.len < 100 { 5_000 } else { 250_000 }, (p / 4).min(9_000_000)] {
-            let terms = p / 5..p / 5 + len;
+        for len in [if orbits.len < 100 { 5_000 } else { 150_000 }, (p / 12).min(9_000_000)] {
+            let terms = p / 15..p / 15 + len;
             let mut expected = 0;
             for (i, run) in orbits.runs(terms.clone()).enumerate() {
-                assert!(i > 9 || run.weight == pow(run.start, 123_455, p));
-                let (mut y, mut weight) = (run.start, run.weight);
+                assert!(i > 9 || run.weight == pow(run.start, k - 1, p));
+                let others = |root: u64| [m.mul(run.start, root), m.mul(m.mul(run.start, root), root)];
+                let ([second, third], mut weight) = (orbits.cube_root.map_or([0; 2], others), run.weight);
+                let mut ys = [run.start, second, third];
                 for _ in 0..run.len {
-                    expected = m.add(expected, y % 2 * weight);
-                    (y, weight) = ((y + y % 2 * p) / 2, m.mul(weight, orbits.u));
+                    expected = m.add(expected, ys.iter().sum::<u64>() % 2 * weight);
+                    (ys, weight) = (ys.map(|y| (y + y % 2 * p) / 2), m.mul(weight, orbits.u));
                 }
             }
             for set in sets(len) {
@@ -116,6 +120,45 @@ fn pieces_of_large_primes_up_to_the_overflow_bounds() {
             }
         }
     }
+}
+
+/// Pieces of rows at each number of planes, and across the ends of rectangles and of orbits.
+#[test]
+fn rows_of_towers() {
+    let (mut rng, mut pieces) = (fastrand::Rng::with_seed(31), 0);
+    for (i, p) in [16, 19, 24, 32, 40, 44]
+        .into_iter()
+        .flat_map(|bits| between((1 << bits) - 200..(1 << bits) + 200 * u64::from(bits < 44)))
+        .enumerate()
+    {
+        let (m, orbits) =
+            (Modulus::new(p), &Orbits::for_primes(Set::current(), 6 * rng.u64(1..p / 6), &[p])[0]);
+        let width = [100, 1000, 3328, 9000][i % 4];
+        let layout = Towers::cheapest(p - orbits.k, orbits.len, |r| r.columns.abs_diff(width));
+        let Some((towers, _)) = layout.filter(|&(_, distance)| distance < 20_000) else { continue };
+        let step = m.pow(m.form(2), towers.exponent);
+        let first = [0, towers.rectangles[0].rows, towers.rows()][i % 3].saturating_sub(rng.u64(1..40));
+        let rows = first..(first + rng.u64(1..100)).min(towers.rows() * orbits.count);
+        let mut expected = 0;
+        for (orbit, e) in rows.clone().map(|row| (row / towers.rows(), row % towers.rows())) {
+            let start = orbits.runs(orbit * orbits.len..orbits.terms()).next().unwrap().start;
+            let mut y = m.mul(start, m.pow(step, e));
+            let mut weight = pow(y, orbits.k - 1, p);
+            for _ in 0..towers.rectangles[usize::from(e >= towers.rectangles[0].rows)].columns {
+                expected = if y % 2 == 0 { m.add(expected, weight) } else { m.sub(expected, weight) };
+                (y, weight) = ((y + y % 2 * p) / 2, m.mul(weight, orbits.u));
+            }
+        }
+        for set in Set::all().into_iter().filter(|set| set.name() == "avx512") {
+            assert_eq!(
+                m.plain(kernel::tower_sum(set, orbits, &towers, step, rows.clone())),
+                expected,
+                "p = {p}, {set:?}"
+            );
+        }
+        pieces += 1;
+    }
+    assert!(pieces > 60);
 }
 
 #[test]

@@ -6,7 +6,7 @@
 //! M' over its own modulus.
 
 use super::bigint::{Factor, Float, Multiplier, Nat, PARALLEL_LIMBS, product_window};
-use super::powers;
+use super::powers::Powers;
 use super::word::Modulus;
 use crate::isa::Set;
 use crate::sys::gmp;
@@ -152,10 +152,11 @@ fn numerators(derivative: &[u64], span: Span<'_>) -> Vec<u64> {
             (m, others, m.mul(m.form(cofactor), m.form(others)))
         }));
     }
-    let inverses = powers::all(Set::current(), primes.iter().map(|(m, _, cofactor)| (m, *cofactor, m.p - 2)));
+    let mut powers = Powers::new(Set::current());
+    primes.iter().for_each(|(m, _, cofactor)| powers.push(m, *cofactor, m.p - 2));
     let mut terms = primes
         .iter()
-        .zip(inverses)
+        .zip(powers.take())
         .zip(span.residues)
         .map(|(((m, others, _), inverse), &residue)| m.mul(inverse, residue) * others);
     let add =

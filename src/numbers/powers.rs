@@ -1,7 +1,7 @@
 //! Many modular powers side by side, each with a modulus of its own.
 
 use crate::isa::{Set, Vectors, dispatch};
-use crate::numbers::word::Modulus;
+use crate::numbers::word::{Modulus, reduce};
 use std::hint::select_unpredictable;
 
 /// Enough powers at once to hide the latency of a product, in vectors and in scalars.
@@ -11,81 +11,118 @@ const CHAINS: usize = 4;
 /// Vectors work with R = 2^32 on numbers below 2p, which needs 4p <= R.
 const VECTOR_BITS: u32 = 30;
 
-/// A modulus, the form of a base, and an exponent.
-pub type Power<'a> = (&'a Modulus, u64, u64);
-
-/// The forms of the powers, in order.
-pub fn all<'a>(set: Set, powers: impl Iterator<Item = Power<'a>>) -> std::vec::IntoIter<u64> {
-    let mut waiting = Vec::with_capacity(4 * LANES);
-    powers.for_each(|power| waiting.push(power));
-    let mut results = Vec::with_capacity(waiting.len());
-    for chunk in waiting.chunks(LANES) {
-        let mut in_scalars =
-            || chunk.chunks(CHAINS).for_each(|few| results.extend(&in_scalars(few)[..few.len()]));
-        if chunk.len() <= CHAINS || chunk.iter().any(|(m, ..)| m.p >> VECTOR_BITS != 0) {
-            in_scalars();
-        } else {
-            dispatch!(set, s =>
-                plain: in_scalars(),
-                nibbles: results.extend(&in_vectors(s, chunk)[..chunk.len()]),
-                wide: results.extend(&in_vectors(s, chunk)[..chunk.len()]));
-        }
-    }
-    results.into_iter()
+/// Powers that wait to be taken together.
+pub struct Powers {
+    set: Set,
+    chunks: Vec<Chunk>,
+    len: usize,
 }
 
-fn in_scalars(powers: &[Power<'_>]) -> [u64; CHAINS] {
-    if let [(m, base, exponent)] = *powers {
-        return [m.pow(base, exponent); CHAINS];
-    }
-    let mut chains: [Power<'_>; CHAINS] = std::array::from_fn(|i| powers[i.min(powers.len() - 1)]);
-    let mut results = chains.map(|(m, ..)| m.one);
-    for bit in 0..u64::BITS - chains.iter().fold(0, |all, chain| all | chain.2).leading_zeros() {
-        for (result, (m, base, exponent)) in results.iter_mut().zip(&mut chains) {
-            *result = m.mul(*result, select_unpredictable(*exponent >> bit & 1 == 1, *base, m.one));
-            *base = m.mul(*base, *base);
-        }
-    }
-    results
+#[derive(Clone, Copy)]
+struct Chunk {
+    ps: [u64; LANES],
+    inverses: [u64; LANES],
+    /// Each starts as the form of 1.
+    results: [u64; LANES],
+    bases: [u64; LANES],
+    exponents: [u64; LANES],
 }
 
-fn in_vectors<S: Vectors>(s: S, powers: &[Power<'_>]) -> [u64; LANES] {
-    let ([mut ps, mut inverses, mut results, mut bases, mut exponents], mut all) = ([[0; LANES]; 5], 0);
-    for (i, &(m, base, exponent)) in powers.iter().enumerate().take(LANES) {
-        (ps[i], inverses[i], results[i], bases[i], exponents[i]) =
-            (m.p, m.inverse.wrapping_neg(), m.one, base, exponent);
-        all |= exponent;
+impl Powers {
+    pub fn new(set: Set) -> Self {
+        Self { set, chunks: Vec::new(), len: 0 }
     }
-    s.enter(
-        #[inline(always)]
-        || {
-            let (zero, one) = (s.splat_word(0), s.splat_word(1));
-            // The results stay forms for 2^64, since the bases become forms for 2^32.
-            let mut state = [[zero; 3]; LANES / 2];
-            for (state, lane) in state.iter_mut().zip((0..LANES).step_by(S::WIDTH)) {
-                *state = [
-                    s.read(&results[lane..]),
-                    mul(s, s.read(&bases[lane..]), one, &ps[lane..], &inverses[lane..]),
-                    s.read(&exponents[lane..]),
-                ];
+
+    /// Adds a power of the form `base`.
+    #[inline]
+    pub fn push(&mut self, m: &Modulus, base: u64, exponent: u64) {
+        if self.len == LANES * self.chunks.len() {
+            let none = [0; LANES];
+            self.chunks.push(Chunk { ps: none, inverses: none, results: none, bases: none, exponents: none });
+        }
+        let (chunk, i) = (&mut self.chunks[self.len / LANES], self.len % LANES);
+        (chunk.ps[i], chunk.inverses[i], chunk.results[i]) = (m.p, m.inverse.wrapping_neg(), m.one);
+        (chunk.bases[i], chunk.exponents[i]) = (base, exponent);
+        self.len += 1;
+    }
+
+    /// The forms of all powers since the last call, in order.
+    pub fn take(&mut self) -> impl Iterator<Item = u64> {
+        let len = std::mem::take(&mut self.len);
+        for (first, chunk) in (0..len).step_by(LANES).zip(&mut self.chunks) {
+            let count = LANES.min(len - first);
+            let bits = u64::BITS - chunk.exponents[..count].iter().fold(0, |all, e| all | e).leading_zeros();
+            if count <= CHAINS || chunk.ps[..count].iter().fold(0, |all, p| all | p) >> VECTOR_BITS != 0 {
+                chunk.in_scalars(count, bits);
+            } else {
+                dispatch!(self.set, s =>
+                    plain: chunk.in_scalars(count, bits), nibbles: chunk.in_vectors(s, bits), wide: chunk.in_vectors(s, bits));
             }
-            for _ in 0..u64::BITS - all.leading_zeros() {
-                for (v, [result, base, exponent]) in state[..LANES / S::WIDTH].iter_mut().enumerate() {
-                    let change = s
-                        .xor(*result, mul(s, *result, *base, &ps[v * S::WIDTH..], &inverses[v * S::WIDTH..]));
-                    *result = s.xor(*result, s.and(change, s.sub_words(zero, s.and(*exponent, one))));
-                    (*base, *exponent) = (
-                        mul(s, *base, *base, &ps[v * S::WIDTH..], &inverses[v * S::WIDTH..]),
-                        s.shift_right(*exponent, 1),
-                    );
+        }
+        let chunks = &self.chunks;
+        (0..len).map(move |i| chunks[i / LANES].results[i % LANES])
+    }
+}
+
+impl Chunk {
+    fn in_scalars(&mut self, count: usize, bits: u32) {
+        for first in (0..count).step_by(CHAINS) {
+            match count - first {
+                1 => self.chains::<1>(first, bits),
+                2 => self.chains::<2>(first, bits),
+                3 => self.chains::<3>(first, bits),
+                _ => self.chains::<CHAINS>(first, bits),
+            }
+        }
+    }
+
+    fn chains<const N: usize>(&mut self, first: usize, bits: u32) {
+        let mut chains: [(u64, u64); N] =
+            std::array::from_fn(|i| (self.results[first + i], self.bases[first + i]));
+        for bit in 0..bits {
+            for (i, (result, base)) in (first..).zip(&mut chains) {
+                let (i, x) = (i % LANES, *base);
+                let mul = |y: u64| {
+                    reduce(u128::from(x) * u128::from(y), self.ps[i], self.inverses[i].wrapping_neg())
+                };
+                (*result, *base) =
+                    (select_unpredictable(self.exponents[i] >> bit & 1 == 1, mul(*result), *result), mul(x));
+            }
+        }
+        self.results[first..first + N].copy_from_slice(&chains.map(|chain| chain.0));
+    }
+
+    fn in_vectors<S: Vectors>(&mut self, s: S, bits: u32) {
+        let Self { ps, inverses, results, bases, exponents } = self;
+        s.enter(
+            #[inline(always)]
+            || {
+                let (zero, one) = (s.splat_word(0), s.splat_word(1));
+                // The results stay forms for 2^64, since the bases become forms for 2^32.
+                let mut state = [[zero; 3]; LANES / 2];
+                for (state, i) in state.iter_mut().zip((0..LANES).step_by(S::WIDTH)) {
+                    let base = mul(s, s.read(&bases[i..]), one, &ps[i..], &inverses[i..]);
+                    *state = [s.read(&results[i..]), base, s.read(&exponents[i..])];
                 }
-            }
-            for (state, lane) in state.iter().zip((0..LANES).step_by(S::WIDTH)) {
-                s.write(&mut results[lane..], state[0]);
-            }
-        },
-    );
-    std::array::from_fn(|i| results[i].min(results[i].wrapping_sub(ps[i])))
+                for _ in 0..bits {
+                    for (v, [result, base, exponent]) in state[..LANES / S::WIDTH].iter_mut().enumerate() {
+                        let (ps, inverses) = (&ps[v * S::WIDTH..], &inverses[v * S::WIDTH..]);
+                        let change = s.xor(*result, mul(s, *result, *base, ps, inverses));
+                        *result = s.xor(*result, s.and(change, s.sub_words(zero, s.and(*exponent, one))));
+                        (*base, *exponent) =
+                            (mul(s, *base, *base, ps, inverses), s.shift_right(*exponent, 1));
+                    }
+                }
+                for (state, i) in state.iter().zip((0..LANES).step_by(S::WIDTH)) {
+                    s.write(&mut results[i..], state[0]);
+                }
+                results
+                    .iter_mut()
+                    .zip(ps)
+                    .for_each(|(result, p)| *result = (*result).min(result.wrapping_sub(*p)));
+            },
+        );
+    }
 }
 
 /// a b/2^32, for the moduli `ps` and the negatives of their `inverses`.
@@ -107,17 +144,18 @@ mod tests {
             (1..50).zip([100, 1 << 20, 1 << VECTOR_BITS, 1 << 31, 1 << 44].into_iter().cycle())
         {
             let moduli: Vec<Modulus> = (0..count).map(|_| Modulus::new((top - rng.u64(1..90)) | 1)).collect();
-            let powers: Vec<Power<'_>> = moduli
+            let powers: Vec<(&Modulus, u64, u64)> = moduli
                 .iter()
                 .map(|m| (m, m.p - 1 - rng.u64(..m.p) * rng.u64(..2), rng.u64(..) >> rng.u32(..64)))
                 .collect();
             let expected: Vec<u64> =
                 powers.iter().map(|&(m, base, exponent)| m.pow(base, exponent)).collect();
-            assert!(
-                Set::all()
-                    .into_iter()
-                    .all(|set| all(set, powers.iter().copied()).eq(expected.iter().copied()))
-            );
+            for mut batch in Set::all().into_iter().map(Powers::new) {
+                for count in [powers.len(), powers.len() / 2] {
+                    powers[..count].iter().for_each(|&(m, base, exponent)| batch.push(m, base, exponent));
+                    assert_eq!(batch.take().collect::<Vec<u64>>(), expected[..count]);
+                }
+            }
         }
     }
 }

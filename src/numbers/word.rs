@@ -14,6 +14,14 @@ pub const fn inverse_mod_word(n: u64) -> u64 {
     x
 }
 
+/// [`Modulus::reduce`], from p and its inverse.
+#[inline]
+pub fn reduce(x: u128, p: u64, inverse: u64) -> u64 {
+    let multiple = u128::from((x as u64).wrapping_mul(inverse)) * u128::from(p);
+    let (difference, borrows) = ((x >> 64) as u64).overflowing_sub((multiple >> 64) as u64);
+    select_unpredictable(borrows, difference.wrapping_add(p), difference)
+}
+
 /// An odd modulus p > 1.
 ///
 /// The *form* of x is x R mod p. [`Modulus::mul`] of two forms is a form, and of a form and
@@ -49,8 +57,7 @@ impl Modulus {
     /// x / R, for x < p R.
     #[inline]
     pub fn reduce(&self, x: u128) -> u64 {
-        let multiple = u128::from((x as u64).wrapping_mul(self.inverse)) * u128::from(self.p);
-        self.sub((x >> 64) as u64, (multiple >> 64) as u64)
+        reduce(x, self.p, self.inverse)
     }
 
     #[inline]
@@ -115,16 +122,23 @@ impl Modulus {
     }
 
     /// 1 + r + ... + r^(n-1), from a form to a form.
-    pub fn geometric_sum(&self, mut r: u64, mut n: u64) -> u64 {
+    pub fn geometric_sum(&self, r: u64, n: u64) -> u64 {
+        self.geometric_sums(r, [n])[0]
+    }
+
+    /// [`Modulus::geometric_sum`] of several lengths.
+    pub fn geometric_sums<const N: usize>(&self, mut r: u64, mut lengths: [u64; N]) -> [u64; N] {
         // `block` sums 2^i terms, and `r` is the first term after them.
-        let (mut sum, mut block) = (0, self.one);
-        while n != 0 {
-            sum = select_unpredictable(n & 1 == 1, self.add(block, self.mul(sum, r)), sum);
+        let (mut sums, mut block) = ([0; N], self.one);
+        while lengths != [0; N] {
+            for (sum, n) in sums.iter_mut().zip(&mut lengths) {
+                *sum = select_unpredictable(*n & 1 == 1, self.add(block, self.mul(*sum, r)), *sum);
+                *n >>= 1;
+            }
             block = self.mul(block, r + self.one);
             r = self.mul(r, r);
-            n >>= 1;
         }
-        sum
+        sums
     }
 }
 

@@ -1,12 +1,15 @@
 //! The kernels, which sum the weights of the odd terms, and the choice among them.
 #![allow(unsafe_code)]
 
+mod columns;
+mod field;
 mod shuffle;
 mod table;
 mod tally;
 mod wide;
 
 use super::orbit::Orbits;
+use super::towers::Towers;
 use crate::isa::{Set, dispatch};
 use crate::numbers::word::Modulus;
 use std::ops::Range;
@@ -21,7 +24,25 @@ pub fn choose(set: Set, orbits: &Orbits) -> Set {
     if orbits.len >= shortest || orbits.m.p < TABLE_PRIME { set } else { Set::PORTABLE }
 }
 
-/// The form of the sum of y^(k-1) over the odd y among `terms`.
+/// The layout for [`tower_sum`] in `pieces`, where that is the faster kernel.
+pub fn towers(set: Set, orbits: &Orbits, pieces: u64) -> Option<Towers> {
+    let suits = dispatch!(set, _s => plain: false, nibbles: false, wide: orbits.cube_root.is_none() && orbits.len > 8000);
+    let cuts = pieces.div_ceil(orbits.count);
+    let (towers, cost) =
+        suits.then(|| Towers::cheapest(orbits.m.p - orbits.k, orbits.len, |r| columns::cost(r, cuts)))??;
+    (cost < orbits.len / 3 * 4 + 40_000 / orbits.count).then_some(towers)
+}
+
+/// The form of the sum of (-1)^y y^(k-1) over some `rows` of [`towers`], which count on from one
+/// orbit to the next. `step` is the form of 2 to their exponent.
+pub fn tower_sum(set: Set, orbits: &Orbits, towers: &Towers, step: u64, rows: Range<u64>) -> u64 {
+    dispatch!(set, _s =>
+        plain: unreachable!("only wide sets have towers"),
+        nibbles: unreachable!("only wide sets have towers"),
+        wide: columns::alternating_sum(_s, orbits, towers, step, rows))
+}
+
+/// The form of the sum of y^(k-1) over those y among `terms` whose [`Orbits::fold`] has an odd sum.
 pub fn odd_sum(set: Set, orbits: &Orbits, terms: Range<u64>) -> u64 {
     dispatch!(set, s =>
         plain: table::odd_sum(orbits, terms),

@@ -34,6 +34,18 @@ fn sum_in_planes<S: Nibbles, const N: usize, const NARROW: usize>(
     orbits: &Orbits,
     terms: Range<u64>,
 ) -> u64 {
+    match orbits.cube_root {
+        None => folded_sum::<S, N, NARROW, 1>(s, orbits, terms),
+        Some(_) => folded_sum::<S, N, NARROW, 3>(s, orbits, terms),
+    }
+}
+
+/// Each parity is the exclusive or of those of `FOLD` rows.
+fn folded_sum<S: Nibbles, const N: usize, const NARROW: usize, const FOLD: usize>(
+    s: S,
+    orbits: &Orbits,
+    terms: Range<u64>,
+) -> u64 {
     s.enter(
         #[inline(always)]
         move || {
@@ -54,25 +66,35 @@ fn sum_in_planes<S: Nibbles, const N: usize, const NARROW: usize>(
             let mut expansion = [Block([0; BLOCK_LIMBS]); MAX_BLOCKS];
             let row_shift = expand_blocks(s, m, &mut expansion[..blocks]);
 
-            let mut buffers = [[Block([0; BLOCK_LIMBS]); MAX_BLOCKS]; 2];
-            let [mut row, mut next_row] = buffers.each_mut();
+            let mut buffers = [[const { MaybeUninit::uninit() }; MAX_BLOCKS]; 2];
+            let [mut row, mut next_row] = buffers.each_mut().map(|buffer| {
+                buffer[..blocks]
+                    .iter_mut()
+                    .for_each(|block| _ = block.write([Block([0; BLOCK_LIMBS]); FOLD]));
+                // SAFETY: they have just been written.
+                unsafe { buffer[..blocks].assume_init_mut() }
+            });
             let mut tally = Tally::<S, N, NARROW>::new(s, m, &byte_ratios);
             let mut roots = Roots::empty();
             roots.clear(s, blocks);
             let mut runs = orbits.runs(terms);
             let Some(mut run) = runs.next() else { return 0 };
-            let (mut made, mut carry, zeros) = (0, 0, [s.splat_word(0); N]);
+            let (mut made, mut carries, mut starts) = (0, [0; FOLD], orbits.fold::<FOLD>(run.start));
             loop {
                 // The last row made as many blocks of this one as it had itself.
                 let bits = run.len.min(row_bits);
                 let used = (bits.div_ceil(BLOCK_BITS) as usize).min(blocks);
                 for b in made..used {
-                    carry = s.multiply_limbs(&mut row[b].0, &expansion[b].0, run.start, carry);
+                    for i in 0..FOLD {
+                        carries[i] = multiply_block(s, &mut row[b][i], &expansion[b], starts[i], carries[i]);
+                    }
                 }
                 if bits % BLOCK_BITS != 0 {
-                    let (limbs, last) = (&mut row[used - 1].0, (bits % BLOCK_BITS) as usize);
-                    limbs[last / 64] &= (1 << (last % 64)) - 1;
-                    limbs[last / 64 + 1..].fill(0);
+                    let last = (bits % BLOCK_BITS) as usize;
+                    for Block(limbs) in &mut row[used - 1] {
+                        limbs[last / 64] &= (1 << (last % 64)) - 1;
+                        limbs[last / 64 + 1..].fill(0);
+                    }
                 }
                 let next = match run.len > row_bits {
                     true => Some(Run {
@@ -82,16 +104,18 @@ fn sum_in_planes<S: Nibbles, const N: usize, const NARROW: usize>(
                     }),
                     false => runs.next(),
                 };
-                let next_start = next.map_or(0, |next| next.start);
+                starts = orbits.fold(next.map_or(1, |next| next.start));
 
-                let mut sums = zeros;
+                let mut sums = [s.splat_word(0); N];
                 if used < made {
                     roots.clear(s, blocks);
                 }
-                (made, carry) = (used, 0);
-                for b in 0..used {
-                    carry = s.multiply_limbs(&mut next_row[b].0, &expansion[b].0, next_start, carry);
-                    roots.set(b, weigh::<S, N, NARROW>(s, &tables[b], &row[b], &mut sums));
+                (made, carries) = (used, [0; FOLD]);
+                for (b, (((tables, block), next), source)) in
+                    tables[..used].iter().zip(&*row).zip(&mut *next_row).zip(&expansion).enumerate()
+                {
+                    let between = (next, source, &starts, &mut carries);
+                    roots.set(b, weigh::<S, N, NARROW, FOLD>(s, tables, block, &mut sums, between));
                 }
                 tally.add(&roots, sums, [s.splat_word(run.weight); 2]);
 
@@ -102,17 +126,29 @@ fn sum_in_planes<S: Nibbles, const N: usize, const NARROW: usize>(
     )
 }
 
-/// Adds a block's look-ups to `sums`, and returns the root of their tree.
+/// Adds a block's look-ups to `sums`, and returns the root of their tree. In between it makes the
+/// `next` row's block, from that of the expansion, the row's starts and its carries.
 #[inline(always)]
-fn weigh<S: Nibbles, const N: usize, const NARROW: usize>(
+fn weigh<S: Nibbles, const N: usize, const NARROW: usize, const FOLD: usize>(
     s: S,
     tables: &[Table<N>; 8],
-    block: &Block,
+    block: &[Block; FOLD],
     sums: &mut [S::V; N],
+    (next, source, starts, carries): (&mut [Block; FOLD], &Block, &[u64; FOLD], &mut [u64; FOLD]),
 ) -> [S::V; N] {
     let (mask, mut leaves) = (s.splat_word(u64::MAX / 17), [*sums; 4]);
     unroll!(c in [0, 1, 2, 3] {
-        let parities = s.read(&block.0[4 * c..]);
+        let mut parities = s.splat_word(0);
+        for i in 0..FOLD {
+            let (out, source) = (&mut next[i].0, &source.0);
+            carries[i] = match c {
+                0 => s.multiply_limbs::<0>(out, source, starts[i], carries[i]),
+                1 => s.multiply_limbs::<4>(out, source, starts[i], carries[i]),
+                2 => s.multiply_limbs::<8>(out, source, starts[i], carries[i]),
+                _ => s.multiply_limbs::<12>(out, source, starts[i], carries[i]),
+            };
+            parities = s.xor(parities, s.read(&block[i].0[4 * c..]));
+        }
         let (low, high) = (s.and(parities, mask), s.and(s.shift_right(parities, 4), mask));
         for d in 0..N {
             let (a, b) = (s.look_up_nibbles(&tables[2 * c][d], low), s.look_up_nibbles(&tables[2 * c + 1][d], high));
@@ -211,8 +247,23 @@ fn expand_blocks<S: Nibbles>(s: S, m: &Modulus, blocks: &mut [Block]) -> u64 {
     let mut x = expand(m, &mut first.0);
     let block_shift = m.form(x);
     for block in rest {
-        s.multiply_limbs(&mut block.0, &first.0, x, 0);
+        multiply_block(s, block, first, x, 0);
         x = m.mul(x, block_shift);
     }
     m.form(x)
+}
+
+/// `out = x * source + carry`. Returns the next carry.
+#[inline(always)]
+fn multiply_block<S: Nibbles>(
+    s: S,
+    Block(out): &mut Block,
+    Block(source): &Block,
+    x: u64,
+    mut carry: u64,
+) -> u64 {
+    carry = s.multiply_limbs::<0>(out, source, x, carry);
+    carry = s.multiply_limbs::<4>(out, source, x, carry);
+    carry = s.multiply_limbs::<8>(out, source, x, carry);
+    s.multiply_limbs::<12>(out, source, x, carry)
 }

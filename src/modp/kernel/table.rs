@@ -14,6 +14,11 @@ const ROW: usize = 32;
 const ROW_BITS: u64 = 64 * ROW as u64;
 
 pub fn odd_sum(orbits: &Orbits, terms: Range<u64>) -> u64 {
+    if orbits.cube_root.is_some() { folded_sum::<3>(orbits, terms) } else { folded_sum::<1>(orbits, terms) }
+}
+
+/// Each parity is the exclusive or of those of `FOLD` rows.
+fn folded_sum<const FOLD: usize>(orbits: &Orbits, terms: Range<u64>) -> u64 {
     let m = &orbits.m;
     // Entry b of table t is the sum of u^(8t + e) over the bits e of b, in forms and unreduced.
     let mut tables = [[0u64; 256]; 8];
@@ -41,14 +46,20 @@ pub fn odd_sum(orbits: &Orbits, terms: Range<u64>) -> u64 {
 
     // The form of the weighted sum of the first `bits` parities from x.
     let row = |x: u64, bits: u64| {
-        let (words, mut carry, mut sum) = ((bits / 64) as usize, 0, 0u128);
+        let (words, starts, mut carries, mut sum) =
+            ((bits / 64) as usize, orbits.fold::<FOLD>(x), [0; FOLD], 0u128);
+        let mut parities = |limb: u64| {
+            starts.iter().zip(&mut carries).fold(0, |all, (&x, carry)| {
+                let product = u128::from(x) * u128::from(limb) + u128::from(*carry);
+                *carry = (product >> 64) as u64;
+                all ^ product as u64
+            })
+        };
         for (&limb, &ratio) in expansion[..words].iter().zip(&ratios) {
-            let product = u128::from(x) * u128::from(limb) + u128::from(carry);
-            carry = (product >> 64) as u64;
-            sum += u128::from(value(product as u64)) * u128::from(ratio);
+            sum += u128::from(value(parities(limb))) * u128::from(ratio);
         }
         if !bits.is_multiple_of(64) {
-            let word = x.wrapping_mul(expansion[words]).wrapping_add(carry) & ((1 << (bits % 64)) - 1);
+            let word = parities(expansion[words]) & ((1 << (bits % 64)) - 1);
             sum += u128::from(value(word)) * u128::from(ratios[words]);
         }
         m.reduce(sum)

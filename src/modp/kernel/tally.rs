@@ -21,11 +21,9 @@ macro_rules! with_planes {
         match $p.ilog2() + 1 {
             ..=21 => $kernel::<$s, 3, 3> $arguments,
             22 => $kernel::<$s, 3, 2> $arguments,
-            23 => $kernel::<$s, 3, 1> $arguments,
-            24 => $kernel::<$s, 3, 0> $arguments,
+            23..=24 => $kernel::<$s, 3, 0> $arguments,
             25..=28 => $kernel::<$s, 4, 4> $arguments,
-            29..=30 => $kernel::<$s, 4, 2> $arguments,
-            31..=32 => $kernel::<$s, 4, 0> $arguments,
+            29..=32 => $kernel::<$s, 4, 0> $arguments,
             33..=35 => $kernel::<$s, 5, 5> $arguments,
             _ => $kernel::<$s, 6, 4> $arguments,
         }

@@ -4,6 +4,7 @@
 //! into indices of 6 bits, and one look-up for each plane weighs 384 terms. Bit e of byte l of step j
 //! has the weight u^(48j + 6l + e). Table j holds the part that does not depend on l.
 
+use super::field::{Field, factor};
 use super::tally::{MAX_BLOCKS, Roots, Tally, average, count, most_blocks, offset, with_planes};
 use crate::isa::{Wide, unroll};
 use crate::modp::orbit::Orbits;
@@ -32,54 +33,6 @@ pub const SHORTEST_ORBIT: u64 = 150;
 
 pub fn odd_sum<S: Wide>(s: S, orbits: &Orbits, terms: Range<u64>) -> u64 {
     with_planes!(orbits.m.p, sum_in_planes::<S>(s, orbits, terms))
-}
-
-/// Arithmetic modulo p in each word, by Montgomery's method with R = 2^52.
-#[derive(Clone, Copy)]
-struct Field<S: Wide> {
-    s: S,
-    p: S::V,
-    inverse: S::V,
-}
-
-impl<S: Wide> Field<S> {
-    #[inline(always)]
-    fn mul(self, a: S::V, b: S::V) -> S::V {
-        let (s, zero) = (self.s, self.s.splat_word(0));
-        let multiple = s.add_low_product(zero, a, s.add_low_product(zero, b, self.inverse));
-        let difference =
-            s.sub_words(s.add_high_product(zero, a, b), s.add_high_product(zero, multiple, self.p));
-        s.min_words(difference, s.add_words(difference, self.p))
-    }
-
-    #[inline(always)]
-    fn scale(self, mut x: Group<S>, factor: u64) -> Group<S> {
-        each!(v, { x[v] = self.mul(x[v], self.s.splat_word(factor)) });
-        x
-    }
-
-    /// The factors of the powers of `ratio`, which is a form: one for each row, and the next.
-    #[inline(always)]
-    fn powers(self, m: &Modulus, ratio: u64) -> (Group<S>, u64) {
-        let (first, leap) = m.progression::<8>(factor(m, m.one), ratio);
-        let (mut powers, mut next) = ([self.s.read(&first); VECTORS], factor(m, leap));
-        for power in &mut powers[1..] {
-            (*power, next) = (self.mul(*power, self.s.splat_word(next)), m.mul(next, leap));
-        }
-        (powers, next)
-    }
-
-    #[inline(always)]
-    fn add(self, a: S::V, b: S::V) -> S::V {
-        let sum = self.s.add_words(a, b);
-        self.s.min_words(sum, self.s.sub_words(sum, self.p))
-    }
-}
-
-/// The factor by which [`Field::mul`] multiplies by the number behind a form.
-#[inline(always)]
-fn factor(m: &Modulus, form: u64) -> u64 {
-    m.mul(form, 1 << 52)
 }
 
 /// The rows that were left over from whole groups: their starts, weights and lengths.
@@ -111,7 +64,7 @@ fn sum_in_planes<S: Wide, const N: usize, const NARROW: usize>(
         #[inline(always)]
         move || {
             let m = &orbits.m;
-            let field = Field { s, p: s.splat_word(m.p), inverse: s.splat_word(m.inverse) };
+            let field = Field::new(s, m);
             let blocks = choose_blocks(orbits, terms.end - terms.start, most_blocks(N, NARROW));
             let (row_bits, one) = (blocks as u64 * BLOCK_BITS, factor(m, m.one));
 
@@ -128,9 +81,10 @@ fn sum_in_planes<S: Wide, const N: usize, const NARROW: usize>(
             // SAFETY: `build` wrote them.
             let tables = unsafe { tables[..blocks].as_flattened().assume_init_ref() }.as_chunks().0;
 
-            let mut tally = Tally::<S, N, NARROW>::new(s, m, &byte_ratios);
-            let mut roots = [const { Roots::empty() }; VECTORS];
-            each!(v, { roots[v].clear(s, blocks) });
+            let (tally, roots) = (Tally::new(s, m, &byte_ratios), [const { Roots::empty() }; VECTORS]);
+            let cube_root = orbits.cube_root.map(|root| factor(m, root));
+            let mut weigher = Weigher::<S, N, NARROW> { field, tables, cube_root, tally, roots };
+            each!(v, { weigher.roots[v].clear(s, blocks) });
             let mut leftovers = Leftovers { columns: [[0; 2 * ROWS]; 3], count: 0 };
             let row_starts: [u64; ROWS] = std::array::from_fn(|row| row as u64 * row_bits);
             let mut runs = orbits.runs(terms);
@@ -142,7 +96,7 @@ fn sum_in_planes<S: Wide, const N: usize, const NARROW: usize>(
                     let mut left = run.len;
                     while left >= ROWS as u64 * row_bits {
                         let next = (field.scale(starts, group_shift), field.scale(weights, group_ratio));
-                        weigh_group(field, tables, (&mut tally, &mut roots), starts, weights, None);
+                        weigher.add::<false>(starts, weights, weights);
                         ((starts, weights), left) = (next, left - ROWS as u64 * row_bits);
                     }
                     each!(v, {
@@ -158,18 +112,11 @@ fn sum_in_planes<S: Wide, const N: usize, const NARROW: usize>(
                     leftovers.columns[2][leftovers.count..][..ROWS].fill(0);
                     leftovers.count = ROWS;
                 } else {
-                    return tally.finish();
+                    return weigher.tally.finish();
                 }
                 if leftovers.count >= ROWS {
                     let [starts, weights, lengths] = &leftovers.columns;
-                    weigh_group(
-                        field,
-                        tables,
-                        (&mut tally, &mut roots),
-                        group(s, starts),
-                        group(s, weights),
-                        Some(group(s, lengths)),
-                    );
+                    weigher.add::<true>(group(s, starts), group(s, weights), group(s, lengths));
                     for column in &mut leftovers.columns {
                         column.copy_within(ROWS.., 0);
                     }
@@ -268,76 +215,103 @@ fn planes<S: Wide, const N: usize, const NARROW: usize>(
     planes
 }
 
-/// The parities along the rows of a group.
+/// The parities along the rows of a group, each the exclusive or of `FOLD` rows.
 ///
 /// For a residue x they are x times -1/p modulo 2^48, here in bits 4 to 51. Those times p have the
 /// next residue, less 1, as their high part. So that is how residues are kept.
-struct Rows<S: Wide> {
+struct Rows<S: Wide, const FOLD: usize, const ENDS: bool> {
     field: Field<S>,
     expansion: S::V,
-    rests: Group<S>,
-    /// The bit of the next parities at which each row ends, if any does.
-    ends: Option<Group<S>>,
+    rests: [Group<S>; FOLD],
+    /// With `ENDS`, the bit of the next parities at which each row ends.
+    ends: Group<S>,
 }
 
-impl<S: Wide> Rows<S> {
+impl<S: Wide, const FOLD: usize, const ENDS: bool> Rows<S, FOLD, ENDS> {
     #[inline(always)]
-    fn new(field: Field<S>, starts: Group<S>, mut ends: Option<Group<S>>) -> Self {
-        let (s, mut rests) = (field.s, starts);
+    fn new(field: Field<S>, mut rests: [Group<S>; FOLD], mut ends: Group<S>) -> Self {
+        let s = field.s;
         each!(v, {
-            rests[v] = s.sub_words(rests[v], s.splat_word(1));
-            if let Some(ends) = &mut ends {
-                ends[v] = s.add_words(ends[v], s.splat_word(4));
+            for rests in &mut rests {
+                rests[v] = s.sub_words(rests[v], s.splat_word(1));
             }
+            ends[v] = s.add_words(ends[v], s.splat_word(4));
         });
         Self { field, expansion: s.shift_left(s.sub_words(s.splat_word(0), field.inverse), 4), rests, ends }
     }
 
-    /// For each vector, the indices of its next two steps.
+    /// The indices of the next step.
     #[inline(always)]
-    fn two_steps(&mut self) -> [Group<S>; 2] {
-        let (s, mut indices) = (self.field.s, [self.rests; 2]);
-        unroll!(step in [0, 1] { each!(v, {
-            let mut parities = s.add_low_product(self.expansion, self.rests[v], self.expansion);
-            self.rests[v] = s.add_high_product(s.splat_word(0), parities, self.field.p);
-            if let Some(ends) = &mut self.ends {
-                parities = s.bits_below(parities, ends[v]);
-                ends[v] = s.sub_words(ends[v], s.splat_word(STEP_BITS));
+    fn step(&mut self) -> Group<S> {
+        let (s, mut indices) = (self.field.s, self.ends);
+        each!(v, {
+            let mut all = s.splat_word(0);
+            for rests in &mut self.rests {
+                let parities = s.add_low_product(self.expansion, rests[v], self.expansion);
+                (rests[v], all) =
+                    (s.add_high_product(s.splat_word(0), parities, self.field.p), s.xor(all, parities));
             }
-            indices[step][v] = s.pinned(s.fields(parities, s.splat_word(0x2e28_221c_1610_0a04)));
-        })});
+            if ENDS {
+                all = s.bits_below(all, self.ends[v]);
+                self.ends[v] = s.sub_words(self.ends[v], s.splat_word(STEP_BITS));
+            }
+            indices[v] = s.pinned(s.fields(all, s.splat_word(0x2e28_221c_1610_0a04)));
+        });
         indices
     }
 }
 
-/// Adds a group to the tally. With `lengths`, each stops after that many terms.
-#[inline(always)]
-fn weigh_group<S: Wide, const N: usize, const NARROW: usize>(
+/// What all groups of one prime share.
+struct Weigher<'a, S: Wide, const N: usize, const NARROW: usize> {
     field: Field<S>,
-    tables: &[[[S::V; N]; 8]],
-    (tally, roots): (&mut Tally<'_, S, N, NARROW>, &mut [Roots<S, N>; VECTORS]),
-    starts: Group<S>,
-    weights: Group<S>,
-    lengths: Option<Group<S>>,
-) {
-    let (s, zero) = (field.s, field.s.splat_word(0));
-    let mut rows = Rows::new(field, starts, lengths);
-    let mut sums = [[zero; N]; VECTORS];
-    for (b, block) in tables.iter().enumerate() {
-        let mut leaves = [[[zero; N]; 4]; VECTORS];
-        unroll!(pair in [0, 1, 2, 3] {
-            let indices = rows.two_steps();
-            for d in 0..N {
-                each!(v, {
-                    let (first, second) = (s.look_up(block[2 * pair][d], indices[0][v]), s.look_up(block[2 * pair + 1][d], indices[1][v]));
-                    leaves[v][pair][d] = count(s, d < NARROW, &mut sums[v][d], first, second);
-                    if pair % 2 == 1 {
-                        leaves[v][pair][d] = s.average_bytes(leaves[v][pair - 1][d], leaves[v][pair][d]);
-                    }
-                });
+    tables: &'a [[[S::V; N]; 8]],
+    /// As a factor.
+    cube_root: Option<u64>,
+    tally: Tally<'a, S, N, NARROW>,
+    roots: [Roots<S, N>; VECTORS],
+}
+
+impl<S: Wide, const N: usize, const NARROW: usize> Weigher<'_, S, N, NARROW> {
+    /// Adds a group to the tally. With `ENDS`, its rows stop at their `lengths`.
+    #[inline(always)]
+    fn add<const ENDS: bool>(&mut self, starts: Group<S>, weights: Group<S>, lengths: Group<S>) {
+        let (field, s) = (self.field, self.field.s);
+        let sums = match self.cube_root {
+            None => self.weigh(Rows::<S, 1, ENDS>::new(field, [starts], lengths)),
+            Some(root) => {
+                let (second, mut third) = (field.scale(starts, root), starts);
+                each!(v, { third[v] = s.sub_words(field.p, field.add(starts[v], second[v])) });
+                self.weigh(Rows::<S, 3, ENDS>::new(field, [starts, second, third], lengths))
             }
-        });
-        each!(v, { roots[v].set(b, average(s, leaves[v][1], leaves[v][3])) });
+        };
+        each!(v, { self.tally.add(&self.roots[v], sums[v], s.spread_words(weights[v])) });
     }
-    each!(v, { tally.add(&roots[v], sums[v], s.spread_words(weights[v])) });
+
+    /// Sets the roots, and returns the wrapping sums.
+    #[inline(always)]
+    fn weigh<const FOLD: usize, const ENDS: bool>(
+        &mut self,
+        mut rows: Rows<S, FOLD, ENDS>,
+    ) -> [[S::V; N]; VECTORS] {
+        let s = self.field.s;
+        let mut sums = [[s.splat_word(0); N]; VECTORS];
+        for (b, block) in self.tables.iter().enumerate() {
+            let mut leaves = [[sums[0]; 4]; VECTORS];
+            unroll!(pair in [0, 1, 2, 3] {
+                let indices = [rows.step(), rows.step()];
+                for d in 0..N {
+                    each!(v, {
+                        let first = s.look_up(block[2 * pair][d], indices[0][v]);
+                        let second = s.look_up(block[2 * pair + 1][d], indices[1][v]);
+                        leaves[v][pair][d] = count(s, d < NARROW, &mut sums[v][d], first, second);
+                        if pair % 2 == 1 {
+                            leaves[v][pair][d] = s.average_bytes(leaves[v][pair - 1][d], leaves[v][pair][d]);
+                        }
+                    });
+                }
+            });
+            each!(v, { self.roots[v].set(b, average(s, leaves[v][1], leaves[v][3])) });
+        }
+        sums
+    }
 }

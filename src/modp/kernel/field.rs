@@ -1,0 +1,60 @@
+//! Arithmetic modulo p in each word of 512 bits, by Montgomery's method with R = 2^52.
+
+use crate::isa::Wide;
+use crate::numbers::word::Modulus;
+
+#[derive(Clone, Copy)]
+pub struct Field<S: Wide> {
+    pub s: S,
+    pub p: S::V,
+    /// 1/p mod 2^64.
+    pub inverse: S::V,
+}
+
+/// The factor by which [`Field::mul`] multiplies by the number behind a form.
+#[inline(always)]
+pub fn factor(m: &Modulus, form: u64) -> u64 {
+    m.mul(form, 1 << 52)
+}
+
+impl<S: Wide> Field<S> {
+    #[inline(always)]
+    pub fn new(s: S, m: &Modulus) -> Self {
+        Self { s, p: s.splat_word(m.p), inverse: s.splat_word(m.inverse) }
+    }
+
+    /// a b/R, for a below R and b below p. It is cheapest where b does not change in a loop.
+    #[inline(always)]
+    pub fn mul(self, a: S::V, b: S::V) -> S::V {
+        let (s, zero) = (self.s, self.s.splat_word(0));
+        let multiple = s.add_low_product(zero, a, s.add_low_product(zero, b, self.inverse));
+        let difference =
+            s.sub_words(s.add_high_product(zero, a, b), s.add_high_product(zero, multiple, self.p));
+        s.min_words(difference, s.add_words(difference, self.p))
+    }
+
+    #[inline(always)]
+    pub fn add(self, a: S::V, b: S::V) -> S::V {
+        let sum = self.s.add_words(a, b);
+        self.s.min_words(sum, self.s.sub_words(sum, self.p))
+    }
+
+    #[inline(always)]
+    pub fn scale<const N: usize>(self, mut x: [S::V; N], factor: u64) -> [S::V; N] {
+        for x in &mut x {
+            *x = self.mul(*x, self.s.splat_word(factor));
+        }
+        x
+    }
+
+    /// The factors of the first 8 `N` powers of `ratio`, which is a form, and that of the next.
+    #[inline(always)]
+    pub fn powers<const N: usize>(self, m: &Modulus, ratio: u64) -> ([S::V; N], u64) {
+        let (first, leap) = m.progression::<8>(factor(m, m.one), ratio);
+        let (mut powers, mut next) = ([self.s.read(&first); N], factor(m, leap));
+        for power in &mut powers[1..] {
+            (*power, next) = (self.mul(*power, self.s.splat_word(next)), m.mul(next, leap));
+        }
+        (powers, next)
+    }
+}
