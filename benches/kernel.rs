@@ -15,7 +15,7 @@ fn main() {
             "{p}\t{:.2}\t{:.1}\t{:.2}",
             nanos / 1e3,
             p / 2.0 / nanos,
-            Costs::current().residue_nanos(p) / nanos
+            Costs::current().residue_nanos(2_000_006, p) / nanos
         );
     }
 }

@@ -1,7 +1,7 @@
 //! Checks of a value of B_k: our own before it is returned, and one from any source.
 
 use super::plan::numerator_bits;
-use super::{denominator, divides_denominator, is_negative, trivial};
+use super::{denominator, is_negative, trivial};
 use crate::isa::Costs;
 use crate::modp;
 use crate::numbers::bigint::{Float, Nat};
@@ -34,10 +34,16 @@ pub fn unused_primes(k: u64, value: &Ratio, bound: u64, count: usize) {
     if bound <= 5 && !Costs::current().transforms(2 * value.numerator.len(), 4 * value.numerator.len()) {
         return;
     }
-    let mut primes = (bound.max(16 * k).max(1 << 12)..).filter(|&p| is_prime(p)).take(count);
+    let mut primes = (bound.max(16 * k).max(1 << 12)..).filter(|&p| suits(k, p)).take(count);
     if !primes.all(|p| has_residue(value, p, modp::residue(k, p))) {
         task::fail(Error::CheckFailed);
     }
+}
+
+/// Whether p is a prime with a quick residue. Those where 2^k = 1 are few, and slow, and include the poles.
+fn suits(k: u64, p: u64) -> bool {
+    let is_slow = |m: Modulus| m.pow(m.form(2), k) == m.one;
+    is_prime(p) && !is_slow(Modulus::new(p))
 }
 
 fn has_residue(value: &Ratio, p: u64, residue: u64) -> bool {
@@ -54,7 +60,7 @@ fn least_verify_prime(k: u64) -> u64 {
 }
 
 pub fn verify_nanos(k: u64) -> f64 {
-    VERIFY_PRIMES as f64 * Costs::current().residue_nanos(1.5 * least_verify_prime(k) as f64)
+    VERIFY_PRIMES as f64 * Costs::current().residue_nanos(k, 1.5 * least_verify_prime(k) as f64)
 }
 
 /// Tests a claimed B_k. Without a denominator, the claim is for the numerator alone.
@@ -77,14 +83,9 @@ pub fn verify(k: u64, negative: bool, numerator: &Nat, claimed_denominator: Opti
     task::expect(verify_nanos(k));
     task::enter(Phase::Check);
     let (least, random) = (least_verify_prime(k), RandomState::new());
-    // Primes where 2^k = 1 are few, and slow.
-    let suits = |p: u64| {
-        let two_is_unit = |m: Modulus| m.pow(m.form(2), k) == m.one;
-        is_prime(p) && !divides_denominator(p, k) && !two_is_unit(Modulus::new(p))
-    };
     let primes: Vec<u64> = (0u64..)
         .map(|i| least + random.hash_one(i) % least)
-        .filter(|&p| suits(p))
+        .filter(|&p| suits(k, p))
         .take(VERIFY_PRIMES)
         .collect();
     let value = Ratio { negative, numerator: numerator.clone(), denominator };

@@ -11,7 +11,7 @@ use crate::zeta;
 use std::f64::consts::{LN_2, LOG2_E};
 
 /// Below this k residues never pay.
-pub const HYBRID_FROM: u64 = 6000;
+pub const HYBRID_FROM: u64 = 4000;
 
 /// From this precision on, only some threads start on the zeta side.
 const SHARED_LIMBS: f64 = 30_000.0;
@@ -57,6 +57,9 @@ impl Split {
             zeta_bits: (1.0 - share) * bits,
         };
         match algorithm {
+            _ if std::env::var("SHARE").is_ok() => {
+                with_share(std::env::var("SHARE").unwrap().parse().unwrap())
+            }
             Algorithm::Multimodular => with_share(1.0),
             Algorithm::Auto if k >= HYBRID_FROM => {
                 // The total is convex in the share, so a shrinking step finds its least value.
@@ -93,12 +96,12 @@ impl Split {
         let scale_products = if limbs < zeta::PI_TABLE_LIMBS as f64 { 8.0 } else { 30.0 + 1.1 * k.log2() };
         let modular_limbs = self.modular_bits / 64.0;
         Times {
-            residues: residues_nanos(self.prime_bound(), self.costs),
+            residues: residues_nanos(self.k, self.prime_bound(), self.costs),
             euler: euler_limbs / typical * euler_factor_nanos(typical, limbs, self.costs),
             scale: 1000.0 + scale_products * product,
             assembly: 5.0 * product
-                + self.modular_bits * 28.0
-                + 32.0 * self.costs.product_nanos(modular_limbs),
+                + self.modular_bits * 5.0
+                + 24.0 * self.costs.product_nanos(modular_limbs),
         }
     }
 
@@ -145,9 +148,9 @@ pub fn is_small(k: u64, algorithm: Algorithm) -> bool {
 }
 
 /// The time of the residues at all primes below `bound`.
-pub fn residues_nanos(bound: f64, costs: &Costs) -> f64 {
+pub fn residues_nanos(k: u64, bound: f64, costs: &Costs) -> f64 {
     let terms = |bound: f64| bound * bound / 4.0;
-    let rate = |p: f64| costs.term_nanos(p);
+    let rate = |p: f64| costs.term_nanos(k, p);
     // The rate steps up at certain sizes. Four bands, each with a quarter of the terms, follow it.
     let mean_rate =
         [0.125, 0.375, 0.625, 0.875].map(|share: f64| rate(bound * share.sqrt())).iter().sum::<f64>() / 4.0;

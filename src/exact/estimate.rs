@@ -26,7 +26,7 @@ pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> E
     let kernel = slowness(trial, || {
         let p = primes.next().expect("primes do not end");
         black_box(modp::residue(k, p));
-        costs.residue_nanos(p as f64)
+        costs.residue_nanos(k, p as f64)
     });
     // Several lengths even out the steps in the transform's time.
     let typical = (k as f64 / 25.0 + 2.0).min(200_000.0);

@@ -69,7 +69,7 @@ impl Plan {
         Self {
             k,
             limbs,
-            residue_cuts: residue_cuts(bound, split.costs),
+            residue_cuts: residue_cuts(k, bound, split.costs),
             euler_cuts: euler_cuts(k, zeta::cutoff(k, zeta_bits), limbs, split.costs),
         }
     }
@@ -157,12 +157,12 @@ fn prime_bound(k: u64, bits: u64) -> (u64, u64) {
 }
 
 /// Cuts the primes below `bound` into units of equal modelled time.
-fn residue_cuts(bound: u64, costs: &Costs) -> Vec<u64> {
+fn residue_cuts(k: u64, bound: u64, costs: &Costs) -> Vec<u64> {
     let mut cuts = vec![FIRST_PRIME];
     if bound > FIRST_PRIME {
-        let count = RESIDUE_UNITS.count(cost::residues_nanos(bound as f64, costs));
+        let count = RESIDUE_UNITS.count(cost::residues_nanos(k, bound as f64, costs));
         // Up to a slowly varying factor, the time up to x is x (x + 2 knee).
-        let knee = 2.0 * costs.prime / costs.term_nanos(bound as f64);
+        let knee = 2.0 * costs.prime / costs.term_nanos(k, bound as f64);
         let whole = bound as f64 * (bound as f64 + 2.0 * knee);
         let cut = |i: usize| (whole * i as f64 / count as f64 + knee * knee).sqrt() - knee;
         cuts.extend((1..count).map(|i| (cut(i) as u64).clamp(FIRST_PRIME, bound)).chain([bound]));

@@ -44,7 +44,7 @@ impl Request {
         let Self { k, p, s } = self;
         let sum = match s {
             _ if p > MAX_SUM_PRIME => f64::INFINITY,
-            1 => Costs::current().residue_nanos(p as f64),
+            1 => Costs::current().residue_nanos(k, p as f64),
             _ => power::nanos(k, p, s) + s as f64 / 4.0 * range::step_nanos(s),
         };
         // B_k takes more than 10 k ns, which settles most cases faster than the full model.

@@ -216,7 +216,7 @@ impl<'a> Run<'a> {
         let compute = || {
             let mut residues: Vec<u64> = task::zeros(primes.len());
             let (costs, largest) = (Costs::current(), self.plan.residue_cuts[unit + 1] as f64);
-            let prime_nanos = costs.prime + largest / 2.0 * costs.term_nanos(largest);
+            let prime_nanos = costs.prime + largest / 2.0 * costs.term_nanos(self.plan.k, largest);
             task::for_chunks(&mut residues, (PIECE_NANOS / prime_nanos) as usize + 1, |start, piece| {
                 modp::residues(self.plan.k, &primes[start..start + piece.len()], piece);
                 #[cfg(test)]

@@ -170,6 +170,18 @@ impl Bytes for Avx2 {
 }
 
 impl Nibbles for Avx2 {
+    intrinsics! {
+        fused(a, b, c) = _mm256_fmadd_pd;
+        low_products(a, b) = _mm256_mullo_epi32;
+    }
+
+    #[inline(always)]
+    fn low_halves(self, a: __m256i, b: __m256i) -> __m256i {
+        unsafe {
+            _mm256_castps_si256(_mm256_shuffle_ps::<0x88>(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b)))
+        }
+    }
+
     #[inline(always)]
     fn look_up_nibbles(self, table: &[u8; 16], indices: __m256i) -> __m256i {
         unsafe {
@@ -237,7 +249,7 @@ fn average_bytes(a: __m256i, b: __m256i) -> __m256i {
     let average;
     // SAFETY: the instruction touches only its registers.
     unsafe {
-        asm!("vpavgb {}, {}, {}", lateout(ymm_reg) average, in(ymm_reg) a, in(ymm_reg) b, options(pure, nomem, nostack, preserves_flags));
+        asm!("vpavgb {}, {}, {}", lateout(ymm_reg) average, in(ymm_reg) a, in(ymm_reg) b, options(nomem, nostack, preserves_flags));
     }
     average
 }

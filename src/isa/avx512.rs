@@ -191,7 +191,7 @@ fn average_bytes(a: __m512i, b: __m512i) -> __m512i {
     let average;
     // SAFETY: the instruction touches only its registers.
     unsafe {
-        asm!("vpavgb {}, {}, {}", lateout(zmm_reg) average, in(zmm_reg) a, in(zmm_reg) b, options(pure, nomem, nostack, preserves_flags));
+        asm!("vpavgb {}, {}, {}", lateout(zmm_reg) average, in(zmm_reg) a, in(zmm_reg) b, options(nomem, nostack, preserves_flags));
     }
     average
 }

@@ -24,10 +24,10 @@ pub struct Costs {
 }
 
 const PORTABLE: Costs = Costs {
-    term: [(44.0, 0.06); 5],
+    term: [(44.0, 0.052); 5],
     lone_prime: 2500.0,
-    prime: 2500.0,
-    butterfly: 5.0,
+    prime: 2000.0,
+    butterfly: 5.2,
     shortest_factor: 150,
     shortest_product: 560,
     shortest_reuse: 350,
@@ -35,21 +35,21 @@ const PORTABLE: Costs = Costs {
 };
 
 const AVX2: Costs = Costs {
-    term: [(21.0, 0.0126), (24.0, 0.0126), (28.0, 0.0134), (32.0, 0.0145), (44.0, 0.02)],
-    lone_prime: 2000.0,
-    prime: 1200.0,
-    butterfly: 1.8,
-    shortest_factor: 32,
-    shortest_product: 120,
-    shortest_reuse: 80,
-    newton_limbs: 130,
+    term: [(21.0, 0.012), (24.0, 0.0117), (28.0, 0.013), (32.0, 0.0143), (44.0, 0.0165)],
+    lone_prime: 1400.0,
+    prime: 900.0,
+    butterfly: 2.0,
+    shortest_factor: 40,
+    shortest_product: 140,
+    shortest_reuse: 100,
+    newton_limbs: 150,
 };
 
 const AVX512: Costs = Costs {
-    term: [(21.0, 0.006), (24.0, 0.006), (28.0, 0.007), (32.0, 0.008), (44.0, 0.01)],
-    lone_prime: 1500.0,
-    prime: 700.0,
-    butterfly: 1.5,
+    term: [(21.0, 0.0066), (24.0, 0.0056), (28.0, 0.0052), (32.0, 0.005), (44.0, 0.006)],
+    lone_prime: 1200.0,
+    prime: 750.0,
+    butterfly: 1.8,
     shortest_factor: 32,
     shortest_product: 120,
     shortest_reuse: 80,
@@ -79,22 +79,25 @@ impl Costs {
         shorter_factor >= self.shortest_factor && limbs >= self.shortest_product
     }
 
-    pub fn term_nanos(&self, p: f64) -> f64 {
+    /// One of the p/2 terms for B_k, on average over primes near p.
+    pub fn term_nanos(&self, k: u64, p: f64) -> f64 {
         let bits = p.log2();
-        self.term.iter().find(|&&(most, _)| bits < most).unwrap_or(&self.term[4]).1
+        let whole = self.term.iter().find(|&&(most, _)| bits < most).unwrap_or(&self.term[4]).1;
+        // Then half of the primes have cube roots of 1 to fold their sums with.
+        if k % 3 == 1 { 0.78 * whole } else { whole }
     }
 
     /// B_k modulo one prime.
-    pub fn residue_nanos(&self, p: f64) -> f64 {
-        self.lone_prime + p / 2.0 * self.term_nanos(p)
+    pub fn residue_nanos(&self, k: u64, p: f64) -> f64 {
+        self.lone_prime + p / 2.0 * self.term_nanos(k, p)
     }
 
     /// A product of two numbers of `limbs` limbs.
     pub fn product_nanos(&self, limbs: f64) -> f64 {
         let bits = (limbs + 2.0).log2();
         // Transforms slow down as they outgrow the caches, and the longest are split.
-        let per_limb = self.butterfly * bits * (1.0 + 0.1 * (bits - 14.0).clamp(0.0, 6.0));
+        let per_limb = self.butterfly * bits * (1.0 + 0.1 * (bits - 11.0).clamp(0.0, 9.0));
         let splits = (limbs / 1.1e7).max(1.0);
-        30.0 + limbs * per_limb.min(0.45 * limbs) * splits.powf(0.585)
+        30.0 + (600.0 + limbs * per_limb * splits.powf(0.585)).min(0.42 * limbs * limbs)
     }
 }

@@ -73,6 +73,18 @@ impl<const W: usize> Bytes for Plain<W> {
 }
 
 impl Nibbles for Plain<4> {
+    fn fused(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V {
+        from_fn(|i| a[i].mul_add(b[i], c[i]))
+    }
+
+    fn low_halves(self, a: Self::V, b: Self::V) -> Self::V {
+        build(4, |i| element([&a, &b][i / 2 % 2], 8, i / 4 * 2 + i % 2))
+    }
+
+    fn low_products(self, a: Self::V, b: Self::V) -> Self::V {
+        each(4, a, b, u64::wrapping_mul)
+    }
+
     fn look_up_nibbles(self, table: &[u8; 16], indices: Self::V) -> Self::V {
         build(1, |i| table[element(&indices, 1, i) as usize].into())
     }

@@ -96,6 +96,12 @@ pub trait Nibbles: Bytes {
     fn look_up_nibbles(self, table: &[u8; 16], indices: Self::V) -> Self::V;
     /// Entry d of the result has byte d of each of the 16 halves of `entries`.
     fn split_bytes(self, entries: [Self::V; 2]) -> [[u8; 16]; 4];
+    /// a b + c in doubles, rounded once.
+    fn fused(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
+    /// In each 128 bits, the low halves of the words of a and then those of b.
+    fn low_halves(self, a: Self::V, b: Self::V) -> Self::V;
+    /// The products of halves.
+    fn low_products(self, a: Self::V, b: Self::V) -> Self::V;
     /// `out = x * source + carry` for four limbs from `FIRST`, in the scalar units. Returns the next carry.
     fn multiply_limbs<const FIRST: usize>(
         self,

@@ -29,7 +29,7 @@ pub fn residue(k: u64, p: u64) -> u64 {
 /// [`residue`] as a step of its own, which advances the job by its modelled time as it goes.
 pub fn counted_residue(k: u64, p: u64) -> u64 {
     let set = Set::current();
-    batch(set, k, &[p], set.costs().residue_nanos(p as f64))[0]
+    batch(set, k, &[p], set.costs().residue_nanos(k, p as f64))[0]
 }
 
 /// Sets `out` to [`residue`] at each of `primes`.

@@ -93,6 +93,7 @@ fn primes_where_2_has_odd_or_tiny_order() {
 #[test]
 fn pieces_of_large_primes_up_to_the_overflow_bounds() {
     let mut primes: Vec<u64> = [21, 22, 23, 24, 28, 30, 32, 35].into_iter().flat_map(neighbours).collect();
+    primes.extend([59_999_999, 60_000_011]);
     // The last two divide 2^43 + 1 and 2^49 - 1: 2 has tiny order there.
     primes.extend([neighbours(44)[0], (1 << 31) - 1, 2_932_031_007_403, 4_432_676_798_593]);
     for (p, k) in primes.into_iter().flat_map(|p| [(p, 123_456), (p, 123_454)]) {

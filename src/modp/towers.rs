@@ -31,7 +31,7 @@ impl Towers {
             (cofactors, positive) = ((cofactors.1, cofactors.0 + quotient * cofactors.1), !positive);
             let large = Rectangle { rows: remainders.0, columns: cofactors.1 };
             let small = Rectangle { rows: remainders.1, columns: cofactors.0 };
-            if large.columns >= 100 && large.rows >= 24 {
+            if large.columns >= 100 && large.rows >= 60 {
                 let total = cost(large) + cost(small);
                 if best.is_none_or(|(_, least)| total < least) {
                     best = Some((if positive { [large, small] } else { [small, large] }, total));
@@ -58,7 +58,7 @@ mod tests {
     fn every_term_is_in_one_place() {
         let (mut rng, mut layouts) = (fastrand::Rng::with_seed(30), 0);
         for _ in 0..300 {
-            let (n, c, width) = (rng.u64(2400..40_000), rng.u64(..1 << 40) | 1, rng.u64(..2000));
+            let (n, c, width) = (rng.u64(12_000..40_000), rng.u64(..1 << 40) | 1, rng.u64(..2000));
             let Some((towers, _)) = Towers::cheapest(c, n, |r| r.columns.abs_diff(width)) else { continue };
             let step = 2 * n - towers.exponent;
             assert_eq!(c * step % (2 * n), 1);

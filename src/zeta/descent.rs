@@ -39,6 +39,7 @@ pub fn descend(steps: &[Step], mut emit: impl FnMut(usize, Float)) {
     let ratio = two_pi_squared(n);
     let mut scale = factorial(top.k, n).div(&two_pi_power(&ratio, top.k, n), n);
     scale.mul_word(2);
+    let mut kept = ratio.keep_for(n, 2 * n);
     for (i, (step, sum)) in steps.iter().zip(odd_sums(steps, top)).enumerate().rev() {
         // The sum is below 3^-k, which makes this product shorter than one by zeta(k).
         let (n, sum) = (step.limbs + 1, Nat::new(sum));
@@ -51,7 +52,11 @@ pub fn descend(steps: &[Step], mut emit: impl FnMut(usize, Float)) {
             size.add(&size.shifted_right(shift));
         }
         emit(i, Float::new(size, low));
-        scale = scale.mul(&ratio, n).div_word(step.k * (step.k - 1), n);
+        // Any higher precision will do, so the ratio's transform serves until it is a little too long.
+        if kept.precision() > n + n / 32 {
+            kept = ratio.keep_for(n, 2 * n);
+        }
+        scale = kept.mul(&scale).div_word(step.k * (step.k - 1), n);
     }
 }
 

@@ -31,11 +31,25 @@ const GATHER: [u64; 8] = {
     words
 };
 
-/// The work for a rectangle that is cut into `pieces`, counted in terms. Set by `cargo bench --bench kernel`.
-pub fn cost(Rectangle { rows, columns }: Rectangle, pieces: u64) -> u64 {
+/// What a step of the table, the end of a group and the end of a strip cost, counted in terms. Set
+/// by `cargo bench --bench kernel`.
+const TABLE_TERMS: u64 = 3000;
+const GROUP_TERMS: u64 = 2 * ROWS * STEP_BITS;
+const STRIP_TERMS: u64 = 8000;
+
+/// The steps of a strip, where the widest rectangle has so many `columns`.
+fn strip_steps(orbits: &Orbits, columns: u64) -> u64 {
+    let balanced = ((orbits.terms() / (TABLE_TERMS / 4)) as f64).sqrt() as u64;
     let steps = columns.div_ceil(STEP_BITS);
-    let (strips, table) = (steps.div_ceil(MOST_STEPS as u64), steps.min(MOST_STEPS as u64) * 1500);
-    (rows.next_multiple_of(ROWS) + (pieces - 1) * ROWS / 2) * (steps + 2 * strips) * STEP_BITS + table
+    steps.div_ceil(steps.div_ceil(balanced.clamp(1, MOST_STEPS as u64)).max(1)).max(1)
+}
+
+/// The work for a rectangle of one orbit that is cut into `pieces`, counted in terms.
+pub fn cost(Rectangle { rows, columns }: Rectangle, orbits: &Orbits, pieces: u64) -> u64 {
+    let (groups, steps) = (rows.div_ceil(ROWS) + pieces / 2, strip_steps(orbits, columns));
+    let strips = columns.div_ceil(steps * STEP_BITS);
+    let table = steps * TABLE_TERMS / orbits.count;
+    groups * (ROWS * columns.next_multiple_of(STEP_BITS) + strips * GROUP_TERMS) + strips * STRIP_TERMS + table
 }
 
 /// The form of the sum of (-1)^y y^(k-1) over some `rows`, which count on from one orbit to the next.
@@ -71,15 +85,15 @@ fn sum_in_planes<S: Wide, const N: usize>(
         #[inline(always)]
         move || {
             let (m, field) = (&orbits.m, Field::new(s, &orbits.m));
-            let widest = towers.rectangles[0].columns.max(towers.rectangles[1].columns).div_ceil(STEP_BITS);
-            let steps = widest.div_ceil(widest.div_ceil(MOST_STEPS as u64));
+            let widest = towers.rectangles[0].columns.max(towers.rectangles[1].columns);
+let steps = strip_steps(orbits, widest);
             let mut table = [MaybeUninit::uninit(); MOST_STEPS];
             let (row_steps, group_step) = field.powers(m, step);
             let table = build::<S, N>(field, m, orbits.u, &mut table[..steps as usize]);
             let mut strips = Strips { field, m, table, row_steps, group_step };
             let width = steps * STEP_BITS;
             let [strip_shift, strip_ratio] =
-                if widest > steps { m.powers([m.form(m.p.div_ceil(2)), orbits.u], width) } else { [0; 2] };
+                if widest > width { m.powers([m.form(m.p.div_ceil(2)), orbits.u], width) } else { [0; 2] };
             let column_sums =
                 m.geometric_sums(orbits.u, towers.rectangles.map(|rectangle| rectangle.columns));
 

@@ -2,9 +2,9 @@
 //!
 //! A run is cut into rows of up to 16 blocks, and a block is 4 vectors. Bit e of nibble h in
 //! byte l of vector c has the weight u^(256c + 8l + 4h + e). Tables hold the part that does not
-//! depend on l. The scalar units make the next row's parities while the vector units weigh this one.
+//! depend on l.
 
-use super::expand;
+use super::parities::{BLOCK_LIMBS, Parities, Products, QUOTIENT_PRIMES, Quotients, Room};
 use super::tally::{MAX_BLOCKS, Roots, Tally, average, count, most_blocks, offset, with_planes};
 use crate::isa::{Nibbles, unroll};
 use crate::modp::orbit::{Orbits, Run};
@@ -12,15 +12,10 @@ use crate::numbers::word::Modulus;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-const BLOCK_LIMBS: usize = 16;
 const BLOCK_BITS: u64 = 64 * BLOCK_LIMBS as u64;
 
 /// Shorter orbits waste most of their one block, so the table kernel is faster.
-pub const SHORTEST_ORBIT: u64 = 400;
-
-#[derive(Clone, Copy)]
-#[repr(C, align(32))]
-struct Block([u64; BLOCK_LIMBS]);
+pub const SHORTEST_ORBIT: u64 = 200;
 
 /// The planes of one table.
 type Table<const N: usize> = [[u8; 16]; N];
@@ -34,121 +29,133 @@ fn sum_in_planes<S: Nibbles, const N: usize, const NARROW: usize>(
     orbits: &Orbits,
     terms: Range<u64>,
 ) -> u64 {
-    match orbits.cube_root {
-        None => folded_sum::<S, N, NARROW, 1>(s, orbits, terms),
-        Some(_) => folded_sum::<S, N, NARROW, 3>(s, orbits, terms),
+    let (m, folds) = (&orbits.m, orbits.cube_root.is_some());
+    // Building a block's tables costs about as much as finishing four rows.
+    let balanced = (((terms.end - terms.start) / (4 * BLOCK_BITS)) as f64).sqrt() as u64 + 1;
+    let blocks = balanced.min(orbits.len.div_ceil(BLOCK_BITS)).min(most_blocks(N, NARROW) as u64) as usize;
+    let (bit_ratios, byte_ratio) = m.progression::<8>(m.one, orbits.u);
+    let (byte_ratios, vector_ratio) = m.progression::<32>(m.one, byte_ratio);
+    let mut tables = [const { MaybeUninit::uninit() }; 8 * MAX_BLOCKS];
+    let tables = &mut tables[..8 * blocks];
+    let row_ratio = s.enter(
+        #[inline(always)]
+        || build::<S, N, NARROW>(s, m, tables.as_chunks_mut().0, &bit_ratios, vector_ratio),
+    );
+    // SAFETY: `build` wrote them.
+    let tables = unsafe { tables.assume_init_ref() }.as_chunks().0;
+    let rows = Rows::<S, N, NARROW> { s, orbits, terms, tables, byte_ratios: &byte_ratios, row_ratio };
+    if const { offset(N, NARROW) <= 28 } && m.p < QUOTIENT_PRIMES {
+        if folds { rows.by_quotients::<3>() } else { rows.by_quotients::<1>() }
+    } else if const { offset(N, NARROW) >= 28 } {
+        if folds { rows.by_products::<3>() } else { rows.by_products::<1>() }
+    } else {
+        unreachable!("these planes are for smaller primes")
     }
 }
 
-/// Each parity is the exclusive or of those of `FOLD` rows.
-fn folded_sum<S: Nibbles, const N: usize, const NARROW: usize, const FOLD: usize>(
+/// The rows that cover some terms.
+struct Rows<'a, S, const N: usize, const NARROW: usize> {
     s: S,
-    orbits: &Orbits,
+    orbits: &'a Orbits,
     terms: Range<u64>,
-) -> u64 {
-    s.enter(
-        #[inline(always)]
-        move || {
-            let m = &orbits.m;
-            // Building a block's tables costs about as much as finishing four rows.
-            let balanced = (((terms.end - terms.start) / (4 * BLOCK_BITS)) as f64).sqrt() as u64 + 1;
-            let blocks =
-                balanced.min(orbits.len.div_ceil(BLOCK_BITS)).min(most_blocks(N, NARROW) as u64) as usize;
-            let row_bits = blocks as u64 * BLOCK_BITS;
-
-            let (bit_ratios, byte_ratio) = m.progression::<8>(m.one, orbits.u);
-            let (byte_ratios, vector_ratio) = m.progression::<32>(m.one, byte_ratio);
-            let mut tables = [[MaybeUninit::uninit(); 8]; MAX_BLOCKS];
-            let row_ratio = build::<S, N, NARROW>(s, m, &mut tables[..blocks], &bit_ratios, vector_ratio);
-            // SAFETY: `build` wrote them.
-            let tables: &[[Table<N>; 8]] =
-                unsafe { tables[..blocks].as_flattened().assume_init_ref() }.as_chunks().0;
-            let mut expansion = [Block([0; BLOCK_LIMBS]); MAX_BLOCKS];
-            let row_shift = expand_blocks(s, m, &mut expansion[..blocks]);
-
-            let mut buffers = [[const { MaybeUninit::uninit() }; MAX_BLOCKS]; 2];
-            let [mut row, mut next_row] = buffers.each_mut().map(|buffer| {
-                buffer[..blocks]
-                    .iter_mut()
-                    .for_each(|block| _ = block.write([Block([0; BLOCK_LIMBS]); FOLD]));
-                // SAFETY: they have just been written.
-                unsafe { buffer[..blocks].assume_init_mut() }
-            });
-            let mut tally = Tally::<S, N, NARROW>::new(s, m, &byte_ratios);
-            let mut roots = Roots::empty();
-            roots.clear(s, blocks);
-            let mut runs = orbits.runs(terms);
-            let Some(mut run) = runs.next() else { return 0 };
-            let (mut made, mut carries, mut starts) = (0, [0; FOLD], orbits.fold::<FOLD>(run.start));
-            loop {
-                // The last row made as many blocks of this one as it had itself.
-                let bits = run.len.min(row_bits);
-                let used = (bits.div_ceil(BLOCK_BITS) as usize).min(blocks);
-                for b in made..used {
-                    for i in 0..FOLD {
-                        carries[i] = multiply_block(s, &mut row[b][i], &expansion[b], starts[i], carries[i]);
-                    }
-                }
-                if bits % BLOCK_BITS != 0 {
-                    let last = (bits % BLOCK_BITS) as usize;
-                    for Block(limbs) in &mut row[used - 1] {
-                        limbs[last / 64] &= (1 << (last % 64)) - 1;
-                        limbs[last / 64 + 1..].fill(0);
-                    }
-                }
-                let next = match run.len > row_bits {
-                    true => Some(Run {
-                        start: m.mul(run.start, row_shift),
-                        weight: m.mul(run.weight, row_ratio),
-                        len: run.len - row_bits,
-                    }),
-                    false => runs.next(),
-                };
-                starts = orbits.fold(next.map_or(1, |next| next.start));
-
-                let mut sums = [s.splat_word(0); N];
-                if used < made {
-                    roots.clear(s, blocks);
-                }
-                (made, carries) = (used, [0; FOLD]);
-                for (b, (((tables, block), next), source)) in
-                    tables[..used].iter().zip(&*row).zip(&mut *next_row).zip(&expansion).enumerate()
-                {
-                    let between = (next, source, &starts, &mut carries);
-                    roots.set(b, weigh::<S, N, NARROW, FOLD>(s, tables, block, &mut sums, between));
-                }
-                tally.add(&roots, sums, [s.splat_word(run.weight); 2]);
-
-                let Some(next) = next else { return tally.finish() };
-                (run, row, next_row) = (next, next_row, row);
-            }
-        },
-    )
+    tables: &'a [[Table<N>; 8]],
+    /// The forms of u^(8l), and of the ratio of neighbouring rows' weights.
+    byte_ratios: &'a [u64; 32],
+    row_ratio: u64,
 }
 
-/// Adds a block's look-ups to `sums`, and returns the root of their tree. In between it makes the
-/// `next` row's block, from that of the expansion, the row's starts and its carries.
+impl<S: Nibbles, const N: usize, const NARROW: usize> Rows<'_, S, N, NARROW> {
+    fn by_quotients<const FOLD: usize>(self) -> u64 {
+        self.s.enter(
+            #[inline(always)]
+            move || {
+                let mut room = [const { MaybeUninit::uninit() }; MAX_BLOCKS];
+                let (parities, row_shift) =
+                    Quotients::<S, FOLD>::new(self.s, &self.orbits.m, &mut room[..self.tables.len()]);
+                self.sum(parities, row_shift)
+            },
+        )
+    }
+
+    fn by_products<const FOLD: usize>(self) -> u64 {
+        self.s.enter(
+            #[inline(always)]
+            move || {
+                let mut room = Room::EMPTY;
+                let (parities, row_shift) =
+                    Products::<S, FOLD>::new(self.s, &self.orbits.m, self.tables.len(), &mut room);
+                self.sum(parities, row_shift)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn sum<const FOLD: usize>(self, mut parities: impl Parities<S, FOLD>, row_shift: u64) -> u64 {
+        let Self { s, orbits, tables, .. } = self;
+        let (m, row_bits) = (&orbits.m, tables.len() as u64 * BLOCK_BITS);
+        let mut room = ([const { MaybeUninit::uninit() }; 32], [const { MaybeUninit::uninit() }; MAX_BLOCKS]);
+        let mut tally = Tally::<S, N, NARROW>::new(s, m, self.byte_ratios, &mut room.0);
+        let mut roots = Roots::new(s, tables.len(), &mut room.1);
+        let mut runs = orbits.runs(self.terms);
+        let Some(mut run) = runs.next() else { return 0 };
+        loop {
+            let next = match run.len > row_bits {
+                true => Some(Run {
+                    start: m.mul(run.start, row_shift),
+                    weight: m.mul(run.weight, self.row_ratio),
+                    len: run.len - row_bits,
+                }),
+                false => runs.next(),
+            };
+            let (bits, mut sums) = (run.len.min(row_bits), [s.splat_word(0); N]);
+            let (whole, used) = ((bits / BLOCK_BITS) as usize, bits.div_ceil(BLOCK_BITS) as usize);
+            parities.begin(orbits.fold(run.start), used, orbits.fold(next.map_or(1, |next| next.start)));
+            if used < tables.len() {
+                roots.clear(s);
+            }
+            for (b, tables) in tables[..whole].iter().enumerate() {
+                roots.set(
+                    b,
+                    weigh::<S, N, NARROW>(
+                        s,
+                        tables,
+                        &mut sums,
+                        #[inline(always)]
+                        |c| parities.vector(b, c),
+                    ),
+                );
+            }
+            if whole < used {
+                let (mut mask, last) = ([0; BLOCK_LIMBS], (bits % BLOCK_BITS) as usize);
+                mask[..last / 64].fill(u64::MAX);
+                mask[last / 64] = (1 << (last % 64)) - 1;
+                let root = weigh::<S, N, NARROW>(
+                    s,
+                    &tables[whole],
+                    &mut sums,
+                    #[inline(always)]
+                    |c| s.and(parities.vector(whole, c), s.read(&mask[4 * c..])),
+                );
+                roots.set(whole, root);
+            }
+            tally.add(&roots, sums, [s.splat_word(run.weight); 2]);
+            let Some(next) = next else { return tally.finish() };
+            run = next;
+        }
+    }
+}
+
+/// Adds the look-ups for a block's four vectors of `parities` to `sums`, and returns the root of their tree.
 #[inline(always)]
-fn weigh<S: Nibbles, const N: usize, const NARROW: usize, const FOLD: usize>(
+fn weigh<S: Nibbles, const N: usize, const NARROW: usize>(
     s: S,
     tables: &[Table<N>; 8],
-    block: &[Block; FOLD],
     sums: &mut [S::V; N],
-    (next, source, starts, carries): (&mut [Block; FOLD], &Block, &[u64; FOLD], &mut [u64; FOLD]),
+    mut parities: impl FnMut(usize) -> S::V,
 ) -> [S::V; N] {
     let (mask, mut leaves) = (s.splat_word(u64::MAX / 17), [*sums; 4]);
     unroll!(c in [0, 1, 2, 3] {
-        let mut parities = s.splat_word(0);
-        for i in 0..FOLD {
-            let (out, source) = (&mut next[i].0, &source.0);
-            carries[i] = match c {
-                0 => s.multiply_limbs::<0>(out, source, starts[i], carries[i]),
-                1 => s.multiply_limbs::<4>(out, source, starts[i], carries[i]),
-                2 => s.multiply_limbs::<8>(out, source, starts[i], carries[i]),
-                _ => s.multiply_limbs::<12>(out, source, starts[i], carries[i]),
-            };
-            parities = s.xor(parities, s.read(&block[i].0[4 * c..]));
-        }
+        let parities = parities(c);
         let (low, high) = (s.and(parities, mask), s.and(s.shift_right(parities, 4), mask));
         for d in 0..N {
             let (a, b) = (s.look_up_nibbles(&tables[2 * c][d], low), s.look_up_nibbles(&tables[2 * c + 1][d], high));
@@ -238,32 +245,4 @@ fn long_table<const N: usize, const NARROW: usize>(
     std::array::from_fn(|d| {
         entries.map(|entry| (entry % (1 << offset(d + 1, NARROW)) >> offset(d, NARROW)) as u8)
     })
-}
-
-/// Fills `blocks` with the 2-adic expansion of -1/p. Returns the form of 2^-bits.
-#[inline(always)]
-fn expand_blocks<S: Nibbles>(s: S, m: &Modulus, blocks: &mut [Block]) -> u64 {
-    let (first, rest) = blocks.split_first_mut().expect("a row has a block");
-    let mut x = expand(m, &mut first.0);
-    let block_shift = m.form(x);
-    for block in rest {
-        multiply_block(s, block, first, x, 0);
-        x = m.mul(x, block_shift);
-    }
-    m.form(x)
-}
-
-/// `out = x * source + carry`. Returns the next carry.
-#[inline(always)]
-fn multiply_block<S: Nibbles>(
-    s: S,
-    Block(out): &mut Block,
-    Block(source): &Block,
-    x: u64,
-    mut carry: u64,
-) -> u64 {
-    carry = s.multiply_limbs::<0>(out, source, x, carry);
-    carry = s.multiply_limbs::<4>(out, source, x, carry);
-    carry = s.multiply_limbs::<8>(out, source, x, carry);
-    s.multiply_limbs::<12>(out, source, x, carry)
 }

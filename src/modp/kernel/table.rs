@@ -42,7 +42,7 @@ fn folded_sum<const FOLD: usize>(orbits: &Orbits, terms: Range<u64>) -> u64 {
         ratios[i + 1] = m.mul(ratios[i], power);
     }
     let mut expansion = [0; ROW];
-    let row_shift = m.form(expand(m, &mut expansion));
+    let row_shift = m.form(expand(m, 1, &mut expansion));
 
     // The form of the weighted sum of the first `bits` parities from x.
     let row = |x: u64, bits: u64| {

@@ -58,22 +58,23 @@ pub fn average<S: Bytes, const N: usize>(s: S, mut a: [S::V; N], b: [S::V; N]) -
 }
 
 /// The root of each block's tree along a row.
-pub struct Roots<S: Bytes, const N: usize> {
-    /// Those below the least power of 2 that reaches the row's blocks are initialised.
-    roots: [MaybeUninit<[S::V; N]>; MAX_BLOCKS],
+pub struct Roots<'a, S: Bytes, const N: usize> {
+    /// The first 2^`levels` are initialised.
+    roots: &'a mut [MaybeUninit<[S::V; N]>; MAX_BLOCKS],
     levels: u32,
 }
 
-impl<S: Bytes, const N: usize> Roots<S, N> {
+impl<'a, S: Bytes, const N: usize> Roots<'a, S, N> {
+    /// For rows of `blocks` blocks, with all roots zero.
     #[inline(always)]
-    pub const fn empty() -> Self {
-        Self { roots: [const { MaybeUninit::uninit() }; MAX_BLOCKS], levels: u32::MAX }
+    pub fn new(s: S, blocks: usize, roots: &'a mut [MaybeUninit<[S::V; N]>; MAX_BLOCKS]) -> Self {
+        let mut roots = Self { roots, levels: blocks.next_power_of_two().ilog2() };
+        roots.clear(s);
+        roots
     }
 
-    /// Prepares for rows of `blocks` blocks, with all roots zero.
     #[inline(always)]
-    pub fn clear(&mut self, s: S, blocks: usize) {
-        self.levels = blocks.next_power_of_two().ilog2();
+    pub fn clear(&mut self, s: S) {
         for root in &mut self.roots[..1 << self.levels] {
             root.write([s.pinned(s.splat_word(0)); N]);
         }
@@ -93,12 +94,11 @@ impl<S: Bytes, const N: usize> Roots<S, N> {
                 1 => self.two(s, 0),
                 2 => self.four(s, 0),
                 3 => average(s, self.four(s, 0), self.four(s, 4)),
-                4 => average(
+                _ => average(
                     s,
                     average(s, self.four(s, 0), self.four(s, 4)),
                     average(s, self.four(s, 8), self.four(s, 12)),
                 ),
-                _ => unreachable!("the roots have been cleared"),
             }
         }
     }
@@ -123,7 +123,7 @@ pub struct Tally<'a, S: Bytes, const N: usize, const NARROW: usize> {
     ratios: &'a [u64],
     /// By group of planes and part of the weight. Word e of each 128 bits of vector 2q + o belongs to
     /// byte 4q + 2e + o of those bits.
-    sums: [[S::V; 8]; 4],
+    sums: &'a mut [S::V],
     rows: u32,
     total: u64,
 }
@@ -136,19 +136,26 @@ impl<'a, S: Bytes, const N: usize, const NARROW: usize> Tally<'a, S, N, NARROW> 
     const SETS: usize = N.div_ceil(Self::GROUP) * Self::PARTS;
 
     const POSITIONS: usize = if S::WIDTH == 8 { 8 } else { 32 };
+    const VECTORS: usize = 32 / S::WIDTH;
     /// A position then has at most 512 products.
     const ROWS_PER_FLUSH: u32 = if S::WIDTH == 8 { 64 } else { 512 };
 
     #[inline(always)]
-    pub fn new(s: S, m: &'a Modulus, ratios: &'a [u64]) -> Self {
+    pub fn new(s: S, m: &'a Modulus, ratios: &'a [u64], room: &'a mut [MaybeUninit<S::V>; 32]) -> Self {
         assert!(ratios.len() == Self::POSITIONS);
-        Self { s, m, ratios, sums: [[s.splat_word(0); 8]; 4], rows: 0, total: 0 }
+        let room = &mut room[..Self::SETS * Self::VECTORS];
+        room.iter_mut().for_each(
+            #[inline(always)]
+            |sum| _ = sum.write(s.splat_word(0)),
+        );
+        // SAFETY: they have just been written.
+        Self { s, m, ratios, sums: unsafe { room.assume_init_mut() }, rows: 0, total: 0 }
     }
 
     /// Adds a vector's rows, from the `roots` and the wrapping sums. In each 128 bits,
     /// `weights` are those of the low and the high word.
     #[inline(always)]
-    pub fn add(&mut self, roots: &Roots<S, N>, sums: [S::V; N], weights: [S::V; 2]) {
+    pub fn add(&mut self, roots: &Roots<'_, S, N>, sums: [S::V; N], weights: [S::V; 2]) {
         let s = self.s;
         let root = roots.tree(s);
         // Each plane's true sums, below 2^14: those of the low words, and of the high words.
@@ -201,7 +208,7 @@ impl<'a, S: Bytes, const N: usize, const NARROW: usize> Tally<'a, S, N, NARROW> 
         unroll!(i in [0, 1, 2, 3] {
             let values = if i % 2 == 0 { joined[i / 2] } else { s.shift_right(joined[i / 2], 32) };
             for (part, &weight) in parts[..Self::PARTS].iter().enumerate() {
-                let sum = &mut self.sums[group * Self::PARTS + part][(4 * word + i) % (Self::POSITIONS / 2)];
+                let sum = &mut self.sums[(group * Self::PARTS + part) * Self::VECTORS + (4 * word + i) % Self::VECTORS];
                 *sum = s.add_words(*sum, s.mul_halves(values, weight));
             }
         });
@@ -209,12 +216,12 @@ impl<'a, S: Bytes, const N: usize, const NARROW: usize> Tally<'a, S, N, NARROW> 
 
     #[inline(always)]
     fn flush(&mut self) {
-        let (s, vectors) = (self.s, (Self::POSITIONS / 2).min(8));
+        let s = self.s;
         for set in 0..Self::SETS {
             let mut words = [0; 32];
             unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7] {
-                if i < vectors {
-                    s.write(&mut words[i * S::WIDTH..], std::mem::replace(&mut self.sums[set][i], s.splat_word(0)));
+                if i < Self::VECTORS {
+                    s.write(&mut words[i * S::WIDTH..], std::mem::replace(&mut self.sums[set * Self::VECTORS + i], s.splat_word(0)));
                 }
             });
             let shift =

@@ -28,9 +28,6 @@ macro_rules! each {
     };
 }
 
-/// Shorter orbits waste most of their one block, so the table kernel is faster.
-pub const SHORTEST_ORBIT: u64 = 150;
-
 pub fn odd_sum<S: Wide>(s: S, orbits: &Orbits, terms: Range<u64>) -> u64 {
     with_planes!(orbits.m.p, sum_in_planes::<S>(s, orbits, terms))
 }
@@ -81,16 +78,25 @@ fn sum_in_planes<S: Wide, const N: usize, const NARROW: usize>(
             // SAFETY: `build` wrote them.
             let tables = unsafe { tables[..blocks].as_flattened().assume_init_ref() }.as_chunks().0;
 
-            let (tally, roots) = (Tally::new(s, m, &byte_ratios), [const { Roots::empty() }; VECTORS]);
+            let mut sums = [const { MaybeUninit::uninit() }; 32];
+            let mut low = [const { MaybeUninit::uninit() }; MAX_BLOCKS];
+            let mut high = [const { MaybeUninit::uninit() }; MAX_BLOCKS];
+            let tally = Tally::new(s, m, &byte_ratios, &mut sums);
+            let roots = [Roots::new(s, blocks, &mut low), Roots::new(s, blocks, &mut high)];
             let cube_root = orbits.cube_root.map(|root| factor(m, root));
             let mut weigher = Weigher::<S, N, NARROW> { field, tables, cube_root, tally, roots };
-            each!(v, { weigher.roots[v].clear(s, blocks) });
             let mut leftovers = Leftovers { columns: [[0; 2 * ROWS]; 3], count: 0 };
             let row_starts: [u64; ROWS] = std::array::from_fn(|row| row as u64 * row_bits);
             let mut runs = orbits.runs(terms);
             loop {
                 let run = runs.next();
-                if let Some(run) = run {
+                if let Some(run) = run.filter(|run| run.len <= row_bits) {
+                    for (column, value) in leftovers.columns.iter_mut().zip([run.start, run.weight, run.len])
+                    {
+                        column[leftovers.count] = value;
+                    }
+                    leftovers.count += 1;
+                } else if let Some(run) = run {
                     let mut starts = field.scale(shifts, run.start);
                     let mut weights = field.scale(ratios, run.weight);
                     let mut left = run.len;
@@ -268,7 +274,7 @@ struct Weigher<'a, S: Wide, const N: usize, const NARROW: usize> {
     /// As a factor.
     cube_root: Option<u64>,
     tally: Tally<'a, S, N, NARROW>,
-    roots: [Roots<S, N>; VECTORS],
+    roots: [Roots<'a, S, N>; VECTORS],
 }
 
 impl<S: Wide, const N: usize, const NARROW: usize> Weigher<'_, S, N, NARROW> {

@@ -60,6 +60,10 @@ pub struct Kept<'a> {
 }
 
 impl Kept<'_> {
+    pub fn precision(&self) -> usize {
+        self.n
+    }
+
     /// The product with [`Float::mul`]'s error.
     pub fn mul(&self, other: &Float) -> Float {
         let other = other.view(self.n);
@@ -137,7 +141,8 @@ impl Float {
         self.keep_for(n, self.view(n).limbs.len() + longest)
     }
 
-    fn keep_for(&self, n: usize, limbs: usize) -> Kept<'_> {
+    /// Prepares for products at precision `n` that have up to `limbs` limbs before they are cut.
+    pub fn keep_for(&self, n: usize, limbs: usize) -> Kept<'_> {
         let (view, multiplier) = (self.view(n), Multiplier::for_reuse(limbs));
         Kept { view, factor: multiplier.keep(view.limbs), multiplier, n }
     }

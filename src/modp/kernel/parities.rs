@@ -1,0 +1,160 @@
+//! The parities along the rows of the shuffle kernel. From a residue x they are the bits of x E,
+//! where E is the 2-adic number -1/p. Each is the exclusive or of those of `FOLD` rows.
+
+use super::expand;
+use super::tally::MAX_BLOCKS;
+use crate::isa::Nibbles;
+use crate::numbers::word::Modulus;
+use std::mem::MaybeUninit;
+
+pub const BLOCK_LIMBS: usize = 16;
+
+pub trait Parities<S: Nibbles, const FOLD: usize> {
+    /// Begins a row of `blocks` blocks. The next one will begin at `next`.
+    fn begin(&mut self, starts: [u64; FOLD], blocks: usize, next: [u64; FOLD]);
+
+    /// Vector `c` of a block. Each is asked for once, in order.
+    fn vector(&mut self, block: usize, c: usize) -> S::V;
+}
+
+/// For a vector: 1 + c_j/p for each of its eight words, and c_j E - 1.
+pub type Factors<S> = [<S as crate::isa::Vectors>::V; 3];
+
+/// Word j of a row, of 32 bits, is x c_j E + floor(x c_j/p), with c_j = 2^(-32j) mod p. So no word
+/// waits for another.
+pub struct Quotients<'a, S: Nibbles, const FOLD: usize> {
+    s: S,
+    factors: &'a [[Factors<S>; 4]],
+    /// As doubles and as halves.
+    starts: [[S::V; 2]; FOLD],
+}
+
+/// 1 + c_j/p errs by at most 1.25/2^52. Times x that is less than 1/p, the least that x c_j/p can
+/// lie from an integer, for p below this.
+pub const QUOTIENT_PRIMES: u64 = 60_000_000;
+
+const TWO_52: f64 = (1u64 << 52) as f64;
+
+impl<'a, S: Nibbles, const FOLD: usize> Quotients<'a, S, FOLD> {
+    /// Also returns the form of 2^-bits for a row that fills `room`.
+    #[inline(always)]
+    pub fn new(s: S, m: &Modulus, room: &'a mut [MaybeUninit<[Factors<S>; 4]>]) -> (Self, u64) {
+        assert!(m.p < QUOTIENT_PRIMES);
+        let (shifts, leap) = m.progression::<8>(1, m.form(m.mul(1, 1 << 32)));
+        let [p, expansion] = [s.splat_word(m.p), s.splat_word(m.inverse.wrapping_neg())];
+        let (step, over_p) = (s.splat_word(m.mul(leap, 1 << 32)), s.splat(1.0 / m.p as f64));
+        let mut words = [s.read(&[0, 1, 4, 5].map(|j| shifts[j])), s.read(&[2, 3, 6, 7].map(|j| shifts[j]))];
+        for block in &mut *room {
+            for factors in block.write([[p; 3]; 4]) {
+                let products =
+                    s.low_halves(s.mul_halves(words[0], expansion), s.mul_halves(words[1], expansion));
+                factors[2] = s.add_halves(products, s.splat_word(u64::MAX));
+                for (c, quotient) in words.iter_mut().zip(factors) {
+                    let double = s.sub(s.xor(*c, s.splat(TWO_52)), s.splat(TWO_52));
+                    *quotient = s.mul_add(double, over_p, s.splat(1.0));
+                    // Montgomery's product, with R = 2^32.
+                    let multiple = s.mul_halves(s.mul_halves(*c, s.mul_halves(step, expansion)), p);
+                    let next = s.shift_right(s.add_words(s.mul_halves(*c, step), multiple), 32);
+                    *c = s.min_halves(next, s.sub_halves(next, p));
+                }
+            }
+        }
+        let row_shift = m.pow(leap, 4 * room.len() as u64);
+        // SAFETY: all have been written.
+        (Self { s, factors: unsafe { room.assume_init_ref() }, starts: [[p; 2]; FOLD] }, row_shift)
+    }
+}
+
+impl<S: Nibbles, const FOLD: usize> Parities<S, FOLD> for Quotients<'_, S, FOLD> {
+    #[inline(always)]
+    fn begin(&mut self, starts: [u64; FOLD], _: usize, _: [u64; FOLD]) {
+        for (both, x) in self.starts.iter_mut().zip(starts) {
+            *both = [self.s.splat(f64::from(x as u32)), self.s.splat_word(x << 32 | x)];
+        }
+    }
+
+    #[inline(always)]
+    fn vector(&mut self, block: usize, c: usize) -> S::V {
+        let (s, [first, second, integers]) = (self.s, self.factors[block][c]);
+        // Each product is at least 1, so adding this rounds it down into the low bits.
+        let (floor, mut all) = (s.splat(TWO_52 - 0.5), s.splat_word(0));
+        for [double, halves] in self.starts {
+            let quotients = s.low_halves(s.fused(double, first, floor), s.fused(double, second, floor));
+            all = s.xor(all, s.add_halves(quotients, s.low_products(halves, integers)));
+        }
+        all
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C, align(32))]
+pub struct Block([u64; BLOCK_LIMBS]);
+
+/// For any p, a long product. The scalar units make the next row while the vector units weigh this one.
+pub struct Products<'a, S, const FOLD: usize> {
+    s: S,
+    expansion: &'a [Block; MAX_BLOCKS],
+    /// This row and the next.
+    rows: [&'a mut [[Block; FOLD]; MAX_BLOCKS]; 2],
+    /// The next row's starts and carries, and the blocks that it has.
+    next: [u64; FOLD],
+    carries: [u64; FOLD],
+    made: usize,
+}
+
+pub struct Room<const FOLD: usize>([Block; MAX_BLOCKS], [[[Block; FOLD]; MAX_BLOCKS]; 2]);
+
+impl<const FOLD: usize> Room<FOLD> {
+    pub const EMPTY: Self =
+        Self([Block([0; BLOCK_LIMBS]); MAX_BLOCKS], [[[Block([0; BLOCK_LIMBS]); FOLD]; MAX_BLOCKS]; 2]);
+}
+
+impl<'a, S: Nibbles, const FOLD: usize> Products<'a, S, FOLD> {
+    /// Also returns the form of 2^-bits for a row of `blocks` blocks.
+    #[inline(always)]
+    pub fn new(s: S, m: &Modulus, blocks: usize, Room(expansion, rows): &'a mut Room<FOLD>) -> (Self, u64) {
+        let rest = expansion[..blocks].iter_mut().fold(1, |x, block| expand(m, x, &mut block.0));
+        (
+            Self { s, expansion, rows: rows.each_mut(), next: [0; FOLD], carries: [0; FOLD], made: 0 },
+            m.form(rest),
+        )
+    }
+
+    #[inline(always)]
+    fn make(&mut self, block: usize, c: usize) {
+        let (s, source) = (self.s, &self.expansion[block % MAX_BLOCKS].0);
+        for ((Block(out), &x), carry) in
+            self.rows[1][block % MAX_BLOCKS].iter_mut().zip(&self.next).zip(&mut self.carries)
+        {
+            *carry = match c {
+                0 => s.multiply_limbs::<0>(out, source, x, *carry),
+                1 => s.multiply_limbs::<4>(out, source, x, *carry),
+                2 => s.multiply_limbs::<8>(out, source, x, *carry),
+                _ => s.multiply_limbs::<12>(out, source, x, *carry),
+            };
+        }
+    }
+}
+
+impl<S: Nibbles, const FOLD: usize> Parities<S, FOLD> for Products<'_, S, FOLD> {
+    #[inline(always)]
+    fn begin(&mut self, starts: [u64; FOLD], blocks: usize, next: [u64; FOLD]) {
+        // The last row made as many blocks of this one as it had itself.
+        self.next = starts;
+        for i in 4 * self.made..4 * blocks {
+            self.make(i / 4, i % 4);
+        }
+        self.rows.swap(0, 1);
+        (self.next, self.carries, self.made) = (next, [0; FOLD], blocks);
+    }
+
+    #[inline(always)]
+    fn vector(&mut self, block: usize, c: usize) -> S::V {
+        self.make(block, c);
+        let mut all = self.s.splat_word(0);
+        for Block(limbs) in &self.rows[0][block % MAX_BLOCKS] {
+            all = self.s.xor(all, self.s.read(&limbs[4 * c..]));
+        }
+        all
+    }
+}
