@@ -172,6 +172,7 @@ impl Bytes for Avx2 {
 impl Nibbles for Avx2 {
     intrinsics! {
         fused(a, b, c) = _mm256_fmadd_pd;
+        sub_shorts(a, b) = _mm256_sub_epi16;
         low_products(a, b) = _mm256_mullo_epi32;
     }
 

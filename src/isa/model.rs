@@ -81,6 +81,10 @@ impl Nibbles for Plain<4> {
         build(4, |i| element([&a, &b][i / 2 % 2], 8, i / 4 * 2 + i % 2))
     }
 
+    fn sub_shorts(self, a: Self::V, b: Self::V) -> Self::V {
+        each(2, a, b, u64::wrapping_sub)
+    }
+
     fn low_products(self, a: Self::V, b: Self::V) -> Self::V {
         each(4, a, b, u64::wrapping_mul)
     }

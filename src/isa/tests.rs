@@ -65,7 +65,12 @@ fn nibbles<S: Nibbles>(s: S) -> Vec<u64> {
         record.bytes();
         let [a, b, c] = record.three();
         let [x, y] = [(); 2].map(|()| record.random(|rng| rng.f64().to_bits()));
-        record.keep(&[s.fused(x, y, s.splat(-0.25)), s.low_halves(a, b), s.low_products(a, b)]);
+        record.keep(&[
+            s.fused(x, y, s.splat(-0.25)),
+            s.low_halves(a, b),
+            s.low_products(a, b),
+            s.sub_shorts(a, b),
+        ]);
         let tables = s.split_bytes([a, b]);
         record.keep(&tables.map(|table| s.look_up_nibbles(&table, s.and(c, s.splat_word(u64::MAX / 17)))));
         let (mut out, [x, carry, source @ ..]) =

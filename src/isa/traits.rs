@@ -100,6 +100,7 @@ pub trait Nibbles: Bytes {
     fn fused(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
     /// In each 128 bits, the low halves of the words of a and then those of b.
     fn low_halves(self, a: Self::V, b: Self::V) -> Self::V;
+    fn sub_shorts(self, a: Self::V, b: Self::V) -> Self::V;
     /// The products of halves.
     fn low_products(self, a: Self::V, b: Self::V) -> Self::V;
     /// `out = x * source + carry` for four limbs from `FIRST`, in the scalar units. Returns the next carry.

@@ -71,7 +71,7 @@ fn over_k(set: Set, orbits: &Orbits, towers: Option<(Towers, u64)>, nanos: f64) 
         let rows = towers.rows() * orbits.count;
         (
             sum_pieces(m, rows, pieces(terms), nanos, |rows| {
-                kernel::tower_sum(set, orbits, &towers, step, rows)
+                kernel::tower_sum(set, orbits, (&towers, step), rows)
             }),
             m.one,
         )

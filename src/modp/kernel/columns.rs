@@ -2,12 +2,13 @@
 //!
 //! Each word follows a row, and two products give its next 52 parities. A shuffle and a transpose
 //! of bits turn a vector's 8 rows into a byte for each column, and one dot product for each byte of
-//! p weighs them. A rectangle goes in strips, which share the table of the columns' weights.
+//! p weighs them.
 
 use super::field::{Field, factor};
+use super::strips::{self, Shape, Sums};
 use crate::isa::{Wide, unroll};
 use crate::modp::orbit::Orbits;
-use crate::modp::towers::{Rectangle, Towers};
+use crate::modp::towers::Towers;
 use crate::numbers::word::Modulus;
 use std::mem::MaybeUninit;
 use std::ops::Range;
@@ -31,35 +32,23 @@ const GATHER: [u64; 8] = {
     words
 };
 
-/// What a step of the table, the end of a group and the end of a strip cost, counted in terms. Set
-/// by `cargo bench --bench kernel`.
-const TABLE_TERMS: u64 = 3000;
-const GROUP_TERMS: u64 = 2 * ROWS * STEP_BITS;
-const STRIP_TERMS: u64 = 8000;
+pub const SHAPE: Shape = Shape {
+    group_rows: ROWS,
+    step_columns: STEP_BITS,
+    most_steps: MOST_STEPS,
+    table_terms: 3000,
+    group_terms: 3300,
+    strip_terms: 8000,
+    least_terms: 400_000,
+};
 
-/// The steps of a strip, where the widest rectangle has so many `columns`.
-fn strip_steps(orbits: &Orbits, columns: u64) -> u64 {
-    let balanced = ((orbits.terms() / (TABLE_TERMS / 4)) as f64).sqrt() as u64;
-    let steps = columns.div_ceil(STEP_BITS);
-    steps.div_ceil(steps.div_ceil(balanced.clamp(1, MOST_STEPS as u64)).max(1)).max(1)
-}
-
-/// The work for a rectangle of one orbit that is cut into `pieces`, counted in terms.
-pub fn cost(Rectangle { rows, columns }: Rectangle, orbits: &Orbits, pieces: u64) -> u64 {
-    let (groups, steps) = (rows.div_ceil(ROWS) + pieces / 2, strip_steps(orbits, columns));
-    let strips = columns.div_ceil(steps * STEP_BITS);
-    let table = steps * TABLE_TERMS / orbits.count;
-    groups * (ROWS * columns.next_multiple_of(STEP_BITS) + strips * GROUP_TERMS) + strips * STRIP_TERMS + table
-}
-
-/// The form of the sum of (-1)^y y^(k-1) over some `rows`, which count on from one orbit to the next.
-/// Each row is the one before times `step`, a form.
-pub fn alternating_sum<S: Wide>(s: S, orbits: &Orbits, towers: &Towers, step: u64, rows: Range<u64>) -> u64 {
+/// [`strips::alternating_sum`].
+pub fn alternating_sum<S: Wide>(s: S, orbits: &Orbits, layout: (&Towers, u64), rows: Range<u64>) -> u64 {
     match orbits.m.p.ilog2() / 8 + 1 {
-        ..=3 => sum_in_planes::<S, 3>(s, orbits, towers, step, rows),
-        4 => sum_in_planes::<S, 4>(s, orbits, towers, step, rows),
-        5 => sum_in_planes::<S, 5>(s, orbits, towers, step, rows),
-        _ => sum_in_planes::<S, 6>(s, orbits, towers, step, rows),
+        ..=3 => sum_in_planes::<S, 3>(s, orbits, layout, rows),
+        4 => sum_in_planes::<S, 4>(s, orbits, layout, rows),
+        5 => sum_in_planes::<S, 5>(s, orbits, layout, rows),
+        _ => sum_in_planes::<S, 6>(s, orbits, layout, rows),
     }
 }
 
@@ -77,51 +66,26 @@ struct Strips<'a, S: Wide, const N: usize> {
 fn sum_in_planes<S: Wide, const N: usize>(
     s: S,
     orbits: &Orbits,
-    towers: &Towers,
-    step: u64,
+    layout: (&Towers, u64),
     rows: Range<u64>,
 ) -> u64 {
     s.enter(
         #[inline(always)]
         move || {
-            let (m, field) = (&orbits.m, Field::new(s, &orbits.m));
-            let widest = towers.rectangles[0].columns.max(towers.rectangles[1].columns);
-let steps = strip_steps(orbits, widest);
-            let mut table = [MaybeUninit::uninit(); MOST_STEPS];
-            let (row_steps, group_step) = field.powers(m, step);
-            let table = build::<S, N>(field, m, orbits.u, &mut table[..steps as usize]);
-            let mut strips = Strips { field, m, table, row_steps, group_step };
-            let width = steps * STEP_BITS;
-            let [strip_shift, strip_ratio] =
-                if widest > width { m.powers([m.form(m.p.div_ceil(2)), orbits.u], width) } else { [0; 2] };
-            let column_sums =
-                m.geometric_sums(orbits.u, towers.rectangles.map(|rectangle| rectangle.columns));
-
-            let (height, mut total) = (towers.rows(), 0);
-            let touched = rows.start / height..rows.end.div_ceil(height);
-            for (orbit, run) in
-                touched.clone().zip(orbits.runs(touched.start * orbits.len..touched.end * orbits.len))
-            {
-                let mut base = orbit * height;
-                for (rectangle, column_sum) in towers.rectangles.iter().zip(column_sums) {
-                    let own = rows.start.max(base)..rows.end.min(base + rectangle.rows);
-                    base += rectangle.rows;
-                    if own.is_empty() {
-                        continue;
-                    }
-                    let [shift, ratio] = m.powers([step, m.add(m.one, m.one)], own.start - orbit * height);
-                    let (mut start, mut weight) = (m.mul(run.start, shift), m.form(m.mul(run.weight, ratio)));
-                    for first in (0..rectangle.columns).step_by(width as usize) {
-                        let (dots, row_sum) =
-                            strips.sum(start, own.end - own.start, width.min(rectangle.columns - first));
-                        // The weight of the first strip is that of the whole rectangle.
-                        let constant = if first == 0 { m.mul(row_sum, column_sum) } else { 0 };
-                        total = m.add(total, m.mul(m.sub(constant, m.add(dots, dots)), weight));
-                        (start, weight) = (m.mul(start, strip_shift), m.mul(weight, strip_ratio));
-                    }
-                }
-            }
-            m.form(total)
+            let (m, field, steps) = (&orbits.m, Field::new(s, &orbits.m), SHAPE.steps(orbits, layout.0));
+            let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
+            let (row_steps, group_step) = field.powers(m, layout.1);
+            let table = build::<S, N>(field, m, orbits.u, &mut table[..steps]);
+            let (mut strips, width) =
+                (Strips { field, m, table, row_steps, group_step }, steps as u64 * STEP_BITS);
+            strips::alternating_sum(
+                orbits,
+                layout,
+                rows,
+                width,
+                #[inline(always)]
+                |start, rows, columns| strips.sum(start, rows, columns),
+            )
         },
     )
 }
@@ -166,11 +130,8 @@ fn build<'a, S: Wide, const N: usize>(
 }
 
 impl<S: Wide, const N: usize> Strips<'_, S, N> {
-    /// For the strip whose first term is the plain number `start`, returns two plain numbers: the
-    /// weighted sum of its bytes, which are all 128 too low, and the factor of the columns' total
-    /// weight from which twice that is to be taken.
     #[inline(always)]
-    fn sum(&mut self, start: u64, rows: u64, columns: u64) -> (u64, u64) {
+    fn sum(&mut self, start: u64, rows: u64, columns: u64) -> Sums {
         let (field, m, s) = (self.field, self.m, self.field.s);
         let steps = columns.div_ceil(STEP_BITS) as usize;
         let whole = self.table[steps - 1];
@@ -217,7 +178,7 @@ impl<S: Wide, const N: usize> Strips<'_, S, N> {
         let bias =
             m.mul(m.form(16 * BIAS * 0x0101_0101), m.mul(weight_sum, m.form(((1 << (8 * N)) - 1) / 255)));
         let dots = m.sub(m.form(m.reduce(words.iter().map(|&word| u128::from(word)).sum())), m.plain(bias));
-        (dots, m.sub(m.sub(top, 1), m.mul(weight_sum, 256 * 0x0101_0101)))
+        Sums { odd: dots, offset: m.mul(weight_sum, 128 * 0x0101_0101), next_weight: top }
     }
 
     /// The weighted sums of one group's bytes, in words of weight 1, 2^32 and 2^64. Each is below 2^52.

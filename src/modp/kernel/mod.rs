@@ -5,6 +5,8 @@ mod columns;
 mod field;
 mod parities;
 mod shuffle;
+mod strips;
+mod swaps;
 mod table;
 mod tally;
 mod wide;
@@ -18,9 +20,6 @@ use std::ops::Range;
 /// Below this prime, building the table kernel's tables costs more than short orbits waste.
 const TABLE_PRIME: u64 = 20_000;
 
-/// Up to this many terms, towers cost more to lay out than they save.
-const TOWER_TERMS: u64 = 250_000;
-
 /// The set whose kernel is fastest for these orbits, given the one in use.
 pub fn choose(set: Set, orbits: &Orbits) -> Set {
     let shortest = dispatch!(set, _s => plain: 0, nibbles: shuffle::SHORTEST_ORBIT, wide: 0);
@@ -29,20 +28,25 @@ pub fn choose(set: Set, orbits: &Orbits) -> Set {
 
 /// The layout for [`tower_sum`] in `pieces`, where that is the faster kernel.
 pub fn towers(set: Set, orbits: &Orbits, pieces: u64) -> Option<Towers> {
-    let suits = dispatch!(set, _s => plain: false, nibbles: false, wide: orbits.cube_root.is_none() && orbits.len > 20_000 && orbits.terms() > TOWER_TERMS);
+    let shape = dispatch!(set, _s =>
+        plain: None, nibbles: (orbits.m.p < parities::QUOTIENT_PRIMES).then_some(&swaps::SHAPE), wide: Some(&columns::SHAPE))?;
+    if orbits.cube_root.is_some() || orbits.len < shape.least_terms / 16 || orbits.terms() < shape.least_terms
+    {
+        return None;
+    }
     let cuts = pieces.div_ceil(orbits.count);
     let (towers, cost) =
-        suits.then(|| Towers::cheapest(orbits.m.p - orbits.k, orbits.len, |r| columns::cost(r, orbits, cuts)))??;
-    (cost < orbits.len / 5 * 7).then_some(towers)
+        Towers::cheapest(orbits.m.p - orbits.k, orbits.len, |r| shape.cost(r, orbits, cuts))?;
+    (cost < orbits.len / 2 * 3).then_some(towers)
 }
 
 /// The form of the sum of (-1)^y y^(k-1) over some `rows` of [`towers`], which count on from one
-/// orbit to the next. `step` is the form of 2 to their exponent.
-pub fn tower_sum(set: Set, orbits: &Orbits, towers: &Towers, step: u64, rows: Range<u64>) -> u64 {
+/// orbit to the next. With them comes the form of 2 to their exponent.
+pub fn tower_sum(set: Set, orbits: &Orbits, layout: (&Towers, u64), rows: Range<u64>) -> u64 {
     dispatch!(set, _s =>
-        plain: unreachable!("only wide sets have towers"),
-        nibbles: unreachable!("only wide sets have towers"),
-        wide: columns::alternating_sum(_s, orbits, towers, step, rows))
+        plain: unreachable!("only vectors have towers"),
+        nibbles: swaps::alternating_sum(_s, orbits, layout, rows),
+        wide: columns::alternating_sum(_s, orbits, layout, rows))
 }
 
 /// The form of the sum of y^(k-1) over those y among `terms` whose [`Orbits::fold`] has an odd sum.

@@ -1,5 +1,5 @@
-//! The parities along the rows of the shuffle kernel. From a residue x they are the bits of x E,
-//! where E is the 2-adic number -1/p. Each is the exclusive or of those of `FOLD` rows.
+//! The parities along the rows, on 256 bits. From a residue x they are the bits of x E,
+//! where E is the 2-adic number -1/p.
 
 use super::expand;
 use super::tally::MAX_BLOCKS;
@@ -9,6 +9,7 @@ use std::mem::MaybeUninit;
 
 pub const BLOCK_LIMBS: usize = 16;
 
+/// The source of the shuffle kernel. Each parity is the exclusive or of those of `FOLD` rows.
 pub trait Parities<S: Nibbles, const FOLD: usize> {
     /// Begins a row of `blocks` blocks. The next one will begin at `next`.
     fn begin(&mut self, starts: [u64; FOLD], blocks: usize, next: [u64; FOLD]);
@@ -17,51 +18,110 @@ pub trait Parities<S: Nibbles, const FOLD: usize> {
     fn vector(&mut self, block: usize, c: usize) -> S::V;
 }
 
-/// For a vector: 1 + c_j/p for each of its eight words, and c_j E - 1.
-pub type Factors<S> = [<S as crate::isa::Vectors>::V; 3];
+/// Arithmetic modulo p below 2^31 in halves of words, by Montgomery's method with R = 2^32.
+#[derive(Clone, Copy)]
+pub struct Halves<S: Nibbles> {
+    pub s: S,
+    /// In both halves.
+    p: S::V,
+    /// E.
+    expansion: S::V,
+}
+
+const TWO_52: f64 = (1u64 << 52) as f64;
+
+impl<S: Nibbles> Halves<S> {
+    #[inline(always)]
+    pub fn new(s: S, m: &Modulus) -> Self {
+        Self { s, p: s.splat_word(m.p << 32 | m.p), expansion: s.splat_word(m.inverse.wrapping_neg()) }
+    }
+
+    /// a b/R in each word, below 2p. It is cheapest where a does not change in a loop.
+    #[inline(always)]
+    pub fn mul_lazy(self, a: S::V, b: S::V) -> S::V {
+        let s = self.s;
+        let multiple = s.mul_halves(s.mul_halves(s.mul_halves(a, self.expansion), b), self.p);
+        s.shift_right(s.add_words(s.mul_halves(a, b), multiple), 32)
+    }
+
+    #[inline(always)]
+    pub fn mul(self, a: S::V, b: S::V) -> S::V {
+        self.reduce(self.mul_lazy(b, a))
+    }
+
+    /// From below 2p to below p, in each half.
+    #[inline(always)]
+    pub fn reduce(self, x: S::V) -> S::V {
+        self.s.min_halves(x, self.s.sub_halves(x, self.p))
+    }
+
+    #[inline(always)]
+    pub fn pair(self, low: S::V, high: S::V) -> S::V {
+        self.s.xor(low, self.s.shift_left(high, 32))
+    }
+
+    #[inline(always)]
+    pub fn to_doubles(self, x: S::V) -> S::V {
+        self.s.sub(self.s.xor(x, self.s.splat(TWO_52)), self.s.splat(TWO_52))
+    }
+}
 
 /// Word j of a row, of 32 bits, is x c_j E + floor(x c_j/p), with c_j = 2^(-32j) mod p. So no word
-/// waits for another.
-pub struct Quotients<'a, S: Nibbles, const FOLD: usize> {
-    s: S,
-    factors: &'a [[Factors<S>; 4]],
-    /// As doubles and as halves.
-    starts: [[S::V; 2]; FOLD],
-}
+/// waits for another. For a vector of eight, these are the doubles 1 + c_j/p, and the halves c_j E - 1.
+pub type Factors<S> = [<S as crate::isa::Vectors>::V; 3];
 
 /// 1 + c_j/p errs by at most 1.25/2^52. Times x that is less than 1/p, the least that x c_j/p can
 /// lie from an integer, for p below this.
 pub const QUOTIENT_PRIMES: u64 = 60_000_000;
 
-const TWO_52: f64 = (1u64 << 52) as f64;
+/// The factors of a row's first vectors, and the form of 2^-256.
+#[inline(always)]
+pub fn factors<'a, S: Nibbles>(
+    halves: Halves<S>,
+    m: &Modulus,
+    room: &'a mut [MaybeUninit<Factors<S>>],
+) -> (&'a [Factors<S>], u64) {
+    assert!(m.p < QUOTIENT_PRIMES);
+    let (s, (shifts, leap)) = (halves.s, m.progression::<8>(1, m.form(m.mul(1, 1 << 32))));
+    let (step, over_p) = (s.splat_word(m.mul(leap, 1 << 32)), s.splat(1.0 / m.p as f64));
+    let mut words = [s.read(&[0, 1, 4, 5].map(|j| shifts[j])), s.read(&[2, 3, 6, 7].map(|j| shifts[j]))];
+    for factors in &mut *room {
+        let products =
+            s.low_halves(s.mul_halves(words[0], halves.expansion), s.mul_halves(words[1], halves.expansion));
+        let factors = factors.write([s.add_halves(products, s.splat_word(u64::MAX)); 3]);
+        for (c, quotient) in words.iter_mut().zip(factors) {
+            (*quotient, *c) = (s.mul_add(halves.to_doubles(*c), over_p, s.splat(1.0)), halves.mul(*c, step));
+        }
+    }
+    // SAFETY: all have been written.
+    (unsafe { room.assume_init_ref() }, leap)
+}
+
+/// A vector of parities, from a row's start in every double and in every half.
+#[inline(always)]
+pub fn vector<S: Nibbles>(s: S, factors: &Factors<S>, [doubles, halves]: [S::V; 2]) -> S::V {
+    // Each product is at least 1/2, so adding this rounds it down into the low bits.
+    let floor = s.splat(TWO_52 - 0.5);
+    let quotients = s.low_halves(s.fused(doubles, factors[0], floor), s.fused(doubles, factors[1], floor));
+    s.add_halves(quotients, s.low_products(halves, factors[2]))
+}
+
+/// Parities from [`Factors`].
+pub struct Quotients<'a, S: Nibbles, const FOLD: usize> {
+    s: S,
+    factors: &'a [[Factors<S>; 4]],
+    starts: [[S::V; 2]; FOLD],
+}
 
 impl<'a, S: Nibbles, const FOLD: usize> Quotients<'a, S, FOLD> {
     /// Also returns the form of 2^-bits for a row that fills `room`.
     #[inline(always)]
-    pub fn new(s: S, m: &Modulus, room: &'a mut [MaybeUninit<[Factors<S>; 4]>]) -> (Self, u64) {
-        assert!(m.p < QUOTIENT_PRIMES);
-        let (shifts, leap) = m.progression::<8>(1, m.form(m.mul(1, 1 << 32)));
-        let [p, expansion] = [s.splat_word(m.p), s.splat_word(m.inverse.wrapping_neg())];
-        let (step, over_p) = (s.splat_word(m.mul(leap, 1 << 32)), s.splat(1.0 / m.p as f64));
-        let mut words = [s.read(&[0, 1, 4, 5].map(|j| shifts[j])), s.read(&[2, 3, 6, 7].map(|j| shifts[j]))];
-        for block in &mut *room {
-            for factors in block.write([[p; 3]; 4]) {
-                let products =
-                    s.low_halves(s.mul_halves(words[0], expansion), s.mul_halves(words[1], expansion));
-                factors[2] = s.add_halves(products, s.splat_word(u64::MAX));
-                for (c, quotient) in words.iter_mut().zip(factors) {
-                    let double = s.sub(s.xor(*c, s.splat(TWO_52)), s.splat(TWO_52));
-                    *quotient = s.mul_add(double, over_p, s.splat(1.0));
-                    // Montgomery's product, with R = 2^32.
-                    let multiple = s.mul_halves(s.mul_halves(*c, s.mul_halves(step, expansion)), p);
-                    let next = s.shift_right(s.add_words(s.mul_halves(*c, step), multiple), 32);
-                    *c = s.min_halves(next, s.sub_halves(next, p));
-                }
-            }
-        }
-        let row_shift = m.pow(leap, 4 * room.len() as u64);
-        // SAFETY: all have been written.
-        (Self { s, factors: unsafe { room.assume_init_ref() }, starts: [[p; 2]; FOLD] }, row_shift)
+    pub fn new(s: S, m: &Modulus, room: &'a mut [MaybeUninit<Factors<S>>]) -> (Self, u64) {
+        let (factors, leap) = factors(Halves::new(s, m), m, room);
+        (
+            Self { s, factors: factors.as_chunks().0, starts: [[s.splat_word(0); 2]; FOLD] },
+            m.pow(leap, factors.len() as u64),
+        )
     }
 }
 
@@ -75,12 +135,9 @@ impl<S: Nibbles, const FOLD: usize> Parities<S, FOLD> for Quotients<'_, S, FOLD>
 
     #[inline(always)]
     fn vector(&mut self, block: usize, c: usize) -> S::V {
-        let (s, [first, second, integers]) = (self.s, self.factors[block][c]);
-        // Each product is at least 1, so adding this rounds it down into the low bits.
-        let (floor, mut all) = (s.splat(TWO_52 - 0.5), s.splat_word(0));
-        for [double, halves] in self.starts {
-            let quotients = s.low_halves(s.fused(double, first, floor), s.fused(double, second, floor));
-            all = s.xor(all, s.add_halves(quotients, s.low_products(halves, integers)));
+        let mut all = self.s.splat_word(0);
+        for start in self.starts {
+            all = self.s.xor(all, vector(self.s, &self.factors[block][c], start));
         }
         all
     }

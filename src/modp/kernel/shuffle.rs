@@ -69,9 +69,9 @@ impl<S: Nibbles, const N: usize, const NARROW: usize> Rows<'_, S, N, NARROW> {
         self.s.enter(
             #[inline(always)]
             move || {
-                let mut room = [const { MaybeUninit::uninit() }; MAX_BLOCKS];
+                let mut room = [const { MaybeUninit::uninit() }; 4 * MAX_BLOCKS];
                 let (parities, row_shift) =
-                    Quotients::<S, FOLD>::new(self.s, &self.orbits.m, &mut room[..self.tables.len()]);
+                    Quotients::<S, FOLD>::new(self.s, &self.orbits.m, &mut room[..4 * self.tables.len()]);
                 self.sum(parities, row_shift)
             },
         )
@@ -93,9 +93,10 @@ impl<S: Nibbles, const N: usize, const NARROW: usize> Rows<'_, S, N, NARROW> {
     fn sum<const FOLD: usize>(self, mut parities: impl Parities<S, FOLD>, row_shift: u64) -> u64 {
         let Self { s, orbits, tables, .. } = self;
         let (m, row_bits) = (&orbits.m, tables.len() as u64 * BLOCK_BITS);
-        let mut room = ([const { MaybeUninit::uninit() }; 32], [const { MaybeUninit::uninit() }; MAX_BLOCKS]);
-        let mut tally = Tally::<S, N, NARROW>::new(s, m, self.byte_ratios, &mut room.0);
-        let mut roots = Roots::new(s, tables.len(), &mut room.1);
+        let mut sums = [const { MaybeUninit::uninit() }; 32];
+        let mut roots = [const { MaybeUninit::uninit() }; MAX_BLOCKS];
+        let mut tally = Tally::<S, N, NARROW>::new(s, m, self.byte_ratios, &mut sums);
+        let mut roots = Roots::new(s, tables.len(), &mut roots);
         let mut runs = orbits.runs(self.terms);
         let Some(mut run) = runs.next() else { return 0 };
         loop {
