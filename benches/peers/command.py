@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 import time
 
-from libraries import RELEASE
+from builds import RELEASE
 from race import duration, table
 
 

@@ -2,13 +2,12 @@
 
 import ctypes
 import importlib.util
-import os
 from ctypes import byref, c_int, c_long, c_size_t, c_ulong, c_void_p
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[2]
-RELEASE = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release"
+from builds import FLINT, RELEASE
+
 MODULUS = 2**61 - 1
 
 
@@ -25,10 +24,10 @@ def quotient(numerator: int, denominator: int) -> int:
 
 
 class Bernmm:
-    def __init__(self) -> None:
-        self.dll = ctypes.CDLL(str(RELEASE / "libbernmm.so"))
-        self.dll.bernmm_bk_modp.argtypes = [c_long, c_long]
-        self.dll.bernmm_bk_modp.restype = c_long
+    def __init__(self, path: Path = RELEASE / "libbernmm.so") -> None:
+        self.dll = ctypes.CDLL(str(path))
+        self.dll.bernmm_bk_modp_ex.argtypes = [c_long, c_long, c_void_p]
+        self.dll.bernmm_bk_modp_ex.restype = c_long
         self.remainder = self.dll["__gmpz_fdiv_ui"]
         self.remainder.restype = c_ulong
 
@@ -49,13 +48,17 @@ class Bernmm:
         return value
 
 
+def flint_of_wheel() -> Path:
+    """A FLINT that is quick to get. It serves tests, and is too slow to be a peer."""
+    package = importlib.util.find_spec("flint")
+    if package is None or package.origin is None:
+        raise RuntimeError("python-flint is not installed")
+    return next((Path(package.origin).parents[1] / "python_flint.libs").glob("libflint*"))
+
+
 class Flint:
-    def __init__(self, threads: int) -> None:
-        package = importlib.util.find_spec("flint")
-        if package is None or package.origin is None:
-            raise RuntimeError("python-flint is not installed")
-        libraries = Path(package.origin).parents[1] / "python_flint.libs"
-        self.dll = ctypes.CDLL(str(next(libraries.glob("libflint*"))))
+    def __init__(self, threads: int, path: Path = FLINT) -> None:
+        self.dll = ctypes.CDLL(str(path))
         self.dll.flint_set_num_threads(threads)
         self.dll.bernoulli_mod_p_harvey.argtypes = [c_ulong, c_ulong]
         self.dll.bernoulli_mod_p_harvey.restype = c_ulong
@@ -69,6 +72,9 @@ class Flint:
 
     def fingerprint(self, value: Any) -> int:
         return quotient(*(self.dll.fmpz_fdiv_ui(byref(value, at), c_ulong(MODULUS)) for at in (0, 8)))
+
+    def has_fft_small(self) -> bool:
+        return hasattr(self.dll, "mpn_ctx_mpn_mul")
 
     def bernoulli(self, k: int) -> Any:
         value = self.fractions(1)[0]

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from libraries import ROOT
+from builds import ROOT
 
 UNITS = {"µs": 1e-6, "ms": 1e-3, "s": 1.0}
 CURVES = {"bernmm 1.1": "tab:gray", "PARI": "tab:green", "FLINT": "tab:orange", "bernmm": "tab:blue"}

@@ -2,13 +2,18 @@
 
 import json
 import os
+import random
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import count, islice
 from pathlib import Path
+from typing import Any
+
+from builds import build_flint, library, products
 
 # Samples are repeated, in turn, until the race has taken this long.
 RACE_SECONDS = 4.0
@@ -20,37 +25,74 @@ class Entry:
     program: str
     work: str
     threads: int = 1
-    portable: bool = False
+    # A ceiling on the instruction set, and an earlier commit of bernmm. Either may be empty.
+    kernel: str = ""
+    commit: str = ""
+
+    def command(self) -> list[str]:
+        if self.work == "products":
+            return [str(products(self.commit)), str(self.threads)]
+        program = str(library(self.commit)) if self.program == "bernmm" else self.program
+        if program == "FLINT":
+            build_flint()
+        return [
+            sys.executable,
+            str(Path(__file__).with_name("sample.py")),
+            program,
+            self.work,
+            str(self.threads),
+        ]
 
 
 @dataclass(frozen=True)
 class Result:
-    seconds: float
+    # The seconds of each part of the work that is timed alone.
+    parts: list[float]
     megabytes: float
+
+    @property
+    def seconds(self) -> float:
+        return sum(self.parts)
 
 
 def race(entries: Sequence[Entry], numbers: Sequence[int], least_rounds: int = 1) -> list[Result]:
     """The least time and the median memory of each entry. Other load can only add time."""
-    samples: list[list[dict[str, float]]] = [[] for _ in entries]
+    samples: list[list[dict[str, Any]]] = [[] for _ in entries]
+    commands = [entry.command() for entry in entries]
     start = time.monotonic()
     for done in range(MOST_ROUNDS):
         if done >= least_rounds and time.monotonic() - start > RACE_SECONDS:
             break
-        for entry, taken in zip(entries, samples, strict=True):
-            script = str(Path(__file__).with_name("sample.py"))
-            command = [sys.executable, script, entry.program, entry.work, str(entry.threads)]
-            environment = os.environ | ({"BERNMM_KERNEL": "portable"} if entry.portable else {})
+        for entry, command, taken in zip(entries, commands, samples, strict=True):
+            environment = os.environ | ({"BERNMM_KERNEL": entry.kernel} if entry.kernel else {})
             output = subprocess.check_output([*command, *map(str, numbers)], env=environment)
             taken.append(json.loads(output))
     if len({sample["fingerprint"] for taken in samples for sample in taken}) != 1:
         raise SystemExit(f"the answers of {entries} disagree for {numbers}")
     return [
         Result(
-            min(sample["seconds"] for sample in taken),
+            [min(times) for times in zip(*(sample["seconds"] for sample in taken), strict=True)],
             statistics.median(sample["bytes"] for sample in taken) / 1e6,
         )
         for taken in samples
     ]
+
+
+def residue_cases() -> list[tuple[str, list[int]]]:
+    """Names, and lists k, p, k, p and so on. Each prime has a random k, since the method depends on both."""
+    rng, cases = random.Random(4), []
+    for name, start, primes in (
+        ("near 10^6", 10**6, 1000),
+        ("near 10^7", 10**7, 200),
+        ("near 10^8", 10**8, 30),
+        ("near 10^9", 10**9, 10),
+        ("near 5 * 10^9", 5 * 10**9, 6),
+    ):
+        found = (n for n in count(start) if all(n % d for d in range(2, int(n**0.5) + 1)))
+        cases.append(
+            (name, [n for p in islice(found, primes) for n in (2 * rng.randrange(p // 20, p // 2), p)])
+        )
+    return cases
 
 
 def duration(seconds: float) -> str:

@@ -1,33 +1,31 @@
-"""bernmm beside FLINT, PARI and Sage: `run.py [SUITE...] [--up-to K]`."""
+"""bernmm beside FLINT, PARI and Sage: `run.py [SUITE...] [--up-to K]`.
+
+With `--against COMMIT` it races that commit instead.
+"""
 
 import argparse
 from collections.abc import Callable, Iterator
-from itertools import count, islice
 
 import command
-from race import Entry, duration, race, ratio, table
+import earlier
+from builds import instruction_sets
+from race import Entry, duration, race, ratio, residue_cases, table
 
 Rows = Iterator[list[object]]
 INDICES = [100, 1000, 10**4, 31622, 10**5, 316228, 10**6, 3162278, 10**7]
 
 
-def primes_from(start: int) -> Iterator[int]:
-    return (n for n in count(start) if all(n % d for d in range(2, int(n**0.5) + 1)))
-
-
 def modp(_: int) -> None:
-    def rows() -> Rows:
-        entries = [Entry("bernmm", "modp"), Entry("bernmm", "modp", portable=True), Entry("FLINT", "modp")]
-        cases = [
-            (f"near 10^{e}", 999_998, list(islice(primes_from(10**e), 10 ** (9 - e)))) for e in (6, 7, 8)
-        ]
-        cases += [("2^31 - 1", 999_996, [2**31 - 1]), ("2^31 - 1, where 2^k = 1", 999_998, [2**31 - 1])]
-        for name, k, primes in cases:
-            ours, portable, flint = race(entries, [k, *primes])
-            each = [duration(result.seconds / len(primes)) for result in (ours, portable, flint)]
-            yield [name, *each, ratio(flint, ours), ratio(flint, portable)]
+    sets = instruction_sets()
 
-    table("B_k mod p", "p, bernmm, portable, FLINT, FLINT/bernmm, FLINT/portable", rows())
+    def rows() -> Rows:
+        entries = [Entry("FLINT", "modp"), *(Entry("bernmm", "modp", kernel=name) for name in sets)]
+        for name, numbers in [*residue_cases()[:4], ("2^31 - 1, where 2^k = 1", [999_998, 2**31 - 1])]:
+            flint, *ours = race(entries, numbers)
+            each = [duration(2 * result.seconds / len(numbers)) for result in (ours[0], flint)]
+            yield [name, *each, *(ratio(flint, result) for result in ours)]
+
+    table("B_k mod p", ", ".join(["p, bernmm, FLINT", *(f"ratio {name}" for name in sets)]), rows())
 
 
 def single(up_to: int) -> None:
@@ -36,11 +34,18 @@ def single(up_to: int) -> None:
             entries = [
                 Entry(program, "single", threads) for threads in (1, 2) for program in ("bernmm", "FLINT")
             ]
-            # Beyond these sizes the two take from many minutes to days.
-            entries += [Entry("Sage", "single")] * (k <= 10**6) + [Entry("PARI", "single")] * (k < 10**6)
+            entries += [Entry("bernmm", "single", kernel="avx2")]
+            # Beyond this size the two take from minutes to days.
+            entries += [Entry("Sage", "single"), Entry("PARI", "single")] * (k < 10**6)
             results = race(entries, [k], least_rounds=3 if k <= 10**5 else 1)
-            ours, flint, ours2, flint2, *others = results
-            row = [k, duration(ours.seconds), duration(flint.seconds), ratio(flint, ours)]
+            ours, flint, ours2, flint2, narrow, *others = results
+            row = [
+                k,
+                duration(ours.seconds),
+                duration(flint.seconds),
+                ratio(flint, ours),
+                ratio(flint, narrow),
+            ]
             row += [duration(ours2.seconds), duration(flint2.seconds), ratio(flint2, ours2)]
             row += [duration(other.seconds) for other in others] + [""] * (2 - len(others))
             yield row + [
@@ -48,7 +53,8 @@ def single(up_to: int) -> None:
             ]
 
     header = (
-        "k, bernmm, FLINT, ratio, bernmm 2T, FLINT 2T, ratio 2T, bernmm 1.1, PARI, MB ours / FLINT, MB 2T"
+        "k, bernmm, FLINT, ratio, ratio AVX2, bernmm 2T, FLINT 2T, ratio 2T, bernmm 1.1, PARI, "
+        "MB ours / FLINT, MB 2T"
     )
     table("One B_k, first call in a process", header, rows())
 
@@ -129,7 +135,16 @@ def main() -> None:
     parser.add_argument(
         "--up-to", type=int, default=10**6, metavar="K", help="the largest k of a single value"
     )
+    parser.add_argument("--from", dest="least", type=int, default=0, metavar="K", help="the least such k")
+    parser.add_argument("--against", metavar="COMMIT", help="race this commit, and not the peers")
+    parser.add_argument(
+        "--only", default="", metavar="TEXT", help="with --against, the rows that have this text"
+    )
     arguments = parser.parse_args()
+    INDICES[:] = [k for k in INDICES if k >= arguments.least]
+    if arguments.against:
+        earlier.compare(arguments.against, range(arguments.least, arguments.up_to + 1), arguments.only)
+        return
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"no such suite: {', '.join(unknown)}")
     for name in arguments.suites or suites:

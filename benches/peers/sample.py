@@ -1,7 +1,8 @@
 """Takes one sample in this fresh process: `sample.py PROGRAM WORK THREADS ARGUMENT...`.
 
 Prints JSON with the seconds around the call alone, the growth of the peak memory, and a
-fingerprint of the answer. bernmm and FLINT are both called through ctypes.
+fingerprint of the answer. PROGRAM is a peer's name, or the path of a libbernmm.
+bernmm and FLINT are both called through ctypes.
 """
 
 import ctypes
@@ -10,6 +11,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable
 from ctypes import byref, c_long, c_ulong
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -26,13 +28,13 @@ def mix(values: Iterable[int]) -> int:
     return total
 
 
-def ours(work: str, threads: int, numbers: list[int]) -> Job:
-    library = Bernmm()
+def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
+    library = Bernmm(path)
     call = library.dll
     options = byref(Options.new(threads, algorithm=int(work == "multimodular")))
     if work == "modp":
-        k, *primes = numbers
-        return lambda: [call.bernmm_bk_modp(p, k) for p in primes], mix
+        pairs = list(zip(numbers[::2], numbers[1::2], strict=True))
+        return lambda: [call.bernmm_bk_modp_ex(p, k, options) for k, p in pairs], mix
     if work == "table":
         table = (c_long * (numbers[0] // 2))()
         p = c_long(numbers[0])
@@ -53,10 +55,12 @@ def ours(work: str, threads: int, numbers: list[int]) -> Job:
 
 def flint(work: str, threads: int, numbers: list[int]) -> Job:
     library = Flint(threads)
+    if not library.has_fft_small():
+        raise SystemExit("this FLINT lacks fft_small, so it is no fair peer")
     call = library.dll
     if work == "modp":
-        k, *primes = numbers
-        return lambda: [call.bernoulli_mod_p_harvey(k, p) for p in primes], mix
+        pairs = list(zip(numbers[::2], numbers[1::2], strict=True))
+        return lambda: [call.bernoulli_mod_p_harvey(k, p) for k, p in pairs], mix
     values = library.fractions(numbers[0] + 1 if work == "range" else len(numbers))
 
     def fingerprint(_: object) -> int:
@@ -111,15 +115,16 @@ def status_bytes(field: str) -> int:
 
 def main() -> None:
     program, work, threads, *numbers = sys.argv[1:]
-    programs = {"bernmm": ours, "FLINT": flint, "PARI": pari, "Sage": sage}
-    call, fingerprint = programs[program](work, int(threads), list(map(int, numbers)))
+    programs = {"FLINT": flint, "PARI": pari, "Sage": sage}
+    job = programs.get(program, partial(ours, Path(program)))
+    call, fingerprint = job(work, int(threads), list(map(int, numbers)))
     ctypes.CDLL(None).getpid()  # The first foreign call pays for loading ctypes' own code.
     before = status_bytes("VmRSS")
     start = time.perf_counter()
     result = call()
     seconds = time.perf_counter() - start
     grown = status_bytes("VmHWM") - before
-    print(json.dumps({"seconds": seconds, "bytes": grown, "fingerprint": fingerprint(result)}))
+    print(json.dumps({"seconds": [seconds], "bytes": grown, "fingerprint": fingerprint(result)}))
 
 
 if __name__ == "__main__":

@@ -57,9 +57,6 @@ impl Split {
             zeta_bits: (1.0 - share) * bits,
         };
         match algorithm {
-            _ if std::env::var("SHARE").is_ok() => {
-                with_share(std::env::var("SHARE").unwrap().parse().unwrap())
-            }
             Algorithm::Multimodular => with_share(1.0),
             Algorithm::Auto if k >= HYBRID_FROM => {
                 // The total is convex in the share, so a shrinking step finds its least value.
@@ -162,5 +159,5 @@ pub fn euler_factor_nanos(limbs: f64, all_limbs: f64, costs: &Costs) -> f64 {
     // Each doubling of the power beyond the precision costs a squaring.
     let squarings = (all_limbs / limbs - 1.0).max(0.01).log2();
     let power = if squarings < 0.0 { squarings.exp2() } else { 1.0 + squarings };
-    1000.0 + (2.2 + 0.75 * power) * costs.product_nanos(limbs)
+    4000.0 + (1.9 + 0.65 * power) * costs.product_nanos(limbs)
 }

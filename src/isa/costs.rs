@@ -35,25 +35,25 @@ const PORTABLE: Costs = Costs {
 };
 
 const AVX2: Costs = Costs {
-    term: [(21.0, 0.012), (24.0, 0.0117), (28.0, 0.013), (32.0, 0.0143), (44.0, 0.0165)],
+    term: [(21.0, 0.012), (24.0, 0.0098), (25.8, 0.009), (32.0, 0.0143), (44.0, 0.0165)],
     lone_prime: 1400.0,
     prime: 900.0,
-    butterfly: 2.0,
-    shortest_factor: 40,
-    shortest_product: 140,
-    shortest_reuse: 100,
-    newton_limbs: 150,
+    butterfly: 2.1,
+    shortest_factor: 36,
+    shortest_product: 124,
+    shortest_reuse: 90,
+    newton_limbs: 125,
 };
 
 const AVX512: Costs = Costs {
     term: [(21.0, 0.0066), (24.0, 0.0056), (28.0, 0.0052), (32.0, 0.005), (44.0, 0.006)],
     lone_prime: 1200.0,
     prime: 750.0,
-    butterfly: 1.8,
-    shortest_factor: 32,
-    shortest_product: 120,
-    shortest_reuse: 80,
-    newton_limbs: 130,
+    butterfly: 1.9,
+    shortest_factor: 36,
+    shortest_product: 124,
+    shortest_reuse: 90,
+    newton_limbs: 125,
 };
 
 impl Set {
@@ -84,7 +84,7 @@ impl Costs {
         let bits = p.log2();
         let whole = self.term.iter().find(|&&(most, _)| bits < most).unwrap_or(&self.term[4]).1;
         // Then half of the primes have cube roots of 1 to fold their sums with.
-        if k % 3 == 1 { 0.78 * whole } else { whole }
+        if k % 3 == 1 { 0.8 * whole } else { whole }
     }
 
     /// B_k modulo one prime.
@@ -96,8 +96,10 @@ impl Costs {
     pub fn product_nanos(&self, limbs: f64) -> f64 {
         let bits = (limbs + 2.0).log2();
         // Transforms slow down as they outgrow the caches, and the longest are split.
-        let per_limb = self.butterfly * bits * (1.0 + 0.1 * (bits - 11.0).clamp(0.0, 9.0));
+        let per_limb = self.butterfly
+            * bits
+            * (1.0 + 0.05 * (bits - 11.0).clamp(0.0, 6.0) + 0.2 * (bits - 17.0).clamp(0.0, 2.5));
         let splits = (limbs / 1.1e7).max(1.0);
-        30.0 + (600.0 + limbs * per_limb * splits.powf(0.585)).min(0.42 * limbs * limbs)
+        30.0 + (1200.0 + limbs * per_limb * splits.powf(0.585)).min(0.42 * limbs * limbs)
     }
 }

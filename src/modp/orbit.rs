@@ -61,18 +61,23 @@ impl Orbits {
         let mut powers = Powers::new(set);
         Self::find_lengths(&mut powers, &mut all, &mut factors);
         Self::find_generators(&mut powers, &mut all, &factors);
-        for o in &all {
-            powers.push(&o.m, o.m.add(o.m.one, o.m.one), o.m.p - o.k);
-            // As k - 1 is odd, u^len has the sign of 2^len.
-            powers.push(&o.m, o.in_group(2), o.len);
-            if o.count > 1 {
-                powers.push(&o.m, o.g, o.k - 1);
+        // As k - 1 is odd, u^len has the sign of 2^len. An even length is the least only if that is -1,
+        // and an odd count leaves it the quadratic character of 2.
+        let is_signed = |o: &Self| o.len.is_multiple_of(2) || o.count % 2 == 1;
+        for o in all.iter().filter(|o| o.count > 1) {
+            powers.push(&o.m, o.g, o.k - 1);
+            if !is_signed(o) {
+                powers.push(&o.m, o.in_group(2), o.len);
             }
         }
         let mut powers = powers.take();
         for o in &mut all {
-            let mut next = || powers.next().unwrap_or(0);
-            (o.u, o.sign, o.g_weight) = (next(), next(), if o.count > 1 { next() } else { o.m.one });
+            o.g_weight = if o.count > 1 { powers.next().unwrap_or(0) } else { o.m.one };
+            o.sign = match is_signed(o) {
+                true if o.len % 2 == 1 && matches!(o.m.p % 8, 1 | 7) => o.m.one,
+                true => o.m.p - o.m.one,
+                false => powers.next().unwrap_or(0),
+            };
         }
         all
     }
@@ -86,14 +91,16 @@ impl Orbits {
         self.m.form(if self.cube_root.is_some() { x * x * x } else { x })
     }
 
-    /// Sets `len` and `count`, and keeps of the `factors` those of the count.
+    /// Sets u, `len` and `count`, and keeps of the `factors` those of the count.
     fn find_lengths(powers: &mut Powers, all: &mut [Self], factors: &mut [Factors]) {
         for (o, factors) in all.iter().zip(&*factors) {
+            powers.push(&o.m, o.m.add(o.m.one, o.m.one), o.m.p - o.k);
             let two = o.in_group(2);
             factors.iter().for_each(|q| powers.push(&o.m, two, o.len / q));
         }
         let mut powers = powers.take();
         for (o, factors) in all.iter_mut().zip(factors) {
+            o.u = powers.next().unwrap_or(0);
             factors.retain(|_| powers.next().is_some_and(|power| is_unit(&o.m, power)));
             for &q in factors.iter() {
                 (o.len, o.count) = (o.len / q, o.count * q);
@@ -107,7 +114,7 @@ impl Orbits {
     /// Finds z, and g, which need only generate the group modulo the orbit of 2. A g of 1 is none yet.
     fn find_generators(powers: &mut Powers, all: &mut [Self], factors: &[Factors]) {
         let lacks = |o: &Self| (o.cube_root == Some(o.m.one), o.count > 1 && o.g == o.m.one);
-        let mut open: Vec<usize> = (0..all.len()).collect();
+        let mut open: Vec<usize> = (0..all.len()).filter(|&i| lacks(&all[i]) != (false, false)).collect();
         for x in (3..).step_by(2).filter(|&x| x != 9) {
             open.retain(|&i| lacks(&all[i]) != (false, false));
             if open.is_empty() {

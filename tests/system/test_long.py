@@ -10,12 +10,12 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
-from libraries import Bernmm, Flint
+from libraries import Bernmm, Flint, flint_of_wheel
 from tools import BERNMM, TARGET, fingerprint_of_hex, fingerprints, run, units, wait_until
 
 
 def disagreements(indices):
-    ours, flint = Bernmm(), Flint(1)
+    ours, flint = Bernmm(), Flint(1, flint_of_wheel())
     return [
         k
         for k in indices

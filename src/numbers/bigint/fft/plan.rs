@@ -9,7 +9,7 @@ const LEAST_BITS: usize = 12;
 pub const MOST_BITS: usize = 24;
 
 /// From this many points on, longer digits save more than the check costs. Set by `cargo bench --bench mul`.
-const CHECKED_POINTS: usize = 512;
+const CHECKED_POINTS: usize = 256;
 
 /// One transform.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,0 +1,64 @@
+"""This checkout beside an earlier commit, on each instruction set."""
+
+import random
+import statistics
+from collections.abc import Iterator, Sequence
+
+from builds import instruction_sets
+from race import Entry, duration, race, residue_cases, table
+
+INDICES = [100, 1000, 3000, 10**4, 31622, 10**5, 316228, 10**6, 3162278, 10**7]
+# The portable path is raced up to here.
+PORTABLE_INDEX = 316228
+
+
+def speed_ups(
+    commit: str, work: str, numbers: Sequence[int], threads: int, portable: bool, rounds: int
+) -> list[str]:
+    """The earlier time, and for each set ours and the geometric mean of the speed-ups."""
+    sets = instruction_sets()
+    # Each vector set meets the earlier commit's best.
+    pairs = {name: Entry("bernmm", work, threads, name, commit) for name in ["portable"] * portable}
+    pairs |= dict.fromkeys(sets[:-1], Entry("bernmm", work, threads, "", commit))
+    entries = [*dict.fromkeys(pairs.values()), *(Entry("bernmm", work, threads, name) for name in pairs)]
+    results = dict(zip(entries, race(entries, numbers, rounds), strict=True))
+    cells = [duration(results[pairs[sets[0]]].seconds) if sets[0] in pairs else ""]
+    for name in sets:
+        if name not in pairs:
+            cells.append("")
+            continue
+        before, now = results[pairs[name]], results[Entry("bernmm", work, threads, name)]
+        ratios = [slow / fast for slow, fast in zip(before.parts, now.parts, strict=True)]
+        cells.append(f"{statistics.geometric_mean(ratios):.2f}x")
+    return cells
+
+
+def lengths(least_bits: float, most_bits: float, count: int) -> list[int]:
+    """Limbs, one at a random place in each of `count` equal steps of the logarithm."""
+    rng = random.Random(5)
+    return [
+        int(least_bits * (most_bits / least_bits) ** ((i + rng.random()) / count) / 64) for i in range(count)
+    ]
+
+
+def compare(commit: str, indices: range, only: str) -> None:
+    # The name, the work, its numbers, whether the portable path takes part, and the least rounds.
+    cases = [
+        (f"B_{k}", "single", [k], k <= PORTABLE_INDEX, 9 if k <= 10**5 else 3 if k <= 10**6 else 1)
+        for k in INDICES
+        if k in indices
+    ]
+    cases += [("B_0, ..., B_30000", "range", [30000], False, 2)]
+    cases += [(f"mod p {name}", "modp", numbers, True, 5) for name, numbers in residue_cases()]
+    cases += [("products, 10^4 to 4 * 10^6 bits", "products", lengths(1e4, 4e6, 40), True, 5)]
+    cases += [("products, 4 * 10^6 to 10^8 bits", "products", lengths(4e6, 1e8, 8), False, 2)]
+
+    def rows() -> Iterator[list[object]]:
+        for name, work, numbers, portable, rounds in cases:
+            if only in name:
+                one = speed_ups(commit, work, numbers, 1, portable, rounds)
+                yield [name, *one, *speed_ups(commit, work, numbers, 2, False, rounds)[:-1]]
+
+    sets = instruction_sets()
+    header = ["work", "before", *sets, "before 2T", *(f"{name} 2T" for name in sets[:-1])]
+    table(f"Speed-up over {commit}", ", ".join(header), rows())
