@@ -4,7 +4,7 @@ use super::check::nearest_integer;
 use super::is_negative;
 use super::plan::{Plan, overlap_bits};
 use super::units::Parts;
-use crate::numbers::bigint::{Float, Nat};
+use crate::numbers::bigint::{Float, Nat, PARALLEL_LIMBS};
 use crate::numbers::crt;
 use crate::task::{self, profile::part};
 use crate::zeta;
@@ -14,28 +14,35 @@ use crate::zeta;
 pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts) -> Nat {
     let Parts { primes, mut residues, deficit, power, factorial } = parts;
     let (n, nanos) = (plan.limbs + 1, plan.times().assembly);
-    let (mut dividend, mut divisor) = part("last quotient", move || {
-        (
-            factorial.mul(&denominator.clone().into(), n),
-            power.mul(&zeta::euler::product(&deficit, plan.limbs), n),
-        )
-    });
-    dividend.mul_word(2);
+    // Long products are parallel within, and several at once would only take more memory.
+    let parallel = (PARALLEL_LIMBS..1 << 15).contains(&n);
+    let fraction = move || {
+        let mut dividend = factorial.mul(&denominator.clone().into(), n);
+        dividend.mul_word(2);
+        (dividend, power.mul(&zeta::euler::product(&deficit, plan.limbs), n))
+    };
     if primes.is_empty() {
-        let approximation = part("last quotient", || dividend.div(&divisor, n));
+        let approximation = part("last quotient", || {
+            let (dividend, divisor) = fraction();
+            dividend.div(&divisor, n)
+        });
         return nearest_integer(&approximation, &Float::default(), overlap_bits(plan.k));
     }
 
     if is_negative(plan.k) {
         residues.iter_mut().zip(&primes).for_each(|(r, p)| *r = if *r == 0 { 0 } else { p - *r });
     }
-    let (modulus, sum) = part("Chinese remaindering", move || crt::combine(&primes, &residues));
+    let ((dividend, divisor), (modulus, sum)) = task::join_if(
+        parallel,
+        || part("last quotient", fraction),
+        || part("Chinese remaindering", move || crt::combine(&primes, &residues)),
+    );
     task::advance(0.8 * nanos);
     part("last quotient", move || {
         let low = (&sum * denominator).div_rem(&modulus).1;
         drop(sum);
         let modulus_float = Float::from(modulus.clone());
-        divisor = divisor.mul(&modulus_float, n);
+        let divisor = { divisor }.mul(&modulus_float, n);
         let offset = Float::from(low.clone()).div(&modulus_float, 4);
         drop(modulus_float);
         let high = nearest_integer(&dividend.div(&divisor, n), &offset, overlap_bits(plan.k));

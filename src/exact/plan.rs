@@ -89,7 +89,7 @@ impl Plan {
 
     pub fn residue_primes(&self, unit: usize) -> Vec<u64> {
         let mut primes = primes::between(self.residue_cuts[unit]..self.residue_cuts[unit + 1]);
-        primes.retain(|&p| !divides_denominator(p, self.k));
+        primes.retain(|&p| p > self.k + 1 || !divides_denominator(p, self.k));
         primes
     }
 

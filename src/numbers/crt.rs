@@ -98,8 +98,8 @@ fn build(span: Span<'_>, levels: u32, with_derivative: bool) -> (Node, Nat) {
     let ((left, a), (right, b)) = span.both(|| child(low), || child(high));
     let (modulus, derivative) = if with_derivative {
         let multiplier = Multiplier::for_reuse(left.modulus.len() + right.modulus.len() + 1);
-        let (l, r) = (multiplier.keep(&left.modulus), multiplier.keep(&right.modulus));
-        (Nat::new(multiplier.product(&l, &r)), add_fractions(multiplier, &a, &l, &b, &r))
+        let (l, r) = span.both(|| multiplier.keep(&left.modulus), || multiplier.keep(&right.modulus));
+        span.both(|| Nat::new(multiplier.product(&l, &r)), || add_fractions(multiplier, &a, &l, &b, &r))
     } else {
         (&left.modulus * &right.modulus, Nat::default())
     };
@@ -127,10 +127,9 @@ fn descend(node: &mut Node, fraction: Vec<u64>, span: Span<'_>) -> Nat {
     // Each window starts within a limb of the sibling's length, so the products may wrap around.
     let multiplier = Multiplier::for_reused_window(n + longer, n + 3);
     let keep = |limbs| if span.len() < SERIAL_WORDS { multiplier.keep(limbs) } else { limbs.into() };
-    let factors = (keep(&l[..]), keep(&r[..]));
-    let whole = multiplier.keep(&fraction);
-    let for_left = multiplier.window(&whole, &factors.1, n - l.len() - 1..n);
-    let for_right = multiplier.window(&whole, &factors.0, n - r.len() - 1..n);
+    let (factors, whole) = span.both(|| span.both(|| keep(&l[..]), || keep(&r[..])), || multiplier.keep(&fraction));
+    let narrow = |own: &Nat, sibling: &Factor<'_>| multiplier.window(&whole, sibling, n - own.len() - 1..n);
+    let (for_left, for_right) = span.both(|| narrow(&l, &factors.1), || narrow(&r, &factors.0));
     drop(whole);
     drop(fraction);
     let (low, high) = span.halves();

@@ -24,7 +24,7 @@ use std::ops::Range;
 use tree::{Node, Work};
 
 /// The least work that another thread may take. Set by `make bench` on two threads.
-const PARALLEL_OCTETS: usize = 512;
+const PARALLEL_OCTETS: usize = 256;
 
 /// Eight points: their real parts, and then their imaginary parts.
 #[derive(Clone, Copy)]
