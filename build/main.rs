@@ -1,5 +1,6 @@
 //! Gives the shared library its soname, and computes the constant tables.
 
+mod chudnovsky;
 mod pi;
 mod roots;
 
@@ -16,5 +17,6 @@ fn main() -> io::Result<()> {
     let circle = roots::Circle::new(&two_pi);
     fs::write(folder.join("binary_roots.rs"), circle.binary_tables())?;
     fs::write(folder.join("odd_roots.rs"), circle.odd_tables())?;
+    fs::write(folder.join("two_pi_squared.rs"), chudnovsky::two_pi_squared())?;
     fs::write(folder.join("powers_of_two_pi.rs"), pi::powers(two_pi))
 }

@@ -90,12 +90,15 @@ impl Split {
         let cutoff = (self.zeta_bits / k).exp2() + 2.0;
         let typical = 2.5 * k / 64.0 + 2.0;
         let euler_limbs = k / 64.0 * LOG2_E * cutoff / (cutoff.ln() - 2.0).max(1.5);
-        let scale_products = if limbs < zeta::PI_TABLE_LIMBS as f64 { 8.0 } else { 30.0 + 1.1 * k.log2() };
+        let power_products = if limbs < zeta::PI_TABLE_LIMBS as f64 { 10.0 } else { 3.0 + 0.95 * k.log2() };
+        // The model must stay convex in the share, so the table of pi is judged by a typical one.
+        let pi_products =
+            if 0.66 * zeta::log2_size(self.k) / 64.0 < zeta::PI_SQUARE_LIMBS as f64 { 0.0 } else { 28.0 };
         let modular_limbs = self.modular_bits / 64.0;
         Times {
             residues: residues_nanos(self.k, self.prime_bound(), self.costs),
             euler: euler_limbs / typical * euler_factor_nanos(typical, limbs, self.costs),
-            scale: 1000.0 + scale_products * product,
+            scale: 1000.0 + (power_products + pi_products) * product,
             assembly: 5.0 * product
                 + self.modular_bits * 5.0
                 + 24.0 * self.costs.product_nanos(modular_limbs),

@@ -146,10 +146,11 @@ fn power_sums_agree_with_exact_values() {
 #[test]
 #[ignore = "serves `make test-long`"]
 fn list_thresholds() {
-    let decisions: [fn(&Plan) -> bool; 8] = [
+    let decisions: [fn(&Plan) -> bool; 9] = [
         |plan| plan.k >= cost::HYBRID_FROM,
         |plan| !is_small(plan.k, Algorithm::Auto),
         |plan| plan.limbs >= crate::zeta::PI_TABLE_LIMBS,
+        |plan| plan.limbs >= crate::zeta::PI_SQUARE_LIMBS,
         |plan| plan.euler_units().len() >= 60,
         |plan| plan.residue_units().len() >= 256,
         |plan| cost::Split::choose(plan.k, Algorithm::Auto, Costs::SHARED).zeta_lanes(2) == 1,

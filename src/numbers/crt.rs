@@ -127,7 +127,8 @@ fn descend(node: &mut Node, fraction: Vec<u64>, span: Span<'_>) -> Nat {
     // Each window starts within a limb of the sibling's length, so the products may wrap around.
     let multiplier = Multiplier::for_reused_window(n + longer, n + 3);
     let keep = |limbs| if span.len() < SERIAL_WORDS { multiplier.keep(limbs) } else { limbs.into() };
-    let (factors, whole) = span.both(|| span.both(|| keep(&l[..]), || keep(&r[..])), || multiplier.keep(&fraction));
+    let (factors, whole) =
+        span.both(|| span.both(|| keep(&l[..]), || keep(&r[..])), || multiplier.keep(&fraction));
     let narrow = |own: &Nat, sibling: &Factor<'_>| multiplier.window(&whole, sibling, n - own.len() - 1..n);
     let (for_left, for_right) = span.both(|| narrow(&l, &factors.1), || narrow(&r, &factors.0));
     drop(whole);

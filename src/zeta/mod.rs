@@ -8,7 +8,7 @@ mod pi;
 pub mod small;
 
 pub use factorial::factorial;
-pub use pi::{TABLE_LIMBS as PI_TABLE_LIMBS, two_pi_power, two_pi_squared};
+pub use pi::{SQUARE_LIMBS as PI_SQUARE_LIMBS, TABLE_LIMBS as PI_TABLE_LIMBS, two_pi_power, two_pi_squared};
 
 use std::f64::consts::{E, TAU};
 

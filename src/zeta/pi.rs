@@ -13,6 +13,11 @@ pub const TABLE_LIMBS: usize = 1536;
 /// Small k then needs neither the series nor a cache between calls.
 static TABLE: [(i64, [u64; TABLE_LIMBS]); 13] = include!(concat!(env!("OUT_DIR"), "/powers_of_two_pi.rs"));
 
+pub const SQUARE_LIMBS: usize = 1 << 15;
+
+/// More limbs of the first entry, from `build/chudnovsky.rs`. They save a sixth of the time where they suffice.
+static SQUARE: [u64; SQUARE_LIMBS] = include!(concat!(env!("OUT_DIR"), "/two_pi_squared.rs"));
+
 /// Each term gains more than this many bits.
 const TERM_BITS: u64 = 47;
 /// Up to this many terms are summed one by one.
@@ -30,7 +35,7 @@ struct Series {
 
 /// (2 pi)^2 at precision `n`, with relative error below 64 e for each term of the series.
 pub fn two_pi_squared(n: usize) -> Float {
-    if n <= TABLE_LIMBS { to_float(entry(0, n)) } else { sum_series(n) }
+    if n <= SQUARE_LIMBS { to_float((&SQUARE[SQUARE_LIMBS - n..], 1 - n as i64)) } else { sum_series(n) }
 }
 
 /// (2 pi)^k for even k >= 2, given [`two_pi_squared`], within the error of its power.
@@ -131,6 +136,13 @@ fn leaf(terms: Range<u64>) -> Series {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_series_agrees_with_the_long_table() {
+        for n in [1, 300, 301, 2500, SQUARE_LIMBS] {
+            assert!(sum_series(n + 3).fixed(n - 1) == two_pi_squared(n).fixed(n - 1), "{n}");
+        }
+    }
 
     #[test]
     fn the_series_agrees_with_machins_formula() {
