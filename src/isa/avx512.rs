@@ -56,6 +56,11 @@ impl Vectors for Avx512 {
     }
 
     #[inline(always)]
+    fn prefetch<T>(self, address: *const T) {
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+    }
+
+    #[inline(always)]
     fn transpose(self, rows: &mut [__m512i]) {
         unsafe {
             unroll!(i in [0, 2, 4, 6] {

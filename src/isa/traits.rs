@@ -22,6 +22,9 @@ pub trait Vectors: Copy + Send + Sync {
     /// # Safety
     /// A vector's bytes at `target` may be written. They need no alignment.
     unsafe fn store<T>(self, target: *mut T, x: Self::V);
+    /// A hint that this address, which may be any, is needed soon.
+    #[inline(always)]
+    fn prefetch<T>(self, _address: *const T) {}
     /// Transposes the first `WIDTH` rows.
     fn transpose(self, rows: &mut [Self::V]);
 

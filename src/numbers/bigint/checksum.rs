@@ -72,8 +72,8 @@ impl Checksum {
         s.enter(
             #[inline(always)]
             || {
-                let (m, mut total) = (&self.m, 0);
-                for block in limbs.chunks(BLOCK).rev() {
+                let (m, mut total, mut weight) = (&self.m, 0, self.m.form(self.m.one));
+                for block in limbs.chunks(BLOCK) {
                     let (mut sums, whole) = ([s.splat_word(0); 4], block.len() / S::WIDTH * S::WIDTH);
                     for i in 0..block.len().min(BLOCK) / S::WIDTH {
                         let (i, low) = (i * S::WIDTH, s.read(&block[i * S::WIDTH..]));
@@ -102,9 +102,10 @@ impl Checksum {
                     // The tail can reach 2^119, so its high word is folded in on its own.
                     let sum = parts[0] + (parts[1] << PART_BITS);
                     let folded = u128::from(sum as u64) + (sum >> 64) * u128::from(m.one);
-                    total = m.add(m.mul(total, self.block_shift), m.reduce(folded));
+                    total = m.add(total, m.mul(m.reduce(folded), weight));
+                    weight = m.mul(weight, self.block_shift);
                 }
-                m.form(total)
+                total
             },
         )
     }

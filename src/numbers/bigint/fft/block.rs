@@ -133,7 +133,7 @@ fn by_lane<S: Vectors, const R: usize>(s: S, first: &Octet, node: usize) -> [Com
 
 /// Splits `count` leaves of `K` points from node `t` on, multiplies them, and joins them again.
 unsafe fn leaves<S: Vectors, const K: usize>(s: S, work: &Work<'_>, offset: usize, t: usize, count: usize) {
-    let Work { fresh, terms, out } = *work;
+    let Work { fresh, terms, out, ahead } = *work;
     s.enter(
         #[inline(always)]
         move || unsafe {
@@ -142,6 +142,12 @@ unsafe fn leaves<S: Vectors, const K: usize>(s: S, work: &Work<'_>, offset: usiz
             for group in 0..count / S::WIDTH {
                 let (at, roots) =
                     (offset + group * (S::WIDTH * K / 8), by_lane::<S, K>(s, first, group * S::WIDTH));
+                for x in fresh.iter().filter(|_| ahead > 0) {
+                    (0..S::WIDTH * K / 4).for_each(
+                        #[inline(always)]
+                        |line| s.prefetch(x.at(at + ahead).lane(8 * line)),
+                    );
+                }
                 for x in fresh {
                     let mut column = [Complex::splat(s, 0.0, 0.0); 8];
                     unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] {

@@ -1,47 +1,117 @@
-//! From limbs to digits and back, together with the top pass, strip by strip.
+//! From limbs to digits and back, together with the top passes, strip by strip.
 //!
 //! A segment is 64 digits, which fill as many limbs as a digit has bits. The first half of the
 //! segments are the real parts of the points, and the second half the imaginary parts.
 
 use super::passes::pass;
-use super::plan::{MOST_BITS, Plan, SEGMENT};
+use super::plan::{MOST_BITS, Plan, ROOT, SEGMENT};
 use super::{Buffer, PARALLEL_OCTETS};
 use crate::isa::{Vectors, unroll};
 use crate::task;
 use std::ops::Range;
 
-/// The octets of each row that are converted and transformed while they are in the first cache.
+/// The octets of each piece that are converted and transformed while they are in the cache.
 const STRIP: usize = 16;
 
-/// The node x^n - i.
-const ROOT: usize = 2;
+/// Calls `work` on ranges of strips, in parallel.
+fn for_strips(plan: Plan, work: impl Fn(Range<usize>) + Sync) {
+    let grain = (2 * PARALLEL_OCTETS / STRIP / plan.radix).max(1) * if plan.fan() > 1 { 2 } else { 1 };
+    task::reduce(0..plan.piece().div_ceil(STRIP), grain, &work, &|(), ()| ());
+}
 
-/// Calls `piece` on ranges of strips, in parallel.
-fn for_strips(plan: Plan, piece: impl Fn(Range<usize>) + Sync) {
-    task::reduce(0..plan.row.div_ceil(STRIP), 2 * PARALLEL_OCTETS / STRIP / plan.radix, &piece, &|(), ()| ());
+/// One strip of piece `j` of every row.
+#[derive(Clone, Copy)]
+struct Tile {
+    plan: Plan,
+    x: Buffer,
+    j: usize,
+    strip: usize,
 }
 
 fn columns(plan: Plan, strip: usize) -> Range<usize> {
-    strip * STRIP..plan.row.min((strip + 1) * STRIP)
+    strip * STRIP..plan.piece().min((strip + 1) * STRIP)
 }
 
-/// Calls `visit` with the index and the first digit of each segment of a strip.
-#[inline(always)]
-fn for_segments(plan: Plan, x: Buffer, strip: usize, mut visit: impl FnMut(usize, *mut f64)) {
-    for part in 0..2 {
-        for row in 0..plan.radix {
-            for column in columns(plan, strip).step_by(SEGMENT) {
-                let octet = row * plan.row + column;
-                visit(
-                    (part * plan.octets() + octet) / SEGMENT,
-                    x.at(row * plan.stride() + column).lane(8 * part),
-                );
+impl Tile {
+    /// Calls `visit` with the index and the first digit of each segment.
+    #[inline(always)]
+    fn for_segments(self, mut visit: impl FnMut(usize, *mut f64)) {
+        let Self { plan, x, j, strip } = self;
+        for part in 0..2 {
+            for row in 0..plan.radix {
+                let piece = row * plan.fan() + j;
+                for column in columns(plan, strip).step_by(SEGMENT) {
+                    let segment = (part * plan.octets() + piece * plan.piece() + column) / SEGMENT;
+                    visit(segment, x.at(piece * plan.stride() + column).lane(8 * part));
+                }
             }
+        }
+    }
+
+    /// Splits or joins the root.
+    #[inline(always)]
+    unsafe fn pass<S: Vectors, const BACK: bool>(self, s: S) {
+        let Self { plan, x, j, strip } = self;
+        let (Range { start, end }, skipped) = (columns(plan, strip), j * plan.piece());
+        let x = x.at(j * (plan.stride() - plan.piece()));
+        unsafe {
+            pass::<S, BACK>(
+                s,
+                plan.radix,
+                ROOT,
+                x,
+                plan.fan() * plan.stride(),
+                skipped + start..skipped + end,
+            )
+        };
+    }
+
+    /// The octets and the limbs from this tile to the next.
+    fn to_next(self) -> [isize; 2] {
+        let Self { plan, j, .. } = self;
+        let (pieces, octets) = if j + 1 == plan.fan() { (-(j as isize), STRIP as isize) } else { (1, 0) };
+        [
+            pieces * plan.stride() as isize + octets,
+            (pieces * plan.piece() as isize + octets) / SEGMENT as isize * plan.bits as isize,
+        ]
+    }
+}
+
+/// Asks for the memory of a segment's digits and limbs. There are too many short runs for the CPU to guess them.
+#[inline(always)]
+fn fetch<S: Vectors>(s: S, digits: *const f64, limbs: Option<*const u64>) {
+    unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7] { s.prefetch(digits.wrapping_add(16 * i)) });
+    if let Some(limbs) = limbs {
+        unroll!(i in [0, 1, 2] { s.prefetch(limbs.wrapping_add(8 * i)) });
+    }
+}
+
+/// Splits or joins each row, in one strip of its pieces.
+unsafe fn fan<S: Vectors, const BACK: bool>(s: S, plan: Plan, x: Buffer, strip: usize) {
+    let (fan, stride) = (plan.fan(), plan.stride());
+    for row in (0..plan.radix).filter(|_| fan > 1) {
+        let (t, x) = (plan.node(row), x.at(row * fan * stride));
+        let upper = || {
+            (0..fan / 4).for_each(|j| unsafe {
+                pass::<S, BACK>(s, 4, t, x.at(j * stride), fan / 4 * stride, columns(plan, strip))
+            })
+        };
+        let lower = || {
+            (0..fan / 16 * 4).for_each(|c| unsafe {
+                pass::<S, BACK>(s, 4, 4 * t + c, x.at(4 * c * stride), stride, columns(plan, strip))
+            })
+        };
+        if BACK {
+            lower();
+            upper();
+        } else {
+            upper();
+            lower();
         }
     }
 }
 
-/// Fills `x` with the digits of `limbs`, and splits the root.
+/// Fills `x` with the digits of `limbs`, and splits it into its pieces.
 ///
 /// # Safety
 /// `x` has room for the plan's octets, and no other thread uses it.
@@ -53,16 +123,26 @@ pub unsafe fn load<S: Vectors>(s: S, plan: Plan, x: Buffer, limbs: &[u64]) {
             move || {
                 let cutter = s.cutter(plan.bits as u32);
                 for strip in strips {
-                    for_segments(
-                        plan,
-                        x,
-                        strip,
-                        #[inline(always)]
-                        |segment, digits| unsafe {
-                            cut_segment(s, cutter, plan.bits, limbs, segment * plan.bits, digits);
-                        },
-                    );
-                    unsafe { pass::<S, false>(s, plan.radix, ROOT, x, plan.stride(), columns(plan, strip)) };
+                    for tile in (0..plan.fan()).map(|j| Tile { plan, x, j, strip }) {
+                        let [octets, skipped] = tile.to_next();
+                        tile.for_segments(
+                            #[inline(always)]
+                            |segment, digits| unsafe {
+                                let first = segment * plan.bits;
+                                if plan.fan() > 1 {
+                                    let next = limbs.as_ptr().wrapping_add(first).wrapping_offset(skipped);
+                                    fetch(
+                                        s,
+                                        digits.wrapping_offset(16 * octets),
+                                        (first < limbs.len()).then_some(next),
+                                    );
+                                }
+                                cut_segment(s, cutter, plan.bits, limbs, first, digits);
+                            },
+                        );
+                        unsafe { tile.pass::<S, false>(s) };
+                    }
+                    unsafe { fan::<S, false>(s, plan, x, strip) };
                 }
             },
         );
@@ -97,6 +177,15 @@ unsafe fn cut_segment<S: Vectors>(
     unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7] { unsafe { s.cut(cutter, source.cast::<u8>().add(i * bits), digits.add(16 * i)) } });
 }
 
+/// Joins the pieces of `x` in place.
+#[cfg(test)]
+pub unsafe fn join<S: Vectors>(s: S, plan: Plan, x: Buffer) {
+    for strip in 0..plan.piece().div_ceil(STRIP) {
+        unsafe { fan::<S, true>(s, plan, x, strip) };
+        (0..plan.fan()).for_each(|j| unsafe { Tile { plan, x, j, strip }.pass::<S, true>(s) });
+    }
+}
+
 /// Where threads put the limbs and the carry of each segment.
 #[derive(Clone, Copy)]
 struct Target {
@@ -107,7 +196,7 @@ struct Target {
 // SAFETY: each segment belongs to one strip, and so to one thread.
 unsafe impl Sync for Target {}
 
-/// Joins the root of `x`, and rounds the digits of some `segments`. Returns their value: the limbs,
+/// Joins the pieces of `x`, and rounds the digits of some `segments`. Returns their value: the limbs,
 /// and a signed one on top.
 ///
 /// # Safety
@@ -120,15 +209,28 @@ pub unsafe fn store<S: Vectors>(s: S, plan: Plan, x: Buffer, segments: Range<usi
     for_strips(plan, |strips| {
         let (target, mut batch, mut count) = (*shared, [(0, x.lane(0)); 8], 0);
         for strip in strips {
-            unsafe { pass::<S, true>(s, plan.radix, ROOT, x, plan.stride(), columns(plan, strip)) };
-            for_segments(plan, x, strip, |segment, digits| {
-                batch[count] = (segment.wrapping_sub(segments.start), digits);
-                count += usize::from(segments.contains(&segment));
-                if count == S::WIDTH {
-                    unsafe { pack(s, plan, &batch, target) };
-                    count = 0;
-                }
-            });
+            unsafe { fan::<S, true>(s, plan, x, strip) };
+            for tile in (0..plan.fan()).map(|j| Tile { plan, x, j, strip }) {
+                unsafe { tile.pass::<S, true>(s) };
+                tile.for_segments(|segment, digits| {
+                    batch[count] = (segment.wrapping_sub(segments.start), digits);
+                    if plan.fan() > 1 {
+                        let next = target.limbs.wrapping_add(
+                            batch[count].0.wrapping_add(STRIP / SEGMENT).wrapping_mul(plan.bits),
+                        );
+                        fetch(
+                            s,
+                            digits.wrapping_add(16 * STRIP),
+                            segments.contains(&segment).then_some(next),
+                        );
+                    }
+                    count += usize::from(segments.contains(&segment));
+                    if count == S::WIDTH {
+                        unsafe { pack(s, plan, &batch, target) };
+                        count = 0;
+                    }
+                });
+            }
         }
         if count > 0 {
             let first = batch[0];

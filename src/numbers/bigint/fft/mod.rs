@@ -81,7 +81,7 @@ impl Image {
         // SAFETY: the buffer is new, and `load` fills it.
         dispatch!(set, s => unsafe {
             convert::load(s, plan, x, limbs);
-            visit_children(s, plan, Work { fresh: &[x], terms: &[], out: x });
+            visit_children(s, plan, Work { fresh: &[x], terms: &[], out: x, ahead: plan.ahead() });
         });
         image
     }
@@ -96,7 +96,7 @@ impl Image {
 }
 
 pub fn image_bytes(plan: Plan) -> usize {
-    plan.radix * plan.stride() * size_of::<Octet>()
+    plan.radix * plan.fan() * plan.stride() * size_of::<Octet>()
 }
 
 #[derive(Clone, Copy)]
@@ -115,7 +115,7 @@ pub fn sum(set: Set, plan: Plan, terms: &[[Operand<'_>; 2]], segments: Range<usi
     })
 }
 
-/// The sum, with all but the top pass done.
+/// The sum, with all but the top passes done.
 fn coefficients<S: Vectors>(s: S, plan: Plan, terms: &[[Operand<'_>; 2]]) -> Image {
     assert!((1..=2).contains(&terms.len()));
     let none = Buffer(std::ptr::null_mut());
@@ -142,7 +142,12 @@ fn coefficients<S: Vectors>(s: S, plan: Plan, terms: &[[Operand<'_>; 2]]) -> Ima
         }
     }
     let out = images[0].take().unwrap_or_else(|| Image::blank(plan));
-    let work = Work { fresh: &fresh[..count], terms: &buffers[..terms.len()], out: out.buffer() };
+    let work = Work {
+        fresh: &fresh[..count],
+        terms: &buffers[..terms.len()],
+        out: out.buffer(),
+        ahead: plan.ahead(),
+    };
     // SAFETY: all buffers have the plan's length, and only our own are written.
     unsafe { visit_children(s, plan, work) };
     out
@@ -151,11 +156,7 @@ fn coefficients<S: Vectors>(s: S, plan: Plan, terms: &[[Operand<'_>; 2]]) -> Ima
 /// # Safety
 /// That of [`Work::visit`], for whole buffers.
 unsafe fn visit_children<S: Vectors>(s: S, plan: Plan, work: Work<'_>) {
-    let (first, step) = match plan.radix {
-        radix if radix % 2 == 0 => (2 * radix, 1),
-        radix => (passes::odd_child(radix), 0),
-    };
-    unsafe {
-        work.visit(s, plan.radix, |c| Node { t: first + c * step, offset: c * plan.stride(), len: plan.row })
-    }
+    let (fan, len) = (plan.fan(), plan.piece());
+    let piece = |i: usize| Node { t: fan * plan.node(i / fan) + i % fan, offset: i * plan.stride(), len };
+    unsafe { work.visit(s, plan.radix * fan, piece) }
 }

@@ -1,5 +1,10 @@
 //! The lengths of transforms, and the digits that each can take. `docs/multiplication.md` has the argument.
 
+use super::passes::odd_child;
+
+/// The node x^n - i.
+pub const ROOT: usize = 2;
+
 /// The octets that hold a segment of 64 digits.
 pub const SEGMENT: usize = 8;
 
@@ -136,9 +141,42 @@ impl Plan {
         self.radix * self.row
     }
 
-    /// The octets from one row to the next. A gap keeps long rows out of each other's cache sets.
+    /// The pieces into which each row is split while its digits are still in the cache: 1, 4 or 16.
+    pub const fn fan(self) -> usize {
+        if self.row < 1 << 11 {
+            1
+        } else if self.row < 1 << 13 {
+            4
+        } else {
+            16
+        }
+    }
+
+    /// The octets of a piece.
+    pub const fn piece(self) -> usize {
+        self.row / self.fan()
+    }
+
+    /// The octets from one piece to the next. A gap keeps them out of each other's cache sets.
     pub const fn stride(self) -> usize {
-        self.row + if self.row >= 32 { 5 } else { 0 }
+        self.piece()
+            + if self.fan() > 1 {
+                21
+            } else if self.row >= 32 {
+                5
+            } else {
+                0
+            }
+    }
+
+    /// How far ahead of the work memory is asked for, in octets.
+    pub const fn ahead(self) -> usize {
+        if self.fan() > 1 { self.stride() } else { 0 }
+    }
+
+    /// The node that a row stands for.
+    pub const fn node(self, row: usize) -> usize {
+        if self.radix % 2 == 0 { ROOT * self.radix + row } else { odd_child(self.radix) }
     }
 
     pub const fn points(self) -> usize {

@@ -6,14 +6,15 @@ use super::*;
 fn errors(set: Set, plan: Plan, terms: &[[Operand<'_>; 2]]) -> (f64, f64) {
     let out = dispatch!(set, s => {
         let out = coefficients(s, plan, terms);
-        unsafe { passes::pass::<_, true>(s, plan.radix, 2, out.buffer(), plan.stride(), 0..plan.row) };
+        unsafe { convert::join(s, plan, out.buffer()) };
         out
     });
     let row = |r: usize| unsafe {
-        std::slice::from_raw_parts(out.buffer().at(r * plan.stride()).lane(0), 16 * plan.row)
+        std::slice::from_raw_parts(out.buffer().at(r * plan.stride()).lane(0), 16 * plan.piece())
     };
     let n = plan.points() as f64;
-    let distances = || (0..plan.radix).flat_map(row).map(|x| ((x / n).round().mul_add(-n, *x) / n).abs());
+    let distances =
+        || (0..plan.radix * plan.fan()).flat_map(row).map(|x| ((x / n).round().mul_add(-n, *x) / n).abs());
     (distances().fold(0.0, f64::max), (distances().map(|d| d * d).sum::<f64>() / (2.0 * n)).sqrt())
 }
 

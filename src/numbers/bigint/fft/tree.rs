@@ -17,6 +17,8 @@ pub struct Work<'a> {
     /// The sum of the products of these transforms goes to `out`, and is transformed back.
     pub terms: &'a [[Buffer; 2]],
     pub out: Buffer,
+    /// If not 0, the data that many octets further on is needed next, and is not in the cache.
+    pub ahead: usize,
 }
 
 /// A node, and where its octets lie.
