@@ -201,3 +201,27 @@ fn the_man_page_has_every_flag() {
     let flags: Vec<&str> = help.split_whitespace().filter(|word| word.starts_with("--")).collect();
     assert!(flags.len() > 10 && flags.iter().all(|flag| page.contains(flag)));
 }
+
+#[test]
+fn the_variable_is_a_ceiling_on_the_instruction_set() {
+    let directory = tempdir().unwrap();
+    let shown = |ceiling: &str| {
+        let (_, text, _) = run(directory.path(), &format!("BERNMM_KERNEL={ceiling} bernmm --version"));
+        let set =
+            text.strip_prefix(concat!("bernmm ", env!("CARGO_PKG_VERSION"), "\ninstruction set: ")).unwrap();
+        ["portable\n", "avx2\n", "avx512\n"].iter().position(|&name| name == set).unwrap()
+    };
+    let best = shown("");
+    assert_eq!(["portable", "avx2", "avx512", "other"].map(shown), [0, best.min(1), best, best]);
+}
+
+#[test]
+fn instruction_sets_share_a_directory() {
+    let directory = tempdir().unwrap();
+    let line = "i=0; for set in portable avx2 avx512; do export BERNMM_KERNEL=$set
+            bernmm 55440 --checkpoint own-$set --shard 0/300 && cmp own-{portable,$set}/bernmm.plan &&
+            bernmm 55440 --checkpoint shared --shard $((i++))/3 || exit
+        done
+        ls shared > before && bernmm 55440 --checkpoint shared | cmp - <(bernmm 55440) && ls shared | cmp - before";
+    assert_eq!(run(directory.path(), line), (0, String::new(), String::new()));
+}

@@ -9,20 +9,23 @@ EXAMPLES := $(patsubst examples-c/%,$(BUILD)/example-%,$(basename $(wildcard exa
 LINK_SHARED = -L$(RELEASE) -lbernmm -Wl,-rpath,$(RELEASE) $(GMP_LIBS)
 # The allocator tests need the process to have one GMP.
 HARNESS_FLAGS = -std=c11 -D_GNU_SOURCE -DONE_GMP=$(if $(filter system,$(GMP)),1,0)
+NARROWER_SETS := avx2 portable
+# These tests go through every instruction set themselves.
+EVERY_SET := isa:: modp::tests fft::
 PYTEST := $(VENV)/bin/python -m pytest -q
 
 test: test-rust test-c
 
 test-rust: library
 	$(CARGO) test $(FEATURES)
-	BERNMM_KERNEL=portable $(CARGO) test $(FEATURES) --lib --test api --test checkpoint
+	for set in $(NARROWER_SETS); do BERNMM_KERNEL=$$set $(CARGO) test $(FEATURES) --lib --test api --test checkpoint -- $(EVERY_SET:%=--skip %) || exit; done
 
 test-c: all $(HARNESS_PROGRAMS) $(BUILD)/unload $(BUILD)/compat $(EXAMPLES)
 	$(COMPILE_C) -std=c99 -pedantic -fsyntax-only -x c include/bernmm.h
 	$(COMPILE_CXX) -std=c++98 -pedantic -fsyntax-only -x c++ $(HEADERS)
 	nm -D --defined-only $(LIBRARY) | awk '{ print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
 	for program in $(HARNESS_PROGRAMS) $(BUILD)/compat; do $$program || exit; done
-	for program in values-shared guest-static; do BERNMM_KERNEL=portable $(BUILD)/$$program || exit; done
+	for set in $(NARROWER_SETS); do for program in values-shared guest-static; do BERNMM_KERNEL=$$set $(BUILD)/$$program || exit; done; done
 	$(BUILD)/unload $(LIBRARY)
 	for program in $(EXAMPLES); do $$program || exit; done | diff examples-c/expected.txt -
 
@@ -87,7 +90,7 @@ lint: $(VENV)/tools.stamp
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy benches/peers hosts/python/bernmm hosts/python/setup.py
 
-# For example: make bench BENCH='single --up-to 10000000'
+# For example: make bench BENCH='single --up-to 10000000', or BENCH='--against 5bc0895'
 bench: library $(VENV)/peers.stamp
 	@$(VENV)/bin/python benches/peers/run.py $(BENCH)
 

@@ -12,6 +12,9 @@ use crate::task;
 use crate::types::{Error, Phase, Verdict};
 use std::hash::{BuildHasher, RandomState};
 
+/// Below this a value from the zeta side meets no transform.
+const SHORT_LIMBS: usize = 32;
+
 /// The random primes of [`verify`].
 const VERIFY_PRIMES: usize = 8;
 
@@ -31,7 +34,7 @@ pub fn nearest_integer(x: &Float, offset: &Float, bits: u64) -> Nat {
 /// Fails the job unless `value` is B_k modulo `count` primes from `bound` up. A short value
 /// from the zeta side alone is GMP's work, and [`nearest_integer`] has vouched for it.
 pub fn unused_primes(k: u64, value: &Ratio, bound: u64, count: usize) {
-    if bound <= 5 && !Costs::current().transforms(2 * value.numerator.len(), 4 * value.numerator.len()) {
+    if bound <= 5 && value.numerator.len() < SHORT_LIMBS {
         return;
     }
     let mut primes = (bound.max(16 * k).max(1 << 12)..).filter(|&p| suits(k, p)).take(count);

@@ -76,7 +76,9 @@ impl Costs {
     /// Whether a transform beats GMP at a product of `limbs` limbs.
     #[inline]
     pub fn transforms(&self, shorter_factor: usize, limbs: usize) -> bool {
-        shorter_factor >= self.shortest_factor && limbs >= self.shortest_product
+        // A transform costs more for each limb, the longer it is.
+        let growth = 1 + usize::from(limbs > 1 << 12) + usize::from(limbs > 1 << 17);
+        shorter_factor >= growth * self.shortest_factor && limbs >= self.shortest_product
     }
 
     /// One of the p/2 terms for B_k, on average over primes near p.

@@ -8,9 +8,10 @@ mod supervise;
 
 use crate::sys::fenv::Nearest;
 use crate::sys::limits;
+use crate::sys::scoped::{self, Context};
 use crate::sys::signals::Blocked;
 use crate::sys::thread::coarse_millis;
-use crate::task::{self, Context, Shared, scoped};
+use crate::task::{self, Shared};
 use crate::types::{Error, Options, Progress};
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};

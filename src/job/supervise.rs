@@ -4,8 +4,9 @@
 //! caller stays away: first they pause, and then they free everything and end.
 
 use super::{Caller, REPORT_MILLIS, attempt, pool};
+use crate::sys::scoped::{self, Context};
 use crate::sys::thread::{Flag, Thread, coarse_millis, detach_self};
-use crate::task::{Context, Shared, scoped};
+use crate::task::Shared;
 use crate::types::Error;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};

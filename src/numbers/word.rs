@@ -39,7 +39,7 @@ pub struct Modulus {
 
 impl Modulus {
     pub fn new(p: u64) -> Self {
-        debug_assert!(p % 2 == 1 && p > 1);
+        assert!(p % 2 == 1 && p > 1);
         let one = p.wrapping_neg() % p;
         let radix = match p >> 32 {
             0 => one * one % p,

@@ -5,5 +5,6 @@ pub mod fenv;
 pub mod gmp;
 pub mod limits;
 pub mod pages;
+pub mod scoped;
 pub mod signals;
 pub mod thread;

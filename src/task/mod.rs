@@ -6,9 +6,9 @@
 #[cfg(test)]
 pub mod fault;
 pub mod profile;
-pub mod scoped;
 pub mod scratch;
 
+use crate::sys::scoped::{self, Context};
 use crate::types::{Error, Phase};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
@@ -48,15 +48,6 @@ impl Shared {
     }
 }
 
-/// One thread's view of its job.
-pub struct Context<'a> {
-    pub shared: &'a Shared,
-    /// Above 1, this thread belongs to a rayon pool of that size.
-    pub threads: usize,
-    /// Returns false once the job is to stop.
-    pub proceed: &'a dyn Fn() -> bool,
-}
-
 /// Ends the job with `error` by unwinding, which frees everything and prints nothing.
 pub fn fail(error: Error) -> ! {
     with_shared(|shared| _ = shared.failure.set(error));
@@ -65,14 +56,19 @@ pub fn fail(error: Error) -> ! {
 
 /// A cancellation point. Long loops reach one every few milliseconds.
 pub fn poll() {
-    let proceed = |context: &Context<'_>| (context.proceed)() && context.shared.failure.get().is_none();
-    if !scoped::with(|context| context.is_none_or(proceed)) {
+    let has_failed =
+        |context: &Context<'_>| shared(context).is_some_and(|shared| shared.failure.get().is_some());
+    if !scoped::with(|context| context.is_none_or(|context| (context.proceed)() && !has_failed(context))) {
         fail(Error::Cancelled);
     }
 }
 
+fn shared<'a>(context: &Context<'a>) -> Option<&'a Shared> {
+    context.shared.downcast_ref()
+}
+
 fn with_shared(action: impl FnOnce(&Shared)) {
-    scoped::with(|context| context.map(|context| action(context.shared)));
+    scoped::with(|context| context.and_then(shared).map(action));
 }
 
 pub fn enter(phase: Phase) {

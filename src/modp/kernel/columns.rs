@@ -217,3 +217,34 @@ impl<S: Wide, const N: usize> Strips<'_, S, N> {
         sums
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::isa::{Set, dispatch};
+
+    /// From p all parities are 1, which makes bytes of 127, and missing rows make bytes of -128.
+    fn check<S: Wide>(s: S, is_missing: bool) {
+        let (m, ones) = (&Modulus::new((1 << 44) - 17), s.splat_word(u64::MAX));
+        let (field, weights) = (Field::new(s, m), s.read(&[[u64::MAX; 6].as_slice(), &[0, 0]].concat()));
+        let strips =
+            Strips { field, m, table: &mut [[weights; 6]; MOST_STEPS], row_steps: [ones; 4], group_step: 0 };
+        let sums =
+            strips.group([field.p; 4], [if is_missing { ones } else { s.read(&GATHER) }; 4], MOST_STEPS);
+        let found = sums.iter().rfold(0, |total, &sum| {
+            let mut words = [0; 8];
+            s.write(&mut words, sum);
+            assert!(words.iter().all(|word| word >> 52 == 0));
+            (total << 32) + i128::from(words[0])
+        });
+        let half = i128::from(BIAS) + MOST_STEPS as i128 * 4 * 255 * if is_missing { -128 } else { 127 };
+        assert_eq!(found, 2 * half * 0x0101_0101 * 0x0101_0101_0101);
+    }
+
+    #[test]
+    fn the_largest_dot_products_fit() {
+        for (set, is_missing) in Set::all().into_iter().flat_map(|set| [(set, false), (set, true)]) {
+            dispatch!(set, _s => plain: (), nibbles: (), wide: check(_s, is_missing));
+        }
+    }
+}

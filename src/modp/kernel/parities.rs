@@ -215,3 +215,35 @@ impl<S: Nibbles, const FOLD: usize> Parities<S, FOLD> for Products<'_, S, FOLD> 
         all
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::isa::{Set, dispatch};
+
+    fn check<S: Nibbles>(s: S, m: &Modulus) {
+        let mut room = [const { MaybeUninit::uninit() }; 64];
+        let (factors, _) = factors(Halves::new(s, m), m, &mut room);
+        // These starts bring x c_j/p as close to an integer as it gets.
+        let powers = (0..512).map(|j| m.plain(m.pow(m.form(1 << 32), j)));
+        for x in powers.flat_map(|x| [x, m.p - x]) {
+            let (mut expected, mut found) = ([0; 256], [0; 256]);
+            expand(m, x, &mut expected);
+            for (factors, found) in factors.iter().zip(found.chunks_mut(4)) {
+                s.write(found, vector(s, factors, [s.splat(x as f64), s.splat_word(x << 32 | x)]));
+            }
+            assert!(found == expected, "p = {}, x = {x}", m.p);
+        }
+    }
+
+    #[test]
+    fn quotients_are_exact_up_to_their_bound() {
+        for p in
+            crate::numbers::primes::between(QUOTIENT_PRIMES - 100..QUOTIENT_PRIMES).into_iter().chain([5])
+        {
+            for set in Set::all() {
+                dispatch!(set, _s => plain: (), nibbles: check(_s, &Modulus::new(p)), wide: ());
+            }
+        }
+    }
+}

@@ -226,3 +226,28 @@ fn bytes_of_columns<S: Nibbles>(
     });
     rows
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::isa::{Set, dispatch};
+
+    /// Missing rows make every short -2^15.
+    fn check<S: Nibbles>(s: S, part: i64) {
+        let (m, mut room) = (&Modulus::new(59_999_999), [const { MaybeUninit::uninit() }; MOST_STEPS]);
+        let (halves, weights) = (Halves::new(s, m), s.splat_word(u64::MAX / 65535 * u64::from(part as u16)));
+        let (factors, table) =
+            (parities::factors(halves, m, &mut room).0, &mut [[[weights; 2]; 16]; MOST_STEPS]);
+        let strips = Strips { halves, m, factors, table, row_steps: [0; ROWS], group_step: 0 };
+        let each = 16 * BIAS as i64 - 256 * (1 << 15) * part;
+        let sum = strips.group(&[[0.5f64.to_bits(); ROWS], [0; ROWS]], MOST_STEPS);
+        assert_eq!(sum as i64, MOST_STEPS as i64 * each * (1 << PART_BITS | 1));
+    }
+
+    #[test]
+    fn the_largest_dot_products_fit() {
+        for (set, part) in Set::all().into_iter().flat_map(|set| [(set, 1 << 12), (set, 1 - (1 << 12))]) {
+            dispatch!(set, _s => plain: (), nibbles: check(_s, part), wide: ());
+        }
+    }
+}

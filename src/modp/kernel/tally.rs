@@ -260,3 +260,51 @@ fn weigh_positions(m: &Modulus, ratios: &[u64], words: &[u64; 32], shift: u32) -
     let sum = m.add(m.form(high + (low >> 64) as u64), m.mul(low as u64, m.one));
     if shift == 0 { sum } else { m.mul(sum, m.form(1 << shift)) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::isa::{Set, dispatch};
+
+    /// Fills every byte with the same look-ups, and the longest rows with the largest weight, past a flush.
+    fn check<S: Bytes, const N: usize, const NARROW: usize>(s: S, m: &Modulus, entry: fn(usize, u64) -> u64) {
+        let (mut sums, mut roots) =
+            ([const { MaybeUninit::uninit() }; 32], [const { MaybeUninit::uninit() }; MAX_BLOCKS]);
+        let ratios = vec![m.p - 1; Tally::<S, N, NARROW>::POSITIONS];
+        let mut tally = Tally::<S, N, NARROW>::new(s, m, &ratios, &mut sums);
+        let (mut roots, mut wrapped, mut row) =
+            (Roots::new(s, most_blocks(N, NARROW), &mut roots), [s.splat_word(0); N], 0);
+        for block in 0..most_blocks(N, NARROW) {
+            let [a, b, c, d] = [0, 2, 4, 6].map(|first| {
+                std::array::from_fn(|plane| {
+                    let [x, y] =
+                        [0, 1].map(|i| entry(8 * block + first + i, if plane < NARROW { 127 } else { 255 }));
+                    row += (x + y) << offset(plane, NARROW);
+                    let [x, y] = [x, y].map(|byte| s.splat_word(u64::MAX / 255 * byte));
+                    count(s, plane < NARROW, &mut wrapped[plane], x, y)
+                })
+            });
+            roots.set(block, average(s, average(s, a, b), average(s, c, d)));
+        }
+        let rows = u64::from(Tally::<S, N, NARROW>::ROWS_PER_FLUSH) + 1;
+        (0..rows).for_each(|_| tally.add(&roots, wrapped, [s.splat_word(m.p - 1); 2]));
+        let expected =
+            m.mul(m.mul(m.form(row), m.form(8 * S::WIDTH as u64 * rows)), m.mul(m.form(m.p - 1), m.p - 1));
+        assert_eq!(tally.finish(), expected, "p = {}", m.p);
+    }
+
+    fn check_planes<S: Bytes>(s: S, m: &Modulus) {
+        // The largest sums, and those at which every average rounds up.
+        with_planes!(m.p, check::<S>(s, m, |_, most| most));
+        with_planes!(m.p, check::<S>(s, m, |i, most| most - u64::from(i.count_ones())));
+    }
+
+    #[test]
+    fn sums_are_exact_at_their_bounds() {
+        for m in [21, 22, 24, 28, 32, 35, 44].map(|bits| Modulus::new((1 << bits) - 1)) {
+            for set in Set::all() {
+                dispatch!(set, s => plain: (), nibbles: check_planes(s, &m), wide: check_planes(s, &m));
+            }
+        }
+    }
+}

@@ -75,6 +75,7 @@ fn multipliers(most_points: usize) -> impl Iterator<Item = (Multiplier, Plan)> {
 
 /// The result of `body`, and whether some product in it had to be done again.
 fn with_repeats<T>(body: impl FnOnce() -> T) -> (T, bool) {
+    while checksum::Checksum::shared().is_none() {}
     inject(Site::Repeat, 0, body)
 }
 
@@ -102,7 +103,7 @@ fn hostile_products_at_every_length() {
 #[test]
 fn long_products_use_every_table_of_roots() {
     let mut rng = Rng::with_seed(5);
-    for (len, kind) in [(9_000, 7), (40_000, 4), (70_000, 0), (330_000, 0)] {
+    for (len, kind) in [(9_000, 7), (40_000, 4), (20_000, 0), (70_000, 0), (330_000, 0)] {
         let plan = Plan::fastest(2 * len).unwrap();
         let (a, b) = (hostile(&mut rng, len, plan.bits, kind), hostile(&mut rng, len - 7, plan.bits, kind));
         let expected = gmp_product(&a, &b);

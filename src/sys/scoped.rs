@@ -1,9 +1,18 @@
 //! The thread-local pointer to the running task's context. It has no destructor.
-#![allow(unsafe_code)]
 
-use super::Context;
+use std::any::Any;
 use std::cell::Cell;
 use std::ptr;
+
+/// One thread's view of its job.
+pub struct Context<'a> {
+    /// What all threads of the job share. Its type belongs to the layer above.
+    pub shared: &'a dyn Any,
+    /// Above 1, this thread belongs to a rayon pool of that size.
+    pub threads: usize,
+    /// Returns false once the job is to stop.
+    pub proceed: &'a dyn Fn() -> bool,
+}
 
 thread_local!(static CURRENT: Cell<*const Context<'static>> = const { Cell::new(ptr::null()) });
 
