@@ -7,6 +7,7 @@ use crate::numbers::bigint::product_window;
 use crate::numbers::primes::is_prime;
 use crate::types::{Algorithm, Estimate};
 use crate::{modp, task, zeta};
+use std::hash::{BuildHasher, RandomState};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -24,14 +25,18 @@ pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> E
     let mut primes = (((0.7 * split.prime_bound()) as u64).max(5)..)
         .filter(|&p| is_prime(p) && !super::divides_denominator(p, k));
     let kernel = slowness(trial, || {
-        let p = primes.next().expect("primes do not end");
-        black_box(modp::residue(k, p));
-        costs.residue_nanos(k, p as f64)
+        // The method depends on the prime, so a step takes enough of them for a fair mean.
+        let (batch, mut residues) = ([(); 8].map(|()| primes.next().expect("primes do not end")), [0; 8]);
+        modp::residues(k, &batch, black_box(&mut residues));
+        batch.iter().map(|&p| costs.prime + p as f64 / 2.0 * costs.term_nanos(k, p as f64)).sum()
     });
     // Several lengths even out the steps in the transform's time.
     let typical = (k as f64 / 25.0 + 2.0).min(200_000.0);
     let mut lengths = [1.0, 1.15, 1.3, 1.5, 1.75].map(|factor| (factor * typical) as usize);
-    let [a, b] = [(); 2].map(|()| vec![u64::MAX / 7; lengths[4]]);
+    // Factors with a pattern would fail their check, and be multiplied twice.
+    let noise = RandomState::new();
+    let [a, b]: [Vec<u64>; 2] =
+        [0, 1].map(|side| (0..lengths[4]).map(|i| noise.hash_one((side, i))).collect());
     let multiplication = slowness(trial, || {
         lengths.rotate_left(1);
         let limbs = lengths[0];

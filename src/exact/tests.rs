@@ -50,6 +50,14 @@ fn a_wrong_product_is_caught_wherever_it_falls() {
 }
 
 #[test]
+fn the_factors_of_real_work_seldom_need_a_second_product() {
+    bernoulli(20_000, Algorithm::Zeta, None);
+    for k in [32_768, 55_440] {
+        assert!(!inject(Site::Repeat, 0, || bernoulli(k, Algorithm::Auto, None)).1, "k = {k}");
+    }
+}
+
+#[test]
 fn too_little_precision_is_caught() {
     for (k, algorithm) in [(1000, Algorithm::Zeta), (30_000, Algorithm::Auto)] {
         let (mut few_limbs, mut few_factors) = (plan(k, algorithm), plan(k, algorithm));

@@ -244,6 +244,6 @@ fn long_table<const N: usize, const NARROW: usize>(
 ) -> Table<N> {
     let entries = entries.map(|entry| m.mul(entry, weight));
     std::array::from_fn(|d| {
-        entries.map(|entry| (entry % (1 << offset(d + 1, NARROW)) >> offset(d, NARROW)) as u8)
+        entries.map(|entry| ((entry % (1 << offset(d + 1, NARROW))) >> offset(d, NARROW)) as u8)
     })
 }

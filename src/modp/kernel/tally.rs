@@ -206,7 +206,7 @@ impl<'a, S: Bytes, const N: usize, const NARROW: usize> Tally<'a, S, N, NARROW> 
             _ => [s.and(weight, s.splat_word((1 << WEIGHT_CUT) - 1)), s.shift_right(weight, WEIGHT_CUT)],
         };
         unroll!(i in [0, 1, 2, 3] {
-            let values = if i % 2 == 0 { joined[i / 2] } else { s.shift_right(joined[i / 2], 32) };
+            let values = if i.is_multiple_of(2) { joined[i / 2] } else { s.shift_right(joined[i / 2], 32) };
             for (part, &weight) in parts[..Self::PARTS].iter().enumerate() {
                 let sum = &mut self.sums[(group * Self::PARTS + part) * Self::VECTORS + (4 * word + i) % Self::VECTORS];
                 *sum = s.add_words(*sum, s.mul_halves(values, weight));

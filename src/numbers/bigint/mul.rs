@@ -36,8 +36,9 @@ pub fn product(a: &[u64], b: &[u64]) -> Vec<u64> {
 
 /// An upper bound on the work space of one product of `limbs` limbs, with two transforms at once.
 pub fn scratch_bytes(limbs: usize) -> u64 {
-    // This is smooth where the lengths have steps: 17-bit digits, and the widest gap between lengths.
-    (2 * 8 * 64 * limbs.min(fft::LONGEST) / 17 * 5 / 4) as u64
+    let bytes = |plan: Option<Plan>| plan.map_or(0, |plan| 2 * fft::image_bytes(plan) as u64);
+    // A product that fails its check takes a proven plan, or is split until it can.
+    bytes(Plan::fastest(limbs.min(fft::LONGEST))).max(bytes(Plan::proven(limbs)))
 }
 
 /// A factor, with its transform if [`Multiplier::keep`] made it.

@@ -43,7 +43,7 @@ static LENGTHS: [Length; 72] = {
     let (mut lengths, mut i) = ([Length::new(2 * SEGMENT); 72], 1);
     while i < lengths.len() {
         lengths[i] =
-            Length::new(if i == 1 { 3 * SEGMENT } else { (4 + (i - 2) % 4) * SEGMENT << ((i - 2) / 4) });
+            Length::new(if i == 1 { 3 * SEGMENT } else { ((4 + (i - 2) % 4) * SEGMENT) << ((i - 2) / 4) });
         i += 1;
     }
     lengths
@@ -176,7 +176,7 @@ impl Plan {
 
     /// The node that a row stands for.
     pub const fn node(self, row: usize) -> usize {
-        if self.radix % 2 == 0 { ROOT * self.radix + row } else { odd_child(self.radix) }
+        if self.radix.is_multiple_of(2) { ROOT * self.radix + row } else { odd_child(self.radix) }
     }
 
     pub const fn points(self) -> usize {

@@ -12,6 +12,7 @@ const DIGIT_BITS: usize = 9;
 const DIGITS: usize = 1 << DIGIT_BITS;
 
 /// Entry d of table n is [`of_node`] for t = d 2^(9n).
+#[allow(clippy::approx_constant)]
 static BINARY: [[Octet; DIGITS]; 3] = include!(concat!(env!("OUT_DIR"), "/binary_roots.rs"));
 
 static ODD: [[[[f64; 16]; 2]; 7]; 3] = include!(concat!(env!("OUT_DIR"), "/odd_roots.rs"));
