@@ -66,25 +66,51 @@ fn odd_sums(steps: &[Step], top: &Step) -> Vec<Vec<u64>> {
     let precision = |j: u64| (top.limbs + 1).saturating_sub(power_limbs(j, top.k)).max(2);
     let at_prime = |q: u64| Float::word_pow(q, top.k, precision(q)).reciprocal(precision(q));
     let walk = Walk::new(3, top.cutoff, at_prime, |j, a: &Float, b| a.mul(b, precision(j)));
+    let (mut batch, mut held) = (Vec::new(), 0);
     let mut add_term = |j: u64, power: &Float| {
-        // The term is `term` times `pending`. Squares of j gather in that word while they fit.
-        let (mut term, mut pending) = (power.fixed(top.limbs).into_limbs(), 1u64);
-        for (step, sum) in steps.iter().zip(&mut sums).rev().take_while(|(step, _)| j <= step.cutoff) {
-            let cut = (top.limbs - step.limbs).min(term.len());
-            if pending.checked_mul(j * j).is_none() {
-                let carry = gmp::mul_word(&mut term[cut..], pending);
-                term.extend((carry != 0).then_some(carry));
-                pending = 1;
-            }
-            let (low, high) = sum.split_at_mut(term.len() - cut);
-            let carry = match pending {
-                1 => gmp::add(low, &term[cut..]).into(),
-                _ => gmp::add_mul_word(low, &term[cut..], pending),
-            };
-            gmp::add(high, &[carry]);
-            pending *= j * j;
+        let limbs = power.fixed(top.limbs).into_limbs();
+        held += limbs.len();
+        batch.push(Term { j, limbs, pending: 1 });
+        if held >= BATCH_LIMBS {
+            add_terms(&mut sums, steps, std::mem::take(&mut batch));
+            held = 0;
         }
     };
     primes::for_each_between(3..top.cutoff + 1, |q| walk.visit_multiples(q, at_prime, &mut add_term));
+    add_terms(&mut sums, steps, batch);
     sums
+}
+
+/// The terms that go through the steps together. They stay in the second cache, and each sum is
+/// fetched once for all of them.
+const BATCH_LIMBS: usize = 1 << 14;
+
+/// j^-k is `limbs` times `pending`, in the fixed point of the top step. Squares of j gather in that
+/// word while they fit.
+struct Term {
+    j: u64,
+    limbs: Vec<u64>,
+    pending: u64,
+}
+
+fn add_terms(sums: &mut [Vec<u64>], steps: &[Step], mut terms: Vec<Term>) {
+    for (step, sum) in steps.iter().zip(sums).rev() {
+        task::poll();
+        terms.retain(|term| term.j <= step.cutoff);
+        for Term { j, limbs, pending } in &mut terms {
+            let (square, cut) = (*j * *j, (steps[steps.len() - 1].limbs - step.limbs).min(limbs.len()));
+            if pending.checked_mul(square).is_none() {
+                let carry = gmp::mul_word(&mut limbs[cut..], *pending);
+                limbs.extend((carry != 0).then_some(carry));
+                *pending = 1;
+            }
+            let (low, high) = sum.split_at_mut(limbs.len() - cut);
+            let carry = match *pending {
+                1 => gmp::add(low, &limbs[cut..]).into(),
+                pending => gmp::add_mul_word(low, &limbs[cut..], pending),
+            };
+            gmp::add(high, &[carry]);
+            *pending *= square;
+        }
+    }
 }
