@@ -41,7 +41,7 @@ def lengths(least_bits: float, most_bits: float, count: int) -> list[int]:
     ]
 
 
-def compare(commit: str, indices: range, only: str) -> None:
+def compare(commit: str, indices: range, only: str, threads: Sequence[int]) -> None:
     # The name, the work, its numbers, whether the portable path takes part, and the least rounds.
     cases = [
         (f"B_{k}", "single", [k], k <= PORTABLE_INDEX, 9 if k <= 10**5 else 3 if k <= 10**6 else 1)
@@ -56,9 +56,11 @@ def compare(commit: str, indices: range, only: str) -> None:
     def rows() -> Iterator[list[object]]:
         for name, work, numbers, portable, rounds in cases:
             if only in name:
-                one = speed_ups(commit, work, numbers, 1, portable, rounds)
-                yield [name, *one, *speed_ups(commit, work, numbers, 2, False, rounds)[:-1]]
+                one = speed_ups(commit, work, numbers, 1, portable, rounds) if 1 in threads else blank
+                two = speed_ups(commit, work, numbers, 2, False, rounds) if 2 in threads else blank
+                yield [name, *one, *two[:-1]]
 
     sets = instruction_sets()
+    blank = [""] * (1 + len(sets))
     header = ["work", "before", *sets, "before 2T", *(f"{name} 2T" for name in sets[:-1])]
     table(f"Speed-up over {commit}", ", ".join(header), rows())

@@ -140,10 +140,15 @@ def main() -> None:
     parser.add_argument(
         "--only", default="", metavar="TEXT", help="with --against, the rows that have this text"
     )
+    parser.add_argument(
+        "--threads", type=int, nargs="+", default=[1, 2], choices=[1, 2], help="with --against"
+    )
     arguments = parser.parse_args()
     INDICES[:] = [k for k in INDICES if k >= arguments.least]
     if arguments.against:
-        earlier.compare(arguments.against, range(arguments.least, arguments.up_to + 1), arguments.only)
+        earlier.compare(
+            arguments.against, range(arguments.least, arguments.up_to + 1), arguments.only, arguments.threads
+        )
         return
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"no such suite: {', '.join(unknown)}")
