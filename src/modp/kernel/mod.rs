@@ -3,6 +3,7 @@
 
 mod columns;
 mod field;
+mod halves;
 mod parities;
 mod shuffle;
 mod strips;

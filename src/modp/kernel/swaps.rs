@@ -3,7 +3,8 @@
 //! A step takes 256 parities of each of 16 rows. Three rounds of swaps and a zip turn them into a
 //! short for each column, and two dot products weigh those, with 13 bits of the weights each.
 
-use super::parities::{self, Factors, Halves, QUOTIENT_PRIMES};
+use super::halves::Halves;
+use super::parities::{self, Factors, QUOTIENT_PRIMES};
 use super::strips::{self, Shape, Sums};
 use crate::isa::{Nibbles, unroll};
 use crate::modp::orbit::Orbits;

@@ -1,6 +1,7 @@
 //! A node that fits the first cache. It goes level by level, which keeps the pipes full.
 //!
 //! The last level splits leaves of 4 or 8 points. It transposes them, so that each lane has a leaf.
+//! Every unsafe function here has the contract of [`Work::visit`], for the octets that it is given.
 
 use super::complex::Complex;
 use super::passes::{join, load_column, split, spread, store_column};

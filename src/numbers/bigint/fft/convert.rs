@@ -3,6 +3,7 @@
 //! A segment is 64 digits, which fill as many limbs as a digit has bits. The first half of the
 //! segments are the real parts of the points, and the second half the imaginary parts.
 
+use super::carry::{Target, add_signed, pack};
 use super::passes::pass;
 use super::plan::{MOST_BITS, Plan, ROOT, SEGMENT};
 use super::{Buffer, PARALLEL_OCTETS};
@@ -49,6 +50,9 @@ impl Tile {
     }
 
     /// Splits or joins the root.
+    ///
+    /// # Safety
+    /// That of [`pass`], for this tile.
     #[inline(always)]
     unsafe fn pass<S: Vectors, const BACK: bool>(self, s: S) {
         let Self { plan, x, j, strip } = self;
@@ -87,6 +91,9 @@ fn fetch<S: Vectors>(s: S, digits: *const f64, limbs: Option<*const u64>) {
 }
 
 /// Splits or joins each row, in one strip of its pieces.
+///
+/// # Safety
+/// That of [`pass`], for that strip.
 unsafe fn fan<S: Vectors, const BACK: bool>(s: S, plan: Plan, x: Buffer, strip: usize) {
     let (fan, stride) = (plan.fan(), plan.stride());
     for row in (0..plan.radix).filter(|_| fan > 1) {
@@ -149,6 +156,10 @@ pub unsafe fn load<S: Vectors>(s: S, plan: Plan, x: Buffer, limbs: &[u64]) {
     });
 }
 
+/// Writes the 64 digits from limb `first` on.
+///
+/// # Safety
+/// `digits` is one part of the first of eight octets that no other thread uses.
 #[inline(always)]
 unsafe fn cut_segment<S: Vectors>(
     s: S,
@@ -185,16 +196,6 @@ pub unsafe fn join<S: Vectors>(s: S, plan: Plan, x: Buffer) {
         (0..plan.fan()).for_each(|j| unsafe { Tile { plan, x, j, strip }.pass::<S, true>(s) });
     }
 }
-
-/// Where threads put the limbs and the carry of each segment.
-#[derive(Clone, Copy)]
-struct Target {
-    limbs: *mut u64,
-    carries: *mut i64,
-}
-
-// SAFETY: each segment belongs to one strip, and so to one thread.
-unsafe impl Sync for Target {}
 
 /// Joins the pieces of `x`, and rounds the digits of some `segments`. Returns their value: the limbs,
 /// and a signed one on top.
@@ -247,84 +248,4 @@ pub unsafe fn store<S: Vectors>(s: S, plan: Plan, x: Buffer, segments: Range<usi
     limbs.truncate(len);
     limbs.push(carry as u64);
     limbs
-}
-
-/// Adds a signed word. Returns what is carried out: -1, 0 or 1.
-#[inline]
-pub fn add_signed(limbs: &mut [u64], mut carry: i64) -> i64 {
-    for limb in limbs {
-        let overflows;
-        (*limb, overflows) = limb.overflowing_add_signed(carry);
-        if !overflows {
-            return 0;
-        }
-        carry = carry.signum();
-    }
-    carry
-}
-
-/// Rounds and carries `WIDTH` segments side by side, one in each lane.
-///
-/// Adding 1.5 * 2^52 rounds a coefficient c, and gives the bits K + c. The carry is kept too high by
-/// K/2^bits, and that much less is added, so that no sum is negative.
-unsafe fn pack<S: Vectors>(s: S, plan: Plan, batch: &[(usize, *mut f64); 8], target: Target) {
-    const K: u64 = (1.5 * (1u64 << 52) as f64).to_bits();
-    s.enter(
-        #[inline(always)]
-        move || {
-            let bits = plan.bits as u32;
-            let (scale, rounder) = (s.splat(1.0 / plan.points() as f64), s.splat_word(K - (K >> bits)));
-            let (mask, mut carry) = (s.splat_word((1 << bits) - 1), s.splat_word(K >> bits));
-            let mut limbs = [std::mem::MaybeUninit::<S::V>::uninit(); MOST_BITS + 1];
-            let (mut limb, mut filled, mut next) = (s.splat_word(0), 0, limbs.as_mut_ptr());
-            for tile in 0..64 / S::WIDTH {
-                let (mut rows, offset) = ([carry; 8], tile * S::WIDTH / 8 * 16 + tile * S::WIDTH % 8);
-                unroll!(lane in [0, 1, 2, 3, 4, 5, 6, 7] {
-                    if lane < S::WIDTH {
-                        rows[lane] = s.mul_add(unsafe { s.load(batch[lane].1.add(offset)) }, scale, rounder);
-                    }
-                });
-                s.transpose(&mut rows);
-                unroll!(i in [0, 2, 4, 6] {
-                    if i < S::WIDTH {
-                        let low = s.add_words(rows[i], carry);
-                        let high = s.add_words(rows[i + 1], s.shift_right(low, bits));
-                        carry = s.shift_right(high, bits);
-                        let pair = s.xor(s.and(low, mask), s.shift_left(s.and(high, mask), bits));
-                        limb = s.xor(limb, s.shift_left(pair, filled));
-                        filled += 2 * bits;
-                        if filled >= 64 {
-                            filled -= 64;
-                            // SAFETY: 64 digits make `bits` limbs.
-                            unsafe {
-                                (*next).write(limb);
-                                next = next.add(1);
-                            }
-                            limb = s.shift_right(pair, 2 * bits - filled);
-                        }
-                    }
-                });
-            }
-            // The last tile overlaps the one before it.
-            for tile in 0..plan.bits.div_ceil(S::WIDTH) {
-                let (mut rows, first) = ([carry; 8], (tile * S::WIDTH).min(plan.bits - S::WIDTH));
-                unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7] {
-                    if i < S::WIDTH {
-                        rows[i] = unsafe { limbs.get_unchecked(first + i).assume_init() };
-                    }
-                });
-                s.transpose(&mut rows);
-                unroll!(lane in [0, 1, 2, 3, 4, 5, 6, 7] {
-                    if lane < S::WIDTH {
-                        unsafe { s.store(target.limbs.add(batch[lane].0 * plan.bits + first), rows[lane]) };
-                    }
-                });
-            }
-            let mut carries = [0; 8];
-            s.write(&mut carries, s.sub_words(carry, s.splat_word(K >> bits)));
-            for (&(segment, _), carry) in batch[..S::WIDTH].iter().zip(carries) {
-                unsafe { target.carries.add(segment).write(carry as i64) };
-            }
-        },
-    );
 }

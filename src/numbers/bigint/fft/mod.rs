@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod block;
+mod carry;
 mod complex;
 mod convert;
 mod passes;
@@ -14,7 +15,7 @@ mod roots;
 mod tests;
 mod tree;
 
-pub use convert::add_signed;
+pub use carry::add_signed;
 pub use plan::{LONGEST, Plan};
 
 use crate::isa::{Set, Vectors, dispatch};

@@ -1,0 +1,51 @@
+//! Arithmetic modulo p below 2^31 in halves of words, by Montgomery's method with R = 2^32.
+
+use crate::isa::Nibbles;
+use crate::numbers::word::Modulus;
+
+#[derive(Clone, Copy)]
+pub struct Halves<S: Nibbles> {
+    pub s: S,
+    /// In both halves.
+    p: S::V,
+    /// -1/p mod 2^64.
+    pub expansion: S::V,
+}
+
+pub const TWO_52: f64 = (1u64 << 52) as f64;
+
+impl<S: Nibbles> Halves<S> {
+    #[inline(always)]
+    pub fn new(s: S, m: &Modulus) -> Self {
+        Self { s, p: s.splat_word(m.p << 32 | m.p), expansion: s.splat_word(m.inverse.wrapping_neg()) }
+    }
+
+    /// a b/R in each word, below 2p. It is cheapest where a does not change in a loop.
+    #[inline(always)]
+    pub fn mul_lazy(self, a: S::V, b: S::V) -> S::V {
+        let s = self.s;
+        let multiple = s.mul_halves(s.mul_halves(s.mul_halves(a, self.expansion), b), self.p);
+        s.shift_right(s.add_words(s.mul_halves(a, b), multiple), 32)
+    }
+
+    #[inline(always)]
+    pub fn mul(self, a: S::V, b: S::V) -> S::V {
+        self.reduce(self.mul_lazy(b, a))
+    }
+
+    /// From below 2p to below p, in each half.
+    #[inline(always)]
+    pub fn reduce(self, x: S::V) -> S::V {
+        self.s.min_halves(x, self.s.sub_halves(x, self.p))
+    }
+
+    #[inline(always)]
+    pub fn pair(self, low: S::V, high: S::V) -> S::V {
+        self.s.xor(low, self.s.shift_left(high, 32))
+    }
+
+    #[inline(always)]
+    pub fn to_doubles(self, x: S::V) -> S::V {
+        self.s.sub(self.s.xor(x, self.s.splat(TWO_52)), self.s.splat(TWO_52))
+    }
+}
