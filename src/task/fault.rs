@@ -9,7 +9,7 @@ pub enum Site {
     Product,
     /// A transform, before its check.
     Rounding,
-    /// No fault: a product is about to be done again.
+    /// No fault: a product has failed its check.
     Repeat,
 }
 

@@ -140,7 +140,7 @@ impl Multiplier {
             (segments.start * plan.bits, segments.start..segments.end.min(plan.segments()));
         let mut limbs = self.transform(plan, terms, segments);
         if let Some(checksum) = checksum {
-            (checksum.of(self.set, &limbs) == self.expected(checksum, terms)).then_some(())?;
+            confirm(checksum.of(self.set, &limbs), self.expected(checksum, terms))?;
         } else if wraps || skipped > 0 {
             // What was dropped or wrapped around has either sign, and is below one unit of this limb.
             add_signed(&mut limbs[window.start - 1 - skipped..], -1);
@@ -175,8 +175,7 @@ impl Multiplier {
         if let Some(checksum) = checksum {
             let (m, of) = (&checksum.m, |limbs: &[u64]| checksum.of(self.set, limbs));
             let borrowed = if excess[n - 1] >> 63 == 1 { m.plain(checksum.shift(n)) } else { 0 };
-            (m.sub(of(&excess), borrowed) == m.sub(of(near), self.expected(checksum, &[term])))
-                .then_some(())?;
+            confirm(m.sub(of(&excess), borrowed), m.sub(of(near), self.expected(checksum, &[term])))?;
         }
         excess.truncate(limbs);
         Some(excess)
@@ -214,8 +213,6 @@ impl Multiplier {
         let (a, b) = if a.len() >= b.len() { (a, b) } else { (b, a) };
         let len = a.len() + b.len();
         if self.set.costs().transforms(b.len(), len) {
-            #[cfg(test)]
-            task::fault::strikes(task::fault::Site::Repeat);
             return match Plan::proven(len) {
                 None => karatsuba::product(a, b),
                 plan => Self { plan, ..*self }.product(&a.into(), &b.into()),
@@ -230,6 +227,14 @@ impl Multiplier {
         }
         product
     }
+}
+
+fn confirm(checksum: u64, expected: u64) -> Option<()> {
+    #[cfg(test)]
+    if checksum != expected {
+        task::fault::strikes(task::fault::Site::Repeat);
+    }
+    (checksum == expected).then_some(())
 }
 
 /// Whether one factor is so short that GMP wins even against transforms that are there already.
