@@ -100,8 +100,8 @@ impl Split {
             euler: euler_limbs / typical * euler_factor_nanos(typical, limbs, self.costs),
             scale: 1000.0 + (power_products + pi_products) * product,
             assembly: 5.0 * product
-                + self.modular_bits * 5.0
-                + 24.0 * self.costs.product_nanos(modular_limbs),
+                + self.modular_bits * 4.0
+                + 28.0 * self.costs.product_nanos(modular_limbs),
         }
     }
 
@@ -162,5 +162,5 @@ pub fn euler_factor_nanos(limbs: f64, all_limbs: f64, costs: &Costs) -> f64 {
     // Each doubling of the power beyond the precision costs a squaring.
     let squarings = (all_limbs / limbs - 1.0).max(0.01).log2();
     let power = if squarings < 0.0 { squarings.exp2() } else { 1.0 + squarings };
-    4000.0 + (1.9 + 0.65 * power) * costs.product_nanos(limbs)
+    9000.0 + (1.9 + 0.65 * power) * costs.product_nanos(limbs)
 }

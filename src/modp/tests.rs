@@ -127,7 +127,7 @@ fn pieces_of_large_primes_up_to_the_overflow_bounds() {
 #[test]
 fn rows_of_towers() {
     let (mut rng, mut pieces) = (fastrand::Rng::with_seed(31), 0);
-    for (i, p) in [1 << 16, 1 << 19, 1 << 24, 60_000_000, 1 << 32, 1 << 40, (1 << 44) - 200]
+    for (i, p) in [1 << 16, 1 << 19, 1 << 24, 60_000_000, 1 << 31, 1 << 32, 1 << 40, (1 << 44) - 200]
         .into_iter()
         .flat_map(|middle: u64| between(middle - 200..middle + 200))
         .enumerate()
@@ -150,9 +150,8 @@ fn rows_of_towers() {
                 (y, weight) = ((y + y % 2 * p) / 2, m.mul(weight, orbits.u));
             }
         }
-        for set in Set::all()
-            .into_iter()
-            .filter(|set| set.name() == "avx512" || set.name() == "avx2" && p < 60_000_000)
+        for set in
+            Set::all().into_iter().filter(|set| set.name() == "avx512" || set.name() == "avx2" && p < 1 << 31)
         {
             assert_eq!(
                 m.plain(kernel::tower_sum(set, orbits, (&towers, step), rows.clone())),

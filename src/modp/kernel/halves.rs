@@ -7,7 +7,7 @@ use crate::numbers::word::Modulus;
 pub struct Halves<S: Nibbles> {
     pub s: S,
     /// In both halves.
-    p: S::V,
+    pub p: S::V,
     /// -1/p mod 2^64.
     pub expansion: S::V,
 }

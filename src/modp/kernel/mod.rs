@@ -30,7 +30,7 @@ pub fn choose(set: Set, orbits: &Orbits) -> Set {
 /// The layout for [`tower_sum`] in `pieces`, where that is the faster kernel.
 pub fn towers(set: Set, orbits: &Orbits, pieces: u64) -> Option<Towers> {
     let shape = dispatch!(set, _s =>
-        plain: None, nibbles: (orbits.m.p < parities::QUOTIENT_PRIMES).then_some(&swaps::SHAPE), wide: Some(&columns::SHAPE))?;
+        plain: None, nibbles: (orbits.m.p < parities::CORRECTED_PRIMES).then_some(&swaps::SHAPE), wide: Some(&columns::SHAPE))?;
     if orbits.cube_root.is_some() || orbits.len < shape.least_terms / 16 || orbits.terms() < shape.least_terms
     {
         return None;

@@ -27,6 +27,9 @@ pub type Factors<S> = [<S as crate::isa::Vectors>::V; 3];
 /// lie from an integer, for p below this.
 pub const QUOTIENT_PRIMES: u64 = 60_000_000;
 
+/// Up to here a quotient can still be [`corrected`].
+pub const CORRECTED_PRIMES: u64 = 1 << 31;
+
 /// The factors of a row's first vectors, and the form of 2^-256.
 #[inline(always)]
 pub fn factors<'a, S: Nibbles>(
@@ -34,7 +37,9 @@ pub fn factors<'a, S: Nibbles>(
     m: &Modulus,
     room: &'a mut [MaybeUninit<Factors<S>>],
 ) -> (&'a [Factors<S>], u64) {
-    assert!(m.p < QUOTIENT_PRIMES);
+    assert!(m.p < CORRECTED_PRIMES);
+    // A quotient that is not exact must not be too high.
+    let one = halves.s.splat(if m.p < QUOTIENT_PRIMES { 1.0 } else { 1.0 - 4.0 / TWO_52 });
     let (s, (shifts, leap)) = (halves.s, m.progression::<8>(1, m.form(m.mul(1, 1 << 32))));
     let (step, over_p) = (s.splat_word(m.mul(leap, 1 << 32)), s.splat(1.0 / m.p as f64));
     let mut words = [s.read(&[0, 1, 4, 5].map(|j| shifts[j])), s.read(&[2, 3, 6, 7].map(|j| shifts[j]))];
@@ -43,7 +48,7 @@ pub fn factors<'a, S: Nibbles>(
             s.low_halves(s.mul_halves(words[0], halves.expansion), s.mul_halves(words[1], halves.expansion));
         let factors = factors.write([s.add_halves(products, s.splat_word(u64::MAX)); 3]);
         for (c, quotient) in words.iter_mut().zip(factors) {
-            (*quotient, *c) = (s.mul_add(halves.to_doubles(*c), over_p, s.splat(1.0)), halves.mul(*c, step));
+            (*quotient, *c) = (s.mul_add(halves.to_doubles(*c), over_p, one), halves.mul(*c, step));
         }
     }
     // SAFETY: all have been written.
@@ -59,7 +64,14 @@ pub fn vector<S: Nibbles>(s: S, factors: &Factors<S>, [doubles, halves]: [S::V; 
     s.add_halves(quotients, s.low_products(halves, factors[2]))
 }
 
-/// Parities from [`Factors`].
+/// Mends a [`vector`] whose words may be too low by 1. Times -p, a word is its residue, or p more.
+#[inline(always)]
+pub fn corrected<S: Nibbles>(Halves { s, p, .. }: Halves<S>, words: S::V) -> S::V {
+    let room = s.add_halves(s.low_products(words, p), p);
+    s.add_halves(words, s.and(s.shift_right(room, 31), s.splat_word(1 << 32 | 1)))
+}
+
+/// Parities from [`Factors`], for p below [`QUOTIENT_PRIMES`].
 pub struct Quotients<'a, S: Nibbles, const FOLD: usize> {
     s: S,
     factors: &'a [[Factors<S>; 4]],
@@ -183,7 +195,11 @@ mod tests {
             let (mut expected, mut found) = ([0; 256], [0; 256]);
             expand(m, x, &mut expected);
             for (factors, found) in factors.iter().zip(found.chunks_mut(4)) {
-                s.write(found, vector(s, factors, [s.splat(x as f64), s.splat_word(x << 32 | x)]));
+                let words = vector(s, factors, [s.splat(x as f64), s.splat_word(x << 32 | x)]);
+                s.write(
+                    found,
+                    if m.p < QUOTIENT_PRIMES { words } else { corrected(Halves::new(s, m), words) },
+                );
             }
             assert!(found == expected, "p = {}, x = {x}", m.p);
         }
@@ -191,8 +207,9 @@ mod tests {
 
     #[test]
     fn quotients_are_exact_up_to_their_bound() {
-        for p in
-            crate::numbers::primes::between(QUOTIENT_PRIMES - 100..QUOTIENT_PRIMES).into_iter().chain([5])
+        for p in [3..6, QUOTIENT_PRIMES - 60..QUOTIENT_PRIMES + 20, CORRECTED_PRIMES - 70..CORRECTED_PRIMES]
+            .into_iter()
+            .flat_map(crate::numbers::primes::between)
         {
             for set in Set::all() {
                 dispatch!(set, _s => plain: (), nibbles: check(_s, &Modulus::new(p)), wide: ());

@@ -1,7 +1,7 @@
-//! The kernel for [`Towers`] on 256 bits, for primes below [`QUOTIENT_PRIMES`].
+//! The kernel for [`Towers`] on 256 bits, for primes below 2^31.
 //!
 //! A step takes 256 parities of each of 16 rows. Three rounds of swaps and a zip turn them into a
-//! short for each column, and two dot products weigh those, with 13 bits of the weights each.
+//! short for each column, and two or three dot products weigh those, with 13 bits of the weights each.
 
 use super::halves::Halves;
 use super::parities::{self, Factors, QUOTIENT_PRIMES};
@@ -33,14 +33,14 @@ const PART_BITS: u32 = 13;
 const PART_OFFSET: u64 = (1 << (PART_BITS - 1)) - 1;
 const BIAS: u64 = 1 << 31;
 
-/// The two parts of a step's weights. Short 8h + i of entry 2t + z is for column 128h + 64z + 8i + t.
-type Weights<S> = [[<S as crate::isa::Vectors>::V; 2]; 16];
+/// The `N` parts of a step's weights. Short 8h + i of entry 2t + z is for column 128h + 64z + 8i + t.
+type Weights<S, const N: usize> = [[<S as crate::isa::Vectors>::V; N]; 16];
 
-struct Strips<'a, S: Nibbles> {
+struct Strips<'a, S: Nibbles, const N: usize> {
     halves: Halves<S>,
     m: &'a Modulus,
     factors: &'a [Factors<S>],
-    table: &'a mut [Weights<S>],
+    table: &'a mut [Weights<S, N>],
     /// The forms for 2^32 that lead from a group's first row to each of its rows, and to the next group.
     row_steps: [u64; ROWS],
     group_step: u64,
@@ -48,7 +48,19 @@ struct Strips<'a, S: Nibbles> {
 
 /// [`strips::alternating_sum`].
 pub fn alternating_sum<S: Nibbles>(s: S, orbits: &Orbits, layout: (&Towers, u64), rows: Range<u64>) -> u64 {
-    assert!(orbits.m.p < QUOTIENT_PRIMES);
+    if orbits.m.p < QUOTIENT_PRIMES {
+        sum_in_parts::<S, 2>(s, orbits, layout, rows)
+    } else {
+        sum_in_parts::<S, 3>(s, orbits, layout, rows)
+    }
+}
+
+fn sum_in_parts<S: Nibbles, const N: usize>(
+    s: S,
+    orbits: &Orbits,
+    layout: (&Towers, u64),
+    rows: Range<u64>,
+) -> u64 {
     s.enter(
         #[inline(always)]
         move || {
@@ -60,7 +72,7 @@ pub fn alternating_sum<S: Nibbles>(s: S, orbits: &Orbits, layout: (&Towers, u64)
                 halves,
                 m,
                 factors: parities::factors(halves, m, &mut factors[..steps]).0,
-                table: build(halves, m, orbits.u, &mut table[..steps]),
+                table: build::<S, N>(halves, m, orbits.u, &mut table[..steps]),
                 row_steps,
                 group_step: m.mul(group_step, 1 << 32),
             };
@@ -78,12 +90,12 @@ pub fn alternating_sum<S: Nibbles>(s: S, orbits: &Orbits, layout: (&Towers, u64)
 }
 
 #[inline(always)]
-fn build<'a, S: Nibbles>(
+fn build<'a, S: Nibbles, const N: usize>(
     halves: Halves<S>,
     m: &Modulus,
     u: u64,
-    table: &'a mut [MaybeUninit<Weights<S>>],
-) -> &'a mut [Weights<S>] {
+    table: &'a mut [MaybeUninit<Weights<S, N>>],
+) -> &'a mut [Weights<S, N>] {
     let s = halves.s;
     let (in_byte, byte_ratio) = m.progression::<8>(m.one, u);
     let (bytes, zip_ratio) = m.progression::<8>(m.mul(m.one, 1 << 32), byte_ratio);
@@ -100,20 +112,21 @@ fn build<'a, S: Nibbles>(
     let (step_ratio, mut step_weight) = (m.mul(half_ratio, half_ratio), 1);
     for weights in &mut *table {
         let zip_weights = [step_weight, m.mul(step_weight, zip_ratio)];
-        let weights = weights.as_mut_ptr().cast::<[S::V; 2]>();
+        let weights = weights.as_mut_ptr().cast::<[S::V; N]>();
         for i in 0..16 {
             let weight = s.splat_word(m.mul(zip_weights[i % 2], in_byte[i / 2]));
-            let mut parts = [[weight; 2]; 2];
+            let mut parts = [[weight; 2]; 3];
             unroll!(q in [0, 1] {
                 let pair = halves.pair(halves.mul_lazy(firsts[q], weight), halves.mul_lazy(firsts[q + 2], weight));
                 let pair = halves.reduce(s.add_halves(halves.reduce(pair), offset));
                 (parts[0][q], parts[1][q]) = (s.and(pair, mask), s.and(s.shift_right(pair, PART_BITS), mask));
+                parts[2][q] = s.and(s.shift_right(pair, 2 * PART_BITS), both(31));
             });
-            let mut shorts = [weight; 2];
-            unroll!(part in [0, 1] {
-                let joined = s.xor(parts[part][0], s.shift_left(parts[part][1], 16));
-                shorts[part] = s.sub_shorts(joined, s.splat_word(u64::MAX / 65535 * PART_OFFSET));
-            });
+            let mut shorts = [weight; N];
+            for (part, (shorts, [even, odd])) in shorts.iter_mut().zip(parts).enumerate() {
+                let offset = if part < 2 { u64::MAX / 65535 * PART_OFFSET } else { 0 };
+                *shorts = s.sub_shorts(s.xor(even, s.shift_left(odd, 16)), s.splat_word(offset));
+            }
             // SAFETY: a step has 16 entries.
             unsafe { weights.add(i).write(shorts) };
         }
@@ -123,7 +136,7 @@ fn build<'a, S: Nibbles>(
     unsafe { table.assume_init_mut() }
 }
 
-impl<S: Nibbles> Strips<'_, S> {
+impl<S: Nibbles, const N: usize> Strips<'_, S, N> {
     #[inline(always)]
     fn sum(&mut self, start: u64, rows: u64, columns: u64) -> Sums {
         let (halves, m, s) = (self.halves, self.m, self.halves.s);
@@ -135,7 +148,9 @@ impl<S: Nibbles> Strips<'_, S> {
             // SAFETY: at least 32 bytes are left.
             let mask = unsafe { s.load(WINDOW.as_flattened()[32 - bytes..].as_ptr()) };
             for (parts, mask) in zipped.iter_mut().zip(s.zip_bytes(mask, mask)) {
-                *parts = [s.and(parts[0], mask), s.and(parts[1], mask)];
+                for part in parts {
+                    *part = s.and(*part, mask);
+                }
             }
         }
 
@@ -156,33 +171,41 @@ impl<S: Nibbles> Strips<'_, S> {
                 spread[1][left as usize..].fill(0);
                 next_weight = m.mul(weight, 1 << left);
             }
-            total = m.add(total, m.mul(self.group(&spread, steps), weight));
+            total = m.add(total, m.mul(m.reduce(self.group(&spread, steps)), weight));
             (weight_sum, weight, left) =
                 (m.add(weight_sum, weight), m.mul(weight, group_ratio), left.saturating_sub(ROWS as u64));
         }
         self.table[steps - 1] = whole;
-        let bias = 2 * steps as u64 * 8 * BIAS * (1 << PART_BITS | 1);
-        Sums { odd: m.sub(total, m.mul(weight_sum, bias)), offset: m.mul(weight_sum, 1 << 15), next_weight }
+        let bias =
+            m.mul(m.form(16 * steps as u64 * BIAS), (0..N as u32).map(|part| 1 << (PART_BITS * part)).sum());
+        Sums {
+            odd: m.sub(m.form(total), m.mul(weight_sum, bias)),
+            offset: m.mul(weight_sum, 1 << 15),
+            next_weight,
+        }
     }
 
-    /// The weighted sum of one group's shorts, with the bias of all its halves. It is below 2^54.
+    /// The weighted sum of one group's shorts, with the bias of all its halves. Each part's is below 2^40.
     #[inline(always)]
-    fn group(&self, starts: &[[u64; ROWS]; 2], steps: usize) -> u64 {
+    fn group(&self, starts: &[[u64; ROWS]; 2], steps: usize) -> u128 {
         let (s, zero) = (self.halves.s, self.halves.s.splat_word(0));
         // For each part, the wrapping sum of words and the sum of their high halves.
-        let mut sums = [[zero; 2]; 2];
+        let mut sums = [[zero; 2]; N];
         for (factors, weights) in self.factors.iter().zip(&self.table[..steps]) {
             // Through memory, since the registers hold only eight rows, and the loads that spread a
             // start must stay in the loop.
             let starts = std::hint::black_box(starts);
-            let low = bytes_of_columns(s, factors, starts, 0);
-            let (low, high) = (std::hint::black_box(&low), bytes_of_columns(s, factors, starts, 8));
+            let low = bytes_of_columns::<S, N>(self.halves, factors, starts, 0);
+            let (low, high) =
+                (std::hint::black_box(&low), bytes_of_columns::<S, N>(self.halves, factors, starts, 8));
             unroll!(first in [0, 4] {
-                let mut dots = [s.splat_word(BIAS << 32 | BIAS); 2];
+                let mut dots = [s.splat_word(BIAS << 32 | BIAS); N];
                 unroll!(i in [0, 1, 2, 3] {
                     let t = first + i;
                     for (shorts, weights) in s.zip_bytes(low[t], high[t]).into_iter().zip(&weights[2 * t..]) {
-                        unroll!(part in [0, 1] { dots[part] = s.pinned(s.add_halves(dots[part], s.dot_shorts(shorts, weights[part]))) });
+                        for (dots, &weights) in dots.iter_mut().zip(weights) {
+                            *dots = s.pinned(s.add_halves(*dots, s.dot_shorts(shorts, weights)));
+                        }
                     }
                 });
                 for ([words, highs], dots) in sums.iter_mut().zip(dots) {
@@ -190,28 +213,31 @@ impl<S: Nibbles> Strips<'_, S> {
                 }
             });
         }
-        let mut parts = [zero; 2];
-        for (part, [words, highs]) in parts.iter_mut().zip(sums) {
-            *part = s.add_words(s.sub_words(words, s.shift_left(highs, 32)), highs);
+        let mut total = 0;
+        for [words, highs] in sums.into_iter().rev() {
+            let mut lanes = [0; 4];
+            s.write(&mut lanes, s.add_words(s.sub_words(words, s.shift_left(highs, 32)), highs));
+            total = (total << PART_BITS) + u128::from(lanes.iter().sum::<u64>());
         }
-        let mut words = [0; 4];
-        s.write(&mut words, s.add_words(parts[0], s.shift_left(parts[1], PART_BITS)));
-        words.iter().sum()
+        total
     }
 }
 
 /// Bit e of byte l of vector t is the parity in column 8l + t of row `first` + e. That of the last
 /// row of the group is turned over, which makes a signed short 2^15 less than its column.
 #[inline(always)]
-fn bytes_of_columns<S: Nibbles>(
-    s: S,
+fn bytes_of_columns<S: Nibbles, const N: usize>(
+    halves: Halves<S>,
     factors: &Factors<S>,
     starts: &[[u64; ROWS]; 2],
     first: usize,
 ) -> [S::V; 8] {
-    let mut rows = [factors[0]; 8];
+    let (s, mut rows) = (halves.s, [factors[0]; 8]);
     unroll!(e in [0, 1, 2, 3, 4, 5, 6, 7] {
         rows[e] = parities::vector(s, factors, [s.splat_word(starts[0][first + e]), s.splat_word(starts[1][first + e])]);
+        if N > 2 {
+            rows[e] = parities::corrected(halves, rows[e]);
+        }
     });
     if first == 8 {
         rows[7] = s.xor(rows[7], s.splat_word(u64::MAX));
