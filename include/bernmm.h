@@ -10,7 +10,7 @@
  * - The caller initialises and clears each mpq_t and mpz_t. `options` may be NULL.
  * - Functions may be called from many threads at once. They print nothing, install no signal
  *   handler, and leave no thread running.
- * - Times are for one core of about 3 GHz with AVX2.
+ * - Times are for one core of about 3.5 GHz with AVX-512. With AVX2 they are up to twice as long.
  */
 
 #ifndef BERNMM_H
@@ -257,7 +257,7 @@ const char *bernmm_version(void);
  *
  * Range:  even k up to BERNMM_MAX_K, and odd k of any size.
  * Errors: BERNMM_ERR_K_TOO_LARGE.
- * Time:   a little less than quadratic: 0.15 s at k = 10^5, 6 s at 10^6, 8 minutes at 10^7.
+ * Time:   a little less than quadratic: 0.07 s at k = 10^5, 3 s at 10^6, 4 minutes at 10^7.
  * Memory: up to 30 times the result, which has about k log2(k/17) bits, and more on many threads.
  */
 int bernmm_bk(mpq_t result, long k, int threads);
@@ -296,7 +296,7 @@ int bernmm_bk_verify(mpq_srcptr value, long k, const struct bernmm_options *opti
  *
  * Range:  0 <= first <= last, with every index as for bernmm_bk.
  * Errors: BERNMM_ERR_K_TOO_LARGE.
- * Time:   about cubic: 0.04 s for 0..3000, 9 s for 0..30000. Never more than the values one by one.
+ * Time:   about cubic: 0.03 s for 0..3000, 6 s for 0..30000. Never more than the values one by one.
  * Memory: that of the results, and of bernmm_bk for `last` on each thread.
  */
 int bernmm_bk_range(mpq_t * results, long first, long last, const struct bernmm_options *options);
@@ -329,8 +329,8 @@ int bernmm_bk_denominator(mpz_t result, long k, const struct bernmm_options *opt
  * Range:  every prime p and every k >= 0. Above p = 2^44, an even k mod (p - 1) must be at
  *         most BERNMM_MAX_K.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
- * Time:   the lesser of bernmm_bk for k mod (p - 1) and an O(p) sum, which takes 0.07 ms at
- *         p = 10^7 and 0.4 s at 10^10.
+ * Time:   the lesser of bernmm_bk for k mod (p - 1) and an O(p) sum, which takes 0.03 ms at
+ *         p = 10^7 and 3 ms at 10^9.
  * Memory: under 100 kB for the sum.
  */
 long bernmm_bk_modp(long p, long k);
@@ -346,7 +346,7 @@ long bernmm_bk_modp_ex(long p, long k, const struct bernmm_options *options);
  * Range:  every prime p, s from 1 to 50000, and every k >= 0. Above p = 2^44, an even k must be
  *         at most BERNMM_MAX_K, unless s = 1.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
- * Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 40 ms for p = 10007,
+ * Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 20 ms for p = 10007,
  *         s = 50 and k = 10^18.
  * Memory: B_2, ..., B_s, and s + sqrt(p) residues.
  */
@@ -361,7 +361,7 @@ int bernmm_bk_modp_power(mpz_t result,
  *
  * Range:  every prime p below 2^32.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
- * Time:   O(p log p): 0.1 s at p = 10^6, 1.1 s at 10^7.
+ * Time:   O(p log p): 0.06 s at p = 10^6, 1 s at 10^7.
  * Memory: up to 80 p bytes.
  */
 int bernmm_bk_modp_all(long *residues, long p, const struct bernmm_options *options);

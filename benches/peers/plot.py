@@ -6,7 +6,7 @@ from builds import ROOT
 
 UNITS = {"µs": 1e-6, "ms": 1e-3, "s": 1.0}
 CURVES = {"bernmm 1.1": "tab:gray", "PARI": "tab:green", "FLINT": "tab:orange", "bernmm": "tab:blue"}
-LABELS = {"bernmm 1.1": "bernmm 1.1 (Sage)", "PARI": "PARI 2.17", "FLINT": "FLINT 3.6"}
+LABELS = {"bernmm 1.1": "bernmm 1.1 (Sage)", "PARI": "PARI 2.17", "FLINT": "FLINT 3.6 with fft_small"}
 
 
 def read_table() -> list[dict[str, str]]:

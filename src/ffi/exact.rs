@@ -19,7 +19,7 @@ pub type bernmm_sink_fn =
 ///
 /// Range:  even k up to BERNMM_MAX_K, and odd k of any size.
 /// Errors: BERNMM_ERR_K_TOO_LARGE.
-/// Time:   a little less than quadratic: 0.15 s at k = 10^5, 6 s at 10^6, 8 minutes at 10^7.
+/// Time:   a little less than quadratic: 0.07 s at k = 10^5, 3 s at 10^6, 4 minutes at 10^7.
 /// Memory: up to 30 times the result, which has about k log2(k/17) bits, and more on many threads.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk(result: mpq_t, k: c_long, threads: c_int) -> c_int {
@@ -97,7 +97,7 @@ pub unsafe extern "C" fn bernmm_bk_verify(
 ///
 /// Range:  0 <= first <= last, with every index as for bernmm_bk.
 /// Errors: BERNMM_ERR_K_TOO_LARGE.
-/// Time:   about cubic: 0.04 s for 0..3000, 9 s for 0..30000. Never more than the values one by one.
+/// Time:   about cubic: 0.03 s for 0..3000, 6 s for 0..30000. Never more than the values one by one.
 /// Memory: that of the results, and of bernmm_bk for `last` on each thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_range(
