@@ -53,13 +53,14 @@ static long bytes_in_use(void) {
 /* What the allocator and rayon keep for reuse. */
 #define SLACK_BYTES 300000
 
-static atomic_long live_blocks, calls_from_other_threads;
+static atomic_long live_blocks, all_blocks, calls_from_other_threads;
 
 static void *tagged_allocate(size_t size) {
   size_t *block = malloc(size + 16);
   block[0] = 0x7a66ed;
   block[1] = size;
   live_blocks++;
+  all_blocks++;
   calls_from_other_threads += !pthread_equal(pthread_self(), main_thread);
   return block + 2;
 }
@@ -81,7 +82,24 @@ static void the_hosts_allocator_is_respected(void) {
   void *(*allocate)(size_t);
   mp_set_memory_functions(tagged_allocate, tagged_reallocate, tagged_free);
   CHECK(computes_rightly(light ? usual_k : 199966, 1) && live_blocks == 0 && calls_from_other_threads == 0);
-  CHECK(computes_rightly(light ? usual_k : 199966, 3) && live_blocks == 0);
+  CHECK(computes_rightly(light ? usual_k : 199966, 3) && live_blocks == 0 && calls_from_other_threads == 0);
+  /* Only a result comes from it, since a host's allocator may jump when it fails. */
+  bernmm_options options = with_threads(2);
+  char *text;
+  bernmm_bytes *bytes;
+  all_blocks = 0;
+  for (long k = 2000; k < (light ? 5000 : 300000); k = k / 4 * 6) {
+    options.algorithm = k % 5 % 3;
+    CHECK(bernmm_bk_text(&text, k, &options) == BERNMM_OK);
+    bernmm_free(text);
+    for (long s = 1; s < (light ? 100 : 20000); s *= 7) {
+      CHECK(bernmm_bk_modp_power_bytes(&bytes, MERSENNE_61, s, k / 8 * 2, &options) == BERNMM_OK);
+      bernmm_free(bytes);
+    }
+  }
+  CHECK(bernmm_bk_modp_power_bytes(&bytes, 37, light ? 50 : 7000, 1L << 40, &options) == BERNMM_OK);
+  bernmm_free(bytes);
+  CHECK(all_blocks == 0);
   mp_get_memory_functions(&allocate, NULL, NULL);
   CHECK(allocate == tagged_allocate);
   mp_set_memory_functions(NULL, NULL, NULL);

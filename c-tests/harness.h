@@ -18,12 +18,15 @@ static int tests_passed;
 /* Set by --light, which suits valgrind: small sizes, and nothing that depends on the clock. */
 static int light;
 
-#define CHECK(condition)                                                      \
-  do {                                                                        \
-    if (!(condition)) {                                                       \
-      fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition); \
-      _exit(1);                                                               \
-    }                                                                         \
+/* What a test that goes through a table is at. */
+static const char *subject = "";
+
+#define CHECK(condition)                                                                  \
+  do {                                                                                    \
+    if (!(condition)) {                                                                   \
+      fprintf(stderr, "%s:%d: failed: %s %s\n", __FILE__, __LINE__, #condition, subject); \
+      _exit(1);                                                                           \
+    }                                                                                     \
   } while (0)
 
 #define RUN(test) (test(), tests_passed++)

@@ -1,6 +1,6 @@
 # Tests, lints and benchmarks. Each target installs what it needs.
 
-.PHONY: test test-rust test-c test-valgrind test-hosts test-install test-mpi test-slurm test-long lint bench bench-parts plot
+.PHONY: test test-rust test-c test-valgrind test-hosts test-install test-mpi test-slurm test-long lint bench bench-parts bench-gaps plot
 
 BUILD := $(TARGET)/c
 HARNESSES := values errors guest
@@ -20,11 +20,11 @@ test-rust: library
 	$(CARGO) test $(FEATURES)
 	for set in $(NARROWER_SETS); do BERNMM_KERNEL=$$set $(CARGO) test $(FEATURES) --lib --test api --test checkpoint -- $(EVERY_SET:%=--skip %) || exit; done
 
-test-c: all $(HARNESS_PROGRAMS) $(BUILD)/unload $(BUILD)/compat $(EXAMPLES)
+test-c: all $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/unload $(BUILD)/compat $(EXAMPLES)
 	$(COMPILE_C) -std=c99 -pedantic -fsyntax-only -x c include/bernmm.h
 	$(COMPILE_CXX) -std=c++98 -pedantic -fsyntax-only -x c++ $(HEADERS)
 	nm -D --defined-only $(LIBRARY) | awk '{ print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
-	for program in $(HARNESS_PROGRAMS) $(BUILD)/compat; do $$program || exit; done
+	for program in $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/compat; do $$program || exit; done
 	for set in $(NARROWER_SETS); do for program in values-shared guest-static; do BERNMM_KERNEL=$$set $(BUILD)/$$program || exit; done; done
 	$(BUILD)/unload $(LIBRARY)
 	for program in $(EXAMPLES); do $$program || exit; done | diff examples-c/expected.txt -
@@ -33,7 +33,7 @@ test-valgrind: $(HARNESSES:%=$(BUILD)/%-shared)
 	@scripts/need valgrind=valgrind
 	for program in $^; do valgrind -q --error-exitcode=1 --leak-check=full --fair-sched=yes $$program --light || exit; done
 
-$(BUILD)/%-shared: c-tests/%.c c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BUILD)
+$(BUILD)/%-shared: c-tests/%.c $(wildcard c-tests/*.h) $(HEADERS) $(LIBRARY) | $(BUILD)
 	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(LINK_SHARED) $(STATIC_LIBS)
 
 $(BUILD)/%-static: c-tests/%.c c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BUILD)
@@ -97,6 +97,9 @@ bench: library $(VENV)/peers.stamp
 # The timers slow the library, so this build has a folder of its own.
 bench-parts:
 	$(CARGO) bench $(FEATURES),internals --target-dir $(TARGET)/internals --bench kernel --bench mul --bench powers --bench profile
+
+bench-gaps:
+	$(CARGO) bench $(FEATURES),internals --target-dir $(TARGET)/internals --bench gaps -- '$(BENCH)'
 
 plot: $(VENV)/plot.stamp
 	$(VENV)/bin/python benches/peers/plot.py

@@ -10,6 +10,9 @@ use std::sync::Arc;
 /// The modelled time of a decimal conversion, for each limb.
 const DECIMAL_NANOS: f64 = 600.0;
 
+/// The digits that are copied between two cancellation points.
+const TEXT_PIECE: usize = 1 << 25;
+
 /// A natural number of any size. It is made to be handed on, so it has no arithmetic.
 ///
 /// `{}` prints it in decimal on the calling thread, and `{:x}` in hexadecimal.
@@ -33,19 +36,39 @@ impl Natural {
 
     /// Reads decimal digits, in parallel and in less than quadratic time.
     pub fn from_decimal(digits: &str, options: &Options<'_>) -> Result<Self, Error> {
-        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        // The job owns its data, so it gets a copy.
+        let mut copy = Vec::new();
+        copy.try_reserve_exact(digits.len()).map_err(|_| Error::OutOfMemory)?;
+        let pieces = digits.as_bytes().chunks(TEXT_PIECE);
+        for piece in pieces.clone() {
+            if !piece.iter().all(u8::is_ascii_digit) {
+                break;
+            }
+            if pieces.len() > 1 {
+                job::pause(options)?;
+            }
+            copy.extend_from_slice(piece);
+        }
+        if digits.is_empty() || copy.len() < digits.len() {
             return Err(Error::InvalidArgument("a decimal number consists of the digits 0 to 9"));
         }
-        let (digits, nanos) = (digits.to_owned(), || digits.len() as f64 / 40.0 * DECIMAL_NANOS);
-        job::run(options, nanos, move || Self::new(radix::from_decimal(digits.as_bytes())))
+        let nanos = || digits.len() as f64 / 40.0 * DECIMAL_NANOS;
+        job::run(options, nanos, move || Self::new(radix::from_decimal(&copy)))
     }
 
     /// The decimal digits, in parallel and in less than quadratic time.
     pub fn to_decimal(&self, options: &Options<'_>) -> Result<String, Error> {
+        self.decimal_between("", String::new(), options)
+    }
+
+    fn decimal_between(
+        &self,
+        before: &'static str,
+        after: String,
+        options: &Options<'_>,
+    ) -> Result<String, Error> {
         let n = Arc::clone(&self.0);
-        let digits =
-            job::run(options, || self.0.len() as f64 * DECIMAL_NANOS, move || radix::to_decimal(&n))?;
-        String::from_utf8(digits).map_err(|_| Error::Internal)
+        job::run(options, || self.0.len() as f64 * DECIMAL_NANOS, move || radix::to_text(before, &n, &after))
     }
 }
 
@@ -103,16 +126,11 @@ impl Fraction {
 
     /// The text that `{}` prints, converted in parallel.
     pub fn to_decimal(&self, options: &Options<'_>) -> Result<String, Error> {
-        let mut text = self.numerator.to_decimal(options)?;
-        let denominator = self.denominator.to_decimal(options)?;
-        text.try_reserve_exact(denominator.len() + 2).map_err(|_| Error::OutOfMemory)?;
-        if self.negative {
-            text.insert(0, '-');
-        }
-        if denominator != "1" {
-            text.extend(["/", &denominator]);
-        }
-        Ok(text)
+        let after = match self.denominator.limbs() {
+            [1] => String::new(),
+            _ => self.denominator.decimal_between("/", String::new(), options)?,
+        };
+        self.numerator.decimal_between(if self.negative { "-" } else { "" }, after, options)
     }
 }
 

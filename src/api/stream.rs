@@ -44,6 +44,7 @@ pub fn run(
     let all = evens(first, last)?;
     let mut ready = Vec::new().into_iter();
     for k in first..=last {
+        job::admit_signals(options);
         let value = match (exact::trivial(k).or_else(|| ready.next()), all) {
             (Some(value), _) => value,
             (None, all) => {

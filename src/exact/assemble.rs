@@ -30,7 +30,9 @@ pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts) -> Nat {
     }
 
     if is_negative(plan.k) {
-        residues.iter_mut().zip(&primes).for_each(|(r, p)| *r = if *r == 0 { 0 } else { p - *r });
+        task::for_chunks(&mut residues, task::PIECE, |start, piece| {
+            piece.iter_mut().zip(&primes[start..]).for_each(|(r, p)| *r = if *r == 0 { 0 } else { p - *r });
+        });
     }
     let ((dividend, divisor), (modulus, sum)) = task::join_if(
         parallel,

@@ -66,8 +66,10 @@ fn slowness(trial: Duration, mut step: impl FnMut() -> f64) -> f64 {
 
 fn numerator_digits(k: u64) -> u64 {
     if k <= 100 {
-        return crate::numbers::bigint::radix::to_decimal(
+        return crate::numbers::bigint::radix::to_text(
+            "",
             &super::bernoulli(k, Algorithm::Zeta, None).numerator,
+            "",
         )
         .len() as u64;
     }

@@ -72,6 +72,7 @@ pub fn run_all(plan: &Plan, saved: Option<&Saved>, zeta_lanes: usize) -> Parts {
     task::reserve(&mut primes, count);
     task::reserve(&mut residues, count);
     for (unit_primes, unit_residues) in run.residues.into_iter().filter_map(OnceLock::into_inner) {
+        task::poll();
         primes.extend(unit_primes);
         residues.extend(unit_residues);
     }

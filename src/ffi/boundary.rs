@@ -1,12 +1,16 @@
-//! What every entry point does: check its arguments, and keep panics inside.
+//! What every entry point does: check its arguments, keep panics inside, and hold back interrupts.
+//!
+//! The hold lasts from the first allocation to the last `free`, so whatever a body does is safe from
+//! a handler that jumps and from `pthread_cancel`. Only `job` lets signals in meanwhile.
 
-use super::options::{self, bernmm_options};
+use super::options::{self, bernmm_options, flow};
 use super::refusal::{Refusal, require};
 use super::status::*;
 use crate::Options;
 use crate::sys::scoped;
 use crate::sys::signals::Blocked;
 use std::ffi::{c_int, c_long};
+use std::ops::{ControlFlow, Range};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -15,8 +19,10 @@ pub unsafe fn value(
     options: *const bernmm_options,
     body: impl FnOnce(&Options<'_>) -> Result<c_long, Refusal>,
 ) -> c_long {
+    let held = Blocked::interrupts();
     silence_own_panics();
-    let outcome = panic::catch_unwind(AssertUnwindSafe(|| unsafe { options::translate(options, body) }));
+    let outcome =
+        panic::catch_unwind(AssertUnwindSafe(|| unsafe { options::translate(options, &held, body) }));
     match outcome.unwrap_or(Err(Refusal::Status(BERNMM_ERR_INTERNAL))) {
         Ok(value) => value,
         Err(Refusal::Status(status)) => status.into(),
@@ -29,22 +35,29 @@ pub unsafe fn deliver<P, T>(
     target: *mut P,
     options: *const bernmm_options,
     compute: impl FnOnce(&Options<'_>) -> Result<T, Refusal>,
-    store: impl FnOnce(&mut T) -> Result<(), Refusal>,
+    store: impl FnOnce(T, &Options<'_>) -> Result<(), Refusal>,
 ) -> c_int {
     let body = |options: &Options<'_>| {
         require(!target.is_null(), BERNMM_ERR_NULL)?;
-        let mut result = compute(options)?;
-        let stored = store(&mut result);
-        discard(result);
-        stored
+        store(compute(options)?, options)
     };
     unsafe { status(options, body) }
 }
 
-/// Frees a result with signals held back, since a jump out of `free` could leave it locked.
-pub fn discard<T>(result: T) {
-    let _held = Blocked::interrupts();
-    drop(result);
+/// Calls a sink of the host.
+pub fn call_sink(options: &Options<'_>, sink: impl Fn() -> c_int) -> ControlFlow<()> {
+    flow(options.held.map_or_else(&sink, |held| held.relaxed(&sink)))
+}
+
+/// Calls `copy` on each piece of `len` items, and lets signals in between them.
+pub fn in_pieces(options: &Options<'_>, len: usize, mut copy: impl FnMut(Range<usize>)) {
+    const PIECE: usize = 1 << 20;
+    for start in (0..len).step_by(PIECE) {
+        if start > 0 {
+            crate::job::admit_signals(options);
+        }
+        copy(start..len.min(start + PIECE));
+    }
 }
 
 /// Runs `body`, and returns its status.
@@ -60,7 +73,6 @@ pub unsafe fn status(
 fn silence_own_panics() {
     static DONE: AtomicBool = AtomicBool::new(false);
     if !DONE.load(Relaxed) && !DONE.swap(true, Relaxed) {
-        let _held = Blocked::interrupts();
         let previous = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
             if scoped::with(|context| context.is_none()) {

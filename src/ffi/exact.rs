@@ -1,11 +1,11 @@
 //! Entry points for exact values.
 
-use super::boundary::{deliver, discard, status};
+use super::boundary::{call_sink, deliver, status};
 use super::gmp_values::*;
-use super::options::{bernmm_options, flow};
+use super::options::bernmm_options;
 use super::refusal::{Refusal, index, require};
 use super::status::*;
-use crate::{Fraction, Options, Verdict, exact};
+use crate::{Fraction, Options, Verdict, exact, job};
 use std::ffi::{c_int, c_long, c_void};
 
 /// Gets k and B_k, which is read-only and lasts until it returns. Returning other than 0 cancels the call.
@@ -36,14 +36,12 @@ pub unsafe extern "C" fn bernmm_bk_ex(result: mpq_t, k: c_long, options: *const 
         let k = index(k)?;
         if exact::is_small(k, options.algorithm) && options.progress.is_none() && options.checkpoint.is_none()
         {
-            // Straight from the stack, with no allocation or system call of ours.
+            // Straight from the stack, with no job and no allocation of ours.
             return Ok(exact::with_small_value(k, |negative, above, below| {
-                set_limbs(result, negative, above, below)
+                set_limbs(result, negative, [above, below], options)
             })?);
         }
-        let value = crate::bernoulli(k, options)?;
-        set_fraction(result, &value);
-        discard(value);
+        set_fraction(result, &crate::bernoulli(k, options)?, options);
         Ok(())
     };
     unsafe { status(options, body) }
@@ -86,7 +84,7 @@ pub unsafe extern "C" fn bernmm_bk_verify(
     let body = |options: &Options<'_>| unsafe {
         let value = value.as_ref().ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
         let ((negative, numerator), (is_improper, denominator)) =
-            (get_integer(&value.num)?, get_integer(&value.den)?);
+            (get_integer(&value.num, options)?, get_integer(&value.den, options)?);
         let verdict = crate::verify(index(k)?, negative, &numerator, Some(&denominator), options)?;
         require(verdict == Verdict::Right && !is_improper, BERNMM_ERR_WRONG_VALUE)
     };
@@ -108,9 +106,10 @@ pub unsafe extern "C" fn bernmm_bk_range(
 ) -> c_int {
     let compute =
         |options: &Options<'_>| Ok(crate::api::stream::collect(index(first)?, index(last)?, options)?);
-    let store = |values: &mut Vec<Fraction>| {
+    let store = |mut values: Vec<Fraction>, options: &Options<'_>| {
         while let Some(value) = values.pop() {
-            unsafe { set_fraction(results.add(values.len()), &value) };
+            unsafe { set_fraction(results.add(values.len()), &value, options) };
+            job::admit_signals(options);
         }
         Ok(())
     };
@@ -131,8 +130,9 @@ pub unsafe extern "C" fn bernmm_bk_stream(
 ) -> c_int {
     let body = |options: &Options<'_>| {
         let sink = sink.ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
-        let pass =
-            |k: u64, value: Fraction| flow(unsafe { sink(k as c_long, &view_fraction(&value), user_data) });
+        let pass = |k: u64, value: Fraction| {
+            call_sink(options, || unsafe { sink(k as c_long, &view_fraction(&value), user_data) })
+        };
         Ok(crate::bernoulli_range(index(first)?..=index(last)?, options, pass)?)
     };
     unsafe { status(options, body) }
@@ -151,8 +151,8 @@ pub unsafe extern "C" fn bernmm_bk_denominator(
 ) -> c_int {
     let compute = |options: &Options<'_>| Ok(crate::denominator(index(k)?, options)?);
     unsafe {
-        deliver(result, options, compute, |value| {
-            set_integer(result, false, value);
+        deliver(result, options, compute, |value, options| {
+            set_integer(result, false, value.limbs(), options);
             Ok(())
         })
     }

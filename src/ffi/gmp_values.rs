@@ -1,7 +1,8 @@
 //! The caller's GMP values. They are touched only here, and only on the calling thread.
 
+use super::boundary::in_pieces;
 use crate::numbers::bigint::Nat;
-use crate::{Error, Fraction, Natural};
+use crate::{Error, Fraction, Natural, Options};
 use gmp_mpfr_sys::gmp;
 use std::ptr::NonNull;
 use std::slice;
@@ -12,18 +13,29 @@ pub type mpq_t = *mut gmp::mpq_t;
 pub type mpq_srcptr = *const gmp::mpq_t;
 pub type mpq_array = *mut gmp::mpq_t;
 
-pub unsafe fn set_integer(target: mpz_t, negative: bool, value: &Natural) {
-    unsafe { gmp::mpz_set(target, &view(negative, value.limbs())) };
-}
-
-pub unsafe fn set_fraction(target: mpq_t, value: &Fraction) {
-    unsafe { gmp::mpq_set(target, &view_fraction(value)) };
-}
-
-pub unsafe fn set_limbs(target: mpq_t, negative: bool, numerator: &[u64], denominator: &[u64]) {
+pub unsafe fn set_integer(target: mpz_t, negative: bool, limbs: &[u64], options: &Options<'_>) {
+    let len = limbs.len() as gmp::size_t;
     unsafe {
-        gmp::mpq_set(target, &gmp::mpq_t { num: view(negative, numerator), den: view(false, denominator) })
-    };
+        let room = gmp::mpz_limbs_write(target, len.max(1));
+        // A jump between the pieces leaves a valid number.
+        (*target).size = 0;
+        in_pieces(options, limbs.len(), |piece| {
+            room.add(piece.start).copy_from_nonoverlapping(limbs[piece.start..].as_ptr(), piece.len());
+        });
+        gmp::mpz_limbs_finish(target, if negative { -len } else { len });
+    }
+}
+
+pub unsafe fn set_fraction(target: mpq_t, value: &Fraction, options: &Options<'_>) {
+    let parts = [value.numerator().limbs(), value.denominator().limbs()];
+    unsafe { set_limbs(target, value.is_negative(), parts, options) };
+}
+
+pub unsafe fn set_limbs(target: mpq_t, negative: bool, [above, below]: [&[u64]; 2], options: &Options<'_>) {
+    unsafe {
+        set_integer(&raw mut (*target).num, negative, above, options);
+        set_integer(&raw mut (*target).den, false, below, options);
+    }
 }
 
 /// A read-only GMP value on `limbs`, as `mpz_roinit_n` makes them.
@@ -43,10 +55,15 @@ pub fn view_fraction(value: &Fraction) -> gmp::mpq_t {
 }
 
 /// The sign and a copy of the magnitude.
-pub unsafe fn get_integer(source: &gmp::mpz_t) -> Result<(bool, Natural), Error> {
+pub unsafe fn get_integer(source: &gmp::mpz_t, options: &Options<'_>) -> Result<(bool, Natural), Error> {
     let limbs = unsafe { slice::from_raw_parts(source.d.as_ptr(), source.size.unsigned_abs() as usize) };
     let mut copy = Vec::new();
     copy.try_reserve_exact(limbs.len()).map_err(|_| Error::OutOfMemory)?;
-    copy.extend_from_slice(limbs);
+    for piece in limbs.chunks(1 << 22) {
+        if !copy.is_empty() {
+            crate::job::pause(options)?;
+        }
+        copy.extend_from_slice(piece);
+    }
     Ok((source.size < 0, Natural::new(Nat::new(copy))))
 }

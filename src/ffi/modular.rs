@@ -1,6 +1,6 @@
 //! Entry points for residues.
 
-use super::boundary::{deliver, value};
+use super::boundary::{deliver, in_pieces, value};
 use super::gmp_values::{mpz_t, set_integer};
 use super::options::bernmm_options;
 use super::refusal::{Refusal, index, natural};
@@ -55,8 +55,8 @@ pub unsafe extern "C" fn bernmm_bk_modp_power(
 ) -> c_int {
     let compute = |options: &Options<'_>| power_residue(p, s, k, options);
     unsafe {
-        deliver(result, options, compute, |value| {
-            set_integer(result, false, value);
+        deliver(result, options, compute, |value, options| {
+            set_integer(result, false, value.limbs(), options);
             Ok(())
         })
     }
@@ -75,8 +75,9 @@ pub unsafe extern "C" fn bernmm_bk_modp_all(
     options: *const bernmm_options,
 ) -> c_int {
     let compute = |options: &Options<'_>| Ok(crate::bernoulli_mod_all(natural(p), options)?);
-    let store = |table: &mut Vec<u32>| {
-        table.iter().enumerate().for_each(|(i, &residue)| unsafe { residues.add(i).write(residue.into()) });
+    let store = |table: Vec<u32>, options: &Options<'_>| {
+        let write = |i: usize| unsafe { residues.add(i).write(table[i].into()) };
+        in_pieces(options, table.len(), |piece| piece.for_each(write));
         Ok(())
     };
     unsafe { deliver(residues, options, compute, store) }

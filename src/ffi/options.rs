@@ -2,6 +2,7 @@
 
 use super::refusal::{Refusal, require};
 use super::status::{BERNMM_ERR_ARGUMENT, BERNMM_ERR_THREADS};
+use crate::sys::signals::Blocked;
 use crate::{Algorithm, Error, Options, Phase, Progress};
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_ulong, c_void};
 use std::ops::ControlFlow;
@@ -69,10 +70,12 @@ impl bernmm_options {
 /// Runs `body` with the Rust form of `given`.
 pub unsafe fn translate<T>(
     given: *const bernmm_options,
+    held: &Blocked,
     body: impl FnOnce(&Options<'_>) -> Result<T, Refusal>,
 ) -> Result<T, Refusal> {
+    let options = Options { held: Some(held), ..Options::new() };
     if given.is_null() {
-        return body(&Options::new());
+        return body(&options);
     }
     // A caller built against a later header may leave the fields that this version lacks at zero.
     let (size, known) = (unsafe { given.cast::<usize>().read() }, size_of::<bernmm_options>());
@@ -85,7 +88,7 @@ pub unsafe fn translate<T>(
     )?;
     require(given.threads >= 0, BERNMM_ERR_THREADS)?;
 
-    let mut options = Options::new().threads(given.threads as usize).algorithm(match given.algorithm {
+    let mut options = options.threads(given.threads as usize).algorithm(match given.algorithm {
         BERNMM_ALGORITHM_AUTO => Algorithm::Auto,
         BERNMM_ALGORITHM_MULTIMODULAR => Algorithm::Multimodular,
         BERNMM_ALGORITHM_ZETA => Algorithm::Zeta,

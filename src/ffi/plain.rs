@@ -1,6 +1,6 @@
 //! Entry points for callers that have no GMP binding.
 
-use super::boundary::{deliver, status};
+use super::boundary::{call_sink, deliver, in_pieces, status};
 use super::modular::power_residue;
 use super::options::{bernmm_options, flow};
 use super::refusal::{Refusal, index};
@@ -34,7 +34,12 @@ fn allocate(bytes: usize) -> Result<*mut u8, Error> {
 }
 
 /// One block that holds the structure and both numbers.
-fn export(negative: bool, numerator: &[u64], denominator: &[u64]) -> Result<*mut bernmm_bytes, Error> {
+fn export(
+    negative: bool,
+    numerator: &[u64],
+    denominator: &[u64],
+    options: &Options<'_>,
+) -> Result<*mut bernmm_bytes, Error> {
     let block = allocate(size_of::<bernmm_bytes>() + size_of_val(numerator) + size_of_val(denominator))?
         .cast::<bernmm_bytes>();
     // SAFETY: the block has room for all of this, and the limbs are aligned as the structure is.
@@ -43,7 +48,9 @@ fn export(negative: bool, numerator: &[u64], denominator: &[u64]) -> Result<*mut
         let [(numerator, numerator_size), (denominator, denominator_size)] =
             [numerator, denominator].map(|limbs| {
                 let start = next;
-                limbs.iter().enumerate().for_each(|(i, limb)| start.add(i).write(limb.to_le()));
+                in_pieces(options, limbs.len(), |piece| {
+                    piece.for_each(|i| start.add(i).write(limbs[i].to_le()))
+                });
                 next = start.add(limbs.len());
                 (
                     start.cast_const().cast(),
@@ -61,8 +68,8 @@ fn export(negative: bool, numerator: &[u64], denominator: &[u64]) -> Result<*mut
     Ok(block)
 }
 
-fn export_fraction(value: &Fraction) -> Result<*mut bernmm_bytes, Error> {
-    export(value.is_negative(), value.numerator().limbs(), value.denominator().limbs())
+fn export_fraction(value: &Fraction, options: &Options<'_>) -> Result<*mut bernmm_bytes, Error> {
+    export(value.is_negative(), value.numerator().limbs(), value.denominator().limbs(), options)
 }
 
 unsafe fn deliver_integer(
@@ -71,8 +78,8 @@ unsafe fn deliver_integer(
     compute: impl FnOnce(&Options<'_>) -> Result<Natural, Refusal>,
 ) -> c_int {
     unsafe {
-        deliver(result, options, compute, |value| {
-            result.write(export(false, value.limbs(), &[1])?);
+        deliver(result, options, compute, |value, options| {
+            result.write(export(false, value.limbs(), &[1], options)?);
             Ok(())
         })
     }
@@ -87,8 +94,8 @@ pub unsafe extern "C" fn bernmm_bk_bytes(
 ) -> c_int {
     let compute = |options: &Options<'_>| Ok(crate::bernoulli(index(k)?, options)?);
     unsafe {
-        deliver(result, options, compute, |value| {
-            result.write(export_fraction(value)?);
+        deliver(result, options, compute, |value, options| {
+            result.write(export_fraction(&value, options)?);
             Ok(())
         })
     }
@@ -111,9 +118,11 @@ pub unsafe extern "C" fn bernmm_bk_text(
         };
         Ok(value.to_decimal(&options.clone().progress(&at_end))?)
     };
-    let store = |text: &mut String| unsafe {
+    let store = |text: String, options: &Options<'_>| unsafe {
         let block = allocate(text.len() + 1)?;
-        block.copy_from_nonoverlapping(text.as_ptr(), text.len());
+        in_pieces(options, text.len(), |piece| {
+            block.add(piece.start).copy_from_nonoverlapping(text.as_ptr().add(piece.start), piece.len());
+        });
         block.add(text.len()).write(0);
         result.write(block.cast());
         Ok(())
@@ -134,11 +143,11 @@ pub unsafe extern "C" fn bernmm_bk_stream_bytes(
         let sink = sink.ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
         let mut failure = None;
         let outcome = crate::bernoulli_range(index(first)?..=index(last)?, options, |k, value| {
-            match export_fraction(&value) {
+            match export_fraction(&value, options) {
                 Ok(bytes) => unsafe {
-                    let answer = sink(k as c_long, bytes, user_data);
-                    bernmm_free(bytes.cast());
-                    flow(answer)
+                    let answer = call_sink(options, || sink(k as c_long, bytes, user_data));
+                    libc::free(bytes.cast());
+                    answer
                 },
                 Err(error) => {
                     failure = Some(error);
@@ -176,5 +185,9 @@ pub unsafe extern "C" fn bernmm_bk_modp_power_bytes(
 /// Frees the result of a _bytes or _text function. NULL is allowed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_free(result: *mut c_void) {
-    unsafe { libc::free(result) };
+    let body = |_: &Options<'_>| {
+        unsafe { libc::free(result) };
+        Ok(())
+    };
+    unsafe { status(std::ptr::null(), body) };
 }

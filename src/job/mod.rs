@@ -12,8 +12,8 @@ use crate::sys::scoped::{self, Context};
 use crate::sys::signals::Blocked;
 use crate::sys::thread::coarse_millis;
 use crate::task::{self, Shared};
-use crate::types::{Error, Options, Progress};
-use std::cell::{Cell, RefCell};
+use crate::types::{Error, Options, Phase, Progress};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -36,7 +36,10 @@ pub fn run<T: Send + 'static>(
     nanos: impl FnOnce() -> f64,
     work: impl Fn() -> T + Send + Sync + 'static,
 ) -> Result<T, Error> {
-    let caller = Caller { options, signals: Blocked::interrupts(), rounding: RefCell::new(Nearest::enter()) };
+    // The caller is dropped first, so the host's environment is back before a waiting signal arrives.
+    let own = OnceCell::new();
+    let signals = options.held.unwrap_or_else(|| own.get_or_init(Blocked::interrupts));
+    let caller = Caller { options, signals, rounding: RefCell::new(Nearest::enter()) };
     if options.threads == 1 && !options.isolate {
         return run_inline(&caller, &work);
     }
@@ -47,6 +50,22 @@ pub fn run<T: Send + 'static>(
     }
     let work = Arc::new(work);
     supervise::run(&caller, threads, &work).unwrap_or_else(|| run_inline(&caller, &*work))
+}
+
+/// Lets in the signals that the C boundary holds back, between jobs. This may never return.
+pub fn admit_signals(options: &Options<'_>) {
+    options.held.inspect(|held| held.admit());
+}
+
+/// A cancellation point for work outside any job.
+pub fn pause(options: &Options<'_>) -> Result<(), Error> {
+    admit_signals(options);
+    let start = Progress { phase: Phase::Prepare, fraction: 0.0 };
+    if options.progress.is_some_and(|callback| callback(start).is_break()) {
+        Err(Error::Cancelled)
+    } else {
+        Ok(())
+    }
 }
 
 /// Runs a short step outside any job, with the same protection from the host's state.
@@ -91,9 +110,8 @@ pub fn require_memory(bytes: u64) {
 /// The calling thread's side of a job.
 struct Caller<'a> {
     options: &'a Options<'a>,
-    // Fields drop in order: the environment is back before a waiting signal arrives.
     rounding: RefCell<Nearest>,
-    signals: Blocked,
+    signals: &'a Blocked,
 }
 
 impl Caller<'_> {

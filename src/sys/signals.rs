@@ -1,12 +1,17 @@
 //! The calling thread's signal mask. No handler is ever installed.
 
-use libc::{SIG_BLOCK, SIG_SETMASK, sigset_t};
+use super::thread::coarse_millis;
+use libc::{SIG_BLOCK, SIG_SETMASK, c_int, sigset_t};
+use std::cell::{Cell, OnceCell};
 use std::{mem, ptr};
 
-const PTHREAD_CANCEL_DISABLE: libc::c_int = 1;
+/// The signals from whose handlers hosts leave by `siglongjmp`.
+const INTERRUPTS: [c_int; 5] = [libc::SIGINT, libc::SIGALRM, libc::SIGHUP, libc::SIGTERM, libc::SIGQUIT];
+
+const PTHREAD_CANCEL_DISABLE: c_int = 1;
 
 unsafe extern "C" {
-    fn pthread_setcancelstate(state: libc::c_int, previous: *mut libc::c_int) -> libc::c_int;
+    fn pthread_setcancelstate(state: c_int, previous: *mut c_int) -> c_int;
 }
 
 /// Blocks some signals on this thread until dropped. It also holds back `pthread_cancel`, whose
@@ -14,15 +19,18 @@ unsafe extern "C" {
 pub struct Blocked {
     blocked: sigset_t,
     previous: sigset_t,
-    cancel_state: libc::c_int,
+    cancel_state: c_int,
+    /// The previous mask, and the interrupts that have a handler.
+    handled: OnceCell<sigset_t>,
+    admitted_millis: Cell<u64>,
 }
 
 impl Blocked {
-    /// The signals from whose handlers hosts leave by `siglongjmp`.
+    /// The [`INTERRUPTS`].
     pub fn interrupts() -> Self {
         // SAFETY: all zeros is the empty set, and the signal numbers are valid.
         let mut set = unsafe { mem::zeroed() };
-        for signal in [libc::SIGINT, libc::SIGALRM, libc::SIGHUP, libc::SIGTERM, libc::SIGQUIT] {
+        for signal in INTERRUPTS {
             unsafe { libc::sigaddset(&mut set, signal) };
         }
         Self::new(set)
@@ -40,7 +48,13 @@ impl Blocked {
         let mut previous = blocked;
         // SAFETY: both sets are valid.
         unsafe { libc::pthread_sigmask(SIG_BLOCK, &blocked, &mut previous) };
-        Self { blocked, previous, cancel_state: set_cancel_state(PTHREAD_CANCEL_DISABLE) }
+        Self {
+            blocked,
+            previous,
+            cancel_state: set_cancel_state(PTHREAD_CANCEL_DISABLE),
+            handled: OnceCell::new(),
+            admitted_millis: Cell::new(0),
+        }
     }
 
     /// Runs `wait` under the previous mask. A handler may jump out, so this may never return.
@@ -49,6 +63,31 @@ impl Blocked {
         wait();
         set_mask(SIG_BLOCK, &self.blocked);
         set_cancel_state(PTHREAD_CANCEL_DISABLE);
+    }
+
+    /// Lets waiting signals in, at most once in a tick of the clock. This may never return.
+    pub fn admit(&self) {
+        let now = coarse_millis();
+        if self.admitted_millis.replace(now) != now {
+            self.lifted(|| ());
+        }
+    }
+
+    /// Runs `host_code`, which may block for long. Signals that have no handler cannot make it
+    /// jump, so they are let in and end the process as usual.
+    pub fn relaxed<T>(&self, host_code: impl FnOnce() -> T) -> T {
+        let handled = self.handled.get_or_init(|| {
+            let mut mask = self.previous;
+            for signal in INTERRUPTS.into_iter().filter(|&signal| has_handler(signal)) {
+                // SAFETY: the set and the signal are valid.
+                unsafe { libc::sigaddset(&mut mask, signal) };
+            }
+            mask
+        });
+        set_mask(SIG_SETMASK, handled);
+        let result = host_code();
+        set_mask(SIG_BLOCK, &self.blocked);
+        result
     }
 
     fn restore(&self) {
@@ -63,12 +102,19 @@ impl Drop for Blocked {
     }
 }
 
-fn set_mask(how: libc::c_int, set: &sigset_t) {
+fn has_handler(signal: c_int) -> bool {
+    // SAFETY: all zeros is a valid action, and with no new action the call only reads.
+    let mut action: libc::sigaction = unsafe { mem::zeroed() };
+    unsafe { libc::sigaction(signal, ptr::null(), &mut action) };
+    ![libc::SIG_DFL, libc::SIG_IGN].contains(&action.sa_sigaction)
+}
+
+fn set_mask(how: c_int, set: &sigset_t) {
     // SAFETY: the set is valid.
     unsafe { libc::pthread_sigmask(how, set, ptr::null_mut()) };
 }
 
-fn set_cancel_state(state: libc::c_int) -> libc::c_int {
+fn set_cancel_state(state: c_int) -> c_int {
     let mut previous = 0;
     // SAFETY: `previous` is valid for writing.
     unsafe { pthread_setcancelstate(state, &mut previous) };

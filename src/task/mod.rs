@@ -7,6 +7,9 @@
 pub mod fault;
 pub mod profile;
 pub mod scratch;
+mod vectors;
+
+pub use vectors::{PIECE, extend, push, reserve, resize, zeros};
 
 use crate::sys::scoped::{self, Context};
 use crate::types::{Error, Phase};
@@ -162,19 +165,4 @@ pub fn for_chunks<T: Send>(items: &mut [T], grain: usize, each: impl Fn(usize, &
         join(|| visit(start, left, grain, each), || visit(start + middle, right, grain, each));
     }
     visit(0, items, grain, &each);
-}
-
-/// Makes room for `extra` more items, or fails the job where `Vec` would abort the process.
-pub fn reserve<T>(items: &mut Vec<T>, extra: usize) {
-    if items.try_reserve_exact(extra).is_err() {
-        fail(Error::OutOfMemory);
-    }
-}
-
-/// A vector of zeros, from [`reserve`].
-pub fn zeros<T: Clone + Default>(len: usize) -> Vec<T> {
-    let mut items = Vec::new();
-    reserve(&mut items, len);
-    items.resize(len, T::default());
-    items
 }

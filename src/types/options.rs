@@ -1,6 +1,7 @@
 //! How a computation is to run.
 
 use super::Progress;
+use crate::sys::signals::Blocked;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
@@ -30,6 +31,8 @@ pub struct Options<'a> {
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) progress: Option<ProgressCallback<'a>>,
     pub(crate) notice: Option<NoticeCallback<'a>>,
+    /// The C boundary's hold on the host's signals, which lasts for the whole call.
+    pub(crate) held: Option<&'a Blocked>,
 }
 
 impl<'a> Options<'a> {

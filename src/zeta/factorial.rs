@@ -21,7 +21,7 @@ pub fn factorial(k: u64, n: usize) -> Float {
             exponent += rest;
         }
         while exponent != 0 {
-            by_bit[exponent.trailing_zeros() as usize].push(p);
+            task::push(&mut by_bit[exponent.trailing_zeros() as usize], p);
             exponent &= exponent - 1;
         }
     });

@@ -1,8 +1,8 @@
 //! Division with remainder.
 
+use super::linear;
 use super::{Float, Multiplier, Nat};
 use crate::isa::Costs;
-use crate::sys::gmp;
 use crate::task;
 use crate::types::Error;
 
@@ -16,7 +16,8 @@ pub struct Divisor {
 impl Divisor {
     /// Prepares to divide by `value` > 0. Quotients of up to `quotient_limbs` limbs are fast.
     pub fn new(value: Nat, quotient_limbs: usize) -> Self {
-        let large = value.len().min(quotient_limbs) > Costs::current().newton_limbs / 2;
+        let large = value.len() > linear::SHORT_LIMBS
+            || value.len().min(quotient_limbs) > Costs::current().newton_limbs / 2;
         let reciprocal = large.then(|| Float::from(value.clone()).reciprocal(quotient_limbs + 2));
         Self { value, quotient_limbs, reciprocal }
     }
@@ -33,7 +34,7 @@ impl Divisor {
         let limbs = x.len() - d.len() + 1;
         let Some(reciprocal) = &self.reciprocal else {
             let (mut quotient, mut x) = (task::zeros(limbs), x.into_limbs());
-            gmp::div_rem(&mut quotient, &mut x, d);
+            linear::div_rem(&mut quotient, &mut x, d);
             x.truncate(d.len());
             return (Nat::new(quotient), Nat::new(x));
         };
@@ -49,7 +50,7 @@ impl Divisor {
         let mut excess = multiplier.excess(&x, &quotient[..].into(), &d[..].into(), limbs);
         if excess[limbs - 1] >> 63 == 1 {
             quotient.sub(&[1]);
-            gmp::add(&mut excess, d);
+            linear::add(&mut excess, d);
         }
         x = Nat::new(excess);
         if x >= *d {

@@ -3,6 +3,7 @@
 //! An operation at precision n reads n limbs of each operand. Its error is stated in units of
 //! e = B^(1-n), the most that cutting a number to n limbs can change it, relative to its size.
 
+use super::linear;
 use super::{Factor, Multiplier, Nat, PARALLEL_LIMBS, product_window};
 use crate::isa::Costs;
 use crate::sys::gmp;
@@ -34,12 +35,15 @@ impl View<'_> {
 
     /// The limbs whose weights are B^i for i in `places`.
     fn places(self, places: Range<i64>) -> Vec<u64> {
-        let mut out = task::zeros((places.end - places.start) as usize);
+        let (mut out, len) = (Vec::new(), (places.end - places.start) as usize);
+        task::reserve(&mut out, len);
         let (start, end) = (places.start.max(self.exponent), places.end.min(self.top()));
         if start < end {
             let source = &self.limbs[(start - self.exponent) as usize..(end - self.exponent) as usize];
-            out[(start - places.start) as usize..][..source.len()].copy_from_slice(source);
+            task::resize(&mut out, (start - places.start) as usize);
+            task::extend(&mut out, source);
         }
+        task::resize(&mut out, len);
         out
     }
 
@@ -217,12 +221,11 @@ impl Float {
         drop(near);
         // Where the product is short, the places below it are those of `self`.
         let mut remainder = self.places(start..low.max(start));
-        task::reserve(&mut remainder, (end - low.max(start)) as usize);
-        remainder.extend_from_slice(&excess[(start - low).max(0) as usize..]);
+        task::extend(&mut remainder, &excess[(start - low).max(0) as usize..]);
         drop(excess);
         let negative = remainder.last().is_some_and(|&limb| limb >> 63 == 1);
         if negative {
-            gmp::negate(&mut remainder);
+            linear::negate(&mut remainder);
         }
         let correction = inverse.mul(&Self::new(Nat::new(remainder), start));
         let q = Self::new(Nat::from_limbs(q.limbs), q.exponent);

@@ -1,7 +1,7 @@
 //! One step of Karatsuba's method, for a product that no single transform can be trusted with.
 
+use super::linear;
 use super::{Nat, mul};
-use crate::sys::gmp;
 use crate::task;
 
 /// All limbs of a b, where `a` is the longer. The parts go one at a time, since each is parallel
@@ -11,8 +11,8 @@ pub fn product(a: &[u64], b: &[u64]) -> Vec<u64> {
     let (mut product, half) = (task::zeros(a.len() + b.len()), a.len().div_ceil(2));
     let (a0, a1) = a.split_at(half);
     if b.len() <= half {
-        gmp::add(&mut product, &part(a0, b));
-        gmp::add(&mut product[half..], &part(a1, b));
+        linear::add(&mut product, &part(a0, b));
+        linear::add(&mut product[half..], &part(a1, b));
         return product;
     }
     let (b0, b1) = b.split_at(half);
@@ -26,10 +26,10 @@ pub fn product(a: &[u64], b: &[u64]) -> Vec<u64> {
         if std::ptr::eq(a, b) { part(&a_sum, &a_sum) } else { part(&a_sum, &sum(b0, b1)) }
     };
     let (low, high) = product.split_at_mut(2 * half);
-    gmp::add(low, &part(a0, b0));
-    gmp::add(high, &part(a1, b1));
+    linear::add(low, &part(a0, b0));
+    linear::add(high, &part(a1, b1));
     middle.sub(low);
     middle.sub(high);
-    gmp::add(&mut product[half..], &middle);
+    linear::add(&mut product[half..], &middle);
     product
 }

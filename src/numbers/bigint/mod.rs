@@ -5,6 +5,7 @@ mod div;
 mod fft;
 mod float;
 mod karatsuba;
+mod linear;
 mod mul;
 mod nat;
 pub mod polynomial;

@@ -3,13 +3,19 @@
 use super::checksum::Checksum;
 use super::fft::{self, Image, Operand, Plan, add_signed};
 use super::karatsuba;
+use super::linear;
 use crate::isa::Set;
-use crate::sys::gmp;
 use crate::task;
 use std::ops::Range;
 
 /// Shorter products are too quick to need a cancellation point.
 const POLLED_LIMBS: usize = 240;
+
+/// A window may keep the room of this many limbs below it.
+const SLACK_LIMBS: usize = 240;
+
+/// With a shorter factor, GMP wins even against transforms that are there already.
+const LOPSIDED_LIMBS: usize = 8;
 
 /// The limbs `window` of a b, which lies within the `a.len() + b.len()` limbs of the product.
 ///
@@ -107,7 +113,7 @@ impl Multiplier {
             let [longer, shorter] = if len[0] >= len[1] { [0, 1] } else { [1, 0] };
             let product = |i: usize| self.by_sure_means(terms[i][0].limbs, terms[i][1].limbs);
             let mut sum = product(longer);
-            let carry = gmp::add(&mut sum, &product(shorter));
+            let carry = linear::add(&mut sum, &product(shorter));
             task::reserve(&mut sum, 1);
             sum.push(carry.into());
             sum
@@ -119,9 +125,9 @@ impl Multiplier {
     pub fn excess(&self, near: &[u64], a: &Factor<'_>, b: &Factor<'_>, limbs: usize) -> Vec<u64> {
         self.excess_by_transform(near, [a, b], limbs).unwrap_or_else(|| {
             let mut excess = task::zeros(limbs);
-            excess[..limbs.min(near.len())].copy_from_slice(&near[..limbs.min(near.len())]);
+            linear::add(&mut excess, &near[..limbs.min(near.len())]);
             let product = self.by_sure_means(a.limbs, b.limbs);
-            gmp::sub(&mut excess, &product[..limbs.min(product.len())]);
+            linear::sub(&mut excess, &product[..limbs.min(product.len())]);
             excess
         })
     }
@@ -161,11 +167,11 @@ impl Multiplier {
         // All is modulo B^n + 1, so a carry out of n limbs counts as -1.
         let n = plan.capacity() + 1;
         let mut excess = self.transform(plan, &[term], 0..plan.segments());
-        let mut low = (excess.pop()? as i64).wrapping_add(gmp::negate(&mut excess).into());
+        let mut low = (excess.pop()? as i64).wrapping_add(linear::negate(&mut excess).into());
         for (i, chunk) in near.chunks(n).enumerate() {
             low = low.wrapping_add(match i % 2 {
-                0 => -i64::from(gmp::add(&mut excess, chunk)),
-                _ => i64::from(gmp::sub(&mut excess, chunk)),
+                0 => -i64::from(linear::add(&mut excess, chunk)),
+                _ => i64::from(linear::sub(&mut excess, chunk)),
             });
         }
         // A residue near the modulus stands for a negative number.
@@ -223,7 +229,7 @@ impl Multiplier {
             if len >= POLLED_LIMBS {
                 task::poll();
             }
-            gmp::mul(&mut product, a, b);
+            linear::mul(&mut product, a, b);
         }
         product
     }
@@ -237,24 +243,19 @@ fn confirm(checksum: u64, expected: u64) -> Option<()> {
     (checksum == expected).then_some(())
 }
 
-/// Whether one factor is so short that GMP wins even against transforms that are there already.
 fn is_lopsided(term: &[&Factor<'_>; 2]) -> bool {
-    term.iter().any(|factor| factor.limbs.len() < 8)
+    term.iter().any(|factor| factor.limbs.len() < LOPSIDED_LIMBS)
 }
 
 /// The `window` of `limbs`, which go on with zeros. A short window does not keep the room of the whole.
 fn cut(mut limbs: Vec<u64>, window: Range<usize>) -> Vec<u64> {
-    if window.end > limbs.len() {
-        let missing = window.end - limbs.len();
-        task::reserve(&mut limbs, missing);
-    }
-    limbs.resize(window.end, 0);
-    if window.start < POLLED_LIMBS {
+    task::resize(&mut limbs, window.end);
+    if window.start == 0 || window.start < SLACK_LIMBS && window.end < task::PIECE {
         limbs.drain(..window.start);
         return limbs;
     }
     let mut part = Vec::new();
     task::reserve(&mut part, window.len() + 1);
-    part.extend_from_slice(&limbs[window]);
+    task::extend(&mut part, &limbs[window]);
     part
 }

@@ -1,6 +1,7 @@
 //! Natural numbers and their linear-time operations.
 
 use super::PARALLEL_LIMBS;
+use super::linear;
 use super::mul::product;
 use crate::sys::gmp;
 use crate::task;
@@ -22,7 +23,7 @@ impl Nat {
         // The spare limb takes the first carry.
         let mut copy = Vec::new();
         task::reserve(&mut copy, limbs.len() + 1);
-        copy.extend_from_slice(limbs);
+        task::extend(&mut copy, limbs);
         Self::new(copy)
     }
 
@@ -59,7 +60,7 @@ impl Nat {
             task::reserve(&mut self.0, extra);
         }
         if len > self.len() {
-            self.0.resize(len, 0);
+            task::resize(&mut self.0, len);
         }
     }
 
@@ -74,7 +75,7 @@ impl Nat {
     /// Adds `x` B^`offset`.
     pub fn add_at(&mut self, offset: usize, x: &[u64]) {
         self.grow_to(offset + x.len());
-        let carry = gmp::add(&mut self.0[offset..], x);
+        let carry = linear::add(&mut self.0[offset..], x);
         self.push(carry.into());
         self.trim();
     }
@@ -92,14 +93,14 @@ impl Nat {
     /// [`Nat::sub`] of `x` B^`offset`.
     pub fn sub_at(&mut self, offset: usize, x: &[u64]) {
         self.grow_to(offset + x.len());
-        if gmp::sub(&mut self.0[offset..], x) {
+        if linear::sub(&mut self.0[offset..], x) {
             task::fail(crate::types::Error::CheckFailed);
         }
         self.trim();
     }
 
     pub fn mul_word(&mut self, x: u64) {
-        let carry = gmp::mul_word(&mut self.0, x);
+        let carry = linear::mul_word(&mut self.0, x);
         self.push(carry);
         self.trim();
     }
@@ -113,13 +114,13 @@ impl Nat {
 
     /// Divides by `d`, and returns the remainder.
     pub fn div_word(&mut self, d: u64) -> u64 {
-        let remainder = gmp::div_word(&mut self.0, d);
+        let remainder = linear::div_word(&mut self.0, d);
         self.trim();
         remainder
     }
 
     pub fn rem_word(&self, d: u64) -> u64 {
-        gmp::rem_word(self, d)
+        linear::rem_word(self, d)
     }
 
     pub fn shifted_left(&self, bits: u64) -> Self {
@@ -131,7 +132,7 @@ impl Nat {
 
     pub fn shifted_right(&self, bits: u64) -> Self {
         let mut shifted = Self::from_limbs(self.get((bits / 64) as usize..).unwrap_or_default());
-        gmp::shift_right(&mut shifted.0, (bits % 64) as u32);
+        linear::shift_right(&mut shifted.0, (bits % 64) as u32);
         shifted.trim();
         shifted
     }

@@ -4,8 +4,8 @@
 //! 2h bits. Two products of half the usual length need half the work space. Coefficients
 //! are centred on 0, since the transform takes its longest digits only where their mean is 0.
 
+use super::linear;
 use super::{fft::add_signed, mul::product, scratch_bytes};
-use crate::sys::gmp;
 use crate::task;
 
 /// Coefficients in one parallel piece. A multiple of 64, so that pieces start on whole limbs.
@@ -49,16 +49,16 @@ impl Product {
             let is_negative = take_sign(&mut a) != take_sign(&mut b);
             let mut product = product(&a, &b);
             if is_negative {
-                gmp::negate(&mut product);
+                linear::negate(&mut product);
             }
             task::advance(0.4 * nanos);
             product
         };
         let (mut plus, mut minus) = (multiply(a_plus, b_plus), multiply(a_minus, b_minus));
         // In place, the two become their difference and their sum.
-        gmp::sub(&mut plus, &minus);
-        gmp::mul_word(&mut minus, 2);
-        gmp::add(&mut minus, &plus);
+        linear::sub(&mut plus, &minus);
+        linear::mul_word(&mut minus, 2);
+        linear::add(&mut minus, &plus);
         Self { h, by_parity: [minus, plus], bias: n as u128 * u128::from(bound).pow(2) }
     }
 
@@ -76,7 +76,7 @@ impl Product {
 
 /// Replaces a number in two's complement by its size. Returns whether it was negative.
 fn take_sign(limbs: &mut [u64]) -> bool {
-    limbs[limbs.len() - 1] >> 63 == 1 && gmp::negate(limbs)
+    limbs[limbs.len() - 1] >> 63 == 1 && linear::negate(limbs)
 }
 
 /// A polynomial at 2^h and at -2^h, in two's complement.
@@ -107,6 +107,7 @@ fn values<I: Iterator<Item = u64>>(
     });
     let mut carries = [0; 2];
     for ((limbs, own), carry) in pieces.iter_mut().flatten().zip([0, 1].into_iter().cycle()) {
+        task::poll();
         carries[carry] = *own + add_signed(limbs, carries[carry]);
     }
     values

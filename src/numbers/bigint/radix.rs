@@ -28,8 +28,8 @@ fn splits(digits: usize) -> Vec<(usize, Nat)> {
     powers
 }
 
-/// The ASCII digits of `n`, checked against `n` modulo a prime.
-pub fn to_decimal(n: &Nat) -> Vec<u8> {
+/// The ASCII digits of `n` after some zeros, checked against `n` modulo a prime.
+fn padded_digits(n: &Nat) -> Vec<u8> {
     let mut digits = task::zeros((n.bits() * 30103 / 100_000) as usize + 1);
     let divisors = task::map(&splits(digits.len()), |(width, power)| {
         (*width, Divisor::new(power.clone(), power.len() + 1))
@@ -37,14 +37,30 @@ pub fn to_decimal(n: &Nat) -> Vec<u8> {
     write(n.clone(), &mut digits, &divisors);
     let m = Modulus::new((1 << 61) - 1);
     let base = m.form(GROUP_BASE);
-    let residue =
-        digits.rchunks(GROUP).rev().fold(0, |sum, group| m.add(m.mul(sum, base), word_of(group) % m.p));
+    let residue = digits.rchunks(GROUP * task::PIECE).rfold(0, |sum, piece| {
+        task::poll();
+        piece.rchunks(GROUP).rfold(sum, |sum, group| m.add(m.mul(sum, base), word_of(group) % m.p))
+    });
     if residue != n.rem_word(m.p) {
         task::fail(Error::CheckFailed);
     }
-    let zeros = digits[..digits.len() - 1].iter().take_while(|&&digit| digit == b'0').count();
-    digits.drain(..zeros);
     digits
+}
+
+/// The digits of `n` between two other texts.
+pub fn to_text(before: &str, n: &Nat, after: &str) -> String {
+    let padded = padded_digits(n);
+    let zeros = padded[..padded.len() - 1].iter().take_while(|&&digit| digit == b'0').count();
+    let mut text = String::new();
+    if text.try_reserve_exact(before.len() + padded.len() + after.len()).is_err() {
+        task::fail(Error::OutOfMemory);
+    }
+    text.push_str(before);
+    for piece in padded[zeros..].chunks(task::PIECE) {
+        task::poll();
+        text.push_str(str::from_utf8(piece).expect("digits are ASCII"));
+    }
+    text + after
 }
 
 fn write(mut n: Nat, digits: &mut [u8], divisors: &[(usize, Divisor)]) {

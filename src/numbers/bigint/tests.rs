@@ -7,10 +7,11 @@ use crate::sys::gmp;
 use crate::task::fault::{Site, inject};
 use fastrand::Rng;
 
-const NEWTON_LIMBS: usize = 300;
+/// No instruction set starts Newton's method later.
+const NEWTON_LIMBS: usize = 450;
 
 /// Random, all-ones, sparse, and long runs of zeros and ones.
-fn operand(rng: &mut Rng, len: usize, kind: usize) -> Vec<u64> {
+pub fn operand(rng: &mut Rng, len: usize, kind: usize) -> Vec<u64> {
     let mut run = 0;
     let mut limb = |i: usize| match kind % 4 {
         0 => rng.u64(..),
@@ -223,7 +224,8 @@ fn products_too_long_for_one_step_are_split() {
 fn division_with_remainder() {
     let mut rng = Rng::with_seed(8);
     for i in 0..400 {
-        let (q_len, d_len) = (rng.usize(1..5 * NEWTON_LIMBS), rng.usize(1..5 * NEWTON_LIMBS));
+        let (q_len, d_len) =
+            (rng.usize(1..[4, 50, 4 * NEWTON_LIMBS][i % 7 % 3]), rng.usize(1..4 * NEWTON_LIMBS));
         let d = Nat::new(operand(&mut rng, d_len, i));
         let mut x = &Nat::new(operand(&mut rng, q_len, i / 4)) * &d;
         match i % 3 {
@@ -247,7 +249,7 @@ fn assert_close(value: &Nat, exact: &Nat, n: usize) {
 fn floats_keep_their_error_bounds() {
     let mut rng = Rng::with_seed(9);
     for i in 0..400 {
-        let n = if i < 8 { Costs::current().newton_limbs - 3 + i } else { rng.usize(2..6 * NEWTON_LIMBS) };
+        let n = if i < 8 { Costs::current().newton_limbs - 3 + i } else { rng.usize(2..4 * NEWTON_LIMBS) };
         let (a_len, d_len) = (rng.usize(1..2 * n), rng.usize(1..2 * n));
         let (mut a, mut d) = (operand(&mut rng, a_len, i), operand(&mut rng, d_len, i / 4));
         if i % 5 == 0 {
@@ -281,7 +283,7 @@ fn decimal_digits_agree_with_repeated_division() {
             digits.push(b'0' + rest.div_word(10) as u8);
         }
         digits.reverse();
-        assert!(radix::to_decimal(&n) == digits && radix::from_decimal(&digits) == n);
+        assert!(radix::to_text("", &n, "").as_bytes() == digits && radix::from_decimal(&digits) == n);
     }
-    assert_eq!(radix::to_decimal(&Nat::default()), b"0");
+    assert_eq!(radix::to_text("<", &Nat::default(), ">"), "<0>");
 }

@@ -47,13 +47,7 @@ pub fn for_each_between(range: Range<u64>, mut visit: impl FnMut(u64)) {
 /// The primes of `range`, in order.
 pub fn between(range: Range<u64>) -> Vec<u64> {
     let mut primes = Vec::new();
-    for_each_between(range, |p| {
-        if primes.len() == primes.capacity() {
-            let extra = primes.len() / 2 + 64;
-            task::reserve(&mut primes, extra);
-        }
-        primes.push(p);
-    });
+    for_each_between(range, |p| task::push(&mut primes, p));
     primes
 }
 

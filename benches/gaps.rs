@@ -1,0 +1,118 @@
+//! The longest time between two cancellation points, for each kind of work at record sizes.
+//!
+//! On one thread the progress callback runs only at such points, at most every 50 ms. The later steps
+//! of B_k get random numbers of their true size. An argument chooses the rows that contain it, and
+//! `RUST_BACKTRACE=1` shows where each gap of over 0.3 s ended.
+
+use bernmm::internals::{Float, Nat, combine, deficit, factorial, primes_between, run_job, two_pi_squared};
+use bernmm::{Algorithm, Error, Natural, Options};
+use std::backtrace::Backtrace;
+use std::cell::Cell;
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+/// The limbs of the numerator, and of the zeta side, at k = 10^8.
+const LIMBS: usize = 35_000_000;
+const ZETA_LIMBS: usize = 27_000_000;
+
+/// Stops `work` after `seconds`, and prints its longest gap and the time that it took to stop.
+fn measure<T>(name: &str, seconds: f64, work: impl FnOnce(&Options<'_>) -> Result<T, Error>) {
+    if std::env::args().skip(1).any(|word| !word.starts_with("--") && !name.contains(&word)) {
+        return;
+    }
+    let start = Instant::now();
+    let (last, longest) = (Cell::new(None), Cell::new(0.0f64));
+    let report = |_| {
+        let gap = last.get().map_or(0.0, |last: Instant| last.elapsed().as_secs_f64());
+        longest.set(longest.get().max(gap));
+        if gap > 0.3 && std::env::var_os("RUST_BACKTRACE").is_some() {
+            eprintln!("a gap of {gap:.2} s ended in\n{}", Backtrace::force_capture());
+        }
+        last.set(Some(Instant::now()));
+        if start.elapsed().as_secs_f64() < seconds {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    };
+    let outcome = work(&Options::new().threads(1).progress(&report)).map(drop);
+    let exit = last.get().map_or(0.0, |last| last.elapsed().as_secs_f64());
+    let (total, gap) = (start.elapsed().as_secs_f64(), longest.get());
+    match outcome {
+        Ok(()) => println!("| {name} | all {total:.0} s | {gap:.2} s | |"),
+        Err(Error::Cancelled) => println!("| {name} | first {seconds} s | {gap:.2} s | {exit:.2} s |"),
+        Err(error) => println!("| {name} | {error} | | |"),
+    }
+}
+
+fn random(limbs: usize) -> Vec<u64> {
+    let mut rng = fastrand::Rng::with_seed(limbs as u64);
+    (0..limbs).map(|_| rng.u64(1..)).collect()
+}
+
+fn whole_calls() {
+    let more = |_, _| ControlFlow::Continue(());
+    for (k, name) in [(100_000_000, "10^8"), (400_000_000, "4 * 10^8")] {
+        measure(&format!("B_k, k = {name}"), 20.0, |options| bernmm::bernoulli(k, options));
+    }
+    measure("a shard, k = 10^9", 60.0, |options| {
+        let folder = tempfile::tempdir().map_err(|error| Error::Io(error.to_string()))?;
+        let options = options.clone().checkpoint(folder.path()).algorithm(Algorithm::Multimodular);
+        bernmm::compute_shard(bernmm::MAX_K, 0, 1000, &options)
+    });
+    measure("estimate, k = 10^9", 9.0, |options| bernmm::estimate(bernmm::MAX_K, options));
+    measure("range from 10^6", 20.0, |options| {
+        bernmm::bernoulli_range(1_000_000..=bernmm::MAX_K, options, more)
+    });
+    measure("range from 10^8", 9.0, |options| {
+        bernmm::bernoulli_range(100_000_000..=bernmm::MAX_K, options, more)
+    });
+    measure("denominator", 9.0, |options| bernmm::denominator(897_612_484_786_617_600, options));
+    measure("mod p, p near 2^44", 3.0, |options| bernmm::bernoulli_mod(1 << 40, (1 << 44) - 17, options));
+    measure("mod p where 2^k = 1", 3.0, |options| bernmm::bernoulli_mod(31 << 40, (1 << 31) - 1, options));
+    for (p, s, name, seconds) in [(7, 50_000, "7^50000", 60.0), ((1 << 44) - 17, 2, "p^2, p near 2^44", 9.0)]
+    {
+        measure(&format!("mod {name}"), seconds, |options| {
+            bernmm::bernoulli_mod_power(1 << 60, p, s, options)
+        });
+    }
+    measure("mod p^5000, p near 2^30", 20.0, |options| {
+        bernmm::bernoulli_mod_power(1 << 60, 1_000_000_007, 5000, options)
+    });
+    measure("all residues, p near 3 * 10^8", 200.0, |options| {
+        bernmm::bernoulli_mod_all(300_000_007, options)
+    });
+}
+
+fn later_steps() {
+    let float = |limbs| Float::from(Nat::new(random(limbs)));
+    measure("pi, k = 10^8", 200.0, |options| run_job(options, || two_pi_squared(ZETA_LIMBS)));
+    measure("factorial, k = 10^8", 200.0, |options| run_job(options, || factorial(100_000_000, ZETA_LIMBS)));
+    measure("Euler factors, k = 10^8", 200.0, |options| {
+        run_job(options, || deficit(100_000_000, &[2, 3], ZETA_LIMBS))
+    });
+    measure("Chinese remaindering, k = 10^8", 200.0, |options| {
+        run_job(options, || {
+            let primes = primes_between(5..400_000_000);
+            combine(&primes, &primes[..]).0
+        })
+    });
+    measure("to decimal, k = 10^8", 60.0, |options| Natural::from_limbs(random(LIMBS)).to_decimal(options));
+    measure("from decimal, k = 10^8", 20.0, |options| {
+        Natural::from_decimal(&"7".repeat(19 * LIMBS), options)
+    });
+    measure("a product, k = 10^9", 60.0, |options| {
+        let x = float(10 * ZETA_LIMBS);
+        run_job(options, move || x.add(&x, 10 * ZETA_LIMBS).mul(&x, 10 * ZETA_LIMBS))
+    });
+    measure("a quotient, k = 10^8", 200.0, |options| {
+        let (x, d) = (float(ZETA_LIMBS), float(ZETA_LIMBS + 1));
+        run_job(options, move || x.div(&d, ZETA_LIMBS))
+    });
+}
+
+fn main() {
+    println!("| work | watched | longest gap | time to stop |\n| --- | --- | --- | --- |");
+    whole_calls();
+    later_steps();
+}

@@ -1,0 +1,165 @@
+/* Every exported function that computes, behind one signature. Calling one allocates nothing on the
+ * host's side, so a signal handler may leave it at any moment. */
+
+#ifndef ENTRIES_H
+#define ENTRIES_H
+
+#include "harness.h"
+
+/* The work takes microseconds, milliseconds, or long enough for large allocations. */
+typedef enum { TINY, SHORT, LONG } size;
+
+#define MOST_VALUES 501
+#define TABLE_PRIME 200003
+
+typedef struct {
+  mpq_t values[MOST_VALUES];
+  bernmm_bytes *bytes;
+  char *text;
+  long table[TABLE_PRIME / 2];
+  unsigned long streamed;
+  long residue;
+} results;
+
+static const long indices[] = {500, 10000, 200000};
+static const long primes[] = {1009, 100000007, 1000000007};
+static const long firsts[] = {0, 0, 60000}, lasts[] = {40, 500, 60006};
+static const long exponents[] = {2, 40, 1500}, table_primes[] = {101, 10007, TABLE_PRIME};
+
+/* What begin_entries sets up. */
+static mpq_t claims[LONG + 1];
+static FILE *discarded;
+static char shard_folders[LONG + 1][64];
+
+static inline unsigned long mix(unsigned long digest, const void *data, size_t bytes) {
+  for (size_t i = 0; i < bytes; i++) digest = digest * 1000003 + ((const unsigned char *)data)[i];
+  return digest;
+}
+
+/* The sinks print, which allocates, takes a lock and is a cancellation point. */
+static int print_value(long k, mpq_srcptr value, void *data) {
+  ((results *)data)->streamed += k * mpz_getlimbn(mpq_numref(value), 0);
+  return gmp_fprintf(discarded, "%Qx\n", value) < 0 || fflush(discarded) != 0;
+}
+
+static int print_bytes(long k, const bernmm_bytes *value, void *data) {
+  ((results *)data)->streamed += mix(k, value->numerator, value->numerator_size);
+  return fprintf(discarded, "%ld\n", k) < 0 || fflush(discarded) != 0;
+}
+
+static inline int keep_residue(results *r, long residue) {
+  if (residue >= 0) r->residue = residue;
+  return residue >= 0 ? BERNMM_OK : (int)residue;
+}
+
+static inline int run_shard(size n, bernmm_options options) {
+  options.checkpoint = shard_folders[n];
+  return bernmm_bk_shard(indices[n], 1, 3, &options);
+}
+
+/* Each row: the name, whether the function takes options, and the call. */
+#define ENTRIES(row)                                                                                         \
+  row(bernmm_bk, 0, bernmm_bk(r->values[0], indices[n], o->threads))                                         \
+  row(bernmm_bk_ex, 1, bernmm_bk_ex(r->values[0], indices[n], o))                                            \
+  row(bernmm_bk_bytes, 1, bernmm_bk_bytes(&r->bytes, indices[n], o))                                         \
+  row(bernmm_bk_text, 1, bernmm_bk_text(&r->text, indices[n], o))                                            \
+  row(bernmm_bk_shard, 1, run_shard(n, *o))                                                                  \
+  row(bernmm_bk_verify, 1, bernmm_bk_verify(claims[n], indices[n], o))                                       \
+  row(bernmm_bk_range, 1, bernmm_bk_range(r->values, firsts[n], lasts[n], o))                                \
+  row(bernmm_bk_stream, 1, bernmm_bk_stream(firsts[n], lasts[n], print_value, r, o))                         \
+  row(bernmm_bk_stream_bytes, 1, bernmm_bk_stream_bytes(firsts[n], lasts[n], print_bytes, r, o))             \
+  row(bernmm_bk_denominator, 1, bernmm_bk_denominator(mpq_numref(r->values[0]), 720720 * indices[n], o))     \
+  row(bernmm_bk_denominator_bytes, 1, bernmm_bk_denominator_bytes(&r->bytes, 720720 * indices[n], o))        \
+  row(bernmm_bk_modp, 0, keep_residue(r, bernmm_bk_modp(primes[n], 1L << 40)))                               \
+  row(bernmm_bk_modp_ex, 1, keep_residue(r, bernmm_bk_modp_ex(primes[n], 1L << 40, o)))                      \
+  row(bernmm_bk_modp_all, 1, bernmm_bk_modp_all(r->table, table_primes[n], o))                               \
+  row(bernmm_bk_modp_power, 1, bernmm_bk_modp_power(mpq_numref(r->values[0]), 101, exponents[n], 1L << 40, o)) \
+  row(bernmm_bk_modp_power_bytes, 1, bernmm_bk_modp_power_bytes(&r->bytes, 101, exponents[n], 1L << 40, o))
+
+/* The exported functions that compute nothing. */
+static const char *const exempt[] = {"bernmm_free", "bernmm_strerror", "bernmm_version"};
+
+#define DEFINE_CALL(name, takes_options, call)                          \
+  static int call_##name(results *r, size n, const bernmm_options *o) { \
+    (void)r, (void)o;                                                   \
+    return call;                                                        \
+  }
+ENTRIES(DEFINE_CALL)
+
+typedef struct {
+  const char *name;
+  int takes_options;
+  int (*call)(results *, size, const bernmm_options *);
+  /* Those of an undisturbed call. values.c checks such calls against the reference values. */
+  unsigned long digests[LONG + 1];
+  double seconds[LONG + 1];
+} entry;
+
+#define DEFINE_ENTRY(name, takes_options, call) {#name, takes_options, call_##name, {0}, {0}},
+static entry entries[] = {ENTRIES(DEFINE_ENTRY)};
+#define ENTRY_COUNT (sizeof entries / sizeof *entries)
+
+static inline results *new_results(void) {
+  results *r = calloc(1, sizeof *r);
+  CHECK(r);
+  for (int i = 0; i < MOST_VALUES; i++) mpq_init(r->values[i]);
+  return r;
+}
+
+/* Returns a digest of whatever a call stored, and empties the results. */
+static inline unsigned long take_digest(results *r) {
+  unsigned long digest = r->streamed + r->residue;
+  for (int i = 0; i < MOST_VALUES; i++) {
+    mpz_srcptr parts[] = {mpq_numref(r->values[i]), mpq_denref(r->values[i])};
+    if (mpz_sgn(parts[0]) == 0) continue;
+    for (int j = 0; j < 2; j++) digest = mix(digest, mpz_limbs_read(parts[j]), 8 * mpz_size(parts[j]));
+    mpq_clear(r->values[i]);
+    mpq_init(r->values[i]);
+  }
+  if (r->bytes) digest = mix(digest, r->bytes->numerator, r->bytes->numerator_size);
+  if (r->text) digest = mix(digest, r->text, strlen(r->text));
+  if (r->table[0]) {
+    for (int i = 0; i < TABLE_PRIME / 2; i++) digest = digest * 1000003 + r->table[i];
+    memset(r->table, 0, sizeof r->table);
+  }
+  bernmm_free(r->bytes);
+  bernmm_free(r->text);
+  r->bytes = NULL, r->text = NULL, r->streamed = 0, r->residue = 0;
+  return digest;
+}
+
+static inline int answers_rightly(const entry *e, results *r, size n, const bernmm_options *options) {
+  int status = e->call(r, n, options);
+  return take_digest(r) == e->digests[n] && status == BERNMM_OK;
+}
+
+/* Makes the next shard do its work again. */
+static inline void empty_folder(const char *path) {
+  DIR *folder = opendir(path);
+  for (struct dirent *file; (file = readdir(folder));) unlinkat(dirfd(folder), file->d_name, 0);
+  closedir(folder);
+}
+
+static inline void begin_entries(void) {
+  bernmm_options options = with_threads(1);
+  results *r = new_results();
+  CHECK((discarded = fopen("/dev/null", "w")));
+  for (size n = TINY; n <= LONG; n++) {
+    CHECK(mkdtemp(strcpy(shard_folders[n], "/tmp/bernmm-test-XXXXXX")));
+    mpq_init(claims[n]);
+    CHECK(bernmm_bk(claims[n], indices[n], 0) == BERNMM_OK);
+    for (entry *e = entries; e < entries + ENTRY_COUNT; e++) {
+      double start = now();
+      CHECK(e->call(r, n, &options) == BERNMM_OK);
+      e->seconds[n] = now() - start;
+      e->digests[n] = take_digest(r);
+    }
+  }
+  free(r);
+}
+
+static inline void end_entries(void) {
+  for (size n = TINY; n <= LONG; n++) empty_folder(shard_folders[n]), rmdir(shard_folders[n]);
+}
+
+#endif
