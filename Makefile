@@ -42,17 +42,18 @@ endif
 
 HEADERS := $(wildcard include/*.h include/bernmm/*.h)
 LIBRARY := $(RELEASE)/libbernmm.so.$(SOVERSION)
+ARCHIVE := $(RELEASE)/sealed/libbernmm.a
 COMPILE_C = $(CC) $(WARNINGS) -Iinclude $(GMP_CFLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)
 COMPILE_CXX = $(CXX) $(WARNINGS) -Iinclude $(GMP_CFLAGS) $(CPPFLAGS) $(CXXFLAGS) $(LDFLAGS)
 STATIC_LIBS := -lpthread -lm -ldl
 BESIDE_LIBRARY = -L$(RELEASE) -lbernmm -Wl,-rpath,'$$ORIGIN'
 
-.PHONY: all library pari run header clean
+.PHONY: all library archive pari run header clean
 .DELETE_ON_ERROR:
 
 all: library $(RELEASE)/libbernmm-compat.so $(if $(HAS_PARI),pari)
 
-library: $(LIBRARY)
+library: $(LIBRARY) archive
 
 # Its name records the kind of GMP, so that a change of kind builds again.
 $(RELEASE)/gmp-$(GMP).stamp: Cargo.toml Cargo.lock $(shell find build src -name '*.rs')
@@ -64,6 +65,14 @@ endif
 	@scripts/need '$(firstword $(CC))=gcc'
 	@$(CARGO) build --release $(FEATURES)
 	@rm -f $(RELEASE)/gmp-*.stamp && touch $@ $(RELEASE)/libbernmm.so
+
+# Every `cargo build` puts its own archive back, so the sealed one has a second home.
+archive: $(ARCHIVE)
+	@cmp -s $< $(RELEASE)/libbernmm.a || { rm -f $(RELEASE)/libbernmm.a && cp $< $(RELEASE)/libbernmm.a; }
+
+$(ARCHIVE): $(RELEASE)/gmp-$(GMP).stamp scripts/seal-archive packaging/symbols.txt
+	@mkdir -p $(@D)
+	scripts/seal-archive $(RELEASE)/deps/libbernmm.a $@ packaging/symbols.txt
 
 $(LIBRARY): $(RELEASE)/gmp-$(GMP).stamp
 	@ln -sf libbernmm.so $@

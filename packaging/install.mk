@@ -14,7 +14,7 @@ install: all
 	install -D -m 755 $(RELEASE)/libbernmm.so '$(DESTDIR)$(LIBDIR)/libbernmm.so.$(VERSION)'
 	ln -sf libbernmm.so.$(VERSION) '$(DESTDIR)$(LIBDIR)/libbernmm.so.$(SOVERSION)'
 	ln -sf libbernmm.so.$(SOVERSION) '$(DESTDIR)$(LIBDIR)/libbernmm.so'
-	install -m 644 $(RELEASE)/libbernmm.a '$(DESTDIR)$(LIBDIR)'
+	install -m 644 $(ARCHIVE) '$(DESTDIR)$(LIBDIR)'
 	install -m 755 $(RELEASE)/libbernmm-compat.so '$(DESTDIR)$(LIBDIR)'
 	install -D -m 644 -t '$(DESTDIR)$(INCLUDEDIR)' include/bernmm.h
 	install -D -m 644 -t '$(DESTDIR)$(INCLUDEDIR)/bernmm' include/bernmm/*.h

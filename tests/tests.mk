@@ -20,11 +20,12 @@ test-rust: library
 	$(CARGO) test $(FEATURES)
 	for set in $(NARROWER_SETS); do BERNMM_KERNEL=$$set $(CARGO) test $(FEATURES) --lib --test api --test checkpoint -- $(EVERY_SET:%=--skip %) || exit; done
 
-test-c: all $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/unload $(BUILD)/compat $(EXAMPLES)
+test-c: all $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/unload $(BUILD)/compat $(EXAMPLES)
 	$(COMPILE_C) -std=c99 -pedantic -fsyntax-only -x c include/bernmm.h
 	$(COMPILE_CXX) -std=c++98 -pedantic -fsyntax-only -x c++ $(HEADERS)
 	nm -D --defined-only $(LIBRARY) | awk '{ print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
-	for program in $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/compat; do $$program || exit; done
+	nm -g --defined-only $(RELEASE)/libbernmm.a | awk 'NF == 3 { print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
+	for program in $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/compat; do $$program || exit; done
 	for set in $(NARROWER_SETS); do for program in values-shared guest-static; do BERNMM_KERNEL=$$set $(BUILD)/$$program || exit; done; done
 	$(BUILD)/unload $(LIBRARY)
 	for program in $(EXAMPLES); do $$program || exit; done | diff examples-c/expected.txt -
@@ -36,8 +37,13 @@ test-valgrind: $(HARNESSES:%=$(BUILD)/%-shared)
 $(BUILD)/%-shared: c-tests/%.c $(wildcard c-tests/*.h) $(HEADERS) $(LIBRARY) | $(BUILD)
 	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(LINK_SHARED) $(STATIC_LIBS)
 
-$(BUILD)/%-static: c-tests/%.c c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BUILD)
-	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(RELEASE)/libbernmm.a $(GMP_LIBS) $(STATIC_LIBS)
+$(BUILD)/%-static: c-tests/%.c c-tests/harness.h $(HEADERS) $(ARCHIVE) | $(BUILD)
+	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(ARCHIVE) $(GMP_LIBS) $(STATIC_LIBS)
+
+# The neighbour brings Rust's sqrt too, so libm comes before it.
+$(BUILD)/archive: c-tests/archive.c c-tests/neighbour.rs c-tests/harness.h $(HEADERS) $(ARCHIVE) | $(BUILD)
+	rustc -O --crate-type staticlib c-tests/neighbour.rs -o $(BUILD)/libneighbour.a
+	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ -Wl,--whole-archive $(ARCHIVE) -Wl,--no-whole-archive -lm $(BUILD)/libneighbour.a $(GMP_LIBS) $(STATIC_LIBS)
 
 $(BUILD)/unload: c-tests/unload.c c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BUILD)
 	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(GMP_LIBS) $(STATIC_LIBS)
