@@ -7,6 +7,7 @@ if [ $# -lt 4 ] || ! [[ $2 =~ ^[1-9][0-9]*$ ]]; then
     cat >&2 <<'USAGE'
 usage: submit.sh K SHARDS DIRECTORY OUTPUT [SBATCH_OPTION...]
 DIRECTORY holds the checkpoint and the logs, and every node must see it.
+The options go to both jobs, but --array and --dependency only to the shards.
 $BERNMM names the command. $FINAL_OPTIONS are further sbatch options for the last job.
 USAGE
     exit 2
@@ -31,6 +32,15 @@ script() {
 array=$(script --shard auto | sbatch --parsable --job-name=bernmm-shard --array="0-$((shards - 1))" \
     --output="$directory/shard-%a.log" "$@")
 # The last job computes what a failed shard left out, so it runs however they end.
-final=$(script --output "$output" | sbatch --parsable --job-name=bernmm-final \
-    --dependency="afterany:${array%%;*}" --output="$directory/final.log" "$@" "${final_options[@]}")
+dependency="afterany:${array%%;*}"
+for i in "${!final_options[@]}"; do
+    case ${final_options[i]} in
+        --dep*=*) dependency+=",${final_options[i]#*=}" ;;
+        -d | --dep*) dependency+=",${final_options[i + 1]:-}" ;;
+        -d*) dependency+=",${final_options[i]#-d}" ;;
+    esac
+done
+# The last of each option holds, over SBATCH_ variables too, and an empty array is none.
+final=$(script --output "$output" | sbatch --parsable --job-name=bernmm-final --output="$directory/final.log" \
+    "$@" "${final_options[@]}" --array= --dependency="$dependency")
 echo "${array%%;*} ${final%%;*}"

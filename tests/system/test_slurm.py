@@ -1,9 +1,11 @@
 """hosts/slurm/submit.sh on a private one-node Slurm, on loopback. The daemons need root."""
 
 import os
+import re
 import socket
 import subprocess
 
+import pexpect
 import pytest
 
 from tools import BERNMM, ENVIRONMENT, ROOT, run, units, wait_until
@@ -37,7 +39,7 @@ def slurm(tmp_path_factory):
         SelectTypeParameters=CR_CPU
         SlurmdParameters=config_overrides
         ReturnToService=2
-        NodeName={host} NodeAddr=127.0.0.1 CPUs=2
+        NodeName={host} NodeAddr=127.0.0.1 CPUs=4
         PartitionName=all Nodes=ALL Default=YES State=UP
     """)
     variables = {"SLURM_CONF": str(home / "slurm.conf"), "PATH": os.environ["PATH"] + ":/usr/sbin"}
@@ -64,7 +66,7 @@ def test_an_array_and_its_final_job(slurm, tmp_path):
     work, output = tmp_path / "work folder", tmp_path / "b.txt"
     jobs = run(ROOT / "hosts/slurm/submit.sh", "2e5", 4, work, output, "--time=5", BERNMM=BERNMM, **slurm)
     assert len(jobs.split()) == 2
-    wait_until(lambda: not run("squeue", "--noheader", **slurm), 180)
+    drain(slurm)
     assert run(BERNMM, "2e5", "--verify", output).startswith("right")
     # The shards left nothing for the final job to compute.
     last_shard = max(log.stat().st_mtime for log in work.glob("shard-*.log"))
@@ -77,3 +79,64 @@ def test_the_tasks_of_srun(slurm, tmp_path):
     saved = units(tmp_path)
     run(*command)
     assert units(tmp_path) == saved
+
+
+def drain(slurm):
+    wait_until(lambda: not run("squeue", "--noheader", **slurm), 180)
+
+
+def shard_script(folder):
+    script = folder / "shard.sh"
+    script.write_text(f"#!/bin/sh\n{BERNMM} 1e5 --checkpoint {folder}/work --shard auto 2>> {folder}/said\n")
+    script.chmod(0o755)
+    return script
+
+
+def shares_that_did_all_the_work(folder):
+    saved = units(folder / "work")
+    run(BERNMM, "1e5", "--checkpoint", folder / "work")
+    assert units(folder / "work") == saved
+    return sorted(re.findall(r"taking share (\d+/\d+), as ", (folder / "said").read_text()))
+
+
+def test_a_batch_script_with_several_tasks_is_one_process(slurm, tmp_path):
+    run("sbatch", "--wait", "--ntasks=4", shard_script(tmp_path), cwd=tmp_path, **slurm)
+    assert shares_that_did_all_the_work(tmp_path) == ["0/1"]
+
+
+def test_an_array_from_inside_an_interactive_step(slurm, tmp_path):
+    script = shard_script(tmp_path)
+    options = {"cwd": tmp_path, "env": ENVIRONMENT | slurm, "encoding": "utf-8", "timeout": 60}
+    with pexpect.spawn("env srun -n4 --pty bash --norc", **options) as shell:
+        shell.sendline(f"{script}; echo status $?; sbatch --array=0-2 {script}; exit")
+        shell.expect_exact("status 2")
+        shell.expect_exact("Submitted batch job")
+        shell.expect(pexpect.EOF)
+    drain(slurm)
+    assert "Give --shard I/N" in (tmp_path / "said").read_text()
+    assert shares_that_did_all_the_work(tmp_path) == ["0/3", "1/3", "2/3"]
+
+
+def test_a_plain_job_from_inside_an_array(slurm, tmp_path):
+    submit = f"[ $SLURM_ARRAY_TASK_ID = 0 ] || sbatch {shard_script(tmp_path)}"
+    run("sbatch", "--array=0-1", "--wrap", submit, cwd=tmp_path, **slurm)
+    drain(slurm)
+    assert shares_that_did_all_the_work(tmp_path) == ["0/1"]
+
+
+def test_steps_inside_an_array(slurm, tmp_path):
+    run("sbatch", "--array=1-2", "-n2", "--wrap", f"srun {shard_script(tmp_path)}", cwd=tmp_path, **slurm)
+    drain(slurm)
+    assert shares_that_did_all_the_work(tmp_path) == ["0/4", "1/4", "2/4", "3/4"]
+
+
+def test_the_last_job_is_no_array_and_waits_for_the_shards(slurm, tmp_path):
+    first, second = (run("sbatch", "--parsable", "-H", "--wrap=true", cwd=tmp_path, **slurm).strip() for _ in "12")
+    command = [ROOT / "hosts/slurm/submit.sh", "1e5", 4, tmp_path / "work", tmp_path / "b.txt"]
+    command += ["--array=0-3%2", f"--dependency=afterok:{first}"]
+    array, final = run(*command, BERNMM=BERNMM, FINAL_OPTIONS=f"-d afterok:{second}", **slurm).split()
+    listing = run("squeue", "--noheader", "--array", "--format=%i %E", f"--jobs={final}", **slurm)
+    assert listing == f"{final} afterany:{array}_*(unfulfilled),afterok:{second}(unfulfilled)\n"
+    run("scontrol", "release", f"{first},{second}", **slurm)
+    drain(slurm)
+    assert run(BERNMM, "1e5", "--verify", tmp_path / "b.txt").startswith("right")
