@@ -69,7 +69,7 @@ fn whole_calls() {
     });
     measure("denominator", 9.0, |options| bernmm::denominator(897_612_484_786_617_600, options));
     measure("mod p, p near 2^44", 3.0, |options| bernmm::bernoulli_mod(1 << 40, (1 << 44) - 17, options));
-    measure("mod p where 2^k = 1", 3.0, |options| bernmm::bernoulli_mod(31 << 40, (1 << 31) - 1, options));
+    measure("mod p where 2^k = 1", 3.0, |options| bernmm::bernoulli_mod(93 << 40, (1 << 31) - 1, options));
     for (p, s, name, seconds) in [(7, 50_000, "7^50000", 60.0), ((1 << 44) - 17, 2, "p^2, p near 2^44", 9.0)]
     {
         measure(&format!("mod {name}"), seconds, |options| {

@@ -55,7 +55,7 @@ fn failures_name_their_cause_and_print_no_result() {
         ("10 --checkpoint c --shard 2/2", 2, "count from 0"),
         ("1e8 --output missing/file", 2, "cannot write missing/file"),
         ("1e8 --output .", 2, "cannot write ."),
-        ("1e8 --checkpoint /dev/null/c", 1, "/dev/null/c"),
+        ("1e8 --checkpoint /dev/null/c", 2, "/dev/null/c"),
         ("1000 >/dev/full", 1, "No space left"),
     ] {
         let (found, out, error) = run(directory.path(), &format!("bernmm {arguments}"));
@@ -70,6 +70,39 @@ fn a_small_address_space_means_fewer_threads_or_a_clear_refusal() {
     assert_eq!(run(directory.path(), "ulimit -v 150000; bernmm 2e5 -t 8 | bernmm 2e5 --verify -").0, 0);
     let (status, _, error) = run(directory.path(), "ulimit -v 150000; bernmm 1e7");
     assert!(status == 1 && error.contains("more memory"), "{error}");
+}
+
+#[test]
+fn the_memory_check_is_the_estimate_of_the_recorded_plan() {
+    let directory = tempdir().unwrap();
+    let figure = |arguments: &str, name: &str| {
+        let text = run(directory.path(), &format!("bernmm 4e6 -t 1 --estimate -f json {arguments}")).1;
+        serde_json::from_str::<serde_json::Value>(&text).unwrap()[name].as_u64().unwrap()
+    };
+    assert_eq!(
+        run(directory.path(), "bernmm 4e6 --algorithm multimodular --checkpoint c --shard 9999/10000").0,
+        0
+    );
+    let (whole, shard) = (figure("--checkpoint c", "bytes"), figure("--checkpoint c", "shard_bytes"));
+    assert!(whole > figure("", "bytes") / 4 * 5 && shard < whole / 4);
+    for (arguments, bytes) in [("", whole), ("--shard 0/1", shard)] {
+        let line = format!("ulimit -d {}; bernmm 4e6 -t 1 --checkpoint c {arguments}", bytes / 1024);
+        let (status, _, error) = run(directory.path(), &line);
+        assert!(status == 1 && error.contains(&format!("needs up to {bytes} bytes")), "{error}");
+    }
+    let line = format!("ulimit -d {}; bernmm 4e6 -t 1 --checkpoint c", whole / 2048);
+    assert_eq!(run(directory.path(), &format!("{line} --shard 0/10000")).0, 0);
+    assert!(run(directory.path(), &format!("{line} --estimate")).1.contains("too little memory"));
+    assert!(figure("--checkpoint unborn", "bytes") > 0 && !directory.path().join("unborn").exists());
+}
+
+#[test]
+fn a_shard_says_which_share_it_took_and_why() {
+    let directory = tempdir().unwrap();
+    let line = "SLURM_PROCID=0 SLURM_NTASKS=4 bernmm 1e4 --checkpoint c --shard auto && ls c > before &&
+        bernmm 1e4 --checkpoint c > /dev/null && ls c | cmp - before";
+    let (status, _, error) = run(directory.path(), line);
+    assert!(status == 0 && error.contains("share 0/1, as the only process"), "{error}");
 }
 
 #[test]

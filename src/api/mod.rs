@@ -140,13 +140,24 @@ pub fn instruction_set() -> &'static str {
 }
 
 /// The size of B_k, and the memory and time that [`bernoulli`] would take on this machine.
-/// It runs trials for up to a second.
+/// It runs trials for up to a second. With a checkpoint, which it only reads, they are those of the work that is left.
 pub fn estimate(k: u64, options: &Options<'_>) -> Result<Estimate, Error> {
     exact::check_index(k)?;
     if exact::trivial(k).is_some() {
-        return Ok(Estimate { digits: 1, bytes: 0, seconds: 0.0, threads: 1 });
+        return Ok(Estimate {
+            digits: 1,
+            bytes: 0,
+            shard_bytes: 0,
+            available_bytes: crate::sys::limits::memory(),
+            seconds: 0.0,
+            threads: 1,
+        });
     }
-    let algorithm = options.algorithm;
+    let (algorithm, checkpoint) = (options.algorithm, options.checkpoint.clone());
     let threads = job::shielded(|| job::thread_count(options, exact_nanos(k, algorithm)));
-    job::run(options, || 0.0, move || exact::estimate::estimate(k, algorithm, threads, job::cores()))
+    job::run(
+        options,
+        || 0.0,
+        move || exact::estimate::estimate(k, algorithm, checkpoint.as_deref(), threads, job::cores()),
+    )
 }

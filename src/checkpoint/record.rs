@@ -5,11 +5,16 @@ use crc32fast::Hasher;
 use std::io::{self, Read, Write};
 
 const MAGIC: u64 = u64::from_le_bytes(*b"bernmmCP");
-const VERSION: u64 = 1;
 const HEADER_WORDS: usize = 7;
 
 /// Words in one system call.
 const BUFFER_WORDS: usize = 1 << 13;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Format {
+    One = 1,
+    Two = 2,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -20,6 +25,7 @@ pub enum Kind {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Header {
+    pub format: Format,
     pub kind: u64,
     pub k: u64,
     pub plan_id: u64,
@@ -35,65 +41,79 @@ pub enum Reading {
         is_whole: bool,
     },
     Damaged,
+    /// It does not begin as a record, or as what is left of one.
+    Foreign,
 }
 
 fn to_bytes(words: &[u64]) -> Vec<u8> {
     words.iter().flat_map(|word| word.to_le_bytes()).collect()
 }
 
+fn to_words(bytes: &[u8]) -> Vec<u64> {
+    bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect()
+}
+
 pub fn checksum(words: &[u64]) -> u64 {
     crc32fast::hash(&to_bytes(words)).into()
 }
 
-pub fn write(out: &mut impl Write, header: Header, words: &[u64]) -> io::Result<()> {
-    let head = [MAGIC, VERSION, header.kind, header.k, header.plan_id, header.index, words.len() as u64];
-    let mut hasher = Hasher::new();
-    for bytes in [&head[..]].into_iter().chain(words.chunks(BUFFER_WORDS)).map(to_bytes) {
-        hasher.update(&bytes);
-        out.write_all(&bytes)?;
+/// Writes a record whose payload is all of `parts`.
+pub fn write(out: &mut impl Write, header: Header, parts: &[&[u64]]) -> io::Result<()> {
+    let (Header { format, kind, k, plan_id, index }, len) =
+        (header, parts.iter().map(|part| part.len() as u64).sum());
+    let (mut hasher, mut buffer) =
+        (Hasher::new(), to_bytes(&[MAGIC, format as u64, kind, k, plan_id, index, len]));
+    for piece in parts.iter().flat_map(|part| part.chunks(BUFFER_WORDS / 2)) {
+        if buffer.len() + 8 * piece.len() >= 8 * BUFFER_WORDS {
+            hasher.update(&buffer);
+            out.write_all(&buffer)?;
+            buffer.clear();
+        }
+        buffer.reserve_exact(8 * piece.len() + 8);
+        buffer.extend(piece.iter().flat_map(|word| word.to_le_bytes()));
     }
-    out.write_all(&u64::from(hasher.finalize()).to_le_bytes())
+    hasher.update(&buffer);
+    buffer.extend(u64::from(hasher.finalize()).to_le_bytes());
+    out.write_all(&buffer)
 }
 
-/// Reads a file of `bytes` bytes. It keeps no more than `max_words`, whatever the file claims.
+/// Reads and checks a file of `bytes` bytes, and keeps at most the first `max_words` of its payload.
 pub fn read(input: &mut impl Read, bytes: u64, max_words: usize) -> io::Result<Reading> {
-    let mut hasher = Hasher::new();
-    let mut left = (bytes / 8) as usize;
-    let mut take = |count: usize, hasher: &mut Hasher| -> io::Result<Vec<u64>> {
-        let mut buffer = vec![0; 8 * count.min(left)];
-        left -= buffer.len() / 8;
+    let (mut hasher, mut left) = (Hasher::new(), bytes as usize);
+    let mut take = |count: usize, hasher: &mut Hasher| -> io::Result<Vec<u8>> {
+        let mut buffer = vec![0; left.min(8 * count)];
+        left -= buffer.len();
         input.read_exact(&mut buffer)?;
         hasher.update(&buffer);
-        Ok(buffer.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect())
+        Ok(buffer)
     };
-    let (version, header, len) = match take(HEADER_WORDS, &mut hasher)?[..] {
-        [MAGIC, version, kind, k, plan_id, index, len] => (version, Header { kind, k, plan_id, index }, len),
-        [MAGIC, version, ..] if version != VERSION => {
-            return Ok(Reading::OtherVersion { version, is_whole: false });
+    let head = take(HEADER_WORDS, &mut hasher)?;
+    let (version, [kind, k, plan_id, index], len) = match to_words(&head)[..] {
+        [MAGIC, version, kind, k, plan_id, index, len] => (version, [kind, k, plan_id, index], len),
+        [MAGIC, version @ (3..), ..] => return Ok(Reading::OtherVersion { version, is_whole: false }),
+        // A power cut may leave zeros.
+        _ if head.iter().zip(MAGIC.to_le_bytes()).all(|(&byte, own)| byte == own || byte == 0) => {
+            return Ok(Reading::Damaged);
         }
-        _ => return Ok(Reading::Damaged),
+        _ => return Ok(Reading::Foreign),
     };
     let mut words = Vec::new();
     let mut is_whole =
         bytes.is_multiple_of(8) && (bytes / 8).checked_sub(HEADER_WORDS as u64 + 1) == Some(len);
     if is_whole {
         let len = len as usize;
-        // A record that is too long is still checked, to tell other work from damage.
-        let keeps = len <= max_words;
-        task::reserve(&mut words, if keeps { len } else { 0 });
+        task::reserve(&mut words, len.min(max_words));
         for start in (0..len).step_by(BUFFER_WORDS) {
             task::poll();
-            let piece = take(BUFFER_WORDS.min(len - start), &mut hasher)?;
-            words.extend(piece.into_iter().filter(|_| keeps));
+            let piece = to_words(&take(BUFFER_WORDS.min(len - start), &mut hasher)?);
+            words.extend(piece.into_iter().take(max_words.saturating_sub(start)));
         }
-        is_whole = take(1, &mut Hasher::new())? == [u64::from(hasher.finalize())];
+        is_whole = to_words(&take(1, &mut Hasher::new())?) == [u64::from(hasher.finalize())];
     }
-    Ok(match (version, is_whole) {
-        (VERSION, true) if words.len() as u64 == len => Reading::Whole(header, words),
-        // The header tells whose it is, and no unit has this index.
-        (VERSION, true) => Reading::Whole(Header { index: u64::MAX, ..header }, words),
-        (VERSION, false) => Reading::Damaged,
-        _ => Reading::OtherVersion { version, is_whole },
+    Ok(match [Format::One, Format::Two].into_iter().find(|&format| format as u64 == version) {
+        Some(format) if is_whole => Reading::Whole(Header { format, kind, k, plan_id, index }, words),
+        None if version != 0 => Reading::OtherVersion { version, is_whole },
+        _ => Reading::Damaged,
     })
 }
 
@@ -109,10 +129,16 @@ mod tests {
     fn records_round_trip_and_no_damage_passes() {
         let mut rng = fastrand::Rng::with_seed(13);
         for len in [0, 1, 5, BUFFER_WORDS, BUFFER_WORDS + 1] {
-            let header = Header { kind: 1, k: rng.u64(..), plan_id: rng.u64(..), index: rng.u64(..) };
+            let header = Header {
+                format: Format::Two,
+                kind: 1,
+                k: rng.u64(..),
+                plan_id: rng.u64(..),
+                index: rng.u64(..),
+            };
             let words: Vec<u64> = (0..len).map(|_| rng.u64(..)).collect();
             let mut bytes = Vec::new();
-            write(&mut bytes, header, &words).unwrap();
+            write(&mut bytes, header, &[&words[..len / 3], &words[len / 3..]]).unwrap();
             assert_eq!(parse(&bytes), Reading::Whole(header, words));
             for _ in 0..400 {
                 let mut damaged = bytes.clone();
@@ -125,7 +151,7 @@ mod tests {
                 }
                 assert!(matches!(
                     parse(&damaged),
-                    Reading::Damaged | Reading::OtherVersion { is_whole: false, .. }
+                    Reading::Damaged | Reading::Foreign | Reading::OtherVersion { is_whole: false, .. }
                 ));
             }
         }

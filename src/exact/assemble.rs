@@ -13,7 +13,7 @@ use crate::zeta;
 /// R + M round((A - R)/M). The job fails unless the rounding is as slight as the proof says.
 pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts) -> Nat {
     let Parts { primes, mut residues, deficit, power, factorial } = parts;
-    let (n, nanos) = (plan.limbs + 1, plan.times().assembly);
+    let (n, nanos) = (plan.limbs + 1, plan.split().times().assembly);
     // Long products are parallel within, and several at once would only take more memory.
     let parallel = (PARALLEL_LIMBS..1 << 15).contains(&n);
     let fraction = move || {

@@ -1,11 +1,9 @@
-//! The cost model: modelled nanoseconds and bytes, and the split that they favour.
+//! The cost model: modelled nanoseconds, and the split that they favour.
 //!
 //! Nothing is timed at run time, so a plan is reproducible. `cargo bench --bench profile`
 //! prints each modelled time beside the measured one.
 
 use crate::isa::Costs;
-use crate::numbers::bigint::scratch_bytes;
-use crate::sys::thread::STACK_BYTES;
 use crate::types::Algorithm;
 use crate::zeta;
 use std::f64::consts::{LN_2, LOG2_E};
@@ -116,20 +114,6 @@ impl Split {
             _ => share / 4.0,
         };
         ((threads as f64 * share).round() as usize).clamp(1, threads)
-    }
-
-    /// An upper bound on the peak memory.
-    pub fn bytes(&self, threads: usize, zeta_lanes: usize) -> u64 {
-        let (zeta, modular) = (self.zeta_bits / 8.0, self.modular_bits / 8.0);
-        let scratch = |bytes: f64| 1.3 * scratch_bytes((bytes / 4.0) as usize + 8) as f64;
-        // Only one lane sums the series for pi. The others' factors are shorter, the more lanes there are.
-        let others = (zeta_lanes - 1) as f64 * (5.0 * zeta + scratch(zeta)) * 0.8;
-        let computing = 12.0 * zeta + scratch(zeta) + others + 7.0 * modular;
-        let combining = 3.0 * zeta + (20.0 + threads.min(32) as f64) * modular + 2.0 * scratch(modular);
-        let fixed = (3 << 20) + if threads > 1 { threads * STACK_BYTES } else { 0 };
-        // The allocator keeps some of the blocks that are freed, though none of the largest.
-        let retained = (8.0 * zeta + 8.0 * modular).min(2e8);
-        (computing.max(combining) + retained) as u64 + fixed as u64
     }
 }
 

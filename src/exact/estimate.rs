@@ -1,14 +1,18 @@
 //! What a computation will take on this machine.
 
 use super::cost::Split;
-use super::denominator;
+use super::memory::{self, Work};
+use super::{denominator, survey};
+use crate::checkpoint::Kind;
 use crate::isa::Costs;
 use crate::numbers::bigint::product_window;
 use crate::numbers::primes::is_prime;
+use crate::sys::limits;
 use crate::types::{Algorithm, Estimate};
 use crate::{modp, task, zeta};
 use std::hash::{BuildHasher, RandomState};
 use std::hint::black_box;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 /// How long each of the two trials runs.
@@ -16,10 +20,22 @@ const TRIAL: Duration = Duration::from_millis(300);
 const LEAST_STEPS: usize = 3;
 
 /// Scales the cost model by short trials of the kernel and of the multiplication.
-pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> Estimate {
+pub fn estimate(
+    k: u64,
+    algorithm: Algorithm,
+    checkpoint: Option<&Path>,
+    threads: usize,
+    cores: usize,
+) -> Estimate {
     let costs = Costs::current();
-    let split = Split::choose(k, algorithm, costs);
-    let times = split.times();
+    let (saved, split) = survey(k, algorithm, checkpoint);
+    let [bytes, shard_bytes] =
+        [Work::Whole, Work::Shard].map(|work| memory::needs(&split, work, threads).bytes);
+    let mut times = Split { costs, ..split }.times();
+    if let Some(saved) = saved {
+        times.residues *= saved.share_left(Kind::Residues, saved.plan.residue_units());
+        times.euler *= saved.share_left(Kind::Euler, saved.plan.euler_units());
+    }
     let trial = TRIAL.min(Duration::from_nanos(times.total() as u64 / 4));
 
     let mut primes = (((0.7 * split.prime_bound()) as u64).max(5)..)
@@ -28,7 +44,7 @@ pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> E
         // The method depends on the prime, so a step takes enough of them for a fair mean.
         let (batch, mut residues) = ([(); 8].map(|()| primes.next().expect("primes do not end")), [0; 8]);
         modp::residues(k, &batch, black_box(&mut residues));
-        batch.iter().map(|&p| costs.prime + p as f64 / 2.0 * costs.term_nanos(k, p as f64)).sum()
+        batch.iter().map(|&p| costs.batched_residue_nanos(k, p as f64)).sum()
     });
     // Several lengths even out the steps in the transform's time.
     let typical = (k as f64 / 25.0 + 2.0).min(200_000.0);
@@ -45,9 +61,15 @@ pub fn estimate(k: u64, algorithm: Algorithm, threads: usize, cores: usize) -> E
     });
 
     let nanos = kernel * times.residues + multiplication * (times.total() - times.residues);
-    let bytes = split.bytes(threads, split.zeta_lanes(threads));
     let threads = threads.min(cores);
-    Estimate { digits: numerator_digits(k), bytes, seconds: nanos / 1e9 / threads as f64, threads }
+    Estimate {
+        digits: numerator_digits(k),
+        bytes,
+        shard_bytes,
+        available_bytes: limits::memory(),
+        seconds: nanos / 1e9 / threads as f64,
+        threads,
+    }
 }
 
 /// The ratio of measured to modelled time. `step` returns its own modelled nanoseconds. The

@@ -5,6 +5,7 @@ pub mod check;
 pub mod cost;
 mod denominator;
 pub mod estimate;
+mod memory;
 mod plan;
 pub mod range;
 pub mod residue;
@@ -21,6 +22,8 @@ use crate::numbers::ratio::Ratio;
 use crate::task;
 use crate::types::{Algorithm, Error, Phase};
 use crate::zeta::small;
+use cost::Split;
+use memory::Work;
 use plan::Plan;
 use saved::Saved;
 use std::path::Path;
@@ -69,14 +72,23 @@ pub fn bernoulli(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>) -> Rat
         return with_small_value(k, ratio).unwrap_or_else(|error| task::fail(error));
     }
     let denominator = denominator(k);
-    let (plan, saved, zeta_lanes) = prepare(k, &denominator, algorithm, checkpoint);
+    let (plan, saved, zeta_lanes) = prepare(k, &denominator, algorithm, checkpoint, Work::Whole);
     finish(&plan, denominator, saved.as_ref(), zeta_lanes)
 }
 
 /// Saves share `index` of `count` of the units of B_k.
 pub fn shard(k: u64, algorithm: Algorithm, checkpoint: &Path, index: usize, count: usize) {
-    let (plan, saved, zeta_lanes) = prepare(k, &denominator(k), algorithm, Some(checkpoint));
+    let (plan, saved, zeta_lanes) = prepare(k, &denominator(k), algorithm, Some(checkpoint), Work::Shard);
     units::run_share(&plan, &saved.expect("a directory was given"), zeta_lanes, index, count);
+}
+
+/// The work that has begun, if any, and the split by which the rest will run.
+fn survey(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>) -> (Option<Saved>, Split) {
+    let saved = checkpoint.and_then(|path| Saved::find(path, k));
+    // Machines that share a directory must agree on the plan, whatever their CPUs.
+    let costs = if checkpoint.is_some() { Costs::SHARED } else { Costs::current() };
+    let split = saved.as_ref().map_or_else(|| Split::choose(k, algorithm, costs), |saved| saved.plan.split());
+    (saved, split)
 }
 
 /// The plan, the checkpoint, and the number of threads that may work on the zeta side at once.
@@ -85,26 +97,29 @@ fn prepare(
     denominator: &Nat,
     algorithm: Algorithm,
     checkpoint: Option<&Path>,
+    work: Work,
 ) -> (Plan, Option<Saved>, usize) {
-    // Machines that share a directory must agree on the plan, whatever their CPUs.
-    let split = cost::Split::choose(
-        k,
-        algorithm,
-        if checkpoint.is_some() { Costs::SHARED } else { Costs::current() },
-    );
-    let threads = task::threads();
-    job::require_memory(split.bytes(threads, 1));
-    let zeta_lanes =
-        (2..=split.zeta_lanes(threads)).rfind(|&lanes| job::fits_memory(split.bytes(threads, lanes)));
-    let fresh = || Plan::new(&split, denominator);
-    let (plan, saved) = match checkpoint {
-        Some(directory) => {
-            let (plan, saved) = Saved::open(directory, k, fresh);
-            (plan, Some(saved))
-        }
-        None => (fresh(), None),
+    let admit = |split: &Split| {
+        let needs = memory::needs(split, work, task::threads());
+        job::require_memory(needs.bytes);
+        needs.zeta_lanes
     };
-    (plan, saved, zeta_lanes.unwrap_or(1))
+    let (saved, split) = survey(k, algorithm, checkpoint);
+    let mut zeta_lanes = admit(&split);
+    let saved = match (saved, checkpoint) {
+        (Some(saved), _) => saved,
+        (None, None) => return (Plan::new(&split, denominator), None, zeta_lanes),
+        (None, Some(path)) => {
+            let plan = Plan::new(&split, denominator);
+            let saved = Saved::create(path, &plan);
+            if saved.plan != plan {
+                zeta_lanes = admit(&saved.plan.split());
+            }
+            saved
+        }
+    };
+    saved.directory.mend();
+    (saved.plan.clone(), Some(saved), zeta_lanes)
 }
 
 fn finish(plan: &Plan, denominator: Nat, saved: Option<&Saved>, zeta_lanes: usize) -> Ratio {

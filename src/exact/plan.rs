@@ -42,6 +42,8 @@ pub struct Plan {
     pub k: u64,
     /// Limbs after the point on the zeta side.
     pub limbs: usize,
+    /// The rule for the residue cuts. A checkpoint of format 1 has only the cuts.
+    pub spacing: Option<Spacing>,
     /// Residue unit i covers the primes from cut i to before cut i + 1, but those of the denominator.
     pub residue_cuts: Vec<u64>,
     /// Likewise for the factors of the Euler product.
@@ -66,10 +68,12 @@ impl Plan {
         let (bound, modular_bits) = prime_bound(k, wanted);
         let zeta_bits = bits.saturating_sub(modular_bits) + overlap_bits(k);
         let limbs = zeta::working_limbs(k, zeta_bits);
+        let spacing = Spacing::new(k, bound, split.costs);
         Self {
             k,
             limbs,
-            residue_cuts: residue_cuts(k, bound, split.costs),
+            spacing: Some(spacing),
+            residue_cuts: spacing.cuts(),
             euler_cuts: euler_cuts(k, zeta::cutoff(k, zeta_bits), limbs, split.costs),
         }
     }
@@ -97,42 +101,27 @@ impl Plan {
         primes::between(self.euler_cuts[unit]..self.euler_cuts[unit + 1])
     }
 
-    /// The modelled times of this plan on this CPU.
-    pub fn times(&self) -> cost::Times {
+    /// The split of this plan, with the costs of this CPU.
+    pub fn split(&self) -> Split {
         let zeta_bits = 64.0 * self.limbs.saturating_sub(2) as f64;
         let modular_bits = (self.prime_bound() - FIRST_PRIME) as f64 * std::f64::consts::LOG2_E;
         Split { k: self.k, algorithm: Algorithm::Auto, costs: Costs::current(), modular_bits, zeta_bits }
-            .times()
     }
 
-    /// The plan as words for a checkpoint.
-    pub fn encode(&self) -> Vec<u64> {
-        [&[self.limbs as u64, self.residue_cuts.len() as u64], &self.residue_cuts[..], &self.euler_cuts[..]]
-            .concat()
-    }
-
-    /// The reverse of [`Plan::encode`]. It refuses sizes that no plan for k can have.
-    pub fn decode(k: u64, words: &[u64]) -> Option<Self> {
-        let (&[limbs, count], cuts) = words.split_first_chunk()?;
-        let (residue_cuts, euler_cuts) = cuts.split_at_checked(count.try_into().ok()?)?;
-        let most_bits = 32 * k + 1024;
+    /// Whether a plan for k can have these sizes.
+    pub fn is_sound(&self) -> bool {
+        let most_bits = 32 * self.k + 1024;
         let is_sound = |cuts: &[u64], first: u64| {
             cuts.first() == Some(&first) && cuts.is_sorted() && cuts[cuts.len() - 1] <= most_bits
         };
-        ((1..=most_bits / 64).contains(&limbs)
-            && is_sound(residue_cuts, FIRST_PRIME)
-            && is_sound(euler_cuts, 2))
-        .then(|| Self {
-            k,
-            limbs: limbs as usize,
-            residue_cuts: residue_cuts.into(),
-            euler_cuts: euler_cuts.into(),
-        })
+        (1..=most_bits / 64).contains(&(self.limbs as u64))
+            && is_sound(&self.residue_cuts, FIRST_PRIME)
+            && is_sound(&self.euler_cuts, 2)
     }
 }
 
 /// 2 and 3 divide every denominator.
-const FIRST_PRIME: u64 = 5;
+pub const FIRST_PRIME: u64 = 5;
 
 /// The tight bound of Algorithm 2: the least X for which the usable primes below X have a
 /// product of at least 2^`bits`. Also returns a lower bound on the bits that it does have.
@@ -156,18 +145,30 @@ fn prime_bound(k: u64, bits: u64) -> (u64, u64) {
     (bound, reached)
 }
 
-/// Cuts the primes below `bound` into units of equal modelled time.
-fn residue_cuts(k: u64, bound: u64, costs: &Costs) -> Vec<u64> {
-    let mut cuts = vec![FIRST_PRIME];
-    if bound > FIRST_PRIME {
-        let count = RESIDUE_UNITS.count(cost::residues_nanos(k, bound as f64, costs));
-        // Up to a slowly varying factor, the time up to x is x (x + 2 knee).
-        let knee = 2.0 * costs.prime / costs.term_nanos(k, bound as f64);
-        let whole = bound as f64 * (bound as f64 + 2.0 * knee);
-        let cut = |i: usize| (whole * i as f64 / count as f64 + knee * knee).sqrt() - knee;
-        cuts.extend((1..count).map(|i| (cut(i) as u64).clamp(FIRST_PRIME, bound)).chain([bound]));
+/// Cuts the primes below `bound` into `count` units of equal modelled time. Up to a slowly varying
+/// factor, the time up to x is x (x + 2 `knee`).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spacing {
+    pub bound: u64,
+    pub count: u64,
+    pub knee: u64,
+}
+
+impl Spacing {
+    fn new(k: u64, bound: u64, costs: &Costs) -> Self {
+        if bound == FIRST_PRIME {
+            return Self { bound, count: 0, knee: 0 };
+        }
+        let count = RESIDUE_UNITS.count(cost::residues_nanos(k, bound as f64, costs)) as u64;
+        Self { bound, count, knee: (2.0 * costs.prime / costs.term_nanos(k, bound as f64)) as u64 }
     }
-    cuts
+
+    /// The checkpoint format fixes this formula.
+    pub fn cuts(self) -> Vec<u64> {
+        let [bound, count, knee] = [self.bound, self.count, self.knee].map(u128::from);
+        let cut = |i: u128| (bound * (bound + 2 * knee) * i / count + knee * knee).isqrt() - knee;
+        [FIRST_PRIME].into_iter().chain((1..=count).map(|i| FIRST_PRIME.max(cut(i) as u64))).collect()
+    }
 }
 
 /// Cuts the primes up to `cutoff` into units of about equal modelled time, keeping pairs together.

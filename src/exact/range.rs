@@ -2,6 +2,7 @@
 
 use super::check::{nearest_integer, unused_primes};
 use super::cost::{Split, exact_nanos};
+use super::memory::{Work, peak_bytes};
 use super::{bernoulli, denominator, is_negative};
 use crate::isa::Costs;
 use crate::job;
@@ -108,7 +109,8 @@ pub fn values(evens: Evens) -> Vec<Ratio> {
 }
 
 fn round_values(round: Evens, threads: usize) -> Vec<Ratio> {
-    let working = Split::choose(round.last, Algorithm::Zeta, Costs::current()).bytes(1, 1);
+    let working =
+        peak_bytes(&Split::choose(round.last, Algorithm::Zeta, Costs::current()), Work::Whole, 1, 1);
     // A descent also keeps the powers of the primes below the root of its cutoff.
     let powers = (round.last / 17).isqrt() * value_bytes(round.last) as u64 / 2;
     let blocks = round.blocks(threads);

@@ -93,15 +93,19 @@ fn the_plan_reader_takes_plans_and_survives_anything() {
     for algorithm in [Algorithm::Auto, Algorithm::Multimodular, Algorithm::Zeta] {
         for k in [2, 4, 6, 30, 1000, 100_000] {
             let plan = plan(k, algorithm);
-            assert_eq!(Plan::decode(k, &plan.encode()).as_ref(), Some(&plan));
+            assert_eq!(
+                saved::decode(crate::checkpoint::Format::Two, k, &saved::encode(&plan)).as_ref(),
+                Some(&plan)
+            );
             for _ in 0..300 {
-                let mut words = plan.encode();
+                let mut words = saved::encode(&plan);
                 let at = rng.usize(..words.len());
                 words[at] = rng.u64(..) >> rng.u32(..64);
                 words.truncate(rng.usize(..2 * words.len()));
                 assert!(
-                    Plan::decode(k, &words)
-                        .is_none_or(|plan| plan.encode() == words && plan.prime_bound() <= 32 * k + 1024)
+                    saved::decode(crate::checkpoint::Format::Two, k, &words).is_none_or(
+                        |plan| saved::encode(&plan) == words && plan.prime_bound() <= 32 * k + 1024
+                    )
                 );
             }
         }

@@ -104,7 +104,7 @@ impl<'a> Run<'a> {
             plan,
             saved,
             keeps_results,
-            times: plan.times(),
+            times: plan.split().times(),
             residues,
             power: OnceLock::new(),
             factorial: OnceLock::new(),
@@ -138,6 +138,9 @@ impl<'a> Run<'a> {
         let loaded = self
             .saved
             .map_or_else(Nat::default, |saved| self.load(saved, &mut residue_units, &mut euler_units));
+        let written =
+            self.saved.filter(|_| residue_units.len() + euler_units.len() > 0).map(|saved| &saved.directory);
+        written.inspect(|directory| directory.require_writable());
         task::enter(Phase::Compute);
         // Large primes come first, so that each lane's deficit stays short for long.
         let scale = [ZetaTask::Power, ZetaTask::Factorial].into_iter().filter(|_| self.keeps_results);
@@ -154,6 +157,7 @@ impl<'a> Run<'a> {
             }
             deficit
         });
+        written.inspect(|directory| directory.sync());
         deficits.push(loaded);
         self.merge_all(&mut deficits)
     }
@@ -180,7 +184,7 @@ impl<'a> Run<'a> {
         let mut deficit = Nat::default();
         euler_units.reverse();
         euler_units.retain(|&unit| {
-            let Some(found) = saved.deficit(unit, self.plan.limbs) else { return true };
+            let Some(found) = saved.deficit(unit) else { return true };
             deficit = self.merge(std::mem::take(&mut deficit), found);
             task::advance(self.euler_unit_nanos());
             false
@@ -216,8 +220,8 @@ impl<'a> Run<'a> {
         let primes = self.plan.residue_primes(unit);
         let compute = || {
             let mut residues: Vec<u64> = task::zeros(primes.len());
-            let (costs, largest) = (Costs::current(), self.plan.residue_cuts[unit + 1] as f64);
-            let prime_nanos = costs.prime + largest / 2.0 * costs.term_nanos(self.plan.k, largest);
+            let prime_nanos =
+                Costs::current().batched_residue_nanos(self.plan.k, self.plan.residue_cuts[unit + 1] as f64);
             task::for_chunks(&mut residues, (PIECE_NANOS / prime_nanos) as usize + 1, |start, piece| {
                 modp::residues(self.plan.k, &primes[start..start + piece.len()], piece);
                 #[cfg(test)]

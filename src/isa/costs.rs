@@ -94,6 +94,11 @@ impl Costs {
         self.lone_prime + p / 2.0 * self.term_nanos(k, p)
     }
 
+    /// The same for one prime among many.
+    pub fn batched_residue_nanos(&self, k: u64, p: f64) -> f64 {
+        self.prime + p / 2.0 * self.term_nanos(k, p)
+    }
+
     /// A product of two numbers of `limbs` limbs.
     pub fn product_nanos(&self, limbs: f64) -> f64 {
         let bits = (limbs + 2.0).log2();

@@ -95,14 +95,21 @@ pub fn thread_count(options: &Options<'_>, nanos: f64) -> usize {
     }
 }
 
+/// The memory that the process may still take, as far as it matters for a need of `bytes`.
+pub fn room_for(bytes: u64) -> u64 {
+    if bytes <= UNCHECKED_BYTES { UNCHECKED_BYTES } else { limits::memory() }
+}
+
 /// Whether the process may have `bytes` more.
 pub fn fits_memory(bytes: u64) -> bool {
-    bytes <= UNCHECKED_BYTES || bytes <= limits::memory()
+    bytes <= room_for(bytes)
 }
 
 /// Fails the job unless the process may have `bytes` more.
 pub fn require_memory(bytes: u64) {
-    if !fits_memory(bytes) {
+    let room = room_for(bytes);
+    if bytes > room {
+        task::notice(format!("the work needs up to {bytes} bytes of memory, and {room} are available"));
         task::fail(Error::OutOfMemory);
     }
 }

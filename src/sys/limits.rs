@@ -3,15 +3,26 @@
 use std::fs;
 use std::path::Path;
 
-/// The least of the RAM, the cgroup's limit, and what `RLIMIT_AS` and `RLIMIT_DATA` still allow.
+/// What is left of the RAM, of each cgroup's limit, and of `RLIMIT_AS` and `RLIMIT_DATA`.
 pub fn memory() -> u64 {
     // SAFETY: `sysconf` has no preconditions.
-    let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) } as u64;
-    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    (pages.saturating_mul(page_bytes()))
-        .min(cgroup_limit(Path::new("/sys/fs/cgroup"), &groups))
+    let all = (unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) } as u64).saturating_mul(page_bytes());
+    let available = field(&text("/proc/meminfo"), "MemAvailable:").map_or(all, |kibibytes| kibibytes << 10);
+    available
+        .min(cgroup_room(Path::new("/sys/fs/cgroup"), &text("/proc/self/cgroup")))
         .min(address_space())
         .min(room(libc::RLIMIT_DATA as _, 5))
+}
+
+fn text(path: impl AsRef<Path>) -> String {
+    fs::read_to_string(path).unwrap_or_default()
+}
+
+/// The number after the first word of a line.
+fn field(text: &str, name: &str) -> Option<u64> {
+    let mut line =
+        text.lines().map(str::split_whitespace).find(|words| words.clone().next() == Some(name))?;
+    line.nth(1)?.parse().ok()
 }
 
 /// What `RLIMIT_AS` still allows.
@@ -27,7 +38,7 @@ fn room(resource: u8, column: usize) -> u64 {
     if limit.rlim_cur == libc::RLIM_INFINITY {
         return u64::MAX;
     }
-    let usage = fs::read_to_string("/proc/self/statm").unwrap_or_default();
+    let usage = text("/proc/self/statm");
     let used: Option<u64> = usage.split(' ').nth(column).and_then(|text| text.parse().ok());
     limit.rlim_cur.saturating_sub(used.unwrap_or(0) * page_bytes())
 }
@@ -37,23 +48,52 @@ fn page_bytes() -> u64 {
     unsafe { libc::sysconf(libc::_SC_PAGESIZE) as u64 }
 }
 
-/// The least limit on the listed groups and their ancestors, for cgroup versions 1 and 2.
-fn cgroup_limit(mount: &Path, groups: &str) -> u64 {
-    let limit_of = |line: &str| {
+/// The files and fields of one version of cgroups.
+struct Controller {
+    folder: &'static str,
+    limit: &'static str,
+    usage: &'static str,
+    /// The parts of the usage that the kernel drops when it needs room. Files on a tmpfs are not among them.
+    droppable: &'static [&'static str],
+}
+
+const VERSION_1: Controller = Controller {
+    folder: "memory",
+    limit: "memory.limit_in_bytes",
+    usage: "memory.usage_in_bytes",
+    droppable: &["total_active_file", "total_inactive_file"],
+};
+
+const VERSION_2: Controller = Controller {
+    folder: "",
+    limit: "memory.max",
+    usage: "memory.current",
+    droppable: &["active_file", "inactive_file", "slab_reclaimable"],
+};
+
+impl Controller {
+    fn room(&self, group: &Path) -> Option<u64> {
+        let number = |file: &str| text(group.join(file)).trim().parse::<u64>().ok();
+        // Version 1 writes a number near 2^63 for no limit.
+        let limit = number(self.limit).filter(|&limit| limit < 1 << 62)?;
+        let statistics = text(group.join("memory.stat"));
+        let droppable = self.droppable.iter().filter_map(|name| field(&statistics, name)).sum();
+        Some(limit.saturating_sub(number(self.usage).unwrap_or(0).saturating_sub(droppable)))
+    }
+}
+
+/// The least room in the listed groups and their ancestors.
+fn cgroup_room(mount: &Path, groups: &str) -> u64 {
+    let room_of = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (root, file) = match controllers {
-            "" => (mount.to_owned(), "memory.max"),
-            _ if controllers.split(',').any(|name| name == "memory") => {
-                (mount.join("memory"), "memory.limit_in_bytes")
-            }
-            _ => return None,
+        let controller = match controllers {
+            "" => VERSION_2,
+            _ => controllers.split(',').any(|name| name == "memory").then_some(VERSION_1)?,
         };
-        Path::new(group.trim_start_matches('/'))
-            .ancestors()
-            .filter_map(|group| fs::read_to_string(root.join(group).join(file)).ok()?.trim().parse().ok())
-            .min()
+        let ancestors = Path::new(group.trim_start_matches('/')).ancestors();
+        ancestors.filter_map(|group| controller.room(&mount.join(controller.folder).join(group))).min()
     };
-    groups.lines().filter_map(limit_of).min().unwrap_or(u64::MAX)
+    groups.lines().filter_map(room_of).min().unwrap_or(u64::MAX)
 }
 
 #[cfg(test)]
@@ -61,21 +101,40 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_tightest_ancestor_sets_the_cgroup_limit() {
+    fn the_fullest_ancestor_sets_the_room_and_cache_counts_as_room() {
         let mount = tempfile::tempdir().unwrap();
         for (file, text) in [
             ("a/memory.max", "5000\n"),
+            ("a/memory.current", "4500\n"),
+            (
+                "a/memory.stat",
+                "anon 3000\nfile 1400\nshmem 400\ninactive_file 700\nactive_file 300\nslab_reclaimable 20\n",
+            ),
             ("a/b/memory.max", "max\n"),
+            ("a/c/memory.max", "2000\n"),
+            ("a/c/memory.current", "100\n"),
+            ("a/d/memory.max", "2000\n"),
+            ("a/d/memory.current", "2100\n"),
             ("memory/memory.limit_in_bytes", "9000\n"),
             ("memory/c/memory.limit_in_bytes", "7000\n"),
+            ("memory/c/memory.usage_in_bytes", "6000\n"),
+            ("memory/c/memory.stat", "active_file 1\ntotal_inactive_file 2000\ntotal_active_file 500\n"),
         ] {
             let path = mount.path().join(file);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, text).unwrap();
         }
-        assert_eq!(cgroup_limit(mount.path(), "0::/a/b\n"), 5000);
-        assert_eq!(cgroup_limit(mount.path(), "4:memory:/c\n1:cpu:/a\n0::/\n"), 7000);
-        assert_eq!(cgroup_limit(mount.path(), "4:memory:/elsewhere\n"), 9000);
-        assert_eq!(cgroup_limit(mount.path(), "0::/\n"), u64::MAX);
+        let rooms = [
+            "0::/a/b\n",
+            "0::/a/c\n",
+            "0::/a/d\n",
+            "4:memory:/c\n1:cpu:/a\n0::/\n",
+            "4:memory:/other\n",
+            "0::/\n",
+        ];
+        assert_eq!(
+            rooms.map(|groups| cgroup_room(mount.path(), groups)),
+            [1520, 1520, 0, 3500, 9000, u64::MAX]
+        );
     }
 }

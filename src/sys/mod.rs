@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 pub mod fenv;
+pub mod files;
 pub mod gmp;
 pub mod limits;
 pub mod pages;

@@ -48,6 +48,10 @@ pub struct Estimate {
     pub digits: u64,
     /// An upper bound on the peak memory, in bytes.
     pub bytes: u64,
+    /// The same for [`compute_shard`](crate::compute_shard).
+    pub shard_bytes: u64,
+    /// The memory that this process may still take. Work that needs more is refused.
+    pub available_bytes: u64,
     /// The expected wall time, in seconds.
     pub seconds: f64,
     /// The threads that the time assumes, each on a core of its own.

@@ -2,7 +2,7 @@
 
 use crate::failure::Failure;
 use crate::format::Format;
-use crate::shard::{self, Shard};
+use crate::shard::{self, Choice};
 use crate::typed::{self, Indices};
 use clap::{ArgGroup, Parser, ValueEnum};
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 /// Computes Bernoulli numbers, exactly or modulo a prime. B_1 is -1/2.
 #[derive(Parser)]
 #[command(name = "bernmm", version = version(), arg_required_else_help = true, allow_negative_numbers = true)]
-#[command(group = ArgGroup::new("mode").args(["modulus", "denominator", "irregular", "estimate", "verify", "checkpoint"]))]
+#[command(group = ArgGroup::new("mode").args(["modulus", "denominator", "irregular", "estimate", "verify"]))]
 #[command(
     after_help = "Exit status: 0 on success, 1 if the work fails or a value is wrong, 2 if the input cannot be used."
 )]
@@ -39,7 +39,7 @@ pub struct Arguments {
     #[arg(long, value_name = "P", value_parser = typed::number, conflicts_with = "indices")]
     irregular: Option<u64>,
 
-    /// Print the digits, memory and time that B_K would take on this machine
+    /// Print the digits, memory and time that B_K would take on this machine, or what --checkpoint has left
     #[arg(long)]
     estimate: bool,
 
@@ -56,12 +56,12 @@ pub struct Arguments {
     pub format: Format,
 
     /// Save finished work in DIR, and resume from what is there
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["modulus", "denominator", "irregular", "verify"])]
     pub checkpoint: Option<PathBuf>,
 
     /// Only compute share I of N (I from 0) into the checkpoint; auto asks Slurm or MPI
-    #[arg(long, value_name = "I/N|auto", value_parser = shard::parse, requires = "checkpoint", conflicts_with_all = ["output", "format"])]
-    shard: Option<Shard>,
+    #[arg(long, value_name = "I/N|auto", value_parser = shard::parse, requires = "checkpoint", conflicts_with_all = ["output", "format", "estimate"])]
+    shard: Option<Choice>,
 
     /// Report progress even where standard error is not a terminal
     #[arg(long)]
@@ -94,7 +94,7 @@ pub enum Task<'a> {
     Irregular(u64),
     Estimate(u64),
     Verify(u64, &'a Path),
-    Shard { k: u64, index: usize, count: usize },
+    Shard(u64, Choice),
 }
 
 impl Arguments {
@@ -122,7 +122,7 @@ impl Arguments {
             (_, _, Some(_)) if self.checkpoint.is_none() => return refuse("--shard needs --checkpoint"),
             (Some((p, s)), _, _) => Task::Residue { k, p, s },
             (_, Some(path), _) => Task::Verify(k, path),
-            (_, _, Some(Shard { index, count })) => Task::Shard { k, index, count },
+            (_, _, Some(choice)) => Task::Shard(k, choice),
             _ if self.denominator => Task::Denominator(k),
             _ if self.estimate => Task::Estimate(k),
             _ => Task::Value(k),

@@ -7,6 +7,8 @@ pub enum Failure {
     Input(String),
     /// The work gave no result: exit status 1.
     Run(String),
+    /// A checkpoint file could not be read or written: exit status 1, unless its directory is to blame.
+    Checkpoint(String),
     /// Nobody reads the output any more, which is no fault.
     ClosedPipe,
 }
@@ -19,6 +21,7 @@ impl From<Error> for Failure {
             | Error::PrimeTooLarge
             | Error::InvalidArgument(_)
             | Error::CheckpointRefused(_) => Self::Input(error.to_string()),
+            Error::Io(text) => Self::Checkpoint(text),
             _ => Self::Run(error.to_string()),
         }
     }

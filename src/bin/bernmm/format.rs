@@ -1,11 +1,13 @@
 //! The forms in which results are printed.
 
 use crate::failure::Failure;
+use crate::files::SYNC_BYTES;
 use crate::monitor::Monitor;
 use crate::output::Output;
-use crate::units::duration;
-use bernmm::{Estimate, Fraction, Natural, Options};
+use crate::units::{duration, memory};
+use bernmm::{Error, Estimate, Fraction, Natural, Options};
 use clap::ValueEnum;
+use std::fmt::Write;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
@@ -34,7 +36,15 @@ impl<'a> Printer<'a> {
         if self.output.is_terminal() {
             self.monitor.clear();
         }
-        self.output.write(pieces)
+        for piece in pieces.iter().flat_map(|text| text.as_bytes().chunks(SYNC_BYTES)) {
+            self.proceed()?;
+            self.output.write(piece)?;
+        }
+        Ok(())
+    }
+
+    fn proceed(&self) -> Result<(), Failure> {
+        if self.monitor.flow().is_break() { Err(Error::Cancelled.into()) } else { Ok(()) }
     }
 
     pub fn line(&mut self, text: &str) -> Result<(), Failure> {
@@ -42,7 +52,17 @@ impl<'a> Printer<'a> {
     }
 
     fn digits(&self, n: &Natural) -> Result<String, Failure> {
-        Ok(if self.format == Format::Hex { format!("{n:#x}") } else { n.to_decimal(self.options)? })
+        if self.format != Format::Hex {
+            return Ok(n.to_decimal(self.options)?);
+        }
+        let (top, rest) = n.limbs().split_last().unwrap_or((&0, &[]));
+        let mut digits = format!("{top:#x}");
+        digits.try_reserve_exact(16 * rest.len()).map_err(|_| Error::OutOfMemory)?;
+        for piece in rest.rchunks(1 << 18) {
+            self.proceed()?;
+            piece.iter().rev().for_each(|limb| _ = write!(digits, "{limb:016x}"));
+        }
+        Ok(digits)
     }
 
     fn fraction(&mut self, before: &str, k: u64, value: &Fraction, after: &str) -> Result<(), Failure> {
@@ -109,15 +129,27 @@ impl<'a> Printer<'a> {
     }
 
     pub fn estimate(&mut self, k: u64, estimate: &Estimate) -> Result<(), Failure> {
-        let Estimate { digits, bytes, seconds, threads, .. } = *estimate;
-        self.line(&match self.format {
-            Format::Json => format!(r#"{{"k": {k}, "digits": {digits}, "bytes": {bytes}, "seconds": {seconds:.6}, "threads": {threads}}}"#),
-            _ => {
-                let memory = if bytes < 10_000_000_000 { format!("{} MB", bytes.div_ceil(1_000_000)) } else { format!("{} GB", bytes.div_ceil(1_000_000_000)) };
-                let plural = if threads == 1 { "" } else { "s" };
-                format!("digits: {digits}\nmemory: at most {memory}\ntime:   about {} on {threads} thread{plural}", duration(seconds))
-            }
-        })
+        let Estimate { digits, bytes, shard_bytes, available_bytes, seconds, threads, .. } = *estimate;
+        if self.format == Format::Json {
+            let times = format!(r#""seconds": {seconds:.6}, "threads": {threads}"#);
+            let room = format!(r#""shard_bytes": {shard_bytes}, "available_bytes": {available_bytes}"#);
+            return self
+                .line(&format!(r#"{{"k": {k}, "digits": {digits}, "bytes": {bytes}, {times}, {room}}}"#));
+        }
+        self.line(&format!("digits: {digits}\nmemory: at most {}", memory(bytes)))?;
+        self.line(&format!(
+            "time:   about {} on {threads} thread{}",
+            duration(seconds),
+            if threads == 1 { "" } else { "s" }
+        ))?;
+        self.line(&format!("shard:  at most {}", memory(shard_bytes)))?;
+        if bytes > available_bytes {
+            self.line(&format!(
+                "This machine has too little memory: {} is available.",
+                memory(available_bytes)
+            ))?;
+        }
+        Ok(())
     }
 }
 

@@ -3,10 +3,16 @@
 mod arguments;
 mod claim;
 mod failure;
+#[allow(unsafe_code)]
+#[path = "../../sys/files.rs"]
+mod files;
+mod folder;
 mod format;
 mod monitor;
 mod output;
 mod shard;
+mod signals;
+mod slurm;
 mod typed;
 mod units;
 
@@ -17,6 +23,7 @@ use failure::Failure;
 use format::Printer;
 use monitor::Monitor;
 use output::Output;
+use shard::{Choice, Shard};
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::process::ExitCode;
@@ -25,7 +32,8 @@ fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let monitor =
         Monitor::new(arguments.progress, arguments.checkpoint.is_some() || arguments.output.is_some());
-    let outcome = run(&arguments, &monitor);
+    let outcome =
+        run(&arguments, &monitor).map_err(|failure| folder::blame(arguments.checkpoint.as_deref(), failure));
     monitor.clear();
     match (outcome, monitor.signal()) {
         (Ok(()) | Err(Failure::ClosedPipe), _) => ExitCode::SUCCESS,
@@ -43,7 +51,7 @@ fn main() -> ExitCode {
             monitor.say(&text);
             ExitCode::from(2)
         }
-        (Err(Failure::Run(text)), _) => {
+        (Err(Failure::Run(text) | Failure::Checkpoint(text)), _) => {
             monitor.say(&text);
             ExitCode::FAILURE
         }
@@ -60,8 +68,10 @@ fn run(arguments: &Arguments, monitor: &Monitor) -> Result<(), Failure> {
         options = options.checkpoint(directory);
     }
     let (quiet, options) = (options.clone().progress(&watch), options.progress(&report));
-    let mut out =
-        Printer::new(Output::prepare(arguments.output.as_deref())?, arguments.format, &quiet, monitor);
+    let new_folder =
+        arguments.checkpoint.as_deref().filter(|_| matches!(task, Task::Value(k) if k <= bernmm::MAX_K));
+    let output = folder::prepare_output(new_folder, || Output::prepare(arguments.output.as_deref()))?;
+    let mut out = Printer::new(output, arguments.format, &quiet, monitor);
 
     match task {
         Task::Value(k) => out.value(k, &bernmm::bernoulli(k, &options)?)?,
@@ -92,7 +102,12 @@ fn run(arguments: &Arguments, monitor: &Monitor) -> Result<(), Failure> {
         }
         Task::Estimate(k) => out.estimate(k, &bernmm::estimate(k, &quiet)?)?,
         Task::Verify(k, path) => out.line(&verify(k, path, &options, &quiet)?)?,
-        Task::Shard { k, index, count } => bernmm::compute_shard(k, index, count, &options)?,
+        Task::Shard(k, Choice::Given(shard)) => bernmm::compute_shard(k, shard.index, shard.count, &options)?,
+        Task::Shard(k, Choice::Auto) => {
+            let (Shard { index, count }, reason) = shard::detect().map_err(Failure::Input)?;
+            monitor.say(&format!("taking share {index}/{count}, as {reason}"));
+            bernmm::compute_shard(k, index, count, &options)?;
+        }
     }
     out.finish()
 }

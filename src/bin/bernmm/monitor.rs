@@ -1,15 +1,12 @@
-//! Standard error and signals: the progress display, messages, and the request to stop.
+//! Standard error: the progress display, messages, and the request to stop.
 
+use crate::signals::Stop;
 use crate::units::duration;
 use bernmm::{Phase, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
-use signal_hook::flag;
 use std::cell::{Cell, RefCell};
 use std::io::{IsTerminal, Write};
 use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
 /// Shorter runs show no bar.
@@ -24,21 +21,12 @@ pub struct Monitor {
     next_line: Cell<f64>,
     /// The time and the fraction when real work began. What a checkpoint gave took no time.
     baseline: Cell<Option<(f64, f64)>>,
-    signal: Arc<AtomicUsize>,
+    stop: Stop,
 }
 
 impl Monitor {
-    /// If `stops_cleanly`, the first SIGINT or SIGTERM cancels the work, and the second kills.
+    /// If `stops_cleanly`, a signal cancels the work and does not kill.
     pub fn new(logs: bool, stops_cleanly: bool) -> Self {
-        let (signal, seen) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
-        // Where a handler cannot be installed, the default action still ends the run.
-        for number in [SIGINT, SIGTERM].into_iter().filter(|_| stops_cleanly) {
-            _ = flag::register_conditional_default(number, Arc::clone(&seen));
-            _ = flag::register(number, Arc::clone(&seen));
-            _ = flag::register_usize(number, Arc::clone(&signal), number as usize);
-        }
-        // A limit on the size of files then gives an error like a full disk.
-        _ = flag::register(SIGXFSZ, Arc::default());
         Self {
             start: Instant::now(),
             is_terminal: std::io::stderr().is_terminal()
@@ -47,13 +35,13 @@ impl Monitor {
             bar: RefCell::new(None),
             next_line: Cell::new(0.0),
             baseline: Cell::new(None),
-            signal,
+            stop: Stop::new(stops_cleanly),
         }
     }
 
     /// The signal that asked the run to stop.
     pub fn signal(&self) -> Option<u8> {
-        Some(self.signal.load(Relaxed) as u8).filter(|&signal| signal != 0)
+        self.stop.signal()
     }
 
     pub fn flow(&self) -> ControlFlow<()> {

@@ -1,8 +1,10 @@
 //! Where the result goes: standard output, or a file that appears whole or not at all.
 
 use crate::failure::Failure;
+use crate::files::{self, SYNC_BYTES};
 use std::fs::{self, File, Permissions};
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::os::fd::AsFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
@@ -10,10 +12,12 @@ use tempfile::NamedTempFile;
 pub struct Output {
     name: String,
     sink: Sink,
+    is_terminal: bool,
+    unsynced_bytes: usize,
 }
 
 enum Sink {
-    Stream(BufWriter<Box<dyn Write>>),
+    Stream(BufWriter<File>),
     /// The draft is made at the first write, so a run that is killed before then leaves nothing.
     File {
         path: PathBuf,
@@ -24,27 +28,39 @@ enum Sink {
 impl Output {
     /// Fails now if the result could not be written later.
     pub fn prepare(path: Option<&Path>) -> Result<Self, Failure> {
-        let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
-            return Ok(Self { name: "standard output".to_owned(), sink: stream(io::stdout()) });
+        let (name, sink) = match path.filter(|path| path.as_os_str() != "-") {
+            Some(path) => (path.display().to_string(), open(path)),
+            // A descriptor of our own can be closed, which is when NFS reports its errors.
+            None => (
+                "standard output".to_owned(),
+                io::stdout().as_fd().try_clone_to_owned().map(|own| stream(own.into())),
+            ),
         };
-        let name = path.display().to_string();
-        match open(path) {
-            Ok(sink) => Ok(Self { name, sink }),
-            Err(error) => Err(Failure::Input(describe(&name, &error))),
-        }
+        let sink = sink.map_err(|error| Failure::Input(describe(&name, &error)))?;
+        let is_terminal = matches!(&sink, Sink::Stream(stream) if stream.get_ref().is_terminal());
+        Ok(Self { name, sink, is_terminal, unsynced_bytes: 0 })
     }
 
     pub fn is_terminal(&self) -> bool {
-        matches!(self.sink, Sink::Stream(_)) && io::IsTerminal::is_terminal(&io::stdout())
+        self.is_terminal
     }
 
-    pub fn write(&mut self, pieces: &[&str]) -> Result<(), Failure> {
-        let flushes = self.is_terminal();
+    /// Writes at most [`SYNC_BYTES`], which is quick enough to need no cancellation point.
+    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+        let flushes = self.is_terminal && bytes.ends_with(b"\n");
         let written = self.writer().and_then(|writer| {
-            pieces.iter().try_for_each(|piece| writer.write_all(piece.as_bytes()))?;
+            writer.write_all(bytes)?;
             if flushes { writer.flush() } else { Ok(()) }
         });
-        written.map_err(|error| failure(&self.name, &error))
+        self.unsynced_bytes += bytes.len();
+        let synced = written.and_then(|()| match &self.sink {
+            Sink::File { draft: Some(draft), .. } if self.unsynced_bytes >= SYNC_BYTES => {
+                self.unsynced_bytes = 0;
+                draft.get_ref().as_file().sync_data()
+            }
+            _ => Ok(()),
+        });
+        synced.map_err(|error| failure(&self.name, &error))
     }
 
     fn writer(&mut self) -> io::Result<&mut dyn Write> {
@@ -57,19 +73,22 @@ impl Output {
 
     pub fn finish(mut self) -> Result<(), Failure> {
         let flushed = self.writer().and_then(Write::flush);
-        let finished = flushed.and_then(|()| {
-            let Sink::File { path, draft: Some(draft) } = self.sink else { return Ok(()) };
-            let draft = draft.into_inner()?;
-            draft.as_file().sync_all()?;
-            draft.persist(path)?;
-            Ok(())
+        let finished = flushed.and_then(|()| match self.sink {
+            Sink::Stream(stream) => files::close(stream.into_inner()?),
+            Sink::File { path, draft } => {
+                let (file, name) = draft.ok_or(ErrorKind::NotFound)?.into_inner()?.into_parts();
+                file.sync_all()?;
+                files::close(file)?;
+                name.persist(&path)?;
+                path.parent().map_or(Ok(()), files::sync_directory)
+            }
         });
         finished.map_err(|error| failure(&self.name, &error))
     }
 }
 
-fn stream(writer: impl Write + 'static) -> Sink {
-    Sink::Stream(BufWriter::new(Box::new(writer)))
+fn stream(file: File) -> Sink {
+    Sink::Stream(BufWriter::new(file))
 }
 
 fn open(path: &Path) -> io::Result<Sink> {

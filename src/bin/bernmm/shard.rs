@@ -1,4 +1,9 @@
 //! Which share of the work this process has.
+//!
+//! Slurm hands a job the variables of whoever submitted it, and a batch script looks like rank 0 of
+//! tasks that nobody started. So a variable counts only where it is known to be meant for this process.
+
+use crate::slurm::{self, Task};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shard {
@@ -6,22 +11,28 @@ pub struct Shard {
     pub count: usize,
 }
 
-/// The rank and size variables of MPI launchers and of `srun`. Launchers come first, because
-/// under Slurm their ranks also inherit Slurm's variables.
-const LAUNCHERS: [(&str, &str); 4] = [
+#[derive(Clone, Copy)]
+pub enum Choice {
+    Given(Shard),
+    Auto,
+}
+
+/// The rank and size variables of MPI launchers.
+const LAUNCHERS: [(&str, &str); 3] = [
     ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
     ("PMI_RANK", "PMI_SIZE"),
     ("MV2_COMM_WORLD_RANK", "MV2_COMM_WORLD_SIZE"),
-    ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
 ];
 
+const WHOLE: Shard = Shard { index: 0, count: 1 };
+
 /// `I/N` or `auto`.
-pub fn parse(text: &str) -> Result<Shard, String> {
+pub fn parse(text: &str) -> Result<Choice, String> {
     if text == "auto" {
-        return detect(|name| std::env::var(name).ok());
+        return Ok(Choice::Auto);
     }
     let (index, count) = text.split_once('/').ok_or("write I/N, such as 0/16, or auto")?;
-    Shard::new(crate::typed::count(index)?, crate::typed::count(count)?)
+    Shard::new(crate::typed::count(index)?, crate::typed::count(count)?).map(Choice::Given)
 }
 
 impl Shard {
@@ -34,65 +45,183 @@ impl Shard {
     }
 }
 
-fn detect(variable: impl Fn(&str) -> Option<String>) -> Result<Shard, String> {
-    let get = |name: &str| {
-        variable(name)
+/// The share of this process, and the reason for it.
+pub fn detect() -> Result<(Shard, String), String> {
+    let evidence = Evidence {
+        variable: &|name| std::env::var(name).ok(),
+        task: Task::above(),
+        array_of: &slurm::array_of,
+    };
+    evidence.share().map_err(|cause| format!("--shard auto: {cause}. Give --shard I/N instead"))
+}
+
+struct Evidence<'a> {
+    variable: &'a dyn Fn(&str) -> Option<String>,
+    task: Option<Task>,
+    array_of: &'a dyn Fn(usize) -> Option<usize>,
+}
+
+type Finding = Result<Option<(Shard, String)>, String>;
+
+impl Evidence<'_> {
+    fn share(&self) -> Result<(Shard, String), String> {
+        let rank = self.launcher_rank().transpose().or_else(|| self.step_rank().transpose()).transpose()?;
+        match (self.array_task()?, rank) {
+            // The ranks within one task of an array share its part.
+            (Some((task, array)), Some((rank, step))) => {
+                let count = task.count.checked_mul(rank.count).ok_or("there are too many shards")?;
+                Ok((Shard::new(task.index * rank.count + rank.index, count)?, format!("{step}, in {array}")))
+            }
+            (Some(found), None) | (None, Some(found)) => Ok(found),
+            (None, None) if self.task.is_some() || self.has("SLURM_PROCID") => {
+                Ok((WHOLE, "the only process of a Slurm script, which srun did not start".to_owned()))
+            }
+            (None, None) => Err("found no Slurm array, Slurm task or MPI launcher".to_owned()),
+        }
+    }
+
+    fn has(&self, name: &str) -> bool {
+        (self.variable)(name).is_some()
+    }
+
+    fn number(&self, name: &str) -> Result<Option<usize>, String> {
+        (self.variable)(name)
             .map(|text| crate::typed::count(&text).map_err(|cause| format!("{name}: {cause}")))
             .transpose()
-    };
-    let pair = |(rank, size): (&str, &str)| {
-        get(rank)?.zip(get(size)?).map(|(rank, size)| Shard::new(rank, size)).transpose()
-    };
-    let rank = LAUNCHERS.into_iter().find_map(|names| pair(names).transpose()).transpose()?;
-    let (Some(id), Some(count)) = (get("SLURM_ARRAY_TASK_ID")?, get("SLURM_ARRAY_TASK_COUNT")?) else {
-        let rank = if rank.is_some() { rank } else { pair(("SLURM_PROCID", "SLURM_NTASKS"))? };
-        return rank
-            .ok_or_else(|| "found no Slurm array, Slurm task or MPI launcher: give I/N instead".to_owned());
-    };
-    let (first, step) =
-        (get("SLURM_ARRAY_TASK_MIN")?.unwrap_or(0), get("SLURM_ARRAY_TASK_STEP")?.unwrap_or(1).max(1));
-    if get("SLURM_ARRAY_TASK_MAX")?.is_some_and(|last| last.saturating_sub(first) / step + 1 != count)
-        || id < first
-    {
-        return Err("the Slurm array has gaps: give I/N instead".to_owned());
     }
-    // The ranks within one task of an array share its part.
-    let (task, rank) =
-        (Shard::new((id - first) / step, count)?, rank.unwrap_or(Shard { index: 0, count: 1 }));
-    let count = task.count.checked_mul(rank.count).ok_or("there are too many shards")?;
-    Shard::new(task.index * rank.count + rank.index, count)
+
+    fn pair(&self, rank: &str, size: &str) -> Result<Option<Shard>, String> {
+        self.number(rank)?.zip(self.number(size)?).map(|(rank, size)| Shard::new(rank, size)).transpose()
+    }
+
+    fn launcher_rank(&self) -> Finding {
+        for (rank, size) in LAUNCHERS {
+            let Some(shard) = self.pair(rank, size)? else { continue };
+            // What Slurm's task began with came from srun or from the submitter, not from a launcher below it.
+            let is_older =
+                |task: &Task| [rank, size].iter().all(|name| task.variable(name) == (self.variable)(name));
+            if !self.task.as_ref().is_some_and(is_older) {
+                return Ok(Some((
+                    shard,
+                    format!("rank {} of {} of an MPI launcher, by {rank}", shard.index, shard.count),
+                )));
+            }
+        }
+        Ok(None)
+    }
+
+    fn step_rank(&self) -> Finding {
+        if self.task.as_ref().is_some_and(|task| !task.is_of_srun) {
+            return Ok(None);
+        }
+        let of_job =
+            || Ok::<_, String>(self.pair("SLURM_PROCID", "SLURM_NTASKS")?.filter(|rank| rank.index > 0));
+        let of_step = self.pair("SLURM_PROCID", "SLURM_STEP_NUM_TASKS").transpose();
+        let Some(rank) = of_step.or_else(|| of_job().transpose()).transpose()? else { return Ok(None) };
+        let count = rank.count;
+        // Only rank 0 can be alone: it has the terminal, and a batch script bears its number.
+        if rank.index == 0 && count > 1 {
+            if self.task.as_ref().map_or(self.has("SLURM_PTY_PORT"), |task| task.has_terminal) {
+                return Err(format!(
+                    "under srun --pty, only one of the {count} tasks may be running this command"
+                ));
+            }
+            let is_batch =
+                self.has("SLURM_ARRAY_TASK_ID") || (self.variable)("ENVIRONMENT").as_deref() == Some("BATCH");
+            let has_neighbours = (self.variable)("SLURM_GTIDS").is_some_and(|ranks| ranks.contains(','));
+            if self.task.is_none() && is_batch && !has_neighbours {
+                return Err(format!(
+                    "cannot tell whether the step of {count} tasks is this one, or the submitter's"
+                ));
+            }
+        }
+        Ok(Some((rank, format!("task {} of {count} of srun", rank.index))))
+    }
+
+    fn array_task(&self) -> Finding {
+        let field = |name: &str| self.number(&format!("SLURM_ARRAY_TASK_{name}"));
+        let Some(id) = field("ID")? else { return Ok(None) };
+        if let (Some(_), Some(job), Some(array)) =
+            (&self.task, self.number("SLURM_JOB_ID")?, self.number("SLURM_ARRAY_JOB_ID")?)
+            && job != array
+            && (self.array_of)(job).ok_or("squeue does not say whether this job belongs to an array")?
+                != array
+        {
+            return Ok(None);
+        }
+        let count = field("COUNT")?.ok_or("the size of the Slurm array is unknown")?;
+        let (first, step) = (field("MIN")?.unwrap_or(0), field("STEP")?.unwrap_or(1).max(1));
+        if field("MAX")?.is_some_and(|last| last.saturating_sub(first) / step + 1 != count) || id < first {
+            return Err("the Slurm array has gaps".to_owned());
+        }
+        Ok(Some((Shard::new((id - first) / step, count)?, format!("task {id} of a Slurm array of {count}"))))
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn under(environment: &str) -> Result<(usize, usize), String> {
-        let environment = environment.replace("ARRAY", "SLURM_ARRAY_TASK");
-        let lookup = |name: &str| {
-            environment
-                .split(' ')
-                .find_map(|entry| Some(entry.strip_prefix(name)?.strip_prefix('=')?.to_owned()))
-        };
-        detect(lookup).map(|shard| (shard.index, shard.count))
+    fn entries(environment: &str) -> Vec<String> {
+        environment
+            .replace("ARRAY_", "SLURM_ARRAY_TASK_")
+            .replace("PARENT", "SLURM_ARRAY_JOB_ID")
+            .split(' ')
+            .map(str::to_owned)
+            .collect()
+    }
+
+    /// Job 8 belongs to array 6, and job 9 to none.
+    fn under(task: Option<Task>, environment: &str) -> Result<(usize, usize), String> {
+        let own = Task { is_of_srun: false, has_terminal: false, environment: entries(environment) };
+        let array_of = |job| [(8, 6), (9, 9)].iter().find(|pair| pair.0 == job).map(|pair| pair.1);
+        let evidence = Evidence { variable: &|name| own.variable(name), task, array_of: &array_of };
+        evidence.share().map(|(shard, _)| (shard.index, shard.count))
     }
 
     #[test]
-    fn launchers_and_arrays() {
+    fn from_the_variables_alone() {
+        for (environment, expected) in [
+            ("OMPI_COMM_WORLD_RANK=2 OMPI_COMM_WORLD_SIZE=3 SLURM_PROCID=0 SLURM_NTASKS=1", (2, 3)),
+            ("PMI_RANK=1 PMI_SIZE=4", (1, 4)),
+            ("SLURM_PROCID=3 SLURM_NTASKS=5", (3, 5)),
+            ("SLURM_PROCID=0 SLURM_NTASKS=4", (0, 1)),
+            ("SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4", (0, 4)),
+            ("SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 ENVIRONMENT=BATCH SLURM_GTIDS=0,1", (0, 4)),
+            ("ARRAY_ID=1 ARRAY_COUNT=8 ARRAY_MIN=1 ARRAY_MAX=8 SLURM_PROCID=0 SLURM_NTASKS=4", (0, 8)),
+            ("ARRAY_ID=30 ARRAY_COUNT=3 ARRAY_MIN=10 ARRAY_MAX=30 ARRAY_STEP=10", (2, 3)),
+            ("ARRAY_ID=2 ARRAY_COUNT=4 SLURM_PROCID=1 SLURM_STEP_NUM_TASKS=2", (5, 8)),
+        ] {
+            assert_eq!(under(None, environment), Ok(expected), "{environment}");
+        }
+        for (environment, cause) in [
+            ("ARRAY_ID=3 ARRAY_COUNT=2 ARRAY_MIN=3 ARRAY_MAX=7", "gaps"),
+            ("ARRAY_ID=2 ARRAY_COUNT=4 SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4", "cannot tell"),
+            ("ENVIRONMENT=BATCH SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 SLURM_GTIDS=0", "cannot tell"),
+            ("SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 SLURM_PTY_PORT=1", "--pty"),
+            ("PMI_RANK=x PMI_SIZE=4", "PMI_RANK"),
+            ("", "found no"),
+        ] {
+            assert!(under(None, environment).unwrap_err().contains(cause), "{environment}");
+        }
+    }
+
+    #[test]
+    fn below_a_task_of_slurm() {
+        let task = |is_of_srun, has_terminal| {
+            Some(Task { is_of_srun, has_terminal, environment: entries("PMI_RANK=1 PMI_SIZE=3") })
+        };
+        let stale = "SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 SLURM_PTY_PORT=1 PMI_RANK=1 PMI_SIZE=3";
+        let array = |job: usize| format!("{stale} ARRAY_ID=2 ARRAY_COUNT=5 PARENT=6 SLURM_JOB_ID={job}");
+        assert_eq!(under(task(false, false), stale), Ok((0, 1)));
+        assert_eq!(under(task(false, false), "PMI_RANK=1 PMI_SIZE=2"), Ok((1, 2)));
+        assert_eq!(under(task(true, false), stale), Ok((0, 4)));
+        assert!(under(task(true, true), stale).unwrap_err().contains("--pty"));
         assert_eq!(
-            under("OMPI_COMM_WORLD_RANK=2 OMPI_COMM_WORLD_SIZE=3 SLURM_PROCID=0 SLURM_NTASKS=1"),
-            Ok((2, 3))
+            [6, 8, 9].map(|job| under(task(false, false), &array(job))),
+            [Ok((2, 5)), Ok((2, 5)), Ok((0, 1))]
         );
-        assert_eq!(under("PMI_RANK=1 PMI_SIZE=4"), Ok((1, 4)));
-        assert_eq!(under("SLURM_PROCID=3 SLURM_NTASKS=5"), Ok((3, 5)));
-        assert_eq!(
-            under("ARRAY_ID=1 ARRAY_COUNT=8 ARRAY_MIN=1 ARRAY_MAX=8 SLURM_PROCID=0 SLURM_NTASKS=4"),
-            Ok((0, 8))
-        );
-        assert_eq!(under("ARRAY_ID=30 ARRAY_COUNT=3 ARRAY_MIN=10 ARRAY_MAX=30 ARRAY_STEP=10"), Ok((2, 3)));
-        assert_eq!(under("ARRAY_ID=2 ARRAY_COUNT=4 SLURM_PROCID=1 SLURM_STEP_NUM_TASKS=2"), Ok((5, 8)));
-        assert!(under("ARRAY_ID=3 ARRAY_COUNT=2 ARRAY_MIN=3 ARRAY_MAX=7").unwrap_err().contains("gaps"));
-        assert!(under("PMI_RANK=x PMI_SIZE=4").unwrap_err().contains("PMI_RANK"));
-        assert!(under("").unwrap_err().contains("found no"));
+        assert_eq!(under(task(true, false), &array(8)), Ok((8, 20)));
+        assert!(under(task(false, false), &array(7)).unwrap_err().contains("squeue"));
     }
 }

@@ -1,0 +1,73 @@
+//! A file under a temporary name, which is removed unless it gets its true one.
+
+use crate::sys::files::{self, SYNC_BYTES};
+use crate::task;
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+pub struct Draft {
+    file: File,
+    name: TemporaryName,
+    /// Whether the file and its name must be on the disk before it counts as saved.
+    is_durable: bool,
+    unsynced_bytes: usize,
+}
+
+/// What to do where the true name is taken.
+#[derive(Clone, Copy)]
+pub enum Rival {
+    Replace,
+    Keep,
+}
+
+struct TemporaryName(PathBuf);
+
+impl Drop for TemporaryName {
+    fn drop(&mut self) {
+        _ = fs::remove_file(&self.0);
+    }
+}
+
+impl Draft {
+    pub fn new(directory: &Path, is_durable: bool) -> io::Result<Self> {
+        let random = RandomState::new().hash_one(std::process::id());
+        let path = directory.join(format!(".bernmm-{random:016x}.tmp"));
+        Ok(Self { file: File::create_new(&path)?, name: TemporaryName(path), is_durable, unsynced_bytes: 0 })
+    }
+
+    pub fn publish(self, path: &Path, rival: Rival) -> io::Result<()> {
+        let Self { file, name, is_durable, .. } = self;
+        if is_durable {
+            file.sync_data()?;
+        }
+        files::close(file)?;
+        match rival {
+            Rival::Replace => fs::rename(&name.0, path)?,
+            // A link never replaces. Where the file system has no links a rename must do, and
+            // equal commands make equal files.
+            Rival::Keep => match fs::hard_link(&name.0, path) {
+                Err(error) if error.kind() != ErrorKind::AlreadyExists => fs::rename(&name.0, path)?,
+                _ => {}
+            },
+        }
+        drop(name);
+        path.parent().filter(|_| is_durable).map_or(Ok(()), files::sync_directory)
+    }
+}
+
+impl Write for Draft {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.unsynced_bytes >= SYNC_BYTES {
+            self.file.sync_data()?;
+            self.unsynced_bytes = 0;
+            task::poll();
+        }
+        self.file.write(bytes).inspect(|written| self.unsynced_bytes += written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,47 @@
+//! The memory of an exact B_k: the one figure that is both estimated and required.
+
+use super::cost::Split;
+use crate::job;
+use crate::numbers::bigint::scratch_bytes;
+use crate::sys::thread::STACK_BYTES;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Work {
+    Whole,
+    /// Units alone, which are saved and not kept.
+    Shard,
+}
+
+#[derive(Clone, Copy)]
+pub struct Needs {
+    /// The threads that may work on the zeta side at once.
+    pub zeta_lanes: usize,
+    /// An upper bound on the peak memory.
+    pub bytes: u64,
+}
+
+/// The most lanes that are of use and fit the memory that is available now, or else one.
+pub fn needs(split: &Split, work: Work, threads: usize) -> Needs {
+    let with = |zeta_lanes: usize| Needs { zeta_lanes, bytes: peak_bytes(split, work, threads, zeta_lanes) };
+    let most = with(split.zeta_lanes(threads));
+    let room = if most.zeta_lanes > 1 { job::room_for(most.bytes) } else { 0 };
+    (2..=most.zeta_lanes).map(with).rfind(|needs| needs.bytes <= room).unwrap_or_else(|| with(1))
+}
+
+pub fn peak_bytes(split: &Split, work: Work, threads: usize, zeta_lanes: usize) -> u64 {
+    let (zeta, modular) = (split.zeta_bits / 8.0, split.modular_bits / 8.0);
+    let scratch = |bytes: f64| 1.3 * scratch_bytes((bytes / 4.0) as usize + 8) as f64;
+    // Only one lane has the longest numbers. The others' factors are shorter, the more lanes there are.
+    let others = (zeta_lanes - 1) as f64 * (5.0 * zeta + scratch(zeta)) * 0.8;
+    // A shard holds one unit of residues on each thread, and the widest has a tenth of them all.
+    let residues = modular * if work == Work::Shard { 0.7 * threads.min(10) as f64 } else { 7.0 };
+    let computing = 12.0 * zeta + scratch(zeta) + others + residues;
+    let combining = match work {
+        Work::Whole => 3.0 * zeta + (20.0 + threads.min(32) as f64) * modular + 2.0 * scratch(modular),
+        Work::Shard => 0.0,
+    };
+    let fixed = (3 << 20) + if threads > 1 { threads * STACK_BYTES } else { 0 };
+    // The allocator keeps some of the blocks that are freed, though none of the largest.
+    let retained = (8.0 * zeta + 8.0 / 7.0 * residues).min(2e8);
+    (computing.max(combining) + retained) as u64 + fixed as u64
+}
