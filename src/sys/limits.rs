@@ -43,7 +43,7 @@ fn room(resource: u8, column: usize) -> u64 {
     limit.rlim_cur.saturating_sub(used.unwrap_or(0) * page_bytes())
 }
 
-fn page_bytes() -> u64 {
+pub fn page_bytes() -> u64 {
     // SAFETY: `sysconf` has no preconditions.
     unsafe { libc::sysconf(libc::_SC_PAGESIZE) as u64 }
 }

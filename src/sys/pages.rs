@@ -7,6 +7,18 @@ use std::ptr::{self, NonNull};
 const HUGE_PAGE: usize = 2 << 20;
 const LINE: usize = 64;
 
+/// Asks for huge pages under a large block of the allocator, since the kernel takes a second to fill
+/// or free ten gigabytes of small ones. The advice covers whole pages, so that the mapping stays one piece.
+pub fn prefer_huge<T>(start: *const T, bytes: usize) {
+    if bytes >= 32 * HUGE_PAGE {
+        let skew = start.addr() % super::limits::page_bytes() as usize;
+        // SAFETY: this advice changes no contents.
+        unsafe {
+            libc::madvise(start.wrapping_byte_sub(skew).cast_mut().cast(), bytes + skew, libc::MADV_HUGEPAGE)
+        };
+    }
+}
+
 /// Uninitialised bytes, aligned to a cache line.
 pub struct Pages {
     start: NonNull<u8>,

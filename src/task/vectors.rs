@@ -2,6 +2,7 @@
 //! process, and filling one has cancellation points, since fresh pages are slow to fault in.
 
 use super::{fail, poll};
+use crate::sys::pages;
 use crate::types::Error;
 
 /// The items of a linear pass from one cancellation point to the next.
@@ -9,8 +10,11 @@ pub const PIECE: usize = 1 << 18;
 
 /// Makes room for `extra` more items.
 pub fn reserve<T>(items: &mut Vec<T>, extra: usize) {
-    if items.try_reserve_exact(extra).is_err() {
-        fail(Error::OutOfMemory);
+    if extra > items.capacity() - items.len() {
+        if items.try_reserve_exact(extra).is_err() {
+            fail(Error::OutOfMemory);
+        }
+        pages::prefer_huge(items.as_ptr(), items.capacity() * size_of::<T>());
     }
 }
 
