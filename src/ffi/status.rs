@@ -23,7 +23,7 @@ pub const BERNMM_ERR_NOT_PRIME: c_int = -5;
 pub const BERNMM_ERR_K_TOO_LARGE: c_int = -6;
 /// p is too large for a method that takes O(p) steps, and no other applies.
 pub const BERNMM_ERR_P_TOO_LARGE: c_int = -7;
-/// The work needs more memory than the RAM, the cgroup or RLIMIT_AS allows, or an allocation failed.
+/// The work needs more memory than is left of the RAM, the cgroup or RLIMIT_AS, or an allocation failed.
 pub const BERNMM_ERR_MEMORY: c_int = -8;
 /// A callback asked to stop.
 pub const BERNMM_ERR_CANCELLED: c_int = -9;
