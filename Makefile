@@ -48,10 +48,10 @@ COMPILE_CXX = $(CXX) $(WARNINGS) -Iinclude $(GMP_CFLAGS) $(CPPFLAGS) $(CXXFLAGS)
 STATIC_LIBS := -lpthread -lm -ldl
 BESIDE_LIBRARY = -L$(RELEASE) -lbernmm -Wl,-rpath,'$$ORIGIN'
 
-.PHONY: all library archive pari run header clean
+.PHONY: all library archive run header clean
 .DELETE_ON_ERROR:
 
-all: library $(RELEASE)/libbernmm-compat.so $(if $(HAS_PARI),pari)
+all: library preload $(if $(HAS_PARI),pari)
 
 library: $(LIBRARY) archive
 
@@ -77,20 +77,6 @@ $(ARCHIVE): $(RELEASE)/gmp-$(GMP).stamp scripts/seal-archive packaging/symbols.t
 $(LIBRARY): $(RELEASE)/gmp-$(GMP).stamp
 	@ln -sf libbernmm.so $@
 
-$(RELEASE)/libbernmm-compat.so: hosts/compat/compat.cpp hosts/compat/exports.map $(HEADERS) $(LIBRARY)
-	@scripts/need '$(firstword $(CXX))=g++'
-	$(COMPILE_CXX) -shared -fPIC $< -o $@ -Wl,-soname,$(@F) -Wl,--version-script=hosts/compat/exports.map $(BESIDE_LIBRARY)
-
-pari: $(RELEASE)/libbernmm-pari.so $(RELEASE)/bernmm.gp
-
-# PARI's own symbols come from the process that loads this.
-$(RELEASE)/libbernmm-pari.so: $(wildcard hosts/pari/*.[ch]) $(HEADERS) $(LIBRARY)
-	@scripts/need pari/pari.h=libpari-dev
-	$(COMPILE_C) -shared -fPIC $(filter %.c,$^) -o $@ -Wl,-soname,$(@F) $(BESIDE_LIBRARY) $(GMP_LIBS) -lpthread
-
-$(RELEASE)/bernmm.gp: hosts/pari/bernmm.gp $(LIBRARY)
-	sed 's|"libbernmm-pari.so"|"$(RELEASE)/libbernmm-pari.so"|' $< > $@
-
 run: library
 	@$(RELEASE)/bernmm '$(K)'
 
@@ -100,5 +86,6 @@ header:
 clean:
 	rm -rf $(TARGET)
 
+include hosts/hosts.mk
 include packaging/install.mk
 include tests/tests.mk

@@ -2,8 +2,17 @@
 
 #include "harness.h"
 
+#ifdef FROM_THE_PRELOAD
+#include <stdexcept>
+
+namespace bernmm {
+void bern_rat(mpq_t res, long k, int num_threads);
+long bern_modp(long p, long k);
+}  // namespace bernmm
+#else
 #include <bernmm/bern_modp.h>
 #include <bernmm/bern_rat.h>
+#endif
 
 static mpq_t b;
 
@@ -23,6 +32,11 @@ static void values() {
     bernmm::bern_rat(b, 31622, threads);
     CHECK(matches_fingerprint(b, 31622));
   }
+  bernmm::bern_rat(b, 1, 1);
+  CHECK(mpq_cmp_si(b, -1, 2) == 0);
+  bernmm::bern_rat(b, 3, 1);
+  CHECK(mpq_sgn(b) == 0);
+  bernmm::bern_rat(b, 31622, 1);
   CHECK(bernmm::bern_modp(37, 32) == 0 && bernmm::bern_modp(37, 36) == -1 && bernmm::bern_modp(5, 1) == 2);
 }
 

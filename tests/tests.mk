@@ -1,6 +1,6 @@
 # Tests, lints and benchmarks. Each target installs what it needs.
 
-.PHONY: test test-rust test-c test-valgrind test-hosts test-install test-mpi test-slurm test-long lint bench bench-parts bench-gaps plot
+.PHONY: compiler test test-rust test-c test-valgrind test-hosts test-install test-mpi test-slurm test-builtin test-long lint bench bench-parts bench-gaps plot
 
 BUILD := $(TARGET)/c
 HARNESSES := values errors guest
@@ -16,16 +16,20 @@ PYTEST := $(VENV)/bin/python -m pytest -q
 
 test: test-rust test-c
 
+compiler:
+	@scripts/need '$(firstword $(CXX))=g++'
+
 test-rust: library
 	$(CARGO) test $(FEATURES)
 	for set in $(NARROWER_SETS); do BERNMM_KERNEL=$$set $(CARGO) test $(FEATURES) --lib --test api --test checkpoint -- $(EVERY_SET:%=--skip %) || exit; done
 
-test-c: all $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/unload $(BUILD)/compat $(EXAMPLES)
+test-c: compiler all $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/unload $(BUILD)/compat $(BUILD)/compat-preload $(EXAMPLES)
 	$(COMPILE_C) -std=c99 -pedantic -fsyntax-only -x c include/bernmm.h
 	$(COMPILE_CXX) -std=c++98 -pedantic -fsyntax-only -x c++ $(HEADERS)
 	nm -D --defined-only $(LIBRARY) | awk '{ print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
+	nm -D --defined-only $(RELEASE)/libbernmm-compat.so | awk '{ print $$3 }' | LC_ALL=C sort | diff hosts/compat/exports.txt -
 	nm -g --defined-only $(RELEASE)/libbernmm.a | awk 'NF == 3 { print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
-	for program in $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/compat; do $$program || exit; done
+	for program in $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/compat $(BUILD)/compat-preload; do $$program || exit; done
 	for set in $(NARROWER_SETS); do for program in values-shared guest-static; do BERNMM_KERNEL=$$set $(BUILD)/$$program || exit; done; done
 	$(BUILD)/unload $(LIBRARY)
 	for program in $(EXAMPLES); do $$program || exit; done | diff examples-c/expected.txt -
@@ -50,6 +54,9 @@ $(BUILD)/unload: c-tests/unload.c c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BU
 
 $(BUILD)/compat: c-tests/compat.cpp c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BUILD)
 	$(COMPILE_CXX) $< -o $@ $(LINK_SHARED)
+
+$(BUILD)/compat-preload: c-tests/compat.cpp c-tests/harness.h $(HEADERS) $(PRELOAD) | $(BUILD)
+	$(COMPILE_CXX) -DFROM_THE_PRELOAD $< -o $@ -L$(RELEASE) -lbernmm-compat -Wl,-rpath,$(RELEASE) $(GMP_LIBS)
 
 $(BUILD)/example-%: examples-c/%.c $(HEADERS) $(LIBRARY) | $(BUILD)
 	$(COMPILE_C) -std=c99 -pedantic $< -o $@ $(LINK_SHARED)
@@ -84,6 +91,10 @@ test-slurm: library $(VENV)/tools.stamp
 	@scripts/need slurmctld=slurmctld slurmd=slurmd sbatch=slurm-client munged=munge
 	$(PYTEST) tests/system/test_slurm.py
 
+test-builtin: library $(VENV)/tools.stamp
+	@scripts/need patch=patch
+	$(PYTEST) -s tests/system/test_builtin.py
+
 test-long: library $(BUILD)/record-shared $(VENV)/tools.stamp $(VENV)/peers.stamp
 	$(CARGO) test $(FEATURES) --lib -- --ignored
 	$(PYTEST) -s tests/system/test_long.py
@@ -97,7 +108,7 @@ lint: $(VENV)/tools.stamp
 	$(VENV)/bin/mypy benches/peers hosts/python/bernmm hosts/python/setup.py
 
 # For example: make bench BENCH='single --up-to 10000000', or BENCH='--against 5bc0895'
-bench: library $(VENV)/peers.stamp
+bench: library preload $(VENV)/peers.stamp
 	@$(VENV)/bin/python benches/peers/run.py $(BENCH)
 
 # The timers slow the library, so this build has a folder of its own.

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 
 import command
 import earlier
+import takeover
 from builds import instruction_sets
 from race import Entry, duration, race, ratio, residue_cases, table
 
@@ -127,7 +128,7 @@ def tables(_: int) -> None:
 
 def main() -> None:
     every: list[Callable[[int], None]] = [modp, single, later, multimodular, neighbours, ranges, tables]
-    suites = {suite.__name__: suite for suite in [*every, command.extras, command.shards]}
+    suites = {suite.__name__: suite for suite in [*every, command.extras, command.shards, takeover.takeover]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(suites)}; by default all"

@@ -6,9 +6,11 @@
   install("bernmm_pari_denominator", "L", "bernmmden", library);
   install("bernmm_pari_mod", "LLD1,L,", "bernmmmod", library);
   install("bernmm_pari_mod_all", "L", "bernmmmodall", library);
+  install("bernmm_gp_takeover", "v", "bernmmtakeover", "libbernmm-compat.so");
 }
 addhelp(bernmm, "bernmm(k): the Bernoulli number B_k, equal to bernfrac(k).");
 addhelp(bernmmrange, "bernmmrange(a,b): the vector [B_a, ..., B_b].");
 addhelp(bernmmden, "bernmmden(k): the denominator of B_k.");
 addhelp(bernmmmod, "bernmmmod(k,p,{s=1}): Mod(B_k, p^s) for a prime p.");
 addhelp(bernmmmodall, "bernmmmodall(p): the vector of the integers B_0, B_2, ..., B_(p-3) mod p.");
+addhelp(bernmmtakeover, "bernmmtakeover(): makes bernfrac and bernvec use bernmm wherever it is faster.");

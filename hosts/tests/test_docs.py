@@ -2,6 +2,7 @@
 
 The blocks of a page run in order, in one folder. A block whose first line is a comment with a
 file name becomes that file. A `sh` block runs, and must print the `text` block that follows it.
+`make test-builtin` applies the patch for FLINT.
 """
 
 import os
@@ -45,7 +46,7 @@ def test_page(page, prefix, tmp_path):
         elif language == "text":
             assert output == text
             output = None
-        else:
+        elif language != "diff":
             name = re.match(r"(?:/\*|//|#|\\\\) (\S+)", text)[1]
             (tmp_path / name).write_text(text)
             unused.add(name)

@@ -1,12 +1,15 @@
 """The real Sage extension, unchanged, with libbernmm-compat.so preloaded."""
 
+import re
 import subprocess
 import sys
+import sysconfig
+from pathlib import Path
 
 import pexpect
 from interrupts import interrupt_often
 
-from tools import BERNMM, ENVIRONMENT, RELEASE, fingerprints, run
+from tools import BERNMM, ENVIRONMENT, RELEASE, ROOT, fingerprints, run
 
 COMPAT = str(RELEASE / "libbernmm-compat.so")
 IMPORTS = (
@@ -31,21 +34,52 @@ def test_our_code_agrees_with_the_stock_code():
 
 
 def test_our_code_is_what_runs():
-    environment = ENVIRONMENT | {"LD_PRELOAD": COMPAT, "LD_DEBUG": "bindings"}
+    environment = ENVIRONMENT | {"LD_PRELOAD": COMPAT, "BERNMM_TRACE": "1"}
     done = subprocess.run(
         [sys.executable, "-c", IMPORTS + VALUES], env=environment, capture_output=True, text=True
     )
-    for symbol in ("_ZN6bernmm8bern_ratEP12__mpq_structli", "_ZN6bernmm9bern_modpEll"):
-        bindings = [line for line in done.stderr.splitlines() if symbol in line and "/sage/rings/" in line]
-        assert bindings and all(f"to {COMPAT}" in line for line in bindings)
+    assert (
+        "served bern_rat, B_5040\n" in done.stderr and "served bern_modp, B_998 mod 1000003\n" in done.stderr
+    )
 
 
-def test_an_error_is_an_exception():
-    script = """
-try: bernoulli(2 * 10**9, algorithm="bernmm")
-except RuntimeError: print(bernoulli(12, algorithm="bernmm"))
+ERRORS = """
+import resource
+size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+for k in 2 * 10**9, 10**8, 2 * 10**9, 10**8:
+    resource.setrlimit(resource.RLIMIT_AS, (size + (1 << 29), resource.RLIM_INFINITY))
+    try: bern_rat(k, 2)
+    except RuntimeError as error: print(error)
+    print(bern_rat(31622, 2).denominator())
 """
-    assert sage(script, LD_PRELOAD=COMPAT) == "-691/2730\n"
+
+
+def assert_clean_errors(imports, cwd, **variables):
+    command = [sys.executable, "-c", imports + ERRORS]
+    done = subprocess.run(command, env=ENVIRONMENT | variables, cwd=cwd, capture_output=True, text=True)
+    causes = [
+        "k is above 10^9, the limit for an exact B_k",
+        "the work needs more memory than this process may have",
+    ]
+    assert done.stdout == "".join(f"bernmm: {cause}\n{fingerprints()[31622][4]}\n" for cause in causes * 2)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_every_error_is_an_exception_with_its_cause(tmp_path):
+    assert_clean_errors(
+        IMPORTS + "from sage.rings.bernmm import bernmm_bern_rat as bern_rat", tmp_path, LD_PRELOAD=COMPAT
+    )
+
+
+def test_so_it_is_in_an_extension_that_is_built_on_our_headers(tmp_path):
+    source = (Path(sysconfig.get_path("purelib")) / "sage/rings/bernmm.pyx").read_text()
+    directives = "# distutils: language = c++\n# distutils: libraries = bernmm gmp\n"
+    (tmp_path / "rebuilt.pyx").write_text(directives + re.sub("# distutils:.*", "", source))
+    places = {"CPATH": ROOT / "include", "LIBRARY_PATH": RELEASE, "CFLAGS": "-O0", "CXXFLAGS": "-O0"}
+    run(Path(sys.executable).with_name("cythonize"), "-i", "rebuilt.pyx", cwd=tmp_path, **places)
+    assert_clean_errors(
+        IMPORTS + "from rebuilt import bernmm_bern_rat as bern_rat", tmp_path, LD_LIBRARY_PATH=str(RELEASE)
+    )
 
 
 def test_forked_workers():

@@ -9,7 +9,7 @@ namespace bernmm {
 
 // Returns B_k mod p in [0, p), or -1 where p divides the denominator, as bernmm_bk_modp does.
 // On an error it throws std::invalid_argument, std::bad_alloc or std::runtime_error.
-BERNMM_COMPAT_INLINE long bern_modp(long p, long k) {
+inline long bern_modp(long p, long k) {
   const bernmm_options options = detail::options(1);
   return detail::checked(bernmm_bk_modp_ex(p, k, &options));
 }

@@ -9,7 +9,7 @@ namespace bernmm {
 
 // Sets res to B_k, as bernmm_bk does. A num_threads of 0 or less means one. On an error it leaves
 // res untouched, and throws std::invalid_argument, std::bad_alloc or std::runtime_error.
-BERNMM_COMPAT_INLINE void bern_rat(mpq_t res, long k, int num_threads) {
+inline void bern_rat(mpq_t res, long k, int num_threads) {
   const bernmm_options options = detail::options(num_threads);
   detail::checked(bernmm_bk_ex(res, k, &options));
 }

@@ -39,6 +39,8 @@ def test_destdir_libdir_and_uninstall(source, tmp_path):
     make(source, "install", *places)
     assert files(tmp_path / "opt/b") >= {
         "bin/bernmm",
+        "bin/bernmm-run",
+        "lib64/libbernmm-engine.so",
         "include/bernmm.h",
         "include/bernmm/bern_rat.h",
         "lib64/libbernmm.so",

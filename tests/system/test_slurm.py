@@ -131,7 +131,9 @@ def test_steps_inside_an_array(slurm, tmp_path):
 
 
 def test_the_last_job_is_no_array_and_waits_for_the_shards(slurm, tmp_path):
-    first, second = (run("sbatch", "--parsable", "-H", "--wrap=true", cwd=tmp_path, **slurm).strip() for _ in "12")
+    first, second = (
+        run("sbatch", "--parsable", "-H", "--wrap=true", cwd=tmp_path, **slurm).strip() for _ in "12"
+    )
     command = [ROOT / "hosts/slurm/submit.sh", "1e5", 4, tmp_path / "work", tmp_path / "b.txt"]
     command += ["--array=0-3%2", f"--dependency=afterok:{first}"]
     array, final = run(*command, BERNMM=BERNMM, FINAL_OPTIONS=f"-d afterok:{second}", **slurm).split()

@@ -1,0 +1,84 @@
+"""Each host as it comes, beside the same host under `bernmm-run`."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+
+from builds import RELEASE
+from race import duration, table
+
+# Samples are repeated, in turn, until a row has taken this long.
+ROW_SECONDS = 3.0
+LEAST_ROUNDS, MOST_ROUNDS = 2, 9
+
+SAGE = "import passagemath_flint, passagemath_ntl; from sage.arith.misc import bernoulli; bernoulli(2)"
+MODP = SAGE + "; from sage.rings.bernoulli_mod_p import bernoulli_mod_p_single"
+FLINT = "from flint import fmpq, fmpq_poly"
+PARI = "import cypari2; pari = cypari2.Pari(1 << 28); pari.default('nbthreads', 1)"
+GP = "gp"
+
+# The host, its set-up, the call, and how often it is made. A call that follows "; " is timed alone.
+CASES = [
+    ("Sage", SAGE, "bernoulli(12)", 20000),
+    ("Sage", SAGE, "bernoulli(5000)", 1),
+    ("Sage", SAGE, "bernoulli(5000)", 50),
+    ("Sage", SAGE, "bernoulli(200000)", 1),
+    ("Sage", SAGE, "bernoulli(400000)", 1),
+    ("Sage", SAGE, "bernoulli(1000, 'bernmm')", 1),
+    ("Sage", MODP, "bernoulli_mod_p_single(1009, 500)", 5000),
+    ("Sage", MODP, "bernoulli_mod_p_single(3000017, 500000)", 1),
+    ("python-flint", FLINT, "fmpq.bernoulli(12)", 20000),
+    ("python-flint", FLINT, "fmpq.bernoulli(5000)", 1),
+    ("python-flint", FLINT, "fmpq.bernoulli(200000)", 1),
+    ("python-flint", FLINT, "fmpq.bernoulli(2000, cache=True)", 1),
+    ("python-flint", FLINT, "fmpq.bernoulli(10000, cache=True)", 1),
+    ("python-flint", FLINT, "fmpq.bernoulli(5000, cache=True); fmpq.bernoulli(5100, cache=True)", 1),
+    ("python-flint", FLINT, "fmpq.bernoulli(5000, cache=True); fmpq.bernoulli(5000)", 20000),
+    ("python-flint", FLINT, "fmpq_poly.bernoulli_poly(2000)", 1),
+    ("cypari2", PARI, "pari.bernfrac(12)", 20000),
+    ("cypari2", PARI, "pari.bernfrac(5000)", 1),
+    ("cypari2", PARI, "pari.bernfrac(5000)", 50),
+    ("cypari2", PARI, "pari.bernfrac(200000)", 1),
+    ("cypari2", PARI, "pari.bernvec(1000)", 1),
+    ("cypari2", PARI, "pari.bernvec(5000)", 1),
+    ("cypari2", PARI, "pari.bernvec(1000); pari.bernvec(1001)", 1),
+    ("cypari2", PARI, "pari.bernvec(2500); pari.bernfrac(5000)", 20000),
+    ("gp", GP, "bernfrac(12)", 3000000),
+    ("gp", GP, "bernfrac(5000)", 200),
+    ("gp", GP, "bernfrac(200000)", 1),
+    ("gp", GP, "bernvec(5000)", 1),
+    ("gp", GP, "bernvec(2500); bernfrac(5000)", 3000000),
+]
+
+
+def sample(launcher: list[str], setup: str, calls: str, count: int) -> float:
+    """The seconds of one call, in a fresh process."""
+    before, _, call = calls.rpartition("; ")
+    if setup == GP:
+        command = ["gp", "-q", "-f", "-s", "256M", "-D", "nbthreads=1"]
+        script = (
+            f"{before};\nt = getwalltime(); for(i = 1, {count}, {call}); print((getwalltime() - t)/1000.)"
+        )
+    else:
+        command = [sys.executable]
+        script = f"{setup}\n{before}\nimport time\nt = time.perf_counter()\n"
+        script += f"for _ in range({count}): {call}\nprint(time.perf_counter() - t)"
+    return float(subprocess.check_output(launcher + command, input=script + "\n", text=True)) / count
+
+
+def takeover(up_to: int) -> None:
+    def rows() -> Iterator[list[object]]:
+        for host, setup, calls, count in (
+            case for case in CASES if up_to >= 400000 or "00000)" not in case[2]
+        ):
+            start, stock, ours = time.monotonic(), [], []
+            while (
+                len(ours) < LEAST_ROUNDS or len(ours) < MOST_ROUNDS and time.monotonic() < start + ROW_SECONDS
+            ):
+                stock.append(sample([], setup, calls, count))
+                ours.append(sample([str(RELEASE / "bernmm-run")], setup, calls, count))
+            times = min(stock), min(ours)
+            yield [host, f"`{calls}`", count, *map(duration, times), f"{times[0] / times[1]:.2f}x"]
+
+    table("Hosts under bernmm-run", "host, call, times, stock, taken over, ratio", rows())

@@ -1,0 +1,45 @@
+/* The GMP of libbernmm-engine.so: each function that the library needs goes to a GMP of the host.
+ *
+ * Linking one would make the loader give it to every later library that asks for libgmp.so.10. Any copy
+ * will do, since the functions without GMP types never reach its allocator. */
+
+#include <dlfcn.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+typedef unsigned long limb;
+
+/* The two with `mpz_limbs` only complete the link: the engine exports no function that calls them. */
+#define FUNCTIONS(row)                                                                                       \
+  row(limb, mpn_add, (void *r, void *a, long m, void *b, long n), (r, a, m, b, n))                           \
+  row(limb, mpn_sub, (void *r, void *a, long m, void *b, long n), (r, a, m, b, n))                           \
+  row(limb, mpn_mul, (void *r, void *a, long m, void *b, long n), (r, a, m, b, n))                           \
+  row(limb, mpn_neg, (void *r, void *a, long n), (r, a, n))                                                  \
+  row(limb, mpn_mul_1, (void *r, void *a, long n, limb b), (r, a, n, b))                                     \
+  row(limb, mpn_addmul_1, (void *r, void *a, long n, limb b), (r, a, n, b))                                  \
+  row(limb, mpn_divrem_1, (void *q, long extra, void *a, long n, limb d), (q, extra, a, n, d))               \
+  row(limb, mpn_mod_1, (void *a, long n, limb d), (a, n, d))                                                 \
+  row(limb, mpn_rshift, (void *r, void *a, long n, unsigned bits), (r, a, n, bits))                          \
+  row(void, mpn_sqr, (void *r, void *a, long n), (r, a, n))                                                  \
+  row(void, mpn_tdiv_qr, (void *q, void *r, long z, void *a, long m, void *d, long n), (q, r, z, a, m, d, n)) \
+  row(void, mpz_tdiv_q, (void *q, void *a, void *d), (q, a, d))                                              \
+  row(void *, mpz_limbs_write, (void *x, long n), (x, n))                                                    \
+  row(void, mpz_limbs_finish, (void *x, long n), (x, n))
+
+#define DEFINE(type, name, parameters, arguments) \
+  static _Atomic(void *) name;                    \
+  type __g##name parameters { return ((type(*) parameters)atomic_load_explicit(&name, memory_order_relaxed))arguments; }
+FUNCTIONS(DEFINE)
+
+/* Takes the GMP that `handle` sees, and tells whether it has one of version 6. The handle must stay open. */
+__attribute__((visibility("default"))) int bernmm_engine_use_gmp(void *handle) {
+  const char *const *version = handle ? dlsym(handle, "__gmp_version") : NULL;
+  const int *bits = handle ? dlsym(handle, "__gmp_bits_per_limb") : NULL;
+  if (!version || !bits || atoi(*version) != 6 || *bits != 64) return 0;
+#define REQUIRE(type, name, parameters, arguments) \
+  if (!dlsym(handle, "__g" #name)) return 0;
+  FUNCTIONS(REQUIRE)
+#define TAKE(type, name, parameters, arguments) name = dlsym(handle, "__g" #name);
+  FUNCTIONS(TAKE)
+  return 1;
+}

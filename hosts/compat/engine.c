@@ -1,0 +1,96 @@
+#include "engine.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "../common/cancellable.h"
+#include "binding.h"
+#include "shield.h"
+
+typedef struct {
+  __typeof__(bernmm_bk_stream_bytes) *bernmm_bk_stream_bytes;
+  __typeof__(bernmm_bk_modp_ex) *bernmm_bk_modp_ex;
+  __typeof__(bernmm_strerror) *bernmm_strerror;
+  int (*bernmm_engine_use_gmp)(void *handle);
+} functions;
+
+static _Atomic(const functions *) engine;
+
+static const functions *load(void *library) {
+  shield before = raise_shield();
+  functions found;
+  void *handle = dlopen("libbernmm-engine.so", RTLD_NOW | RTLD_LOCAL);
+  if (LOOK_UP(&found, handle, bernmm_bk_stream_bytes) && LOOK_UP(&found, handle, bernmm_bk_modp_ex) &&
+      LOOK_UP(&found, handle, bernmm_strerror) && LOOK_UP(&found, handle, bernmm_engine_use_gmp) &&
+      /* Only a caller of bern_modp, or one with a hidden GMP, has none to lend. */
+      (found.bernmm_engine_use_gmp(library) || found.bernmm_engine_use_gmp(dlopen("libgmp.so.10", RTLD_LAZY)))) {
+    const functions *none = NULL, *kept = keep(&found, sizeof found);
+    if (!atomic_compare_exchange_strong(&engine, &none, kept)) free((void *)kept);
+  }
+  lower_shield(&before);
+  return engine;
+}
+
+typedef struct {
+  request request;
+  long result;
+} job;
+
+static int call(void *data, const bernmm_options *options) {
+  job *j = data;
+  const request *r = &j->request;
+  j->result = r->sink ? engine->bernmm_bk_stream_bytes(r->first, r->last, r->sink, r->data, options)
+                      : engine->bernmm_bk_modp_ex(r->p, r->first, options);
+  return BERNMM_OK;
+}
+
+static void release(void *data) {
+  const request *r = &((job *)data)->request;
+  if (r->release) r->release(r->data);
+}
+
+long serve(request r) {
+  job j = {r, NO_ENGINE};
+  int error = errno, cancel_type;
+  bernmm_options options = BERNMM_OPTIONS_INIT;
+  options.threads = r.threads < 1 ? 1 : r.threads < 4096 ? (int)r.threads : 4096;
+  /* Sage and gp leave by a jump on Ctrl-C. */
+  options.flags = BERNMM_FLAG_ISOLATE;
+  pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &cancel_type);
+  if (engine || load(r.library)) {
+    /* A thread that may be cancelled at any instruction must not wait for the end of the call. */
+    int is_urgent = cancel_type == PTHREAD_CANCEL_ASYNCHRONOUS && r.release;
+    is_urgent ? run_cancellable(call, release, &j, options) : call(&j, &options);
+  }
+  const char *verb = j.result < BERNMM_POLE ? "could not serve" : "served";
+  const char *colon = j.result < BERNMM_POLE ? ": " : "", *cause = *colon ? describe(j.result) : "";
+  if (!r.sink) {
+    trace("%s %s, B_%ld mod %ld%s%s", verb, r.name, r.first, r.p, colon, cause);
+  } else if (r.first == r.last) {
+    trace("%s %s, B_%ld%s%s", verb, r.name, r.first, colon, cause);
+  } else {
+    trace("%s %s, B_%ld to B_%ld%s%s", verb, r.name, r.first, r.last, colon, cause);
+  }
+  errno = error;
+  pthread_setcanceltype(cancel_type, NULL);
+  return j.result;
+}
+
+const char *describe(long status) {
+  return status == NO_ENGINE ? "libbernmm-engine.so or GMP cannot be loaded" : engine->bernmm_strerror((int)status);
+}
+
+void trace(const char *format, ...) {
+  const char *setting = getenv("BERNMM_TRACE");
+  if (!setting || !*setting || strcmp(setting, "0") == 0) return;
+  shield before = raise_shield();
+  char line[300];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(line, sizeof line, format, arguments);
+  va_end(arguments);
+  dprintf(2, "bernmm: %s\n", line);
+  lower_shield(&before);
+}

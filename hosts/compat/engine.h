@@ -1,0 +1,40 @@
+/* The library itself, as libbernmm-engine.so. It is loaded at the first call that we serve, and runs
+ * on a GMP that the process already has. */
+
+#ifndef BERNMM_ENGINE_H
+#define BERNMM_ENGINE_H
+
+#include <bernmm.h>
+
+typedef struct {
+  /* For the trace. */
+  const char *name;
+  /* A handle through which dlsym may find a GMP, or NULL. */
+  void *library;
+  long threads;
+  /* B_first, ..., B_last go to `sink`, out of which no handler can jump. */
+  long first, last;
+  bernmm_bytes_sink_fn sink;
+  void *data;
+  /* Frees what the sink has kept, if the thread is cancelled. Without it the sink runs on the calling thread. */
+  void (*release)(void *data);
+  /* Where there is no sink, B_first mod p. */
+  long p;
+} request;
+
+/* Returns a status or the residue. A handler may jump out of it. */
+long serve(request r);
+
+/* The status of `serve` where the engine cannot be loaded. */
+#define NO_ENGINE (-100)
+
+const char *describe(long status);
+
+/* Writes a line on standard error, if BERNMM_TRACE asks for it. */
+void trace(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* The engine's numbers fill whole, aligned limbs. */
+static inline long limb_count(size_t bytes) { return (long)((bytes + 7) / 8); }
+static inline const unsigned long *as_limbs(const void *bytes) { return bytes; }
+
+#endif

@@ -1,0 +1,47 @@
+/* A PARI of any version that we know, as the loader shows it. Its headers would fit only one. */
+
+#ifndef BERNMM_COMPAT_PARI_H
+#define BERNMM_COMPAT_PARI_H
+
+#include "binding.h"
+
+/* From these indices on we win, even on the call that loads the engine. Set by `make bench BENCH=takeover`. */
+#define LEAST_INDEX 5000
+#define LEAST_VECTOR_END 2000
+
+typedef long *GEN;
+
+static inline long length_of(GEN x) { return x[0] & ((1L << 56) - 1); }
+
+typedef struct {
+  void *library;
+  GEN (*new_chunk)(unsigned long words), (*cgetg_block)(long length, long type), (*gclone)(GEN);
+  void (*set_avma)(void *), (*gunclone)(GEN), (*pari_free)(void *);
+  long (*mt_nbthreads)(void);
+  /* PARI's own constbern. */
+  void (*begin_cache)(long);
+  const char *(*pari_kernel_version)(void);
+} pari;
+
+/* A `pari`, or NULL for a version that is to be left alone. */
+const void *examine_pari(void *library, void *caller);
+
+/* This thread's vector of B_2, B_4 and so on, or NULL. */
+static inline GEN *cache_of(const pari *host) {
+  static _Thread_local thread_variable cache;
+  return on_this_thread(&cache, host->library, "bernzone");
+}
+
+static inline int suits_bernfrac(const pari *host, long k) {
+  if (__builtin_expect(k < LEAST_INDEX || k % 2 || !host, 1)) return 0;
+  GEN cache = *cache_of(host);
+  return !cache || k / 2 >= length_of(cache);
+}
+
+/* bernfrac(k) for a k that suits, or NULL where PARI's own function is to run after all. */
+GEN serve_bernfrac(const pari *host, long k);
+
+/* Extends PARI's cache to B_2n, unless PARI is to do so itself. */
+void serve_constbern(const pari *host, long n);
+
+#endif

@@ -1,0 +1,33 @@
+/* A stretch that no handler may jump out of, since it holds the loader's or the allocator's locks. */
+
+#ifndef BERNMM_SHIELD_H
+#define BERNMM_SHIELD_H
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <pthread.h>
+#include <signal.h>
+
+typedef struct {
+  sigset_t mask;
+  int cancel_state, error;
+} shield;
+
+static inline shield raise_shield(void) {
+  shield before = {.error = errno};
+  sigset_t all;
+  sigfillset(&all);
+  pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &before.cancel_state);
+  pthread_sigmask(SIG_BLOCK, &all, &before.mask);
+  return before;
+}
+
+/* The host does not see the errors of our look-ups. */
+static inline void lower_shield(const shield *before) {
+  dlerror();
+  errno = before->error;
+  pthread_sigmask(SIG_SETMASK, &before->mask, NULL);
+  pthread_setcancelstate(before->cancel_state, NULL);
+}
+
+#endif
