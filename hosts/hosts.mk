@@ -4,7 +4,7 @@
 
 HOST_FLAGS := -D_GNU_SOURCE -fPIC
 COMMON := $(wildcard hosts/common/*.[ch])
-PRELOAD_SOURCES := $(addprefix hosts/compat/,binding.c engine.c flint.c gp.c legacy.c objects.c pari.c) $(wildcard hosts/compat/*.h) $(COMMON)
+PRELOAD_SOURCES := $(addprefix hosts/compat/,binding.c cysignals.c engine.c flint.c gp.c legacy.c objects.c pari.c) $(wildcard hosts/compat/*.h) $(COMMON)
 
 PRELOAD := $(addprefix $(RELEASE)/,libbernmm-compat.so libbernmm-engine.so bernmm-run)
 

@@ -7,6 +7,7 @@
 
 #include "../common/cancellable.h"
 #include "binding.h"
+#include "cysignals.h"
 #include "shield.h"
 
 typedef struct {
@@ -56,8 +57,10 @@ long serve(request r) {
   int error = errno, cancel_type;
   bernmm_options options = BERNMM_OPTIONS_INIT;
   options.threads = r.threads < 1 ? 1 : r.threads < 4096 ? (int)r.threads : 4096;
-  /* Sage and gp leave by a jump on Ctrl-C. */
-  options.flags = BERNMM_FLAG_ISOLATE;
+  cysignals *deferred = options.user_data = defer_interrupts();
+  options.progress = deferred ? is_interrupted : NULL;
+  /* Other hosts, such as gp, leave by a jump on Ctrl-C. */
+  options.flags = deferred ? 0 : BERNMM_FLAG_ISOLATE;
   pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &cancel_type);
   if (engine || load(r.library)) {
     /* A thread that may be cancelled at any instruction must not wait for the end of the call. */
@@ -73,8 +76,10 @@ long serve(request r) {
   } else {
     trace("%s %s, B_%ld to B_%ld%s%s", verb, r.name, r.first, r.last, colon, cause);
   }
+  if (r.finish) r.finish(r.data, j.result);
   errno = error;
   pthread_setcanceltype(cancel_type, NULL);
+  resume_interrupts(deferred);
   return j.result;
 }
 

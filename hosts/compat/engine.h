@@ -18,6 +18,8 @@ typedef struct {
   void *data;
   /* Frees what the sink has kept, if the thread is cancelled. Without it the sink runs on the calling thread. */
   void (*release)(void *data);
+  /* Runs last unless it is NULL, on the calling thread, and before an interrupt that has been deferred. */
+  void (*finish)(void *data, long status);
   /* Where there is no sink, B_first mod p. */
   long p;
 } request;

@@ -83,6 +83,7 @@ GEN serve_bernfrac(const pari *host, long k) {
 
 /* B_(2 first), B_(2 first + 2) and so on, each in a block of its own that starts with its denominator. */
 typedef struct {
+  const pari *host;
   long first, count;
   GEN values[];
 } collection;
@@ -121,6 +122,12 @@ static void adopt(const pari *host, collection *c) {
   host->gunclone(old);
 }
 
+static void finish_collection(void *data, long status) {
+  collection *c = data;
+  if (status == BERNMM_OK) adopt(c->host, c);
+  release_collection(c);
+}
+
 void serve_constbern(const pari *host, long n) {
   if (n < LEAST_VECTOR_END / 2 || n > BERNMM_MAX_K / 2 - LEAST_GROWTH || !host) return;
   GEN *cache = cache_of(host);
@@ -132,11 +139,11 @@ void serve_constbern(const pari *host, long n) {
   collection *c = malloc(sizeof *c + (n + 1 - known) * sizeof(GEN));
   lower_shield(&before);
   if (!c) return;
-  c->first = known, c->count = 0;
+  c->host = host, c->first = known, c->count = 0;
   request call = {.name = "PARI's bernvec", .library = host->library, .threads = host->mt_nbthreads(),
-                  .first = 2 * known, .last = 2 * n, .sink = store_in_block, .data = c, .release = release_collection};
-  if (serve(call) == BERNMM_OK) adopt(host, c);
-  release_collection(c);
+                  .first = 2 * known, .last = 2 * n, .sink = store_in_block, .data = c, .release = release_collection,
+                  .finish = finish_collection};
+  serve(call);
 }
 
 EXPORTED long bernfrac(ARGUMENTS) {

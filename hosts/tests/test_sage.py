@@ -7,6 +7,7 @@ import sysconfig
 from pathlib import Path
 
 import pexpect
+import pytest
 from interrupts import interrupt_often
 
 from tools import BERNMM, ENVIRONMENT, RELEASE, ROOT, fingerprints, run
@@ -65,6 +66,31 @@ def assert_clean_errors(imports, cwd, **variables):
     assert (done.returncode, done.stderr) == (0, "")
 
 
+ALARMS = """
+import random, threading, time
+from cysignals.alarm import AlarmInterrupt, alarm
+threading.Thread(target=time.sleep, args=(600,), daemon=True).start()
+random.seed(1)
+for i in range(200):
+    try:
+        alarm(0.0005 + 0.004 * random.random())
+        while True: bern_rat(6000, 1 + i % 2)
+    except AlarmInterrupt: pass
+print(bern_rat(31622, 2).denominator(), threading.current_thread() is threading.main_thread())
+"""
+
+
+def assert_interrupts_reach_the_main_thread(imports, cwd, **variables):
+    output = run(sys.executable, "-c", imports + ALARMS, cwd=cwd, timeout=60, **variables)
+    assert output == f"{fingerprints()[31622][4]} True\n"
+
+
+@pytest.mark.parametrize("algorithm", ["bernmm", "flint", "pari"])
+def test_interrupts_beside_another_thread(algorithm, tmp_path):
+    imports = f"import passagemath_flint; {IMPORTS}bern_rat = lambda k, n: bernoulli(k, '{algorithm}', n); bern_rat(6000, 1)"
+    assert_interrupts_reach_the_main_thread(imports, tmp_path, LD_PRELOAD=COMPAT)
+
+
 def test_every_error_is_an_exception_with_its_cause(tmp_path):
     assert_clean_errors(
         IMPORTS + "from sage.rings.bernmm import bernmm_bern_rat as bern_rat", tmp_path, LD_PRELOAD=COMPAT
@@ -77,9 +103,12 @@ def test_so_it_is_in_an_extension_that_is_built_on_our_headers(tmp_path):
     (tmp_path / "rebuilt.pyx").write_text(directives + re.sub("# distutils:.*", "", source))
     places = {"CPATH": ROOT / "include", "LIBRARY_PATH": RELEASE, "CFLAGS": "-O0", "CXXFLAGS": "-O0"}
     run(Path(sys.executable).with_name("cythonize"), "-i", "rebuilt.pyx", cwd=tmp_path, **places)
-    assert_clean_errors(
-        IMPORTS + "from rebuilt import bernmm_bern_rat as bern_rat", tmp_path, LD_LIBRARY_PATH=str(RELEASE)
-    )
+    for check in (assert_clean_errors, assert_interrupts_reach_the_main_thread):
+        check(
+            IMPORTS + "from rebuilt import bernmm_bern_rat as bern_rat",
+            tmp_path,
+            LD_LIBRARY_PATH=str(RELEASE),
+        )
 
 
 def test_forked_workers():

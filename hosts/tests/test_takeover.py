@@ -223,7 +223,8 @@ def test_gp_goes_on_after_the_break_loop():
 def test_only_our_own_libraries_join_the_process():
     script = """import gmpy2, flint, subprocess
 def libraries(): return sorted({line.split("/")[-1] for line in open("/proc/self/maps") if ".so" in line})
-print(gmpy2.mp_version(), *libraries(), subprocess.check_output("grep -o 'lib[^/]*so[^/]*$' /proc/self/maps | sort -u", shell=True).decode())
+print(gmpy2.mp_version(), *libraries(), flush=True)
+subprocess.run("grep -o 'lib[^/]*so[^/]*$' /proc/self/maps | sort -u", shell=True)
 flint.fmpq.bernoulli(6000)
 print("afterwards", *libraries())
 """

@@ -11,7 +11,7 @@ namespace bernmm {
 // res untouched, and throws std::invalid_argument, std::bad_alloc or std::runtime_error.
 inline void bern_rat(mpq_t res, long k, int num_threads) {
   const bernmm_options options = detail::options(num_threads);
-  detail::checked(bernmm_bk_ex(res, k, &options));
+  detail::checked(bernmm_bk_ex(res, k, &options), options);
 }
 
 }  // namespace bernmm
