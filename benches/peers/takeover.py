@@ -13,7 +13,7 @@ ROW_SECONDS = 3.0
 LEAST_ROUNDS, MOST_ROUNDS = 2, 9
 
 SAGE = "import passagemath_flint, passagemath_ntl; from sage.arith.misc import bernoulli; bernoulli(2)"
-MODP = SAGE + "; from sage.rings.bernoulli_mod_p import bernoulli_mod_p_single"
+MODP = SAGE + "; from sage.rings.bernoulli_mod_p import bernoulli_mod_p_single as single; single(5, 2)"
 FLINT = "from flint import fmpq, fmpq_poly"
 PARI = "import cypari2; pari = cypari2.Pari(1 << 28); pari.default('nbthreads', 1)"
 GP = "gp"
@@ -26,8 +26,8 @@ CASES = [
     ("Sage", SAGE, "bernoulli(200000)", 1),
     ("Sage", SAGE, "bernoulli(400000)", 1),
     ("Sage", SAGE, "bernoulli(1000, 'bernmm')", 1),
-    ("Sage", MODP, "bernoulli_mod_p_single(1009, 500)", 5000),
-    ("Sage", MODP, "bernoulli_mod_p_single(3000017, 500000)", 1),
+    ("Sage", MODP, "single(1009, 500)", 5000),
+    ("Sage", MODP, "single(1000003, 500002)", 1),
     ("python-flint", FLINT, "fmpq.bernoulli(12)", 20000),
     ("python-flint", FLINT, "fmpq.bernoulli(5000)", 1),
     ("python-flint", FLINT, "fmpq.bernoulli(200000)", 1),

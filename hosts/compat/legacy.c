@@ -97,7 +97,9 @@ long bern_rat(ARGUMENTS) {
 
 /* Whether the caller's own copy is quick, and right. It takes a composite for a prime. */
 static int is_light(long p, long k) {
-  if (p < 2 || k < 0 || (p >= LEAST_PRIME && k % 2 == 0 && k > 0) || p >= 1L << 31) return 0;
+  if (p < 3 || k < 0) return 0;
+  if (k == 0 || k % 2) return p < 1L << 31;
+  if (p >= LEAST_PRIME) return 0;
   for (int q = 2; q * (long)q <= p; q += 1 + (q > 2)) {
     if ((int)p % q == 0) return 0;
   }
