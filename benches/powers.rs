@@ -22,7 +22,7 @@ fn main() {
         let (power_sum, mut saved) = (power_sums(k, MOST_DIGITS), 0.0);
         for octave in 3..17 {
             let primes = primes_between(1 << octave..2 << octave);
-            let suits = |&&p: &&u64| (1..=4).all(|d| !(d * k).is_multiple_of(p - 1));
+            let suits = |&&p: &&u64| (1..=4).all(|d| (d * k) % (p - 1) != 0);
             let Some(&p) = primes[primes.len() / 2..].iter().find(suits) else { continue };
             let trial = |s: u64| (s, (s - 1) as f64 * (p as f64).log2(), best_nanos(|| power_sum(p, s)));
             let gain = |&(_, bits, nanos): &(u64, f64, f64)| bits * bit_nanos - nanos;

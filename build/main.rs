@@ -1,15 +1,15 @@
-//! Gives the shared library its soname, and computes the constant tables.
+//! Describes the platform, and computes the constant tables.
 
 mod chudnovsky;
 mod pi;
+mod platform;
 mod roots;
 
 use std::path::PathBuf;
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
-    // The Makefile's SOVERSION holds the same number.
-    println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libbernmm.so.2");
+    platform::describe();
     println!("cargo::rerun-if-changed=build");
 
     let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?);

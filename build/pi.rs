@@ -37,7 +37,8 @@ fn square(limbs: &[u64], top: i64) -> (Vec<u64>, i64) {
         }
     }
     let mut product = carry(&sums);
-    let shrinks = product.pop_if(|limb| *limb == 0).is_some();
+    let shrinks = product.last() == Some(&0);
+    product.truncate(product.len() - usize::from(shrinks));
     (product.split_off(product.len() - LIMBS), 2 * top - i64::from(shrinks))
 }
 
@@ -52,7 +53,7 @@ fn add_arctangent(sums: &mut [i128], factor: i128, x: u128) {
             *limb = divide(&mut power_rest, *limb, x * x);
             *sum += factor * i128::from(divide(&mut term_rest, *limb, odd));
         }
-        power.pop_if(|top| *top == 0);
+        power.truncate(power.len() - usize::from(power.last() == Some(&0)));
         (odd, factor) = (odd + 2, -factor);
     }
 }

@@ -56,10 +56,7 @@ fn ranges_agree_with_single_values_and_report_rising_progress() {
         };
         let mut next = first;
         let check = |k: u64, found: Fraction| {
-            assert!(
-                k == next && (k > 800 && !k.is_multiple_of(14) && k + 4 < last || found == value(k)),
-                "k = {k}"
-            );
+            assert!(k == next && (k > 800 && k % 14 != 0 && k + 4 < last || found == value(k)), "k = {k}");
             next += 1;
             ControlFlow::Continue(())
         };

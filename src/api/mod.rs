@@ -126,7 +126,7 @@ pub fn verify(
 ) -> Result<Verdict, Error> {
     exact::check_index(k)?;
     let (numerator, denominator) = (numerator.clone(), denominator.cloned());
-    let nanos = || if k.is_multiple_of(2) { exact::check::verify_nanos(k) } else { 0.0 };
+    let nanos = || if k % 2 == 0 { exact::check::verify_nanos(k) } else { 0.0 };
     job::run(options, nanos, move || {
         exact::check::verify(k, negative, &numerator.0, denominator.as_ref().map(|d| &*d.0))
     })

@@ -1,5 +1,6 @@
 //! One checkpoint file: little-endian words, with a header before and a checksum after.
 
+use crate::sys::stable::groups;
 use crate::task;
 use crc32fast::Hasher;
 use std::io::{self, Read, Write};
@@ -50,7 +51,7 @@ fn to_bytes(words: &[u64]) -> Vec<u8> {
 }
 
 fn to_words(bytes: &[u8]) -> Vec<u64> {
-    bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect()
+    groups(bytes).iter().map(|&word| u64::from_le_bytes(word)).collect()
 }
 
 pub fn checksum(words: &[u64]) -> u64 {
@@ -98,8 +99,7 @@ pub fn read(input: &mut impl Read, bytes: u64, max_words: usize) -> io::Result<R
         _ => return Ok(Reading::Foreign),
     };
     let mut words = Vec::new();
-    let mut is_whole =
-        bytes.is_multiple_of(8) && (bytes / 8).checked_sub(HEADER_WORDS as u64 + 1) == Some(len);
+    let mut is_whole = bytes % 8 == 0 && (bytes / 8).checked_sub(HEADER_WORDS as u64 + 1) == Some(len);
     if is_whole {
         let len = len as usize;
         task::reserve(&mut words, len.min(max_words));

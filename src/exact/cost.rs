@@ -128,7 +128,7 @@ pub fn exact_nanos(k: u64, algorithm: Algorithm) -> f64 {
 
 /// Whether `zeta::small` serves this request.
 pub fn is_small(k: u64, algorithm: Algorithm) -> bool {
-    algorithm == Algorithm::Auto && (2..=zeta::small::MAX_K).contains(&k) && k.is_multiple_of(2)
+    algorithm == Algorithm::Auto && (2..=zeta::small::MAX_K).contains(&k) && k % 2 == 0
 }
 
 /// The time of the residues at all primes below `bound`.

@@ -6,7 +6,7 @@ use crate::task;
 
 /// Whether the prime p divides the denominator of B_k, for even k >= 2.
 pub fn divides_denominator(p: u64, k: u64) -> bool {
-    k.is_multiple_of(p - 1)
+    k % (p - 1) == 0
 }
 
 /// The product of the primes p with p - 1 dividing k, for even k >= 2.

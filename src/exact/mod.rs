@@ -47,12 +47,12 @@ pub fn trivial(k: u64) -> Option<Ratio> {
 
 /// Refuses a k whose exact value is out of reach.
 pub fn check_index(k: u64) -> Result<(), Error> {
-    if k > MAX_K && k.is_multiple_of(2) { Err(Error::IndexTooLarge) } else { Ok(()) }
+    if k > MAX_K && k % 2 == 0 { Err(Error::IndexTooLarge) } else { Ok(()) }
 }
 
 /// Whether B_k is negative, for even k >= 2.
 fn is_negative(k: u64) -> bool {
-    k.is_multiple_of(4)
+    k % 4 == 0
 }
 
 /// Calls `take` with the sign, the numerator and the denominator. It needs no job.

@@ -30,7 +30,7 @@ impl Request {
         if self.k == 1 {
             self.p == 2
         } else {
-            self.k >= 2 && self.k.is_multiple_of(2) && divides_denominator(self.p, self.k)
+            self.k >= 2 && self.k % 2 == 0 && divides_denominator(self.p, self.k)
         }
     }
 

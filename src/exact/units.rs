@@ -84,9 +84,8 @@ pub fn run_all(plan: &Plan, saved: Option<&Saved>, zeta_lanes: usize) -> Parts {
 /// in turn, and every other round backwards to cancel any drift in their true cost.
 pub fn run_share(plan: &Plan, saved: &Saved, zeta_lanes: usize, index: usize, count: usize) {
     let run = Run::new(plan, Some(saved), false);
-    let is_mine = |turn: usize| {
-        index == if (turn / count).is_multiple_of(2) { turn % count } else { count - 1 - turn % count }
-    };
+    let is_mine =
+        |turn: usize| index == if (turn / count) % 2 == 0 { turn % count } else { count - 1 - turn % count };
     let residue_units: Vec<usize> = plan.residue_units().filter(|&unit| is_mine(unit)).collect();
     let euler_units: Vec<usize> =
         plan.euler_units().filter(|unit| is_mine(plan.residue_units().end + unit)).collect();

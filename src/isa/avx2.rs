@@ -50,7 +50,7 @@ impl Vectors for Avx2 {
     #[inline(always)]
     fn enter<T>(self, body: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,fma,bmi2")]
-        fn compiled<T>(body: impl FnOnce() -> T) -> T {
+        unsafe fn compiled<T>(body: impl FnOnce() -> T) -> T {
             body()
         }
         unsafe { compiled(body) }
@@ -251,7 +251,7 @@ impl Nibbles for Avx2 {
 /// The compiler expands the intrinsic for `vpavgb`, and in a deep tree fails to fold it back.
 #[target_feature(enable = "avx2")]
 #[inline]
-fn average_bytes(a: __m256i, b: __m256i) -> __m256i {
+unsafe fn average_bytes(a: __m256i, b: __m256i) -> __m256i {
     let average;
     // SAFETY: the instruction touches only its registers.
     unsafe {
@@ -262,7 +262,7 @@ fn average_bytes(a: __m256i, b: __m256i) -> __m256i {
 
 #[target_feature(enable = "avx2")]
 #[inline]
-fn pinned(mut x: __m256i) -> __m256i {
+unsafe fn pinned(mut x: __m256i) -> __m256i {
     // SAFETY: the template is a comment.
     unsafe { asm!("/* {0} */", inout(ymm_reg) x, options(nomem, nostack, preserves_flags)) };
     x

@@ -1,5 +1,6 @@
 //! AVX-512 with IFMA, VBMI, VNNI and GFNI, as from Ice Lake and Zen 4 on. Every `unsafe` block here rests on
 //! `self`, which shows that the CPU has them.
+#![allow(clippy::incompatible_msrv)]
 
 use super::avx2::{Avx2, Cutter};
 use super::traits::{Bytes, Vectors, Wide, intrinsics};

@@ -6,7 +6,7 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
-#[cfg(target_arch = "x86_64")]
+#[cfg(avx512)]
 mod avx512;
 mod costs;
 #[cfg(test)]
@@ -16,11 +16,15 @@ mod plain;
 mod tests;
 mod traits;
 
+#[cfg(target_arch = "x86_64")]
+pub use avx2::Avx2;
+#[cfg(avx512)]
+pub use avx512::Avx512;
 pub use costs::Costs;
 pub use plain::Plain;
-pub use traits::{Bytes, Nibbles, Vectors, Wide};
-#[cfg(target_arch = "x86_64")]
-pub use {avx2::Avx2, avx512::Avx512};
+#[cfg(any(avx512, test))]
+pub use traits::Wide;
+pub use traits::{Bytes, Nibbles, Vectors};
 
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
@@ -29,7 +33,7 @@ pub enum Set {
     Portable(Plain<2>),
     #[cfg(target_arch = "x86_64")]
     Avx2(Avx2),
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(avx512)]
     Avx512(Avx512),
     /// The algorithms of AVX2 on plain Rust.
     #[cfg(test)]
@@ -51,7 +55,7 @@ macro_rules! dispatch {
             $crate::isa::Set::Portable($s) => $plain,
             #[cfg(target_arch = "x86_64")]
             $crate::isa::Set::Avx2($s) => $nibbles,
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(avx512)]
             $crate::isa::Set::Avx512($s) => $wide,
             #[cfg(test)]
             $crate::isa::Set::Model256($s) => $nibbles,
@@ -98,7 +102,7 @@ impl Set {
         match rank {
             #[cfg(target_arch = "x86_64")]
             1 => Self::Avx2(unsafe { Avx2::new() }),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(avx512)]
             2 => Self::Avx512(unsafe { Avx512::new() }),
             _ => Self::PORTABLE,
         }
@@ -136,7 +140,7 @@ fn has_rank(rank: u8) -> bool {
     match rank {
         #[cfg(target_arch = "x86_64")]
         1 => Avx2::is_present(),
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(avx512)]
         2 => Avx512::is_present(),
         _ => rank == 0,
     }

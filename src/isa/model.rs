@@ -105,7 +105,8 @@ impl Nibbles for Plain<4> {
         mut carry: u64,
     ) -> u64 {
         for (out, limb) in out.iter_mut().zip(source).skip(FIRST).take(4) {
-            (*out, carry) = limb.carrying_mul(x, carry);
+            let product = u128::from(*limb) * u128::from(x) + u128::from(carry);
+            (*out, carry) = (product as u64, (product >> 64) as u64);
         }
         carry
     }

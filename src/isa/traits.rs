@@ -117,6 +117,7 @@ pub trait Nibbles: Bytes {
 }
 
 /// Look-ups in tables of 64 bytes, and products of 52 bits, in vectors of 512 bits.
+#[cfg(any(avx512, test))]
 pub trait Wide: Bytes {
     /// The low 6 bits of each byte of `indices` choose a byte of `table`.
     fn look_up(self, table: Self::V, indices: Self::V) -> Self::V;

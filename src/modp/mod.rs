@@ -41,7 +41,7 @@ pub fn residues(k: u64, primes: &[u64], out: &mut [u64]) {
 
 /// The residues, each of which advances the job by `nanos` as it goes.
 fn batch(set: Set, k: u64, primes: &[u64], nanos: f64) -> Vec<u64> {
-    assert!(k.is_multiple_of(2) && primes.iter().all(|&p| p <= MAX_SUM_PRIME));
+    assert!(k % 2 == 0 && primes.iter().all(|&p| p <= MAX_SUM_PRIME));
     let (all, mut powers) = (Orbits::for_primes(set, k, primes), Powers::new(set));
     let towers: Vec<Option<Towers>> = all.iter().map(|o| kernel::towers(set, o, pieces(o.terms()))).collect();
     for (o, towers) in all.iter().zip(&towers) {

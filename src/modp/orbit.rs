@@ -63,7 +63,7 @@ impl Orbits {
         Self::find_generators(&mut powers, &mut all, &factors);
         // As k - 1 is odd, u^len has the sign of 2^len. An even length is the least only if that is -1,
         // and an odd count leaves it the quadratic character of 2.
-        let is_signed = |o: &Self| o.len.is_multiple_of(2) || o.count % 2 == 1;
+        let is_signed = |o: &Self| o.len % 2 == 0 || o.count % 2 == 1;
         for o in all.iter().filter(|o| o.count > 1) {
             powers.push(&o.m, o.g, o.k - 1);
             if !is_signed(o) {
@@ -104,7 +104,7 @@ impl Orbits {
             factors.retain(|_| powers.next().is_some_and(|power| is_unit(&o.m, power)));
             for &q in factors.iter() {
                 (o.len, o.count) = (o.len / q, o.count * q);
-                while o.len.is_multiple_of(q) && is_unit(&o.m, o.m.pow(o.in_group(2), o.len / q)) {
+                while o.len % q == 0 && is_unit(&o.m, o.m.pow(o.in_group(2), o.len / q)) {
                     (o.len, o.count) = (o.len / q, o.count * q);
                 }
             }

@@ -2,7 +2,7 @@
 
 use crate::isa::{Set, Vectors, dispatch};
 use crate::numbers::word::{Modulus, reduce};
-use std::hint::select_unpredictable;
+use crate::sys::stable::select;
 
 /// Enough powers at once to hide the latency of a product, in vectors and in scalars.
 const LANES: usize = 16;
@@ -85,8 +85,7 @@ impl Chunk {
                 let mul = |y: u64| {
                     reduce(u128::from(x) * u128::from(y), self.ps[i], self.inverses[i].wrapping_neg())
                 };
-                (*result, *base) =
-                    (select_unpredictable(self.exponents[i] >> bit & 1 == 1, mul(*result), *result), mul(x));
+                (*result, *base) = (select(self.exponents[i] >> bit & 1 == 1, mul(*result), *result), mul(x));
             }
         }
         self.results[first..first + N].copy_from_slice(&chains.map(|chain| chain.0));

@@ -1,6 +1,6 @@
 //! Arithmetic modulo one odd word, by Montgomery's method with R = 2^64.
 
-use std::hint::select_unpredictable;
+use crate::sys::stable::select;
 
 /// The inverse of odd `n` modulo 2^64.
 pub const fn inverse_mod_word(n: u64) -> u64 {
@@ -19,7 +19,7 @@ pub const fn inverse_mod_word(n: u64) -> u64 {
 pub fn reduce(x: u128, p: u64, inverse: u64) -> u64 {
     let multiple = u128::from((x as u64).wrapping_mul(inverse)) * u128::from(p);
     let (difference, borrows) = ((x >> 64) as u64).overflowing_sub((multiple >> 64) as u64);
-    select_unpredictable(borrows, difference.wrapping_add(p), difference)
+    select(borrows, difference.wrapping_add(p), difference)
 }
 
 /// An odd modulus p > 1.
@@ -68,7 +68,7 @@ impl Modulus {
     #[inline]
     pub fn sub(&self, a: u64, b: u64) -> u64 {
         let difference = a.wrapping_sub(b);
-        select_unpredictable(a < b, difference.wrapping_add(self.p), difference)
+        select(a < b, difference.wrapping_add(self.p), difference)
     }
 
     /// The form of any word.
@@ -94,7 +94,7 @@ impl Modulus {
         let mut results = [self.one; N];
         while exponent != 0 {
             for (result, base) in results.iter_mut().zip(&mut bases) {
-                *result = self.mul(*result, select_unpredictable(exponent & 1 == 1, *base, self.one));
+                *result = self.mul(*result, select(exponent & 1 == 1, *base, self.one));
                 *base = self.mul(*base, *base);
             }
             exponent >>= 1;
@@ -132,7 +132,7 @@ impl Modulus {
         let (mut sums, mut block) = ([0; N], self.one);
         while lengths != [0; N] {
             for (sum, n) in sums.iter_mut().zip(&mut lengths) {
-                *sum = select_unpredictable(*n & 1 == 1, self.add(block, self.mul(*sum, r)), *sum);
+                *sum = select(*n & 1 == 1, self.add(block, self.mul(*sum, r)), *sum);
                 *n >>= 1;
             }
             block = self.mul(block, r + self.one);

@@ -8,4 +8,5 @@ pub mod limits;
 pub mod pages;
 pub mod scoped;
 pub mod signals;
+pub mod stable;
 pub mod thread;

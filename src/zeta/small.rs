@@ -93,8 +93,7 @@ fn compute<const N: usize, T>(k: u64, take: impl FnOnce(&[u64], &[u64]) -> T) ->
         (Number::<16>::new(), Number::<N>::new(), Number::<N>::new(), [0; N]);
     let primes = || SMALL.iter().map(|&q| u64::from(q));
     denominator.set(&[1], 0);
-    denominator
-        .mul_all(primes().take_while(|&p| p <= k + 1).filter(|&p| (k as u32).is_multiple_of(p as u32 - 1)));
+    denominator.mul_all(primes().take_while(|&p| p <= k + 1).filter(|&p| (k as u32) % (p as u32 - 1) == 0));
 
     // The sum starts as 2 D k!/(2 pi)^k, with this many bits after the point.
     let point = (4 * k + 4).min(60);

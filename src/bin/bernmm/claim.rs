@@ -20,7 +20,7 @@ pub fn read(path: &Path, k: u64, options: &Options<'_>) -> Result<Claim, Failure
 
 fn load(path: &Path, k: u64) -> Result<Vec<u8>, String> {
     // B_k has fewer than k log10(k) digits. Eight bytes for each allow for UTF-16 and any spacing.
-    let digits = if k.is_multiple_of(2) { k as f64 * (k as f64 + 1.0).log10() } else { 0.0 };
+    let digits = if k % 2 == 0 { k as f64 * (k as f64 + 1.0).log10() } else { 0.0 };
     let limit = 8 * digits as u64 + (1 << 16);
     let load = || -> io::Result<Option<Vec<u8>>> {
         let file = File::open(if path.as_os_str() == "-" { Path::new("/dev/stdin") } else { path })?;
@@ -42,8 +42,9 @@ fn decode(bytes: Vec<u8>) -> Result<String, String> {
                 .unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect()));
         }
     };
-    let (units, odd) = bytes.as_chunks();
-    let text: Result<String, _> = char::decode_utf16(units.iter().copied().map(unit)).collect();
+    let units = bytes.chunks_exact(2);
+    let odd = units.remainder();
+    let text: Result<String, _> = char::decode_utf16(units.map(|pair| unit([pair[0], pair[1]]))).collect();
     text.ok().filter(|_| odd.is_empty()).ok_or_else(|| "it starts as UTF-16, but is not".to_owned())
 }
 

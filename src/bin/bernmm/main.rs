@@ -114,7 +114,7 @@ fn run(arguments: &Arguments, monitor: &Monitor) -> Result<(), Failure> {
 
 /// The line that says a claim is right. A wrong one is a failed run.
 fn verify(k: u64, path: &Path, options: &Options<'_>, quiet: &Options<'_>) -> Result<String, Failure> {
-    if k > bernmm::MAX_K && k.is_multiple_of(2) {
+    if k > bernmm::MAX_K && k % 2 == 0 {
         return Err(Error::IndexTooLarge.into());
     }
     let claim = claim::read(path, k, quiet)?;

@@ -90,10 +90,11 @@ impl Monitor {
         };
         let mut text = format!("{phase}, {:.1}% after {}", 100.0 * progress.fraction, duration(now));
         // A guess from the first instants would only mislead.
-        if let Some((since, from)) = self.baseline.get()
-            && (progress.fraction - from > 0.02 || now - since > 60.0 && progress.fraction > from)
-            && progress.fraction < 1.0
-        {
+        let is_telling = |&(since, from): &(f64, f64)| {
+            progress.fraction < 1.0
+                && (progress.fraction - from > 0.02 || now - since > 60.0 && progress.fraction > from)
+        };
+        if let Some((since, from)) = self.baseline.get().filter(is_telling) {
             text += &format!(
                 ", about {} left",
                 duration((now - since) * (1.0 - progress.fraction) / (progress.fraction - from))

@@ -107,7 +107,7 @@ fn open(path: &Path) -> io::Result<Sink> {
 
 fn new_draft(path: &Path) -> io::Result<NamedTempFile> {
     let permissions = fs::metadata(path).map_or(Permissions::from_mode(0o666), |old| old.permissions());
-    let directory = path.parent().ok_or(ErrorKind::InvalidFilename)?;
+    let directory = path.parent().ok_or(ErrorKind::InvalidInput)?;
     let draft = tempfile::Builder::new()
         .prefix(".bernmm-")
         .suffix(".tmp")

@@ -141,13 +141,13 @@ impl Evidence<'_> {
     fn array_task(&self) -> Finding {
         let field = |name: &str| self.number(&format!("SLURM_ARRAY_TASK_{name}"));
         let Some(id) = field("ID")? else { return Ok(None) };
-        if let (Some(_), Some(job), Some(array)) =
-            (&self.task, self.number("SLURM_JOB_ID")?, self.number("SLURM_ARRAY_JOB_ID")?)
-            && job != array
-            && (self.array_of)(job).ok_or("squeue does not say whether this job belongs to an array")?
+        let numbers = self.number("SLURM_JOB_ID")?.zip(self.number("SLURM_ARRAY_JOB_ID")?);
+        if let Some((job, array)) = numbers.filter(|(job, array)| self.task.is_some() && job != array) {
+            if (self.array_of)(job).ok_or("squeue does not say whether this job belongs to an array")?
                 != array
-        {
-            return Ok(None);
+            {
+                return Ok(None);
+            }
         }
         let count = field("COUNT")?.ok_or("the size of the Slurm array is unknown")?;
         let (first, step) = (field("MIN")?.unwrap_or(0), field("STEP")?.unwrap_or(1).max(1));

@@ -10,6 +10,7 @@ use crate::isa::{Wide, unroll};
 use crate::modp::orbit::Orbits;
 use crate::modp::towers::Towers;
 use crate::numbers::word::Modulus;
+use crate::sys::stable::written;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
@@ -126,7 +127,7 @@ fn build<'a, S: Wide, const N: usize>(
         unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7] { weights[i] = field.mul(weights[i], step_ratio) });
     }
     // SAFETY: all have been written.
-    unsafe { table.assume_init_mut() }
+    unsafe { written(table) }
 }
 
 impl<S: Wide, const N: usize> Strips<'_, S, N> {

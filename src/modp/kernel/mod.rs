@@ -1,7 +1,9 @@
 //! The kernels, which sum the weights of the odd terms, and the choice among them.
 #![allow(unsafe_code)]
 
+#[cfg(any(avx512, test))]
 mod columns;
+#[cfg(any(avx512, test))]
 mod field;
 mod halves;
 mod parities;
@@ -10,6 +12,7 @@ mod strips;
 mod swaps;
 mod table;
 mod tally;
+#[cfg(any(avx512, test))]
 mod wide;
 
 use super::orbit::Orbits;

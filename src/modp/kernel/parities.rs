@@ -6,6 +6,7 @@ use super::halves::{Halves, TWO_52};
 use super::tally::MAX_BLOCKS;
 use crate::isa::Nibbles;
 use crate::numbers::word::Modulus;
+use crate::sys::stable::{groups, written};
 use std::mem::MaybeUninit;
 
 pub const BLOCK_LIMBS: usize = 16;
@@ -52,7 +53,7 @@ pub fn factors<'a, S: Nibbles>(
         }
     }
     // SAFETY: all have been written.
-    (unsafe { room.assume_init_ref() }, leap)
+    (unsafe { written(room) }, leap)
 }
 
 /// A vector of parities, from a row's start in every double and in every half.
@@ -84,7 +85,7 @@ impl<'a, S: Nibbles, const FOLD: usize> Quotients<'a, S, FOLD> {
     pub fn new(s: S, m: &Modulus, room: &'a mut [MaybeUninit<Factors<S>>]) -> (Self, u64) {
         let (factors, leap) = factors(Halves::new(s, m), m, room);
         (
-            Self { s, factors: factors.as_chunks().0, starts: [[s.splat_word(0); 2]; FOLD] },
+            Self { s, factors: groups(factors), starts: [[s.splat_word(0); 2]; FOLD] },
             m.pow(leap, factors.len() as u64),
         )
     }

@@ -9,6 +9,7 @@ use super::tally::{MAX_BLOCKS, Roots, Tally, average, count, most_blocks, offset
 use crate::isa::{Nibbles, unroll};
 use crate::modp::orbit::{Orbits, Run};
 use crate::numbers::word::Modulus;
+use crate::sys::stable::{groups, groups_mut, written};
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
@@ -39,10 +40,10 @@ fn sum_in_planes<S: Nibbles, const N: usize, const NARROW: usize>(
     let tables = &mut tables[..8 * blocks];
     let row_ratio = s.enter(
         #[inline(always)]
-        || build::<S, N, NARROW>(s, m, tables.as_chunks_mut().0, &bit_ratios, vector_ratio),
+        || build::<S, N, NARROW>(s, m, groups_mut(tables), &bit_ratios, vector_ratio),
     );
     // SAFETY: `build` wrote them.
-    let tables = unsafe { tables.assume_init_ref() }.as_chunks().0;
+    let tables = groups(unsafe { written(tables) });
     let rows = Rows::<S, N, NARROW> { s, orbits, terms, tables, byte_ratios: &byte_ratios, row_ratio };
     if const { offset(N, NARROW) <= 28 } && m.p < QUOTIENT_PRIMES {
         if folds { rows.by_quotients::<3>() } else { rows.by_quotients::<1>() }
@@ -183,7 +184,7 @@ fn build<S: Nibbles, const N: usize, const NARROW: usize>(
     let is_short = offset(N, NARROW) < 32;
     // The forms of the entries of a vector's two tables, for a weight of 1. Short ones have R = 2^32.
     let mut entries = [[0; 16]; 2];
-    for (entries, ratios) in entries.iter_mut().zip(bit_ratios.as_chunks::<4>().0) {
+    for (entries, ratios) in entries.iter_mut().zip(groups::<_, 4>(bit_ratios)) {
         for (e, &ratio) in ratios.iter().enumerate() {
             let ratio = if is_short { m.mul(ratio, 1 << 32) } else { ratio };
             for low in 0..1 << e {
@@ -193,7 +194,7 @@ fn build<S: Nibbles, const N: usize, const NARROW: usize>(
     }
     let mut block_weight = m.one;
     for block in tables {
-        for (pair, &weight) in block.as_chunks_mut::<2>().0.iter_mut().zip(&vector_weights) {
+        for (pair, &weight) in groups_mut::<_, 2>(block).iter_mut().zip(&vector_weights) {
             let weight = m.mul(weight, block_weight);
             for (table, entries) in pair.iter_mut().zip(&entries) {
                 table.write(match is_short {

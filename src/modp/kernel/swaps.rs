@@ -10,6 +10,7 @@ use crate::isa::{Nibbles, unroll};
 use crate::modp::orbit::Orbits;
 use crate::modp::towers::Towers;
 use crate::numbers::word::Modulus;
+use crate::sys::stable::{groups_mut, written};
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
@@ -133,7 +134,7 @@ fn build<'a, S: Nibbles, const N: usize>(
         step_weight = m.mul(step_weight, step_ratio);
     }
     // SAFETY: all have been written.
-    unsafe { table.assume_init_mut() }
+    unsafe { written(table) }
 }
 
 impl<S: Nibbles, const N: usize> Strips<'_, S, N> {
@@ -142,7 +143,7 @@ impl<S: Nibbles, const N: usize> Strips<'_, S, N> {
         let (halves, m, s) = (self.halves, self.m, self.halves.s);
         let steps = columns.div_ceil(STEP_BITS) as usize;
         let (whole, last_columns) = (self.table[steps - 1], columns - (steps as u64 - 1) * STEP_BITS);
-        for (t, zipped) in self.table[steps - 1].as_chunks_mut::<2>().0.iter_mut().enumerate() {
+        for (t, zipped) in groups_mut::<_, 2>(&mut self.table[steps - 1]).iter_mut().enumerate() {
             const WINDOW: [[u8; 32]; 2] = [[255; 32], [0; 32]];
             let bytes = (last_columns as usize + 7 - t) / 8;
             // SAFETY: at least 32 bytes are left.

@@ -58,7 +58,7 @@ fn folded_sum<const FOLD: usize>(orbits: &Orbits, terms: Range<u64>) -> u64 {
         for (&limb, &ratio) in expansion[..words].iter().zip(&ratios) {
             sum += u128::from(value(parities(limb))) * u128::from(ratio);
         }
-        if !bits.is_multiple_of(64) {
+        if bits % 64 != 0 {
             let word = parities(expansion[words]) & ((1 << (bits % 64)) - 1);
             sum += u128::from(value(word)) * u128::from(ratios[words]);
         }

@@ -7,6 +7,7 @@
 
 use crate::isa::{Bytes, unroll};
 use crate::numbers::word::Modulus;
+use crate::sys::stable::written;
 use std::mem::MaybeUninit;
 
 /// A block is 8 look-ups in each plane.
@@ -149,7 +150,7 @@ impl<'a, S: Bytes, const N: usize, const NARROW: usize> Tally<'a, S, N, NARROW> 
             |sum| _ = sum.write(s.splat_word(0)),
         );
         // SAFETY: they have just been written.
-        Self { s, m, ratios, sums: unsafe { room.assume_init_mut() }, rows: 0, total: 0 }
+        Self { s, m, ratios, sums: unsafe { written(room) }, rows: 0, total: 0 }
     }
 
     /// Adds a vector's rows, from the `roots` and the wrapping sums. In each 128 bits,
@@ -206,7 +207,7 @@ impl<'a, S: Bytes, const N: usize, const NARROW: usize> Tally<'a, S, N, NARROW> 
             _ => [s.and(weight, s.splat_word((1 << WEIGHT_CUT) - 1)), s.shift_right(weight, WEIGHT_CUT)],
         };
         unroll!(i in [0, 1, 2, 3] {
-            let values = if i.is_multiple_of(2) { joined[i / 2] } else { s.shift_right(joined[i / 2], 32) };
+            let values = if i % 2 == 0 { joined[i / 2] } else { s.shift_right(joined[i / 2], 32) };
             for (part, &weight) in parts[..Self::PARTS].iter().enumerate() {
                 let sum = &mut self.sums[(group * Self::PARTS + part) * Self::VECTORS + (4 * word + i) % Self::VECTORS];
                 *sum = s.add_words(*sum, s.mul_halves(values, weight));

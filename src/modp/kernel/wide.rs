@@ -9,6 +9,7 @@ use super::tally::{MAX_BLOCKS, Roots, Tally, average, count, most_blocks, offset
 use crate::isa::{Wide, unroll};
 use crate::modp::orbit::Orbits;
 use crate::numbers::word::Modulus;
+use crate::sys::stable::{groups, written};
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
@@ -76,7 +77,7 @@ fn sum_in_planes<S: Wide, const N: usize, const NARROW: usize>(
             let mut tables = [[MaybeUninit::uninit(); 8]; MAX_BLOCKS];
             build::<S, N, NARROW>(field, m, &mut tables[..blocks], &bit_ratios, &step_ratios, block_ratio);
             // SAFETY: `build` wrote them.
-            let tables = unsafe { tables[..blocks].as_flattened().assume_init_ref() }.as_chunks().0;
+            let tables = groups(unsafe { written(tables[..blocks].as_flattened_mut()) });
 
             let mut sums = [const { MaybeUninit::uninit() }; 32];
             let mut low = [const { MaybeUninit::uninit() }; MAX_BLOCKS];

@@ -3,6 +3,7 @@
 use crate::isa::{Set, Vectors, dispatch};
 use crate::numbers::primes::is_prime;
 use crate::numbers::word::Modulus;
+use crate::sys::stable::groups_mut;
 use crate::task;
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
@@ -45,7 +46,7 @@ impl Checksum {
         let m = Modulus::new(p);
         let (mut weights, mut weight, half_shift) = ([[0; BLOCK]; 4], 1, m.form(1 << 32));
         for i in 0..BLOCK {
-            for [low, high] in weights.as_chunks_mut().0 {
+            for [low, high] in groups_mut(&mut weights) {
                 (low[i], high[i]) = (weight % (1 << PART_BITS), weight >> PART_BITS);
                 weight = m.mul(weight, half_shift);
             }

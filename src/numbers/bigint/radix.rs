@@ -58,7 +58,7 @@ pub fn to_text(before: &str, n: &Nat, after: &str) -> String {
     text.push_str(before);
     for piece in padded[zeros..].chunks(task::PIECE) {
         task::poll();
-        text.push_str(str::from_utf8(piece).expect("digits are ASCII"));
+        text.push_str(std::str::from_utf8(piece).expect("digits are ASCII"));
     }
     text + after
 }

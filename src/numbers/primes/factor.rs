@@ -21,7 +21,7 @@ pub fn is_prime(n: u64) -> bool {
     if n < SMALL_LIMIT {
         return SMALL.binary_search(&(n as u16)).is_ok();
     }
-    if n.is_multiple_of(2) || TRIAL[..16].iter().any(|&(inverse, most)| n.wrapping_mul(inverse) <= most) {
+    if n % 2 == 0 || TRIAL[..16].iter().any(|&(inverse, most)| n.wrapping_mul(inverse) <= most) {
         return false;
     }
     // These witnesses are known to suffice below 4759123141, and the first 12 primes below 2^64.
@@ -83,7 +83,7 @@ impl Factors {
 /// The distinct prime factors of `n` > 0.
 pub fn prime_factors(mut n: u64) -> Factors {
     let mut factors = Factors::default();
-    if n.is_multiple_of(2) {
+    if n % 2 == 0 {
         factors.insert(2);
         n >>= n.trailing_zeros();
     }

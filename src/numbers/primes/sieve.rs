@@ -1,6 +1,7 @@
 //! A segmented sieve of Eratosthenes over the odd numbers.
 
 use super::{SMALL, SMALL_LIMIT};
+use crate::sys::stable::groups;
 use crate::task;
 use std::ops::Range;
 
@@ -34,7 +35,7 @@ pub fn for_each_between(range: Range<u64>, mut visit: impl FnMut(u64)) {
             // The product gathers the low bits of eight bytes in its top byte.
             let gather =
                 |bytes: &[u8; 8]| u64::from_le_bytes(*bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-            let mut bits = flags.as_chunks().0.iter().rfold(0, |bits, bytes| bits << 8 | gather(bytes));
+            let mut bits = groups(flags).iter().rfold(0, |bits, bytes| bits << 8 | gather(bytes));
             while bits != 0 {
                 visit(start + 2 * (64 * group as u64 + u64::from(bits.trailing_zeros())));
                 bits &= bits - 1;

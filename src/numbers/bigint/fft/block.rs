@@ -203,7 +203,7 @@ fn transpose<S: Vectors, const K: usize>(column: &mut [Complex<S>; 8]) {
     let (mut re, mut im) = ([column[0].re; 8], [column[0].im; 8]);
     unroll!(j in [1, 2, 3, 4, 5, 6, 7] { (re[j], im[j]) = (column[j].re, column[j].im) });
     unroll!(j in [0, 2] {
-        if j.is_multiple_of(S::WIDTH) {
+        if j % S::WIDTH == 0 {
             s.transpose(&mut re[j..]);
             s.transpose(&mut im[j..]);
         }

@@ -176,7 +176,7 @@ impl Plan {
 
     /// The node that a row stands for.
     pub const fn node(self, row: usize) -> usize {
-        if self.radix.is_multiple_of(2) { ROOT * self.radix + row } else { odd_child(self.radix) }
+        if self.radix % 2 == 0 { ROOT * self.radix + row } else { odd_child(self.radix) }
     }
 
     pub const fn points(self) -> usize {
