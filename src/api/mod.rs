@@ -132,7 +132,7 @@ pub fn verify(
     })
 }
 
-/// The instruction set in use: "portable", "avx2" or "avx512". Later versions may add others.
+/// The instruction set in use: "portable", "avx2", "avx512" or "neon". Later versions may add others.
 ///
 /// It is the widest that the CPU has, up to the one that the variable `BERNMM_KERNEL` names.
 pub fn instruction_set() -> &'static str {

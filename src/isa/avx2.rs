@@ -98,7 +98,7 @@ impl Vectors for Avx2 {
         sub(a, b) = _mm256_sub_pd;
         mul(a, b) = _mm256_mul_pd;
         mul_add(a, b, c) = _mm256_fmadd_pd;
-        mul_sub(a, b, c) = _mm256_fmsub_pd;
+        mul_sub(a, b, c) = _mm256_fnmadd_pd;
         add_words(a, b) = _mm256_add_epi64;
         sub_words(a, b) = _mm256_sub_epi64;
         mul_halves(a, b) = _mm256_mul_epu32;

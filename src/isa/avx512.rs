@@ -94,7 +94,7 @@ impl Vectors for Avx512 {
         sub(a, b) = _mm512_sub_pd;
         mul(a, b) = _mm512_mul_pd;
         mul_add(a, b, c) = _mm512_fmadd_pd;
-        mul_sub(a, b, c) = _mm512_fmsub_pd;
+        mul_sub(a, b, c) = _mm512_fnmadd_pd;
         add_words(a, b) = _mm512_add_epi64;
         sub_words(a, b) = _mm512_sub_epi64;
         mul_halves(a, b) = _mm512_mul_epu32;

@@ -45,6 +45,19 @@ const AVX2: Costs = Costs {
     newton_limbs: 125,
 };
 
+/// Never measured. The first terms and the butterfly are those of `make bench-arm` for a Neoverse V2
+/// at 3 GHz, and the rest is scaled from AVX2.
+const NEON: Costs = Costs {
+    term: [(21.0, 0.021), (24.0, 0.017), (25.8, 0.016), (31.0, 0.021), (44.0, 0.029)],
+    lone_prime: 1800.0,
+    prime: 1200.0,
+    butterfly: 3.0,
+    shortest_factor: 60,
+    shortest_product: 200,
+    shortest_reuse: 140,
+    newton_limbs: 200,
+};
+
 const AVX512: Costs = Costs {
     term: [(21.0, 0.0066), (24.0, 0.0056), (28.0, 0.0052), (32.0, 0.005), (44.0, 0.006)],
     lone_prime: 1200.0,
@@ -59,7 +72,7 @@ const AVX512: Costs = Costs {
 impl Set {
     #[inline]
     pub fn costs(self) -> &'static Costs {
-        dispatch!(self, _s => plain: &PORTABLE, nibbles: &AVX2, wide: &AVX512)
+        dispatch!(self, _s => plain: &PORTABLE, nibbles: if cfg!(target_arch = "aarch64") { &NEON } else { &AVX2 }, wide: &AVX512)
     }
 }
 

@@ -11,6 +11,8 @@ mod avx512;
 mod costs;
 #[cfg(test)]
 mod model;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod plain;
 #[cfg(test)]
 mod tests;
@@ -21,6 +23,8 @@ pub use avx2::Avx2;
 #[cfg(avx512)]
 pub use avx512::Avx512;
 pub use costs::Costs;
+#[cfg(target_arch = "aarch64")]
+pub use neon::Neon;
 pub use plain::Plain;
 #[cfg(any(avx512, test))]
 pub use traits::Wide;
@@ -35,7 +39,9 @@ pub enum Set {
     Avx2(Avx2),
     #[cfg(avx512)]
     Avx512(Avx512),
-    /// The algorithms of AVX2 on plain Rust.
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
+    /// The algorithms of AVX2 and NEON on plain Rust.
     #[cfg(test)]
     Model256(Plain<4>),
     /// The algorithms of AVX-512 on plain Rust.
@@ -57,6 +63,8 @@ macro_rules! dispatch {
             $crate::isa::Set::Avx2($s) => $nibbles,
             #[cfg(avx512)]
             $crate::isa::Set::Avx512($s) => $wide,
+            #[cfg(target_arch = "aarch64")]
+            $crate::isa::Set::Neon($s) => $nibbles,
             #[cfg(test)]
             $crate::isa::Set::Model256($s) => $nibbles,
             #[cfg(test)]
@@ -78,7 +86,7 @@ macro_rules! unroll {
 pub(crate) use unroll;
 
 /// The values of `BERNMM_KERNEL`, from the narrowest set up.
-const NAMES: [&str; 3] = ["portable", "avx2", "avx512"];
+const NAMES: [&str; 3] = ["portable", if cfg!(target_arch = "aarch64") { "neon" } else { "avx2" }, "avx512"];
 
 impl Set {
     pub const PORTABLE: Self = Self::Portable(Plain);
@@ -104,6 +112,8 @@ impl Set {
             1 => Self::Avx2(unsafe { Avx2::new() }),
             #[cfg(avx512)]
             2 => Self::Avx512(unsafe { Avx512::new() }),
+            #[cfg(target_arch = "aarch64")]
+            1 => Self::Neon(Neon),
             _ => Self::PORTABLE,
         }
     }
@@ -142,6 +152,8 @@ fn has_rank(rank: u8) -> bool {
         1 => Avx2::is_present(),
         #[cfg(avx512)]
         2 => Avx512::is_present(),
+        #[cfg(target_arch = "aarch64")]
+        1 => true,
         _ => rank == 0,
     }
 }

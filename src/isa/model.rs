@@ -96,20 +96,6 @@ impl Nibbles for Plain<4> {
     fn split_bytes(self, entries: [Self::V; 2]) -> [[u8; 16]; 4] {
         from_fn(|d| from_fn(|i| element(&entries[i / 8], 1, i % 8 * 4 + d) as u8))
     }
-
-    fn multiply_limbs<const FIRST: usize>(
-        self,
-        out: &mut [u64; 16],
-        source: &[u64; 16],
-        x: u64,
-        mut carry: u64,
-    ) -> u64 {
-        for (out, limb) in out.iter_mut().zip(source).skip(FIRST).take(4) {
-            let product = u128::from(*limb) * u128::from(x) + u128::from(carry);
-            (*out, carry) = (product as u64, (product >> 64) as u64);
-        }
-        carry
-    }
 }
 
 const W: usize = 8;

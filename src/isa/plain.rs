@@ -69,7 +69,7 @@ impl<const W: usize> Vectors for Plain<W> {
         sub(a, b) = a - b;
         mul(a, b) = a * b;
         mul_add(a, b, c) = a * b + c;
-        mul_sub(a, b, c) = a * b - c;
+        mul_sub(a, b, c) = c - a * b;
     }
 
     by_lane! { u64:

@@ -71,6 +71,15 @@ fn nibbles<S: Nibbles>(s: S) -> Vec<u64> {
             s.low_products(a, b),
             s.sub_shorts(a, b),
         ]);
+        record.keep(
+            &[s.nibbles(a), s.exchange_bits(1, a, b), s.exchange_bits(2, a, b), s.exchange_bits(4, a, b)]
+                .concat(),
+        );
+        let mut halves = [0; 4];
+        s.write(&mut halves, s.add_products_of_shorts(c, a, b));
+        record.words.push(
+            halves.iter().fold(0, |sum: u64, word| sum.wrapping_add(*word).wrapping_add(word >> 32)) << 32,
+        );
         let tables = s.split_bytes([a, b]);
         record.keep(&tables.map(|table| s.look_up_nibbles(&table, s.and(c, s.splat_word(u64::MAX / 17)))));
         let (mut out, [x, carry, source @ ..]) =

@@ -34,7 +34,7 @@ pub trait Vectors: Copy + Send + Sync {
     fn mul(self, a: Self::V, b: Self::V) -> Self::V;
     /// a b + c. This and the next may round once or twice.
     fn mul_add(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
-    /// a b - c.
+    /// c - a b.
     fn mul_sub(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
 
     fn splat_word(self, x: u64) -> Self::V;
@@ -106,14 +106,43 @@ pub trait Nibbles: Bytes {
     fn sub_shorts(self, a: Self::V, b: Self::V) -> Self::V;
     /// The products of halves.
     fn low_products(self, a: Self::V, b: Self::V) -> Self::V;
+
+    /// The low and the high four bits of each byte.
+    #[inline(always)]
+    fn nibbles(self, x: Self::V) -> [Self::V; 2] {
+        let mask = self.splat_word(u64::MAX / 17);
+        [self.and(x, mask), self.and(self.shift_right(x, 4), mask)]
+    }
+
+    /// Adds the products of signed shorts to the halves of `sums`, two to each. Which two is up to the set.
+    #[inline(always)]
+    fn add_products_of_shorts(self, sums: Self::V, x: Self::V, factors: Self::V) -> Self::V {
+        self.pinned(self.add_halves(sums, self.dot_shorts(x, factors)))
+    }
+
+    /// In fields of `width` bits, which is 1, 2 or 4, the odd ones of a and the even ones of b change places.
+    #[inline(always)]
+    fn exchange_bits(self, width: usize, a: Self::V, b: Self::V) -> [Self::V; 2] {
+        let mask = self.splat_word(u64::MAX / ((1 << width) + 1));
+        let change = self.pinned(self.and(self.xor(self.shift_right(a, width as u32), b), mask));
+        [self.xor(a, self.shift_left(change, width as u32)), self.xor(b, change)]
+    }
+
     /// `out = x * source + carry` for four limbs from `FIRST`, in the scalar units. Returns the next carry.
+    #[inline(always)]
     fn multiply_limbs<const FIRST: usize>(
         self,
         out: &mut [u64; 16],
         source: &[u64; 16],
         x: u64,
-        carry: u64,
-    ) -> u64;
+        mut carry: u64,
+    ) -> u64 {
+        for (out, &limb) in out[FIRST..FIRST + 4].iter_mut().zip(&source[FIRST..]) {
+            let product = u128::from(limb) * u128::from(x) + u128::from(carry);
+            (*out, carry) = (product as u64, (product >> 64) as u64);
+        }
+        carry
+    }
 }
 
 /// Look-ups in tables of 64 bytes, and products of 52 bits, in vectors of 512 bits.

@@ -155,10 +155,9 @@ fn weigh<S: Nibbles, const N: usize, const NARROW: usize>(
     sums: &mut [S::V; N],
     mut parities: impl FnMut(usize) -> S::V,
 ) -> [S::V; N] {
-    let (mask, mut leaves) = (s.splat_word(u64::MAX / 17), [*sums; 4]);
+    let mut leaves = [*sums; 4];
     unroll!(c in [0, 1, 2, 3] {
-        let parities = parities(c);
-        let (low, high) = (s.and(parities, mask), s.and(s.shift_right(parities, 4), mask));
+        let [low, high] = s.nibbles(parities(c));
         for d in 0..N {
             let (a, b) = (s.look_up_nibbles(&tables[2 * c][d], low), s.look_up_nibbles(&tables[2 * c + 1][d], high));
             leaves[c][d] = count(s, d < NARROW, &mut sums[d], a, b);

@@ -205,7 +205,7 @@ impl<S: Nibbles, const N: usize> Strips<'_, S, N> {
                     let t = first + i;
                     for (shorts, weights) in s.zip_bytes(low[t], high[t]).into_iter().zip(&weights[2 * t..]) {
                         for (dots, &weights) in dots.iter_mut().zip(weights) {
-                            *dots = s.pinned(s.add_halves(*dots, s.dot_shorts(shorts, weights)));
+                            *dots = s.add_products_of_shorts(*dots, shorts, weights);
                         }
                     }
                 });
@@ -244,11 +244,9 @@ fn bytes_of_columns<S: Nibbles, const N: usize>(
         rows[7] = s.xor(rows[7], s.splat_word(u64::MAX));
     }
     unroll!(level in [1, 2, 4] {
-        let mask = s.splat_word(u64::MAX / ((1 << level) + 1));
         unroll!(e in [0, 1, 2, 3, 4, 5, 6] {
             if e & level == 0 {
-                let swapped = s.pinned(s.and(s.xor(s.shift_right(rows[e], level as u32), rows[e + level]), mask));
-                (rows[e], rows[e + level]) = (s.xor(rows[e], s.shift_left(swapped, level as u32)), s.xor(rows[e + level], swapped));
+                [rows[e], rows[e + level]] = s.exchange_bits(level, rows[e], rows[e + level]);
             }
         });
     });

@@ -108,7 +108,7 @@ impl<S: Vectors> Mul for Complex<S> {
     fn mul(self, w: Self) -> Self {
         let s = self.s;
         self.with(
-            s.mul_sub(self.re, w.re, s.mul(self.im, w.im)),
+            s.mul_sub(self.im, w.im, s.mul(self.re, w.re)),
             s.mul_add(self.im, w.re, s.mul(self.re, w.im)),
         )
     }
