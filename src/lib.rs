@@ -16,8 +16,8 @@
 
 #[cfg(panic = "abort")]
 compile_error!("bernmm cancels work by unwinding, so it needs panic = \"unwind\"");
-#[cfg(not(all(target_os = "linux", target_pointer_width = "64")))]
-compile_error!("bernmm runs on 64-bit Linux");
+#[cfg(not(all(any(target_os = "linux", target_os = "macos"), target_pointer_width = "64")))]
+compile_error!("bernmm runs on 64-bit Linux and macOS");
 
 mod api;
 mod checkpoint;

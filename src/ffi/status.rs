@@ -4,6 +4,7 @@ use crate::Error;
 use std::ffi::{CStr, c_char, c_int, c_long};
 
 /// The largest even k for an exact B_k.
+#[allow(dead_code)]
 pub const BERNMM_MAX_K: c_long = 1_000_000_000;
 const _: () = assert!(BERNMM_MAX_K as u64 == crate::MAX_K);
 

@@ -10,7 +10,7 @@ use crate::sys::fenv::Nearest;
 use crate::sys::limits;
 use crate::sys::scoped::{self, Context};
 use crate::sys::signals::Blocked;
-use crate::sys::thread::coarse_millis;
+use crate::sys::wait::coarse_millis;
 use crate::task::{self, Shared};
 use crate::types::{Error, Options, Phase, Progress};
 use std::cell::{Cell, OnceCell, RefCell};

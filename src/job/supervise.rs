@@ -5,7 +5,8 @@
 
 use super::{Caller, REPORT_MILLIS, attempt, pool};
 use crate::sys::scoped::{self, Context};
-use crate::sys::thread::{Flag, Thread, coarse_millis, detach_self};
+use crate::sys::thread::{Thread, detach_self};
+use crate::sys::wait::{Flag, coarse_millis};
 use crate::task::Shared;
 use crate::types::Error;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};

@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 
-/// Room for a `fenv_t`, which is at most 32 bytes on Linux.
+/// Room for a `fenv_t`, which is at most 32 bytes on Linux and 16 on macOS.
 #[derive(Default)]
 #[repr(C, align(16))]
 struct Environment([u64; 8]);

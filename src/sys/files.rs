@@ -19,6 +19,7 @@ pub fn sync_directory(path: &Path) -> io::Result<()> {
     let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
     File::open(path).and_then(|directory| directory.sync_all()).or_else(|error| match error.kind() {
         ErrorKind::PermissionDenied | ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
+        _ if error.raw_os_error() == Some(libc::ENOTSUP) => Ok(()),
         _ => Err(error),
     })
 }

@@ -14,8 +14,9 @@ pub fn memory() -> u64 {
         .min(room(libc::RLIMIT_DATA as _, 5))
 }
 
+/// A file of Linux's /proc or /sys. Without it, all of the RAM and of each limit counts as free.
 fn text(path: impl AsRef<Path>) -> String {
-    fs::read_to_string(path).unwrap_or_default()
+    if cfg!(any(linux_extras, test)) { fs::read_to_string(path).unwrap_or_default() } else { String::new() }
 }
 
 /// The number after the first word of a line.

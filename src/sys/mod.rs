@@ -1,4 +1,4 @@
-//! Safe wrappers over GMP and libc.
+//! Safe wrappers over GMP and libc. They need only POSIX, and use more where `linux_extras` is set.
 #![allow(unsafe_code)]
 
 pub mod fenv;
@@ -10,3 +10,4 @@ pub mod scoped;
 pub mod signals;
 pub mod stable;
 pub mod thread;
+pub mod wait;

@@ -12,11 +12,16 @@ const LINE: usize = 64;
 pub fn prefer_huge<T>(start: *const T, bytes: usize) {
     if bytes >= 32 * HUGE_PAGE {
         let skew = start.addr() % super::limits::page_bytes() as usize;
-        // SAFETY: this advice changes no contents.
-        unsafe {
-            libc::madvise(start.wrapping_byte_sub(skew).cast_mut().cast(), bytes + skew, libc::MADV_HUGEPAGE)
-        };
+        advise_huge(start.wrapping_byte_sub(skew).cast_mut().cast(), bytes + skew);
     }
+}
+
+fn advise_huge(_start: *mut libc::c_void, _bytes: usize) {
+    // SAFETY: this advice changes no contents.
+    #[cfg(linux_extras)]
+    unsafe {
+        libc::madvise(_start, _bytes, libc::MADV_HUGEPAGE)
+    };
 }
 
 /// Uninitialised bytes, aligned to a cache line.
@@ -32,18 +37,18 @@ unsafe impl Sync for Pages {}
 impl Pages {
     pub fn new(bytes: usize) -> Option<Self> {
         assert!(bytes > 0);
-        // SAFETY: the size is not zero, and the advice covers exactly the new mapping.
+        // SAFETY: the size is not zero.
         let start = unsafe {
             if bytes < HUGE_PAGE {
                 alloc::alloc(Self::layout(bytes))
             } else {
                 let access = libc::PROT_READ | libc::PROT_WRITE;
-                let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+                let kind = libc::MAP_PRIVATE | libc::MAP_ANON;
                 let start = libc::mmap(ptr::null_mut(), bytes, access, kind, -1, 0);
                 if start == libc::MAP_FAILED {
                     return None;
                 }
-                libc::madvise(start, bytes, libc::MADV_HUGEPAGE);
+                advise_huge(start, bytes);
                 start.cast()
             }
         };

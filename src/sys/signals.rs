@@ -1,6 +1,6 @@
 //! The calling thread's signal mask. No handler is ever installed.
 
-use super::thread::coarse_millis;
+use super::wait::coarse_millis;
 use libc::{SIG_BLOCK, SIG_SETMASK, c_int, sigset_t};
 use std::cell::{Cell, OnceCell};
 use std::{mem, ptr};
@@ -8,7 +8,7 @@ use std::{mem, ptr};
 /// The signals from whose handlers hosts leave by `siglongjmp`.
 const INTERRUPTS: [c_int; 5] = [libc::SIGINT, libc::SIGALRM, libc::SIGHUP, libc::SIGTERM, libc::SIGQUIT];
 
-const PTHREAD_CANCEL_DISABLE: c_int = 1;
+const PTHREAD_CANCEL_DISABLE: c_int = if cfg!(target_os = "macos") { 0 } else { 1 };
 
 unsafe extern "C" {
     fn pthread_setcancelstate(state: c_int, previous: *mut c_int) -> c_int;
@@ -28,8 +28,9 @@ pub struct Blocked {
 impl Blocked {
     /// The [`INTERRUPTS`].
     pub fn interrupts() -> Self {
-        // SAFETY: all zeros is the empty set, and the signal numbers are valid.
+        // SAFETY: all zeros is a valid set, and the signal numbers are valid.
         let mut set = unsafe { mem::zeroed() };
+        unsafe { libc::sigemptyset(&mut set) };
         for signal in INTERRUPTS {
             unsafe { libc::sigaddset(&mut set, signal) };
         }

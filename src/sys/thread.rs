@@ -1,4 +1,4 @@
-//! Plain POSIX threads, and a flag that can be awaited without a lock.
+//! Plain POSIX threads.
 //!
 //! `std::thread` would leave a destructor in the caller's thread-local storage, which pins
 //! the library in memory after `dlclose`.
@@ -6,8 +6,6 @@
 use super::signals::Blocked;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicU32, Ordering};
-use std::time::Duration;
 use std::{mem, ptr};
 
 pub const STACK_BYTES: usize = 2 << 20;
@@ -60,39 +58,4 @@ impl Drop for Thread {
 pub fn detach_self() {
     // SAFETY: a thread may always detach itself.
     unsafe { libc::pthread_detach(libc::pthread_self()) };
-}
-
-/// A one-way flag. A waiter that is torn away by `siglongjmp` leaves nothing locked.
-#[derive(Default)]
-pub struct Flag(AtomicU32);
-
-impl Flag {
-    pub fn is_set(&self) -> bool {
-        self.0.load(Ordering::Acquire) != 0
-    }
-
-    pub fn set(&self) {
-        self.0.store(1, Ordering::Release);
-        self.futex(libc::FUTEX_WAKE, 1, ptr::null());
-    }
-
-    /// Sleeps until the flag is set, a signal arrives or `limit` has passed.
-    pub fn wait(&self, limit: Duration) {
-        let limit = libc::timespec { tv_sec: limit.as_secs() as _, tv_nsec: limit.subsec_nanos().into() };
-        self.futex(libc::FUTEX_WAIT, 0, &limit);
-    }
-
-    fn futex(&self, operation: libc::c_int, value: u32, limit: *const libc::timespec) {
-        let operation = operation | libc::FUTEX_PRIVATE_FLAG;
-        // SAFETY: the word outlives the call, and `limit` is null or valid.
-        unsafe { libc::syscall(libc::SYS_futex, self.0.as_ptr(), operation, value, limit) };
-    }
-}
-
-/// Milliseconds on a cheap monotonic clock, which may lag by a scheduler tick.
-pub fn coarse_millis() -> u64 {
-    let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: `now` is valid for writing.
-    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC_COARSE, &mut now) };
-    now.tv_sec as u64 * 1000 + now.tv_nsec as u64 / 1_000_000
 }

@@ -68,11 +68,10 @@ fn digits(text: &str) -> Result<u64, String> {
         return Err("an underscore must stand between digits".to_owned());
     }
     // In much of the world 1,5 is a fraction.
-    if let Some((first, rest)) = text.split_once(',')
-        && (text.contains('_')
-            || !(1..=3).contains(&first.len())
-            || rest.split(',').any(|group| group.len() != 3))
-    {
+    let is_odd = |(first, rest): (&str, &str)| {
+        text.contains('_') || !(1..=3).contains(&first.len()) || rest.split(',').any(|group| group.len() != 3)
+    };
+    if text.split_once(',').is_some_and(is_odd) {
         return Err("commas must separate groups of three digits".to_owned());
     }
     text.replace(['_', ','], "").parse().map_err(|_| TOO_LARGE.to_owned())
