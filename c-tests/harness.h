@@ -31,7 +31,21 @@ static const char *subject = "";
 
 #define RUN(test) (test(), tests_passed++)
 
-static inline void begin(int argc, char **argv) { light = argc > 1 && strcmp(argv[1], "--light") == 0; }
+static inline int count_threads(void) {
+  DIR *tasks = opendir("/proc/self/task");
+  int count = 0;
+  for (struct dirent *entry; tasks && (entry = readdir(tasks));) count += entry->d_name[0] != '.';
+  if (tasks) closedir(tasks);
+  return count;
+}
+
+/* An emulator has threads of its own. */
+static int first_threads;
+
+static inline void begin(int argc, char **argv) {
+  light = argc > 1 && strcmp(argv[1], "--light") == 0;
+  first_threads = count_threads();
+}
 
 static inline int end(const char *name) {
   printf("%s: %d passed, 0 failed\n", name, tests_passed);
@@ -54,11 +68,7 @@ static inline double now(void) {
  * after it has been joined. */
 static inline int is_alone_within(double seconds) {
   for (double limit = now() + seconds; now() < limit; usleep(1000)) {
-    DIR *tasks = opendir("/proc/self/task");
-    int count = 0;
-    for (struct dirent *entry; (entry = readdir(tasks));) count += entry->d_name[0] != '.';
-    closedir(tasks);
-    if (count == 1) return 1;
+    if (first_threads > 0 && count_threads() == first_threads) return 1;
   }
   return 0;
 }
