@@ -1,37 +1,71 @@
-"""Builds the library from the enclosing source tree, and packs it with a private copy of GMP."""
+"""Builds the library from its source, which an sdist carries in `native`, and packs it with its own GMP."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
 from setuptools import Distribution, setup
 from setuptools.command.bdist_wheel import bdist_wheel
 from setuptools.command.build_py import build_py
+from setuptools.command.sdist import sdist
 
-ROOT = Path(__file__).resolve().parents[2]
-PRIVATE_GMP = "libgmp-bernmm.so"
+HERE = Path(__file__).resolve().parent
+IS_SDIST = (HERE / "native").is_dir()
+ROOT = HERE / "native" if IS_SDIST else HERE.parents[1]
+IS_LINUX = sys.platform == "linux"
+CARGO = os.environ.get("CARGO", "cargo")
+
+NOTICE = """This package holds code from the projects whose licences are in the folders beside this file.
+
+On Linux it holds GMP (https://gmplib.org/, where its source is), under the LGPL version 3 or later.
+That licence and the GPL on which it builds are in gmp-mpfr-sys/. Where GMP is a library of its own,
+in bernmm.libs/, you may replace it. Otherwise build again from this package's source distribution.
+"""
 
 
-def patch(*arguments: object) -> None:
-    subprocess.run(["patchelf", *map(str, arguments)], check=True)
+def output(*command: object) -> str:
+    return subprocess.check_output(list(map(str, command)), cwd=ROOT, text=True)
+
+
+def licence_files() -> dict[str, list[Path]]:
+    """Those of each crate in the library, and of Rust's standard library."""
+    features = ["--no-default-features", "--features=system-gmp"]
+    names = set(
+        re.findall(r"^\S+ v\S+", output(CARGO, "tree", "--edges=normal", "--prefix=none", *features), re.M)
+    )
+    host = re.findall(r"^host: (.*)", output("rustc", "-vV"), re.M)[0]
+    metadata = json.loads(
+        output(CARGO, "metadata", "--format-version=1", f"--filter-platform={host}", *features)
+    )
+    crates = (crate for crate in metadata["packages"] if f"{crate['name']} v{crate['version']}" in names)
+    files = {crate["name"]: sorted(Path(crate["manifest_path"]).parent.glob("LICENSE*")) for crate in crates}
+    # The standard library has the licences of libc, and a notice of its own where rustup installed it.
+    notes = Path(output("rustc", "--print=sysroot").strip(), "share/doc/rust")
+    return files | {"rust": files["libc"] + list(notes.glob("COPYRIGHT-library*"))}
+
+
+class SourceWithLibrary(sdist):
+    def make_release_tree(self, base_dir: str, files: list[str]) -> None:
+        super().make_release_tree(base_dir, files)
+        output("make", "stage", f"STAGE={Path(base_dir).resolve() / 'native'}")
 
 
 class BuildWithLibrary(build_py):
     def run(self) -> None:
         super().run()
-        subprocess.run(["make", "-C", str(ROOT), "library"], check=True)
-        package = Path(self.build_lib) / "bernmm"
-        built = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "libbernmm.so"
-        library = shutil.copy(built, package)
-        shutil.copy(ROOT / "LICENSE", package)
-        # New names keep these copies apart from any other GMP or bernmm in the process.
-        patch("--set-soname", "libbernmm-python.so", library)
-        if gmp := re.search(r"(libgmp\S*) => (\S+)", subprocess.check_output(["ldd", built], text=True)):
-            patch("--set-soname", PRIVATE_GMP, shutil.copy(gmp[2], package / PRIVATE_GMP))
-            patch("--replace-needed", gmp[1], PRIVATE_GMP, library)
-            patch("--set-rpath", "$ORIGIN", library)
+        # A checkout keeps the features that it was built with, which saves building again.
+        subprocess.run(["make", "-C", str(ROOT), "shared", *["CLI="] * IS_SDIST], check=True)
+        release = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release"
+        library = Path(self.build_lib).resolve() / "bernmm/libbernmm.so"
+        shutil.copy(release / ("libbernmm.so" if IS_LINUX else "libbernmm.dylib"), library)
+        if IS_LINUX:
+            # A new name keeps this copy apart from any other bernmm in the process.
+            output("patchelf", "--set-soname", "libbernmm-python.so", library)
 
 
 class BinaryDistribution(Distribution):
@@ -43,9 +77,31 @@ class WheelForAnyPython(bdist_wheel):
     def get_tag(self) -> tuple[str, str, str]:
         return "py3", "none", super().get_tag()[2]
 
+    def egg2dist(self, egginfo_path: str, distinfo_path: str) -> None:
+        super().egg2dist(egginfo_path, distinfo_path)
+        licences = Path(distinfo_path, "licenses")
+        for name, files in licence_files().items():
+            (licences / name).mkdir(parents=True)
+            for file in files:
+                shutil.copy(file, licences / name)
+        (licences / "NOTICE").write_text(NOTICE)
+
+    def run(self) -> None:
+        super().run()
+        if IS_LINUX:
+            self.repair(Path(self.distribution.dist_files[-1][2]))
+
+    def repair(self, wheel: Path) -> None:
+        """Adds GMP and the manylinux tag. On a system that no tag fits, the wheel stays as it is."""
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run([sys.executable, "-m", "auditwheel", "repair", "-w", folder, str(wheel)])
+            for repaired in Path(folder).glob("*.whl"):
+                wheel.unlink()
+                shutil.copy(repaired, wheel.parent)
+
 
 setup(
     version=re.findall(r'^version = "(.*)"', (ROOT / "Cargo.toml").read_text(), re.MULTILINE)[0],
     distclass=BinaryDistribution,
-    cmdclass={"build_py": BuildWithLibrary, "bdist_wheel": WheelForAnyPython},
+    cmdclass={"sdist": SourceWithLibrary, "build_py": BuildWithLibrary, "bdist_wheel": WheelForAnyPython},
 )

@@ -1,3 +1,4 @@
+import shutil
 import sys
 
 import pytest
@@ -6,10 +7,26 @@ from tools import ROOT, run
 
 
 @pytest.fixture(scope="session")
-def python(tmp_path_factory):
+def packages(tmp_path_factory):
+    """A folder with the sdist, and with the wheel that was built from it outside the checkout."""
+    folder = tmp_path_factory.mktemp("packages")
+    run(
+        sys.executable,
+        "-m",
+        "build",
+        "--outdir",
+        folder,
+        ROOT / "hosts/python",
+        CARGO_TARGET_DIR=folder / "target",
+    )
+    shutil.rmtree(folder / "target")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def python(packages, tmp_path_factory):
     """The interpreter of a new environment that has nothing but our wheel."""
     folder = tmp_path_factory.mktemp("python")
-    run(sys.executable, "-m", "pip", "wheel", "-q", "--wheel-dir", folder, ROOT / "hosts/python")
-    run(sys.executable, "-m", "venv", folder / "env")
-    run(folder / "env/bin/pip", "install", "--no-index", *folder.glob("*.whl"))
-    return folder / "env/bin/python"
+    run(sys.executable, "-m", "venv", folder)
+    run(folder / "bin/pip", "install", "--no-index", *packages.glob("*.whl"))
+    return folder / "bin/python"

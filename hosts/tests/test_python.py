@@ -1,5 +1,8 @@
 """The Python package, from its wheel."""
 
+import sys
+import zipfile
+
 import pexpect
 from interrupts import interrupt_often
 
@@ -49,7 +52,24 @@ def test_the_wheel_needs_no_other_library(python):
     paths = evaluate(python, "print(open('/proc/self/maps').read())")
     libraries = {path for path in paths if "libgmp" in path or "libbernmm" in path}
     assert len(libraries) == 2 and all(
-        "site-packages/bernmm/" in path and str(RELEASE) not in path for path in libraries
+        "site-packages/bernmm" in path and str(RELEASE) not in path for path in libraries
+    )
+
+
+def test_the_wheel_is_manylinux_and_has_its_licences(packages):
+    (wheel,) = packages.glob("*.whl")
+    tag = wheel.stem.split("-")[-1].split(".")[0]
+    report = " ".join(run(sys.executable, "-m", "auditwheel", "show", wheel).split())
+    assert tag.startswith("manylinux") and f'consistent with the following platform tag: "{tag}"' in report
+    with zipfile.ZipFile(wheel) as archive:
+        texts = {name.partition("licenses/")[2]: archive.read(name) for name in archive.namelist()}
+    assert (
+        b"LESSER GENERAL PUBLIC" in texts["gmp-mpfr-sys/LICENSE-LGPL.md"].upper()
+        and b"GMP" in texts["NOTICE"]
+    )
+    assert all(
+        texts[name]
+        for name in ("bernmm/LICENSE", "gmp-mpfr-sys/LICENSE-GPL.md", "rayon/LICENSE-MIT", "rust/LICENSE-MIT")
     )
 
 
