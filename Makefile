@@ -14,16 +14,37 @@ WARNINGS := -Wall -Wextra -Werror
 K ?= 100000
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-# build/main.rs holds the same number.
+# build/platform.rs holds the same number.
 SOVERSION := 2
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 RELEASE := $(TARGET)/release
 VENV := $(TARGET)/venv
 
+SYSTEM ?= $(shell uname -s)
+ifeq ($(SYSTEM),Darwin)
+SO := dylib
+SONAME := libbernmm.$(SOVERSION).dylib
+FULL_NAME := libbernmm.$(VERSION).dylib
+STATIC_LIBS := -lm
+# Homebrew is not on the compiler's paths. Cargo's builds find it through the environment too.
+BREW := $(shell brew --prefix 2>/dev/null)
+GMP_PREFIX := $(BREW)
+export CPATH := $(CPATH)$(if $(CPATH),$(BREW:%=:%/include),$(BREW:%=%/include))
+export LIBRARY_PATH := $(LIBRARY_PATH)$(if $(LIBRARY_PATH),$(BREW:%=:%/lib),$(BREW:%=%/lib))
+override CPPFLAGS += $(BREW:%=-I%/include)
+override LDFLAGS += $(BREW:%=-L%/lib)
+else
+SO := so
+SONAME := libbernmm.so.$(SOVERSION)
+FULL_NAME := libbernmm.so.$(VERSION)
+STATIC_LIBS := -lpthread -lm -ldl
+endif
+
 # Succeeds if a C program can include the header $(1) and link with $(2).
 links = echo 'int main(void) { return 0; }' | $(CC) $(CPPFLAGS) -include $(1) -x c - $(LDFLAGS) $(2) -o /dev/null 2>/dev/null
 HAS_PARI = $(shell $(call links,pari/pari.h,) && echo yes)
 
+CLI := cli,
 # GMP=system or GMP=bundled.
 ifndef GMP
 GMP := $(shell $(call links,gmp.h,-lgmp) && \
@@ -31,29 +52,29 @@ GMP := $(shell $(call links,gmp.h,-lgmp) && \
 	echo system || echo bundled)
 endif
 ifeq ($(GMP),system)
-FEATURES := --no-default-features --features cli,system-gmp
+FEATURES := --no-default-features --features '$(CLI)system-gmp'
 GMP_LIBS := -lgmp
 else
-FEATURES := --no-default-features --features cli
+FEATURES := --no-default-features --features '$(CLI)'
 BUNDLED = $(patsubst %/lib/libgmp.a,%,$(shell ls -t $(RELEASE)/build/gmp-mpfr-sys-*/out/lib/libgmp.a | head -n 1))
 GMP_CFLAGS = -I$(BUNDLED)/include
 GMP_LIBS = $(BUNDLED)/lib/libgmp.a
 endif
 
 HEADERS := $(wildcard include/*.h include/bernmm/*.h)
-LIBRARY := $(RELEASE)/libbernmm.so.$(SOVERSION)
+LIBRARY := $(RELEASE)/$(SONAME)
 ARCHIVE := $(RELEASE)/sealed/libbernmm.a
 COMPILE_C = $(CC) $(WARNINGS) -Iinclude $(GMP_CFLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)
 COMPILE_CXX = $(CXX) $(WARNINGS) -Iinclude $(GMP_CFLAGS) $(CPPFLAGS) $(CXXFLAGS) $(LDFLAGS)
-STATIC_LIBS := -lpthread -lm -ldl
-BESIDE_LIBRARY = -L$(RELEASE) -lbernmm -Wl,-rpath,'$$ORIGIN'
 
-.PHONY: all library archive run header clean
+.PHONY: all library shared archive run header clean
 .DELETE_ON_ERROR:
 
 all: library preload $(if $(HAS_PARI),pari)
 
-library: $(LIBRARY) archive
+library: shared archive
+
+shared: $(LIBRARY)
 
 # Its name records the kind of GMP, so that a change of kind builds again.
 $(RELEASE)/gmp-$(GMP).stamp: Cargo.toml Cargo.lock $(shell find build src -name '*.rs')
@@ -64,7 +85,7 @@ ifeq ($(GMP),bundled)
 endif
 	@scripts/need '$(firstword $(CC))=gcc'
 	@$(CARGO) build --release $(FEATURES)
-	@rm -f $(RELEASE)/gmp-*.stamp && touch $@ $(RELEASE)/libbernmm.so
+	@rm -f $(RELEASE)/gmp-*.stamp && touch $@ $(RELEASE)/libbernmm.$(SO)
 
 # Every `cargo build` puts its own archive back, so the sealed one has a second home.
 archive: $(ARCHIVE)
@@ -72,16 +93,16 @@ archive: $(ARCHIVE)
 
 $(ARCHIVE): $(RELEASE)/gmp-$(GMP).stamp scripts/seal-archive packaging/symbols.txt
 	@mkdir -p $(@D)
-	scripts/seal-archive $(RELEASE)/deps/libbernmm.a $@ packaging/symbols.txt
+	SYSTEM=$(SYSTEM) scripts/seal-archive $(RELEASE)/deps/libbernmm.a $@ packaging/symbols.txt
 
 $(LIBRARY): $(RELEASE)/gmp-$(GMP).stamp
-	@ln -sf libbernmm.so $@
+	@ln -sf libbernmm.$(SO) $@
 
 run: library
 	@$(RELEASE)/bernmm '$(K)'
 
 header:
-	BERNMM_WRITE_HEADER=1 $(CARGO) test $(FEATURES) --test header
+	BERNMM_WRITE_HEADER=1 $(CARGO) test $(FEATURES) --test header --bins
 
 clean:
 	rm -rf $(TARGET)
@@ -89,3 +110,4 @@ clean:
 include hosts/hosts.mk
 include packaging/install.mk
 include tests/tests.mk
+include tests/cross.mk

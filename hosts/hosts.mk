@@ -1,4 +1,4 @@
-# The preload with its engine and its launcher, and the adapter for PARI.
+# The preload with its engine and its launcher, which are for Linux, and the adapter for PARI.
 
 .PHONY: preload pari
 
@@ -6,7 +6,15 @@ HOST_FLAGS := -D_GNU_SOURCE -fPIC
 COMMON := $(wildcard hosts/common/*.[ch])
 PRELOAD_SOURCES := $(addprefix hosts/compat/,binding.c cysignals.c engine.c flint.c gp.c legacy.c objects.c pari.c) $(wildcard hosts/compat/*.h) $(COMMON)
 
+# place_gp is the part of a sed command that makes bernmm.gp find the libraries in the folder $(1).
+ifeq ($(SYSTEM),Darwin)
+ADAPTER_FLAGS := -Wl,-install_name,@rpath/libbernmm-pari.dylib -Wl,-rpath,@loader_path -Wl,-undefined,dynamic_lookup
+place_gp = -e '/takeover/d' -e 's|"libbernmm-pari.so|"$(1)/libbernmm-pari.dylib|'
+else
 PRELOAD := $(addprefix $(RELEASE)/,libbernmm-compat.so libbernmm-engine.so bernmm-run)
+ADAPTER_FLAGS := -Wl,-soname,libbernmm-pari.so -Wl,-rpath,'$$ORIGIN'
+place_gp = -e 's|"libbernmm-|"$(1)/libbernmm-|'
+endif
 
 preload: $(PRELOAD)
 
@@ -26,12 +34,12 @@ compile_launcher = $(COMPILE_C) -D_GNU_SOURCE -DLIBRARY_FOLDER="\"$(1)\"" hosts/
 $(RELEASE)/bernmm-run: hosts/compat/run.c | $(LIBRARY)
 	$(call compile_launcher,.) -o $@
 
-pari: preload $(RELEASE)/libbernmm-pari.so $(RELEASE)/bernmm.gp
+pari: preload $(RELEASE)/libbernmm-pari.$(SO) $(RELEASE)/bernmm.gp
 
 # PARI's own symbols come from the process that loads this.
-$(RELEASE)/libbernmm-pari.so: $(wildcard hosts/pari/*.[ch]) $(COMMON) $(HEADERS) $(LIBRARY)
+$(RELEASE)/libbernmm-pari.$(SO): $(wildcard hosts/pari/*.[ch]) $(COMMON) $(HEADERS) $(LIBRARY)
 	@scripts/need pari/pari.h=libpari-dev
-	$(COMPILE_C) $(HOST_FLAGS) -shared $(filter %.c,$^) -o $@ -Wl,-soname,$(@F) $(BESIDE_LIBRARY) $(GMP_LIBS) -lpthread
+	$(COMPILE_C) $(HOST_FLAGS) -shared $(filter %.c,$^) -o $@ $(ADAPTER_FLAGS) -L$(RELEASE) -lbernmm $(GMP_LIBS) -lpthread
 
 $(RELEASE)/bernmm.gp: hosts/pari/bernmm.gp $(LIBRARY)
-	sed 's|"libbernmm-|"$(RELEASE)/libbernmm-|' $< > $@
+	sed $(call place_gp,$(RELEASE)) $< > $@

@@ -68,7 +68,7 @@
 #define BERNMM_ERR_P_TOO_LARGE -7
 
 /**
- * The work needs more memory than the RAM, the cgroup or RLIMIT_AS allows, or an allocation failed.
+ * The work needs more memory than is left of the RAM, the cgroup or RLIMIT_AS, or an allocation failed.
  */
 #define BERNMM_ERR_MEMORY -8
 
@@ -276,7 +276,7 @@ int bernmm_bk_ex(mpq_t result, long k, const struct bernmm_options *options);
  * Range:  k as for bernmm_bk, and 0 <= shard < shards.
  * Errors: as for bernmm_bk_ex. Without a directory, BERNMM_ERR_ARGUMENT.
  * Time:   that of bernmm_bk, divided by `shards`.
- * Memory: at most that of bernmm_bk, by whose estimate it is refused.
+ * Memory: at most that of bernmm_bk.
  */
 int bernmm_bk_shard(long k, long shard, long shards, const struct bernmm_options *options);
 

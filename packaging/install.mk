@@ -1,53 +1,70 @@
-# make install, make uninstall and make dist.
+# make install, make uninstall and make dist. They use only what both POSIX systems have.
 
-.PHONY: install uninstall dist
+.PHONY: install uninstall stage dist
 
 CMAKEDIR = $(LIBDIR)/cmake/bernmm
-FILL = sed -e 's|@VERSION@|$(VERSION)|g' -e 's|@SOVERSION@|$(SOVERSION)|g' -e 's|@PREFIX@|$(PREFIX)|g' \
-	-e 's|@LIBDIR@|$(LIBDIR)|g' -e 's|@INCLUDEDIR@|$(INCLUDEDIR)|g' -e 's|@STATIC_LIBS@|$(STATIC_LIBS)|g' \
-	-e "s|@INCLUDEDIR_FROM_LIBDIR@|$$(realpath -ms --relative-to='$(LIBDIR)' '$(INCLUDEDIR)')|g" \
-	-e 's|"libbernmm-|"$(LIBDIR)/libbernmm-|'
-# Installs the template $(1) as $(2).
-install_filled = $(FILL) $(1) | install -D -m 644 /dev/stdin '$(DESTDIR)$(2)'
+# A folder as pkg-config should have it: from its prefix if it lies there, so that the tree may move.
+from_prefix = $$(scripts/relative '$(PREFIX)' '$(1)' | sed -e 's|^\.\..*|$(1)|' -e t -e 's|^|$${prefix}/|')
+FILL = sed -e 's|@VERSION@|$(VERSION)|g' -e 's|@PREFIX@|$(PREFIX)|g' -e 's|@STATIC_LIBS@|$(STATIC_LIBS)|g' \
+	-e 's|@SONAME@|$(SONAME)|g' -e 's|@FULL_NAME@|$(FULL_NAME)|g' \
+	-e 's|@GMP_INCLUDE@|$(GMP_PREFIX:%= -I%/include)|g' -e 's|@GMP_LIB@|$(GMP_PREFIX:%= -L%/lib)|g' \
+	-e "s|@LIBDIR@|$(call from_prefix,$(LIBDIR))|g" -e "s|@INCLUDEDIR@|$(call from_prefix,$(INCLUDEDIR))|g" \
+	-e "s|@INCLUDEDIR_FROM_LIBDIR@|$$(scripts/relative '$(LIBDIR)' '$(INCLUDEDIR)')|g" $(call place_gp,$(LIBDIR))
+# Installs the files $(2) in the folder $(3), with mode $(1).
+put = install -d '$(DESTDIR)$(3)' && install -m $(1) $(2) '$(DESTDIR)$(3)'
+# Installs the template $(1) as $(3) in the folder $(2).
+put_filled = install -d '$(DESTDIR)$(2)' && $(FILL) $(1) > '$(DESTDIR)$(2)/$(3)' && chmod 644 '$(DESTDIR)$(2)/$(3)'
+COMPLETIONS := bash-completion/completions/bernmm zsh/site-functions/_bernmm fish/vendor_completions.d/bernmm.fish
 
 install: all
-	install -D -m 755 $(RELEASE)/libbernmm.so '$(DESTDIR)$(LIBDIR)/libbernmm.so.$(VERSION)'
-	ln -sf libbernmm.so.$(VERSION) '$(DESTDIR)$(LIBDIR)/libbernmm.so.$(SOVERSION)'
-	ln -sf libbernmm.so.$(SOVERSION) '$(DESTDIR)$(LIBDIR)/libbernmm.so'
-	install -m 644 $(ARCHIVE) '$(DESTDIR)$(LIBDIR)'
-	install -m 755 $(RELEASE)/libbernmm-compat.so $(RELEASE)/libbernmm-engine.so '$(DESTDIR)$(LIBDIR)'
-	install -D -m 644 -t '$(DESTDIR)$(INCLUDEDIR)' include/bernmm.h
-	install -D -m 644 -t '$(DESTDIR)$(INCLUDEDIR)/bernmm' include/bernmm/*.h
-	install -D -m 755 -t '$(DESTDIR)$(BINDIR)' $(RELEASE)/bernmm
-	$(call compile_launcher,$$(realpath -ms --relative-to='$(BINDIR)' '$(LIBDIR)')) -o '$(DESTDIR)$(BINDIR)/bernmm-run'
+	$(call put,644,$(ARCHIVE),$(LIBDIR))
+	install -m 755 $(RELEASE)/libbernmm.$(SO) '$(DESTDIR)$(LIBDIR)/$(FULL_NAME)'
+	ln -sf $(FULL_NAME) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
+	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libbernmm.$(SO)'
+	$(call put,644,include/bernmm.h,$(INCLUDEDIR))
+	$(call put,644,include/bernmm/*.h,$(INCLUDEDIR)/bernmm)
+	$(call put,755,$(RELEASE)/bernmm,$(BINDIR))
+	$(call put,755,hosts/slurm/submit.sh,$(DATADIR)/bernmm)
+	$(foreach file,$(COMPLETIONS),$(call put,644,packaging/completions/$(notdir $(file)),$(DATADIR)/$(dir $(file))) &&) true
+	$(call put_filled,docs/bernmm.1,$(DATADIR)/man/man1,bernmm.1)
+	$(call put_filled,packaging/bernmm.pc.in,$(LIBDIR)/pkgconfig,bernmm.pc)
+	$(call put_filled,packaging/bernmmConfig.cmake.in,$(CMAKEDIR),bernmmConfig.cmake)
+	$(call put_filled,packaging/bernmmConfigVersion.cmake.in,$(CMAKEDIR),bernmmConfigVersion.cmake)
+ifeq ($(SYSTEM),Darwin)
+	install_name_tool -id '$(LIBDIR)/$(SONAME)' '$(DESTDIR)$(LIBDIR)/$(FULL_NAME)'
+else
+	$(call put,755,$(RELEASE)/libbernmm-compat.so $(RELEASE)/libbernmm-engine.so,$(LIBDIR))
+	$(call compile_launcher,$$(scripts/relative '$(BINDIR)' '$(LIBDIR)')) -o '$(DESTDIR)$(BINDIR)/bernmm-run'
 	chmod 755 '$(DESTDIR)$(BINDIR)/bernmm-run'
-	install -D -m 755 -t '$(DESTDIR)$(DATADIR)/bernmm' hosts/slurm/submit.sh
-	$(call install_filled,docs/bernmm.1,$(DATADIR)/man/man1/bernmm.1)
-	$(call install_filled,packaging/bernmm.pc.in,$(LIBDIR)/pkgconfig/bernmm.pc)
-	$(call install_filled,packaging/bernmmConfig.cmake.in,$(CMAKEDIR)/bernmmConfig.cmake)
-	$(call install_filled,packaging/bernmmConfigVersion.cmake.in,$(CMAKEDIR)/bernmmConfigVersion.cmake)
+endif
 ifneq ($(HAS_PARI),)
-	install -m 755 $(RELEASE)/libbernmm-pari.so '$(DESTDIR)$(LIBDIR)'
-	install -m 644 hosts/pari/pari_adapter.h '$(DESTDIR)$(INCLUDEDIR)/bernmm'
-	$(call install_filled,hosts/pari/bernmm.gp,$(DATADIR)/bernmm/bernmm.gp)
+	$(call put,755,$(RELEASE)/libbernmm-pari.$(SO),$(LIBDIR))
+	$(call put,644,hosts/pari/pari_adapter.h,$(INCLUDEDIR)/bernmm)
+	$(call put_filled,hosts/pari/bernmm.gp,$(DATADIR)/bernmm,bernmm.gp)
 endif
 
 uninstall:
-	for file in libbernmm.so libbernmm.so.$(SOVERSION) libbernmm.so.$(VERSION) libbernmm.a libbernmm-compat.so \
-		libbernmm-engine.so libbernmm-pari.so pkgconfig/bernmm.pc cmake/bernmm/bernmmConfig.cmake cmake/bernmm/bernmmConfigVersion.cmake; \
+	for file in libbernmm.$(SO) $(SONAME) $(FULL_NAME) libbernmm.a libbernmm-compat.so libbernmm-engine.so \
+		libbernmm-pari.$(SO) pkgconfig/bernmm.pc cmake/bernmm/bernmmConfig.cmake cmake/bernmm/bernmmConfigVersion.cmake; \
 		do rm -f '$(DESTDIR)$(LIBDIR)'/$$file; done
 	for file in $(HEADERS:include/%=%) bernmm/pari_adapter.h; do rm -f '$(DESTDIR)$(INCLUDEDIR)'/$$file; done
-	for file in man/man1/bernmm.1 bernmm/bernmm.gp bernmm/submit.sh; do rm -f '$(DESTDIR)$(DATADIR)'/$$file; done
+	for file in man/man1/bernmm.1 bernmm/bernmm.gp bernmm/submit.sh $(COMPLETIONS); do rm -f '$(DESTDIR)$(DATADIR)'/$$file; done
 	rm -f '$(DESTDIR)$(BINDIR)/bernmm' '$(DESTDIR)$(BINDIR)/bernmm-run'
 	for folder in '$(DESTDIR)$(CMAKEDIR)' '$(DESTDIR)$(INCLUDEDIR)/bernmm' '$(DESTDIR)$(DATADIR)/bernmm'; \
-		do [ ! -d "$$folder" ] || rmdir --ignore-fail-on-non-empty "$$folder"; done
+		do rmdir "$$folder" 2>/dev/null || true; done
 
 DIST := Cargo.toml Cargo.lock LICENSE Makefile README.md build cbindgen.toml pyproject.toml rustfmt.toml \
 	benches c-tests docs examples-c hosts include packaging scripts src tests
+STAGE ?= $(TARGET)/bernmm-$(VERSION)
+
+# Copies the source tree to STAGE, which may lie inside hosts/python.
+stage:
+	@mkdir -p $(TARGET) '$(STAGE)'
+	@tar -cf $(TARGET)/stage.tar --exclude=__pycache__ --exclude='*.egg-info' --exclude=hosts/python/build \
+		--exclude=hosts/python/dist --exclude='hosts/python/bernmm-*' $(DIST)
+	@tar -xf $(TARGET)/stage.tar -C '$(STAGE)' && rm $(TARGET)/stage.tar
 
 dist:
-	@mkdir -p $(TARGET)
-	tar -czf $(TARGET)/bernmm-$(VERSION).tar.gz --sort=name --owner=0 --group=0 --numeric-owner \
-		--exclude=__pycache__ --exclude='*.egg-info' --exclude=hosts/python/build \
-		--transform 's|^|bernmm-$(VERSION)/|' $(DIST)
-	@echo $(TARGET)/bernmm-$(VERSION).tar.gz
+	@rm -rf $(TARGET)/bernmm-$(VERSION) && $(MAKE) -s stage STAGE=$(TARGET)/bernmm-$(VERSION)
+	@tar -czf $(TARGET)/bernmm-$(VERSION).tar.gz --numeric-owner -C $(TARGET) bernmm-$(VERSION)
+	@rm -rf $(TARGET)/bernmm-$(VERSION) && echo $(TARGET)/bernmm-$(VERSION).tar.gz

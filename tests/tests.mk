@@ -9,12 +9,20 @@ EXAMPLES := $(patsubst examples-c/%,$(BUILD)/example-%,$(basename $(wildcard exa
 LINK_SHARED = -L$(RELEASE) -lbernmm -Wl,-rpath,$(RELEASE) $(GMP_LIBS)
 # The allocator tests need the process to have one GMP.
 HARNESS_FLAGS = -std=c11 -D_GNU_SOURCE -DONE_GMP=$(if $(filter system,$(GMP)),1,0)
-NARROWER_SETS := avx2 portable
+NARROWER_SETS := $(if $(filter x86_64,$(shell uname -m)),avx2) portable
 # These tests go through every instruction set themselves.
 EVERY_SET := isa:: modp::tests fft::
 PYTEST := $(VENV)/bin/python -m pytest -q
 
+ifeq ($(SYSTEM),Darwin)
+# The other tests watch the process through Linux's own means.
+test: all $(BUILD)/values-shared $(BUILD)/values-static $(BUILD)/compat $(EXAMPLES)
+	$(CARGO) test $(FEATURES) --lib --bins --test api --test checkpoint --test header
+	for program in values-shared values-static compat; do $(BUILD)/$$program || exit; done
+	for program in $(EXAMPLES); do $$program || exit; done | diff examples-c/expected.txt -
+else
 test: test-rust test-c
+endif
 
 compiler:
 	@scripts/need '$(firstword $(CXX))=g++'
@@ -105,7 +113,7 @@ lint: $(VENV)/tools.stamp
 	$(CARGO) clippy --all-targets --features internals -- -D warnings
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy benches/peers hosts/python/bernmm hosts/python/setup.py
+	$(VENV)/bin/mypy benches/peers benches/arm_model.py hosts/python/bernmm hosts/python/setup.py
 
 # For example: make bench BENCH='single --up-to 10000000', or BENCH='--against 5bc0895'
 bench: library preload $(VENV)/peers.stamp
@@ -113,10 +121,10 @@ bench: library preload $(VENV)/peers.stamp
 
 # The timers slow the library, so this build has a folder of its own.
 bench-parts:
-	$(CARGO) bench $(FEATURES),internals --target-dir $(TARGET)/internals --bench kernel --bench mul --bench powers --bench profile
+	$(CARGO) bench $(FEATURES) --features internals --target-dir $(TARGET)/internals --bench kernel --bench mul --bench powers --bench profile
 
 bench-gaps:
-	$(CARGO) bench $(FEATURES),internals --target-dir $(TARGET)/internals --bench gaps -- '$(BENCH)'
+	$(CARGO) bench $(FEATURES) --features internals --target-dir $(TARGET)/internals --bench gaps -- '$(BENCH)'
 
 plot: $(VENV)/plot.stamp
 	$(VENV)/bin/python benches/peers/plot.py

@@ -1,5 +1,6 @@
 """Installs from the source tarball and through cargo, outside the checkout."""
 
+import os
 import tarfile
 from pathlib import Path
 
@@ -48,9 +49,14 @@ def test_destdir_libdir_and_uninstall(source, tmp_path):
         "lib64/libbernmm.a",
         "lib64/libbernmm-compat.so",
         "lib64/cmake/bernmm/bernmmConfig.cmake",
+        "share/zsh/site-functions/_bernmm",
+        "share/fish/vendor_completions.d/bernmm.fish",
         "share/man/man1/bernmm.1",
     }
-    assert "libdir=/opt/b/lib64\n" in (tmp_path / "opt/b/lib64/pkgconfig/bernmm.pc").read_text()
+    assert (
+        "prefix=/opt/b\nlibdir=${prefix}/lib64\n"
+        in (tmp_path / "opt/b/lib64/pkgconfig/bernmm.pc").read_text()
+    )
     assert "soname: [libbernmm.so.2]" in run("readelf", "-d", tmp_path / "opt/b/lib64/libbernmm.so")
     make(source, "uninstall", *places)
     assert files(tmp_path) == set()
@@ -66,6 +72,56 @@ def test_pkg_config(source, prefix, tmp_path, static):
         run(compiler, "-Wall", "-Wextra", "-Werror", source / "examples-c" / name, *flags, cwd=tmp_path)
         output += run(tmp_path / "a.out", LD_LIBRARY_PATH="" if static else prefix / "lib")
     assert output == EXPECTED
+
+
+def test_an_installed_tree_may_move(source, tmp_path):
+    make(source, "install", f"PREFIX={tmp_path}/old/", "INCLUDEDIR=" + str(tmp_path / "old/include"))
+    new = (tmp_path / "old").rename(tmp_path / "new")
+    flags = run(
+        "pkg-config", "--define-prefix", "--cflags", "--libs", "bernmm", PKG_CONFIG_PATH=new / "lib/pkgconfig"
+    )
+    assert flags.split() == [f"-I{new}/include", f"-L{new}/lib", "-lbernmm", "-lgmp"]
+    assert run(new / "bin/bernmm-run", "printenv", "LD_PRELOAD") == f"{new}/lib/libbernmm-compat.so\n"
+    make(source, "install", f"PREFIX={tmp_path}/a", f"LIBDIR={tmp_path}/ab")
+    assert f"libdir={tmp_path}/ab\n" in (tmp_path / "ab/pkgconfig/bernmm.pc").read_text()
+
+
+def test_bash_completes_flags_and_values(prefix):
+    def complete(*words):
+        script = f"""source {prefix}/share/bash-completion/completions/bernmm
+            COMP_WORDS=(bernmm {" ".join(words)}) COMP_CWORD={len(words)}
+            _bernmm bernmm {words[-1]} {words[-2]}; echo ${{COMPREPLY[@]}}"""
+        return run("bash", "-c", script).split()
+
+    assert complete("12", "--che") == ["--checkpoint"] and complete("--format", "j") == ["json"]
+
+
+def test_the_commands_for_macos(source, tmp_path):
+    """No Mac is at hand, so this reads what make would run there."""
+    (tmp_path / "brew").write_text("#!/bin/sh\necho /opt/homebrew\n")
+    (tmp_path / "brew").chmod(0o755)
+    path = f"{tmp_path}:{os.environ['PATH']}"
+    commands = run(
+        "make", "-nB", "SYSTEM=Darwin", "install", "uninstall", "stage", "test", cwd=source, PATH=path
+    )
+    for wanted in (
+        "install_name_tool -id '/usr/local/lib/libbernmm.2.dylib'",
+        "-L/opt/homebrew/lib",
+        "libbernmm.2.0.0.dylib",
+    ):
+        assert wanted in commands
+    for foreign in (
+        "install -D",
+        "realpath",
+        "-soname",
+        "ORIGIN",
+        "libbernmm.so",
+        "nm -D",
+        "--transform",
+        "-ldl",
+        "sed -i",
+    ):
+        assert foreign not in commands
 
 
 def test_cmake(source, prefix, tmp_path):

@@ -134,3 +134,23 @@ impl Arguments {
 fn version() -> &'static str {
     format!("{}\ninstruction set: {}", env!("CARGO_PKG_VERSION"), bernmm::instruction_set()).leak()
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+    use clap_complete::{Shell, generate};
+    use std::fs;
+
+    #[test]
+    fn the_completions_are_current() {
+        for (shell, name) in [(Shell::Bash, "bernmm"), (Shell::Zsh, "_bernmm"), (Shell::Fish, "bernmm.fish")]
+        {
+            let (path, mut text) = (format!("packaging/completions/{name}"), Vec::new());
+            generate(shell, &mut super::Arguments::command(), "bernmm", &mut text);
+            if std::env::var_os("BERNMM_WRITE_HEADER").is_some() {
+                fs::write(&path, &text).unwrap();
+            }
+            assert!(fs::read(&path).unwrap() == text, "{path} is stale: run `make header`");
+        }
+    }
+}
