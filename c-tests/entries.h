@@ -14,7 +14,7 @@ typedef enum { TINY, SHORT, LONG } size;
 
 typedef struct {
   mpq_t values[MOST_VALUES];
-  bernmm_bytes *bytes;
+  bernmm_bytes *bytes, *exponent;
   char *text;
   long table[TABLE_PRIME / 2];
   unsigned long streamed;
@@ -25,6 +25,7 @@ static const long indices[] = {500, 10000, 200000};
 static const long primes[] = {1009, 100000007, 1000000007};
 static const long firsts[] = {0, 0, 60000}, lasts[] = {40, 500, 60006};
 static const long exponents[] = {2, 40, 1500}, table_primes[] = {101, 10007, TABLE_PRIME};
+static const long degrees[] = {20, 400, 3000}, last_primes[] = {70, 700, 8000}, bits[] = {53, 20000, 2000000};
 
 /* What begin_entries sets up. */
 static mpq_t claims[LONG + 1];
@@ -45,6 +46,25 @@ static int print_value(long k, mpq_srcptr value, void *data) {
 static int print_bytes(long k, const bernmm_bytes *value, void *data) {
   ((results *)data)->streamed += mix(k, value->numerator, value->numerator_size);
   return fprintf(discarded, "%ld\n", k) < 0 || fflush(discarded) != 0;
+}
+
+static int print_residue(long i, mpz_srcptr residue, void *data) {
+  ((results *)data)->streamed += residue ? i * mpz_getlimbn(residue, 0) : 1;
+  return fprintf(discarded, "%ld\n", i) < 0 || fflush(discarded) != 0;
+}
+
+static int print_pair(long p, long k, void *data) {
+  ((results *)data)->streamed += p * k;
+  return fprintf(discarded, "%ld\n", p) < 0 || fflush(discarded) != 0;
+}
+
+static inline int run_residues(results *r, size n, const bernmm_options *options) {
+  static const bernmm_power moduli[][2] = {{{7, 1}, {11, 1}}, {{2, 3}, {1009, 2}}, {{1, 1}, {998244353, 1}}};
+  static const long counts[] = {20, 300, 100000};
+  mpz_t first;
+  mp_limb_t limb = 2;
+  return bernmm_bk_residues(mpz_roinit_n(first, &limb, 1), counts[n], moduli[n], 2, BERNMM_PART_VALUE,
+                            print_residue, r, options);
 }
 
 static inline int keep_residue(results *r, long residue) {
@@ -74,7 +94,12 @@ static inline int run_shard(size n, bernmm_options options) {
   row(bernmm_bk_modp_ex, 1, keep_residue(r, bernmm_bk_modp_ex(primes[n], 1L << 40, o)))                      \
   row(bernmm_bk_modp_all, 1, bernmm_bk_modp_all(r->table, table_primes[n], o))                               \
   row(bernmm_bk_modp_power, 1, bernmm_bk_modp_power(mpq_numref(r->values[0]), 101, exponents[n], 1L << 40, o)) \
-  row(bernmm_bk_modp_power_bytes, 1, bernmm_bk_modp_power_bytes(&r->bytes, 101, exponents[n], 1L << 40, o))
+  row(bernmm_bk_modp_power_bytes, 1, bernmm_bk_modp_power_bytes(&r->bytes, 101, exponents[n], 1L << 40, o)) \
+  row(bernmm_bk_residues, 1, run_residues(r, n, o))                                                          \
+  row(bernmm_irregular_pairs, 1, bernmm_irregular_pairs(3, last_primes[n], print_pair, r, o))                \
+  row(bernmm_bk_polynomial, 1, bernmm_bk_polynomial(degrees[n], print_value, r, o))                          \
+  row(bernmm_bk_round, 1, bernmm_bk_round(mpq_numref(r->values[0]), mpq_numref(r->values[1]), NULL, 1000000, 2, bits[n], 0, o)) \
+  row(bernmm_bk_round_bytes, 1, bernmm_bk_round_bytes(&r->bytes, &r->exponent, NULL, 1000000, 2, bits[n], 0, o))
 
 /* The exported functions that compute nothing. */
 static const char *const exempt[] = {"bernmm_free", "bernmm_strerror", "bernmm_version"};
@@ -123,8 +148,9 @@ static inline unsigned long take_digest(results *r) {
     memset(r->table, 0, sizeof r->table);
   }
   bernmm_free(r->bytes);
+  bernmm_free(r->exponent);
   bernmm_free(r->text);
-  r->bytes = NULL, r->text = NULL, r->streamed = 0, r->residue = 0;
+  r->bytes = r->exponent = NULL, r->text = NULL, r->streamed = 0, r->residue = 0;
   return digest;
 }
 

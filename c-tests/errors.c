@@ -53,6 +53,42 @@ static void moduli(void) {
   REFUSED(bernmm_bk_modp_power(mpq_numref(b), 5, 3, 4, NULL), BERNMM_POLE);
 }
 
+static int no_residue(long i, mpz_srcptr residue, void *data) {
+  (void)i, (void)residue, (void)data;
+  abort();
+}
+
+static int no_pair(long p, long k, void *data) { return no_residue(p + k, NULL, data); }
+
+static void other_questions(void) {
+  mpz_ptr above = mpq_numref(b), below = mpq_denref(b);
+  mpz_t k;
+  bernmm_power seven = {7, 1}, bad[] = {{0, 1}, {1, 1}, {7, 0}, {49, 25001}}, large = {MERSENNE_61, 1};
+  mpz_init_set_si(k, -1);
+  REFUSED(bernmm_bk_residues(k, 1, &seven, 1, 0, no_residue, NULL, NULL), BERNMM_ERR_NEGATIVE_K);
+  mpz_set_ui(k, BERNMM_MAX_K - 1);
+  REFUSED(bernmm_bk_residues(NULL, 1, &seven, 1, 0, no_residue, NULL, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_residues(k, 1, NULL, 1, 0, no_residue, NULL, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_residues(k, 1, &seven, 1, 0, NULL, NULL, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_residues(k, 1, &seven, 0, 0, no_residue, NULL, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_bk_residues(k, -1, &seven, 1, 0, no_residue, NULL, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_bk_residues(k, 1, &seven, 1, 3, no_residue, NULL, NULL), BERNMM_ERR_ARGUMENT);
+  for (int i = 0; i < 4; i++) REFUSED(bernmm_bk_residues(k, 1, bad + i, 1, 0, no_residue, NULL, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_bk_residues(k, 9, &large, 1, 0, no_residue, NULL, NULL), BERNMM_ERR_P_TOO_LARGE);
+  mpz_clear(k);
+  REFUSED(bernmm_irregular_pairs(3, 100, NULL, NULL, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_irregular_pairs(-3, 100, no_pair, NULL, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_irregular_pairs(100, 3, no_pair, NULL, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_irregular_pairs(3, 1L << 33, no_pair, NULL, NULL), BERNMM_ERR_P_TOO_LARGE);
+  REFUSED(bernmm_bk_polynomial(3, NULL, NULL, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_round(above, NULL, NULL, 12, 2, 53, 0, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_round(above, below, NULL, -2, 2, 53, 0, NULL), BERNMM_ERR_NEGATIVE_K);
+  REFUSED(bernmm_bk_round(above, below, NULL, 12, 3, 53, 0, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_bk_round(above, below, NULL, 12, 2, 0, 0, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_bk_round(above, below, NULL, 12, 2, LONG_MAX, 0, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_bk_round(above, below, NULL, 12, 2, 53, 5, NULL), BERNMM_ERR_ARGUMENT);
+}
+
 static void options_of_other_versions(void) {
   struct {
     bernmm_options known;
@@ -114,6 +150,7 @@ int main(int argc, char **argv) {
   RUN(null_pointers);
   RUN(indices_and_threads);
   RUN(moduli);
+  RUN(other_questions);
   RUN(options_of_other_versions);
   RUN(checkpoints);
   if (!light) RUN(too_little_address_space);

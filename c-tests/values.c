@@ -182,6 +182,76 @@ static void verification(void) {
   CHECK(bernmm_bk_verify(b, 100, NULL) == BERNMM_ERR_WRONG_VALUE);
 }
 
+typedef struct {
+  long first, seen, part, modulus;
+} residue_walk;
+
+static int expect_residue(long i, mpz_srcptr residue, void *data) {
+  residue_walk *walk = data;
+  mpq_srcptr value = small[walk->first + i];
+  mpq_set(b, value);
+  if (walk->part != BERNMM_PART_VALUE) mpq_set_z(b, walk->part == BERNMM_PART_NUMERATOR ? mpq_numref(value) : mpq_denref(value));
+  CHECK(i == walk->seen++ && reduce_mod_p(b, walk->modulus) == (residue ? mpz_get_si(residue) : -1));
+  return 0;
+}
+
+static void residues_in_general(void) {
+  static const bernmm_power moduli[][2] = {{{37, 2}, {1, 1}}, {{10, 6}, {3, 2}}, {{35, 1}, {7, 3}}, {{998244353, 1}, {691, 1}}};
+  static const long products[] = {1369, 9000000, 12005, 998244353L * 691};
+  mpz_t first;
+  mpz_init(first);
+  for (int i = 0; i < 12; i++) {
+    residue_walk walk = {i, 0, i / 4, products[i % 4]};
+    mpz_set_ui(first, i);
+    CHECK(bernmm_bk_residues(first, SMALL - i, moduli[i % 4], 2, i / 4, expect_residue, &walk, NULL) == BERNMM_OK);
+    CHECK(walk.seen == SMALL - i);
+  }
+  mpz_clear(first);
+}
+
+static int count_pair(long p, long k, void *count) {
+  CHECK(k < p - 1 && mpz_divisible_ui_p(mpq_numref(small[k]), p));
+  return ++*(long *)count < 0;
+}
+
+static int expect_coefficient(long i, mpq_srcptr value, void *next) {
+  mpq_set_ui(b, 1, 1);
+  mpz_bin_uiui(mpq_numref(b), SMALL, i);
+  mpq_mul(b, b, small[SMALL - i]);
+  CHECK(i == (*(long *)next)++ && mpq_equal(value, b));
+  return 0;
+}
+
+static void pairs_polynomials_and_the_other_convention(void) {
+  long count = 0, next = 0;
+  /* 37, 59, 67, 101, 103, 131, 149, twice 157, 233 and 257. */
+  CHECK(bernmm_irregular_pairs(0, SMALL, count_pair, &count, NULL) == BERNMM_OK && count == 11);
+  CHECK(bernmm_bk_polynomial(SMALL, expect_coefficient, &next, NULL) == BERNMM_OK && next == SMALL + 1);
+  bernmm_options options = BERNMM_OPTIONS_INIT;
+  options.flags = BERNMM_FLAG_PLUS;
+  CHECK(bernmm_bk_ex(b, 1, &options) == BERNMM_OK && mpq_cmp_si(b, 1, 2) == 0);
+  CHECK(bernmm_bk_verify(b, 1, &options) == BERNMM_OK && bernmm_bk_modp_ex(7, 1, &options) == 4);
+}
+
+static void rounded_values(void) {
+  /* B_12 is -0.25311..., or -259.188 / 2^10. */
+  static const long mantissas[] = {-259, -259, -259, -260, -260};
+  mpz_ptr mantissa = mpq_numref(b), exponent = mpq_denref(b);
+  int order;
+  for (int direction = BERNMM_ROUND_NEAREST; direction <= BERNMM_ROUND_AWAY; direction++) {
+    CHECK(bernmm_bk_round(mantissa, exponent, &order, 12, 2, 9, direction, NULL) == BERNMM_OK);
+    CHECK(mpz_get_si(mantissa) == mantissas[direction] && mpz_get_si(exponent) == -10);
+    CHECK(order == (direction < BERNMM_ROUND_DOWN ? 1 : -1));
+  }
+  CHECK(bernmm_bk_round(mantissa, exponent, &order, 1, 10, 2, BERNMM_ROUND_UP, NULL) == BERNMM_OK);
+  CHECK(mpz_get_si(mantissa) == -50 && mpz_get_si(exponent) == -2 && order == 0);
+  bernmm_bytes *above, *power;
+  CHECK(bernmm_bk_round_bytes(&above, &power, NULL, 12, 10, 2, BERNMM_ROUND_NEAREST, NULL) == BERNMM_OK);
+  CHECK(above->negative && above->numerator[0] == 25 && power->negative && power->numerator[0] == 2);
+  bernmm_free(above);
+  bernmm_free(power);
+}
+
 static void shards_and_their_assembly(void) {
   char directory[] = "/tmp/bernmm-test-XXXXXX", command[64];
   bernmm_options options = with_threads(2);
@@ -207,6 +277,9 @@ int main(int argc, char **argv) {
   RUN(ranges);
   RUN(bytes_and_text);
   RUN(verification);
+  RUN(residues_in_general);
+  RUN(pairs_polynomials_and_the_other_convention);
+  RUN(rounded_values);
   RUN(shards_and_their_assembly);
   return end("values");
 }

@@ -2,7 +2,7 @@
  * cbindgen generates this file from src/ffi. Change that, then run `make header`.
  *
  * Conventions
- * - B_1 = -1/2, and every fraction is in lowest terms.
+ * - B_1 = -1/2 unless BERNMM_FLAG_PLUS is set, and every fraction is in lowest terms.
  * - A function returns BERNMM_OK, a value, BERNMM_POLE, or an error below -1. Unless it
  *   succeeds, its result argument is untouched. Beside the errors listed with it, any function
  *   may give BERNMM_ERR_NULL, _NEGATIVE_K, _THREADS, _ARGUMENT, _MEMORY, _CANCELLED, _CHECK and
@@ -149,13 +149,58 @@
 #define BERNMM_FLAG_ISOLATE 1
 
 /**
+ * Takes B_1 as +1/2, in values, ranges, residues and bernmm_bk_verify. No polynomial changes.
+ */
+#define BERNMM_FLAG_PLUS 4
+
+/**
+ * B_k itself, which has no residue where its denominator shares a factor with the modulus.
+ */
+#define BERNMM_PART_VALUE 0
+
+/**
+ * The numerator of B_k in lowest terms, with its sign.
+ */
+#define BERNMM_PART_NUMERATOR 1
+
+/**
+ * The denominator of B_k.
+ */
+#define BERNMM_PART_DENOMINATOR 2
+
+/**
+ * To the nearest. There are no ties. The directions have the numbers that MPFR gives them.
+ */
+#define BERNMM_ROUND_NEAREST 0
+
+/**
+ * Toward zero.
+ */
+#define BERNMM_ROUND_ZERO 1
+
+/**
+ * Toward plus infinity.
+ */
+#define BERNMM_ROUND_UP 2
+
+/**
+ * Toward minus infinity.
+ */
+#define BERNMM_ROUND_DOWN 3
+
+/**
+ * Away from zero.
+ */
+#define BERNMM_ROUND_AWAY 4
+
+/**
  * Gets the phase, and the share of the whole call that is done, from 0 to 1. It runs at the
  * start, every 50 ms or so, and at the end. Returning other than 0 cancels the call.
  */
 typedef int (*bernmm_progress_fn)(int phase, double fraction, void *user_data);
 
 /**
- * Gets a warning, or the details of a checkpoint error. The text lasts until it returns.
+ * Gets a warning, or the details of a checkpoint error or of a refusal at a limit. The text lasts until it returns.
  */
 typedef void (*bernmm_notice_fn)(const char *message, void *user_data);
 
@@ -234,6 +279,31 @@ typedef struct bernmm_bytes {
  * Gets k and B_k, which lasts until it returns. Returning other than 0 cancels the call.
  */
 typedef int (*bernmm_bytes_sink_fn)(long k, const struct bernmm_bytes *value, void *user_data);
+
+/**
+ * One factor of a modulus.
+ */
+typedef struct bernmm_power {
+  /**
+   * It need not be a prime.
+   */
+  unsigned long base;
+  /**
+   * At least 1.
+   */
+  unsigned long exponent;
+} bernmm_power;
+
+/**
+ * Gets i and a residue, which is read-only and lasts until it returns, or NULL at a pole. Returning
+ * other than 0 cancels the call.
+ */
+typedef int (*bernmm_residue_sink_fn)(long i, mpz_srcptr residue, void *user_data);
+
+/**
+ * Gets an irregular pair. Returning other than 0 cancels the call.
+ */
+typedef int (*bernmm_pair_sink_fn)(long p, long k, void *user_data);
 
 #ifdef __cplusplus
 extern "C" {
@@ -361,8 +431,8 @@ int bernmm_bk_modp_power(mpz_t result,
  *
  * Range:  every prime p below 2^32.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
- * Time:   O(p log p): 0.06 s at p = 10^6, 1 s at 10^7.
- * Memory: up to 80 p bytes.
+ * Time:   O(p log p): 0.06 s at p = 10^6, 1.3 s at 10^7.
+ * Memory: up to 80 p bytes, and 22 p from p = 2^21 on.
  */
 int bernmm_bk_modp_all(long *residues, long p, const struct bernmm_options *options);
 
@@ -406,6 +476,84 @@ int bernmm_bk_modp_power_bytes(struct bernmm_bytes **result,
  * Frees the result of a _bytes or _text function. NULL is allowed.
  */
 void bernmm_free(void *result);
+
+/**
+ * Passes to `sink` the residue of `part` of B_(first+i), for each i below `count`, in order and on the
+ * calling thread. The modulus is the product of `factors` powers. It calls no function of GMP on its
+ * arguments, so a caller without GMP can fill in and read the structures itself.
+ *
+ * Range:  `first` up to 10^10000, but below 2^64 for a numerator or a denominator. A modulus from 2 up,
+ *         in which each prime has an exponent of at most 50000. Primes above 2^44 as for
+ *         bernmm_bk_modp_power.
+ * Errors: BERNMM_ERR_P_TOO_LARGE. A range that cannot be finished is refused before its first result.
+ * Time:   the least of a power series, which takes 30 ms for 0..500000 and a prime of 30 bits,
+ *         bernmm_bk_modp_all, bernmm_bk_stream, and bernmm_bk_modp_power for each index.
+ * Memory: that of the method. A series takes 50 bytes for each index.
+ */
+int bernmm_bk_residues(mpz_srcptr first,
+                       long count,
+                       const struct bernmm_power *modulus,
+                       size_t factors,
+                       int part,
+                       bernmm_residue_sink_fn sink,
+                       void *user_data,
+                       const struct bernmm_options *options);
+
+/**
+ * Passes to `sink` each prime p from `first` to `last` and each even k below p - 1 for which p divides
+ * the numerator of B_k, in order and on the calling thread.
+ *
+ * Range:  0 <= first <= last < 2^32.
+ * Errors: BERNMM_ERR_P_TOO_LARGE.
+ * Time:   that of bernmm_bk_modp_all for each prime: 20 s for all below 10^5.
+ * Memory: that of bernmm_bk_modp_all on each thread, or on one if that is too much.
+ */
+int bernmm_irregular_pairs(long first,
+                           long last,
+                           bernmm_pair_sink_fn sink,
+                           void *user_data,
+                           const struct bernmm_options *options);
+
+/**
+ * Passes to `sink` each i from 0 to k and the coefficient of x^i in the Bernoulli polynomial B_k(x), in
+ * order and on the calling thread.
+ *
+ * Range, errors, time and memory: as for bernmm_bk_stream from 0 to k.
+ */
+int bernmm_bk_polynomial(long k,
+                         bernmm_sink_fn sink,
+                         void *user_data,
+                         const struct bernmm_options *options);
+
+/**
+ * Rounds B_k correctly to `mantissa` times `base` to the `exponent`. The mantissa has the sign, and
+ * exactly `digits` digits unless it is 0. Unless `order` is NULL, it gets -1, 0 or 1 as the result is below,
+ * equal to or above B_k. With base 2, mpfr_set_z_2exp or arf_set_fmpz_2exp makes a float of it.
+ *
+ * Range:  every k >= 0, a base of 2 or 10, 1 to 10^11 digits, and a BERNMM_ROUND_ direction.
+ * Time:   a millisecond for a thousand digits, and never much more than bernmm_bk.
+ * Memory: about 40 times the mantissa. A huge k also takes B_2, ..., B_j, for j near the bits over log2 k.
+ */
+int bernmm_bk_round(mpz_t mantissa,
+                    mpz_t exponent,
+                    int *order,
+                    long k,
+                    int base,
+                    long digits,
+                    int direction,
+                    const struct bernmm_options *options);
+
+/**
+ * bernmm_bk_round as bytes. Free `*mantissa` and `*exponent` with bernmm_free.
+ */
+int bernmm_bk_round_bytes(struct bernmm_bytes **mantissa,
+                          struct bernmm_bytes **exponent,
+                          int *order,
+                          long k,
+                          int base,
+                          long digits,
+                          int direction,
+                          const struct bernmm_options *options);
 
 #ifdef __cplusplus
 }  // extern "C"

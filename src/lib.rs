@@ -9,7 +9,7 @@
 //! # Ok::<(), bernmm::Error>(())
 //! ```
 //!
-//! B_1 is -1/2. Every function may be called from many threads at once, prints nothing, and
+//! B_1 is -1/2 unless [`Options::plus`] is set. Every function may be called from many threads at once, prints nothing, and
 //! leaves no thread running. The C ABI in `include/bernmm.h` is a thin layer over these functions.
 
 #![cfg_attr(feature = "internals", allow(missing_docs))]
@@ -35,10 +35,15 @@ mod zeta;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use api::internals;
+pub use api::irregular::irregular_pairs;
 pub use api::number::{Fraction, Natural};
+pub use api::polynomial::bernoulli_polynomial;
+pub use api::residues::bernoulli_residues;
+pub use api::rounded::{Rounded, bernoulli_rounded};
+pub use api::work::{Work, estimate_work};
 pub use api::{
     bernoulli, bernoulli_mod, bernoulli_mod_all, bernoulli_mod_power, bernoulli_range, compute_shard,
     denominator, estimate, instruction_set, verify,
 };
 pub use exact::MAX_K;
-pub use types::{Algorithm, Error, Estimate, Options, Phase, Progress, Verdict};
+pub use types::{Algorithm, Error, Estimate, Options, Part, Phase, Progress, Rounding, Verdict};

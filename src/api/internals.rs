@@ -26,5 +26,5 @@ pub fn run_job<T: Send + 'static>(
 /// B_k mod p^s by the sum alone, as a function of p and s up to `most_digits`.
 pub fn power_sums(k: u64, most_digits: u64) -> impl Fn(u64, u64) -> Nat {
     let small = crate::exact::range::values(crate::exact::range::Evens { first: 2, last: most_digits });
-    move |p, s| crate::modp::power::residue(k, p, s, s, &small)
+    move |p, s| crate::modp::power::Sum::new(&Nat::word(k), p, s).residue(&small)
 }

@@ -1,12 +1,21 @@
-//! The safe Rust API. Each function checks its arguments and runs one job.
+//! The safe Rust API. Each function checks its arguments and runs its jobs.
 
 #[cfg(feature = "internals")]
 pub mod internals;
+pub mod irregular;
+mod limits;
 pub mod number;
+pub mod polynomial;
+pub mod residues;
+pub mod rounded;
+mod rounds;
 pub mod stream;
+pub mod work;
 
 use crate::exact::cost::exact_nanos;
 use crate::exact::residue::{MAX_EXPONENT, Request};
+use crate::modp::ring::Ring;
+use crate::numbers::bigint::Nat;
 use crate::numbers::primes;
 use crate::types::{Error, Estimate, Options, Verdict};
 use crate::{exact, job, modp};
@@ -17,9 +26,9 @@ use std::ops::{ControlFlow, RangeInclusive};
 ///
 /// The time grows a little slower than k^2, and the memory as k log k.
 pub fn bernoulli(k: u64, options: &Options<'_>) -> Result<Fraction, Error> {
-    exact::check_index(k)?;
+    limits::index(k, options)?;
     if let Some(value) = exact::trivial(k) {
-        return Ok(Fraction::new(value));
+        return Ok(Fraction::new(value.with_plus(options.plus)));
     }
     let (algorithm, checkpoint) = (options.algorithm, options.checkpoint.clone());
     job::run(
@@ -34,7 +43,7 @@ pub fn bernoulli(k: u64, options: &Options<'_>) -> Result<Fraction, Error> {
 /// Any number of processes may do so at once. [`bernoulli`] with the same directory then
 /// computes whatever is missing, and assembles the result.
 pub fn compute_shard(k: u64, index: usize, count: usize, options: &Options<'_>) -> Result<(), Error> {
-    exact::check_index(k)?;
+    limits::index(k, options)?;
     let directory =
         options.checkpoint.clone().ok_or(Error::InvalidArgument("a shard needs a checkpoint directory"))?;
     if index >= count {
@@ -80,11 +89,29 @@ pub fn bernoulli_mod_power(k: u64, p: u64, s: u64, options: &Options<'_>) -> Res
     if !(1..=MAX_EXPONENT).contains(&s) {
         return Err(Error::InvalidArgument("the exponent must be from 1 to 50000"));
     }
-    let request = Request { k, p, s };
-    if request.is_pole() {
+    if let Some(value) = exact::trivial(k).map(|value| value.with_plus(options.plus)) {
+        let work =
+            move || if k == 1 { Ring::new(p, s).scaled_fraction(&value) } else { value.numerator.clone() };
+        return if (k, p) == (1, 2) {
+            Ok(None)
+        } else {
+            job::run(options, || 0.0, move || Some(Natural::new(work())))
+        };
+    }
+    if exact::divides_denominator(p, k) {
         return Ok(None);
     }
-    job::run(options, || request.nanos(), move || Some(Natural::new(request.run())))
+    let nanos = || Request { k: &Nat::word(k), p, s }.way().map_or(0.0, |(_, nanos)| nanos);
+    let work = move || {
+        let request = Request { k: &Nat::word(k), p, s };
+        Some(Natural::new(
+            request.run(request.way().unwrap_or_else(|| crate::task::fail(Error::PrimeTooLarge))),
+        ))
+    };
+    job::run(options, nanos, work).map_err(|error| match error {
+        Error::PrimeTooLarge => limits::out_of_reach(p, s, &Nat::word(k), options),
+        other => other,
+    })
 }
 
 /// B_0, B_2, ..., B_(p-3) modulo a prime p below 2^32, checked, in O(p log p) time.
@@ -92,9 +119,7 @@ pub fn bernoulli_mod_all(p: u64, options: &Options<'_>) -> Result<Vec<u32>, Erro
     if !primes::is_prime(p) {
         return Err(Error::NotPrime);
     }
-    if p >= modp::all::MAX_PRIME {
-        return Err(Error::PrimeTooLarge);
-    }
+    limits::table_prime(p, options)?;
     let work = move || {
         job::require_memory(modp::all::bytes(p));
         modp::all::residues(p)
@@ -124,7 +149,8 @@ pub fn verify(
     denominator: Option<&Natural>,
     options: &Options<'_>,
 ) -> Result<Verdict, Error> {
-    exact::check_index(k)?;
+    limits::index(k, options)?;
+    let negative = negative != (k == 1 && options.plus);
     let (numerator, denominator) = (numerator.clone(), denominator.cloned());
     let nanos = || if k % 2 == 0 { exact::check::verify_nanos(k) } else { 0.0 };
     job::run(options, nanos, move || {
@@ -142,22 +168,5 @@ pub fn instruction_set() -> &'static str {
 /// The size of B_k, and the memory and time that [`bernoulli`] would take on this machine.
 /// It runs trials for up to a second. With a checkpoint, which it only reads, they are those of the work that is left.
 pub fn estimate(k: u64, options: &Options<'_>) -> Result<Estimate, Error> {
-    exact::check_index(k)?;
-    if exact::trivial(k).is_some() {
-        return Ok(Estimate {
-            digits: 1,
-            bytes: 0,
-            shard_bytes: 0,
-            available_bytes: crate::sys::limits::memory(),
-            seconds: 0.0,
-            threads: 1,
-        });
-    }
-    let (algorithm, checkpoint) = (options.algorithm, options.checkpoint.clone());
-    let threads = job::shielded(|| job::thread_count(options, exact_nanos(k, algorithm)));
-    job::run(
-        options,
-        || 0.0,
-        move || exact::estimate::estimate(k, algorithm, checkpoint.as_deref(), threads, job::cores()),
-    )
+    work::estimate_work(&work::Work::Value(k), options)
 }

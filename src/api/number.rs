@@ -24,6 +24,19 @@ impl Natural {
         Self(Arc::new(n))
     }
 
+    /// Becomes the number with these limbs, in its own room unless that is shared.
+    pub(crate) fn assign(&mut self, limbs: &[u64]) -> Result<(), Error> {
+        let mut room = Arc::get_mut(&mut self.0).map(std::mem::take).unwrap_or_default().into_limbs();
+        room.clear();
+        room.try_reserve(limbs.len()).map_err(|_| Error::OutOfMemory)?;
+        room.extend_from_slice(limbs);
+        match Arc::get_mut(&mut self.0) {
+            Some(own) => *own = Nat::new(room),
+            None => *self = Self::from_limbs(room),
+        }
+        Ok(())
+    }
+
     /// The number with these 64-bit limbs, least significant first.
     pub fn from_limbs(limbs: Vec<u64>) -> Self {
         Self::new(Nat::new(limbs))
@@ -69,6 +82,12 @@ impl Natural {
     ) -> Result<String, Error> {
         let n = Arc::clone(&self.0);
         job::run(options, || self.0.len() as f64 * DECIMAL_NANOS, move || radix::to_text(before, &n, &after))
+    }
+}
+
+impl From<u64> for Natural {
+    fn from(n: u64) -> Self {
+        Self::from_limbs(vec![n])
     }
 }
 

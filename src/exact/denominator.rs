@@ -11,11 +11,15 @@ pub fn divides_denominator(p: u64, k: u64) -> bool {
 
 /// The product of the primes p with p - 1 dividing k, for even k >= 2.
 pub fn denominator(k: u64) -> Nat {
+    Nat::product(&denominator_primes(k))
+}
+
+pub fn denominator_primes(k: u64) -> Vec<u64> {
     let mut candidates = primes::divisors(k);
     candidates.iter_mut().for_each(|d| *d += 1);
     candidates.retain(|&p| {
         task::poll();
         primes::is_prime(p)
     });
-    Nat::product(&candidates)
+    candidates
 }

@@ -15,7 +15,10 @@ use std::hint::black_box;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-/// How long each of the two trials runs.
+/// Shorter work is not worth a trial.
+const UNTRIED_NANOS: f64 = 5e8;
+
+/// The longest that each of the two trials runs.
 const TRIAL: Duration = Duration::from_millis(300);
 const LEAST_STEPS: usize = 3;
 
@@ -36,30 +39,16 @@ pub fn estimate(
         times.residues *= saved.share_left(Kind::Residues, saved.plan.residue_units());
         times.euler *= saved.share_left(Kind::Euler, saved.plan.euler_units());
     }
-    let trial = TRIAL.min(Duration::from_nanos(times.total() as u64 / 4));
 
     let mut primes = (((0.7 * split.prime_bound()) as u64).max(5)..)
         .filter(|&p| is_prime(p) && !super::divides_denominator(p, k));
-    let kernel = slowness(trial, || {
+    let kernel = slowness(times.total(), || {
         // The method depends on the prime, so a step takes enough of them for a fair mean.
         let (batch, mut residues) = ([(); 8].map(|()| primes.next().expect("primes do not end")), [0; 8]);
         modp::residues(k, &batch, black_box(&mut residues));
         batch.iter().map(|&p| costs.batched_residue_nanos(k, p as f64)).sum()
     });
-    // Several lengths even out the steps in the transform's time.
-    let typical = (k as f64 / 25.0 + 2.0).min(200_000.0);
-    let mut lengths = [1.0, 1.15, 1.3, 1.5, 1.75].map(|factor| (factor * typical) as usize);
-    // Factors with a pattern would fail their check, and be multiplied twice.
-    let noise = RandomState::new();
-    let [a, b]: [Vec<u64>; 2] =
-        [0, 1].map(|side| (0..lengths[4]).map(|i| noise.hash_one((side, i))).collect());
-    let multiplication = slowness(trial, || {
-        lengths.rotate_left(1);
-        let limbs = lengths[0];
-        black_box(product_window(&a[..limbs], &b[..limbs], limbs..2 * limbs));
-        costs.product_nanos(limbs as f64)
-    });
-
+    let multiplication = product_slowness(times.total(), (k as f64 / 25.0 + 2.0).min(200_000.0));
     let nanos = kernel * times.residues + multiplication * (times.total() - times.residues);
     let threads = threads.min(cores);
     Estimate {
@@ -72,9 +61,29 @@ pub fn estimate(
     }
 }
 
+/// [`slowness`] of products of a `typical` length.
+pub fn product_slowness(work_nanos: f64, typical: f64) -> f64 {
+    // Several lengths even out the steps in the transform's time.
+    let mut lengths = [1.0, 1.15, 1.3, 1.5, 1.75].map(|factor| (factor * typical) as usize);
+    // Factors with a pattern would fail their check, and be multiplied twice.
+    let noise = RandomState::new();
+    let [a, b]: [Vec<u64>; 2] =
+        [0, 1].map(|side| (0..lengths[4]).map(|i| noise.hash_one((side, i))).collect());
+    slowness(work_nanos, || {
+        lengths.rotate_left(1);
+        let limbs = lengths[0];
+        black_box(product_window(&a[..limbs], &b[..limbs], limbs..2 * limbs));
+        Costs::current().product_nanos(limbs as f64)
+    })
+}
+
 /// The ratio of measured to modelled time. `step` returns its own modelled nanoseconds. The
 /// median leaves out the steps that fault in fresh memory, which a long run does only once.
-fn slowness(trial: Duration, mut step: impl FnMut() -> f64) -> f64 {
+fn slowness(work_nanos: f64, mut step: impl FnMut() -> f64) -> f64 {
+    if work_nanos < UNTRIED_NANOS {
+        return 1.0;
+    }
+    let trial = TRIAL.min(Duration::from_nanos(work_nanos as u64 / 400));
     let (start, mut ratios) = (Instant::now(), Vec::new());
     while ratios.len() < LEAST_STEPS || start.elapsed() < trial {
         task::poll();
@@ -86,7 +95,10 @@ fn slowness(trial: Duration, mut step: impl FnMut() -> f64) -> f64 {
     ratios[ratios.len() / 2]
 }
 
-fn numerator_digits(k: u64) -> u64 {
+pub fn numerator_digits(k: u64) -> u64 {
+    if k == 0 {
+        return 1;
+    }
     if k <= 100 {
         return crate::numbers::bigint::radix::to_text(
             "",

@@ -1,9 +1,11 @@
 //! The memory of an exact B_k: the one figure that is both estimated and required.
 
 use super::cost::Split;
+use crate::isa::Costs;
 use crate::job;
 use crate::numbers::bigint::scratch_bytes;
 use crate::sys::thread::STACK_BYTES;
+use crate::types::Algorithm;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Work {
@@ -43,5 +45,10 @@ pub fn peak_bytes(split: &Split, work: Work, threads: usize, zeta_lanes: usize) 
     let fixed = (3 << 20) + if threads > 1 { threads * STACK_BYTES } else { 0 };
     // The allocator keeps some of the blocks that are freed, though none of the largest.
     let retained = (8.0 * zeta + 8.0 / 7.0 * residues).min(2e8);
-    (computing.max(combining) + retained) as u64 + fixed as u64
+    (computing.max(combining) + retained + fixed as f64) as u64
+}
+
+/// The least that one B_k needs, for even k >= 2.
+pub fn value_bytes(k: u64, threads: usize) -> u64 {
+    peak_bytes(&Split::choose(k, Algorithm::Auto, Costs::current()), Work::Whole, threads, 1)
 }

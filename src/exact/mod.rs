@@ -2,13 +2,17 @@
 
 mod assemble;
 pub mod check;
+pub mod congruences;
 pub mod cost;
 mod denominator;
 pub mod estimate;
 mod memory;
 mod plan;
+pub mod polynomial;
 pub mod range;
 pub mod residue;
+pub mod rounded;
+pub mod route;
 mod saved;
 mod units;
 
@@ -43,11 +47,6 @@ pub fn trivial(k: u64) -> Option<Ratio> {
         1 => Some(ratio(true, 1, 2)),
         _ => (k % 2 == 1).then(|| ratio(false, 0, 1)),
     }
-}
-
-/// Refuses a k whose exact value is out of reach.
-pub fn check_index(k: u64) -> Result<(), Error> {
-    if k > MAX_K && k % 2 == 0 { Err(Error::IndexTooLarge) } else { Ok(()) }
 }
 
 /// Whether B_k is negative, for even k >= 2.

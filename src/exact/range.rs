@@ -2,7 +2,7 @@
 
 use super::check::{nearest_integer, unused_primes};
 use super::cost::{Split, exact_nanos};
-use super::memory::{Work, peak_bytes};
+use super::memory::{self, Work, peak_bytes};
 use super::{bernoulli, denominator, is_negative};
 use crate::isa::Costs;
 use crate::job;
@@ -32,7 +32,7 @@ fn value_bytes(k: u64) -> f64 {
 }
 
 impl Evens {
-    fn count(self) -> u64 {
+    pub fn count(self) -> u64 {
         (self.last - self.first) / 2 + 1
     }
 
@@ -51,6 +51,43 @@ impl Evens {
         // Rounds of equal length leave no short one at the end.
         let rounds = self.count().div_ceil(block * threads as u64);
         Self { first: self.first, last: self.first + 2 * (self.count().div_ceil(rounds) - 1) }
+    }
+
+    /// The same at the other end.
+    pub fn last_round(self, threads: usize) -> Self {
+        let reach = self.first.max(self.last.saturating_sub(2 * BLOCK_VALUES * threads as u64 - 2));
+        Self {
+            first: self.last - 2 * (Self { first: reach, ..self }.first_round(threads).count() - 1),
+            ..self
+        }
+    }
+
+    /// The modelled time of all rounds on one thread, from a sample of them.
+    pub fn all_nanos(self) -> f64 {
+        const SAMPLES: u64 = 8;
+        if self.count() <= SAMPLES {
+            return self.nanos();
+        }
+        let each = |i: u64| {
+            let middle = self.first + self.count() * (2 * i + 1) / (2 * SAMPLES) * 2;
+            let round = Self { first: middle, last: middle + 2 * (self.count() - 1) }.first_round(1);
+            let start = Self { first: middle, last: middle }.descent_nanos() / round.count() as f64;
+            (step_nanos(middle) + start).min(exact_nanos(middle, Algorithm::Auto))
+        };
+        (0..SAMPLES).map(each).sum::<f64>() * self.count() as f64 / SAMPLES as f64
+    }
+
+    /// A bound on the memory that the rounds need.
+    pub fn round_bytes(self, threads: usize) -> u64 {
+        let round = self.last_round(threads);
+        let descents = if round.descent_nanos() < round.one_by_one_nanos() {
+            threads as u64 * descent_bytes(self.last)
+        } else {
+            0
+        };
+        round.bytes()
+            + memory::value_bytes(self.last, threads)
+                .max(descents * u64::from(job::fits_memory(round.bytes() + descents)))
     }
 
     /// A bound on the memory of all these values.
@@ -108,17 +145,19 @@ pub fn values(evens: Evens) -> Vec<Ratio> {
     values
 }
 
+fn descent_bytes(last: u64) -> u64 {
+    let working = peak_bytes(&Split::choose(last, Algorithm::Zeta, Costs::current()), Work::Whole, 1, 1);
+    // It also keeps the powers of the primes below the root of its cutoff.
+    working + (last / 17).isqrt() * value_bytes(last) as u64 / 2
+}
+
 fn round_values(round: Evens, threads: usize) -> Vec<Ratio> {
-    let working =
-        peak_bytes(&Split::choose(round.last, Algorithm::Zeta, Costs::current()), Work::Whole, 1, 1);
-    // A descent also keeps the powers of the primes below the root of its cutoff.
-    let powers = (round.last / 17).isqrt() * value_bytes(round.last) as u64 / 2;
     let blocks = round.blocks(threads);
     let slowest = blocks.iter().map(|block| block.descent_nanos()).fold(0.0, f64::max);
     let single = |k: u64| bernoulli(k, Algorithm::Auto, None);
     task::expect(round.nanos());
     if slowest * threads as f64 >= round.one_by_one_nanos()
-        || !job::fits_memory(round.bytes() + threads as u64 * (working + powers))
+        || !job::fits_memory(round.bytes() + threads as u64 * descent_bytes(round.last))
     {
         job::require_memory(round.bytes());
         return round.indices().map(single).collect();

@@ -2,13 +2,13 @@
 
 use super::cost::exact_nanos;
 use super::range::{self, Evens};
-use super::{MAX_K, bernoulli, divides_denominator, trivial};
+use super::{MAX_K, bernoulli, memory};
 use crate::isa::Costs;
 use crate::job;
-use crate::modp::power::{self, Ring};
+use crate::modp::power::Sum;
+use crate::modp::ring::Ring;
 use crate::modp::{self, MAX_SUM_PRIME};
 use crate::numbers::bigint::Nat;
-use crate::numbers::ratio::Ratio;
 use crate::numbers::word::Modulus;
 use crate::task;
 use crate::types::{Algorithm, Error, Phase};
@@ -16,99 +16,106 @@ use crate::types::{Algorithm, Error, Phase};
 /// The largest exponent s. The sum needs B_2, ..., B_s exactly.
 pub const MAX_EXPONENT: u64 = 50_000;
 
-/// A request for B_k mod p^s, for prime p and s in [1, [`MAX_EXPONENT`]].
+/// A request for B_k mod p^s, or for p B_k at a pole, for even k >= 2, prime p and s in [1, [`MAX_EXPONENT`]].
 #[derive(Clone, Copy)]
-pub struct Request {
-    pub k: u64,
+pub struct Request<'a> {
+    pub k: &'a Nat,
     pub p: u64,
     pub s: u64,
 }
 
-impl Request {
+#[derive(Clone, Copy)]
+pub enum Way {
+    /// By von Staudt and Clausen, p B_k is -1 mod p.
+    Pole,
+    /// From B at this index. Modulo p, Kummer's congruence allows a smaller one than k.
+    Exact(u64),
+    Sum,
+}
+
+impl Request<'_> {
     /// Whether p divides the denominator.
     pub fn is_pole(self) -> bool {
-        if self.k == 1 {
-            self.p == 2
-        } else {
-            self.k >= 2 && self.k % 2 == 0 && divides_denominator(self.p, self.k)
-        }
+        self.k.rem_word(self.p - 1) == 0
     }
 
-    /// The index of an exact number that would do. Modulo p, Kummer's congruence allows a smaller one.
-    fn exact_index(self) -> u64 {
-        if self.s == 1 { self.k % (self.p - 1) } else { self.k }
-    }
-
-    /// The modelled times of the exact way and of the sum. A way that is out of reach takes forever.
-    fn times(self) -> (f64, f64) {
+    /// The cheaper way and its modelled time, unless both are out of reach.
+    pub fn way(self) -> Option<(Way, f64)> {
         let Self { k, p, s } = self;
-        let sum = match s {
+        let index = if s == 1 { Some(k.rem_word(p - 1)) } else { k.to_word() };
+        let sum = match (s, index) {
+            (1, Some(0)) => return Some((Way::Pole, 50.0)),
             _ if p > MAX_SUM_PRIME => f64::INFINITY,
-            1 => Costs::current().residue_nanos(k, p as f64),
-            _ => power::nanos(k, p, s) + s as f64 / 4.0 * range::step_nanos(s),
+            (1, _) => Costs::current().residue_nanos(self.short_index(), p as f64),
+            _ => Some(Sum::new(k, p, s))
+                .filter(|sum| index.is_none_or(|k| k > sum.digits + 1))
+                .map_or(f64::INFINITY, |sum| sum.nanos() + small_values(&sum).all_nanos()),
         };
         // B_k takes more than 10 k ns, which settles most cases faster than the full model.
-        let reachable = self.exact_index() <= MAX_K && sum > 10.0 * self.exact_index() as f64;
-        (if reachable { exact_nanos(self.exact_index(), Algorithm::Auto) } else { f64::INFINITY }, sum)
+        let index = index.filter(|&index| index <= MAX_K && sum > 10.0 * index as f64);
+        let exact = index.map(|index| (Way::Exact(index), exact_nanos(index, Algorithm::Auto)));
+        exact.filter(|&(_, nanos)| nanos < sum).or(sum.is_finite().then_some((Way::Sum, sum)))
     }
 
-    pub fn nanos(self) -> f64 {
-        if trivial(self.k).is_some() {
-            return 0.0;
+    /// An upper bound on the memory.
+    pub fn bytes(self, way: Way, threads: usize) -> u64 {
+        match way {
+            Way::Exact(index) => memory::value_bytes(index, threads),
+            Way::Sum if self.s > 1 => {
+                let sum = Sum::new(self.k, self.p, self.s);
+                small_values(&sum).bytes() + sum.bytes()
+            }
+            _ => 0,
         }
-        let (exact, sum) = self.times();
-        Some(exact.min(sum)).filter(|nanos| nanos.is_finite()).unwrap_or(0.0)
     }
 
-    /// The residue, where there is no pole.
-    pub fn run(self) -> Nat {
+    pub fn run(self, (way, nanos): (Way, f64)) -> Nat {
         let Self { k, p, s } = self;
-        if let Some(value) = trivial(k) {
-            return if k == 1 { self.reduce(value) } else { value.numerator };
+        match way {
+            Way::Pole => Nat::word(p - 1),
+            Way::Exact(index) => {
+                let residue = Ring::new(p, s).scaled_fraction(&bernoulli(index, Algorithm::Auto, None));
+                if s > 1 { residue } else { Nat::word(self.lift(index, residue.rem_word(p))) }
+            }
+            Way::Sum => {
+                task::expect(nanos);
+                task::enter(Phase::Compute);
+                if s > 1 {
+                    return self.by_power_sum(&Sum::new(k, p, s));
+                }
+                Nat::word(self.lift(self.short_index(), modp::counted_residue(self.short_index(), p)))
+            }
         }
-        let (exact, sum) = self.times();
-        if exact.min(sum).is_infinite() {
-            task::fail(Error::PrimeTooLarge);
-        }
-        if exact < sum {
-            return self.by_exact_value();
-        }
-        task::expect(sum);
-        task::enter(Phase::Compute);
-        if s == 1 { Nat::word(modp::counted_residue(k, p)) } else { self.by_power_sum() }
     }
 
-    fn reduce(self, value: Ratio) -> Nat {
-        let ring = Ring::new(self.p, self.s);
-        ring.signed(
-            value.negative,
-            &ring.reduce(value.numerator) * &ring.invert(&ring.reduce(value.denominator)),
-        )
+    /// k itself if it is a word, and otherwise k mod (p - 1).
+    fn short_index(self) -> u64 {
+        self.k.to_word().unwrap_or_else(|| self.k.rem_word(self.p - 1))
     }
 
-    fn by_exact_value(self) -> Nat {
-        let index = self.exact_index();
-        let residue = self.reduce(bernoulli(index, Algorithm::Auto, None));
-        if index == self.k {
+    /// B_k mod p, from the `residue` at an `index` that is k mod (p - 1).
+    fn lift(self, index: u64, residue: u64) -> u64 {
+        if self.k.to_word() == Some(index) {
             return residue;
         }
         let m = Modulus::new(self.p);
-        Nat::word(m.mul(m.mul(m.invert(m.form(index)), m.form(self.k)), residue.rem_word(self.p)))
+        m.mul(m.mul(m.invert(m.form(index)), m.form(self.k.rem_word(self.p))), residue)
     }
 
-    pub(super) fn by_power_sum(self) -> Nat {
-        let Self { k, p, s } = self;
-        let digits = power::working_digits(k, p, s);
-        if digits >= k {
-            return self.by_exact_value();
-        }
-        let small = Evens { first: 2, last: digits / 2 * 2 };
-        job::require_memory(small.bytes() + power::bytes(p, digits));
-        let residue = power::residue(k, p, s, digits, &range::values(small));
+    fn by_power_sum(self, sum: &Sum<'_>) -> Nat {
+        job::require_memory(self.bytes(Way::Sum, 1));
+        let residue = sum.residue(&range::values(small_values(sum)));
         task::enter(Phase::Check);
-        if residue.rem_word(p) != modp::residue(k, p) {
+        let (p, index) = (self.p, self.short_index());
+        if residue.rem_word(p)
+            != if self.is_pole() { p - 1 } else { self.lift(index, modp::residue(index, p)) }
+        {
             task::fail(Error::CheckFailed);
         }
         residue
     }
+}
+
+fn small_values(sum: &Sum<'_>) -> Evens {
+    Evens { first: 2, last: sum.digits / 2 * 2 }
 }

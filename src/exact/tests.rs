@@ -130,20 +130,25 @@ fn descents_agree_with_single_values() {
 
 #[test]
 fn power_sums_agree_with_exact_values() {
-    // These include p dividing k, p dividing 2^k - 1, both, and the Wieferich prime 1093.
-    for k in [2, 4, 10, 42, 50, 294, 364, 686, 750, 1000, 2186] {
-        let exact = bernoulli(k, Algorithm::Zeta, None);
-        for p in [5, 7, 11, 31, 37, 127, 1093, 2003].into_iter().filter(|&p| !divides_denominator(p, k)) {
-            for s in [2, 3, 4, 9, 30] {
-                let residue = Request { k, p, s }.by_power_sum();
-                let modulus = Nat::pow(p, s);
-                let mut difference = &residue * &exact.denominator;
+    // These include poles, p dividing k, p dividing 2^k - 1, both, and the Wieferich prime 1093.
+    for k in [4, 10, 42, 50, 54, 294, 364, 512, 686, 750, 1000, 1092, 2186] {
+        let (exact, index) = (bernoulli(k, Algorithm::Zeta, None), Nat::word(k));
+        for (p, s) in [2, 3, 5, 7, 11, 31, 37, 127, 1093, 2003]
+            .into_iter()
+            .flat_map(|p| [2, 3, 4, 9, 30].map(|s| (p, s)))
+        {
+            if k > s + 4 {
+                let (modulus, mut below) = (Nat::pow(p, s), exact.denominator.clone());
+                if divides_denominator(p, k) {
+                    below.div_word(p);
+                }
+                let residue = Request { k: &index, p, s }.run((residue::Way::Sum, 0.0));
+                let (mut difference, mut factor) = (&residue * &below, modulus.clone());
+                factor.sub(&[1]);
                 difference.add(&if exact.negative {
                     exact.numerator.clone()
                 } else {
-                    let mut m = modulus.clone();
-                    m.sub(&[1]);
-                    &m * &exact.numerator
+                    &factor * &exact.numerator
                 });
                 assert!(
                     residue < modulus && difference.div_rem(&modulus).1.is_empty(),
@@ -152,6 +157,61 @@ fn power_sums_agree_with_exact_values() {
             }
         }
     }
+}
+
+#[test]
+fn every_method_for_a_range_gives_the_same_residues() {
+    use crate::types::Part;
+    use route::{Method, Query, Route};
+    for (first, count, p, s) in
+        [(0, 900, 907, 1), (0, 700, 1009, 6), (1, 40, 53, 1), (1812, 300, 907, 1), (2, 2, (1 << 61) - 1, 1)]
+    {
+        for part in [Part::Value, Part::Numerator] {
+            let query = Query { first: Nat::word(first), count, powers: vec![(p, s)], part, plus: false };
+            let solve = |methods: Vec<Method>| {
+                let route = Route { methods, setup_nanos: 0.0, entries_nanos: 1e6, bytes: 0 };
+                congruences::Solver::new(query.clone(), &route, false).block(0..count, 0.0)
+            };
+            let (exact, top) = (solve(Vec::new()), (first % (p - 1) + count - 1) & !1);
+            assert!(
+                solve(vec![Method::Singly]) == exact && solve(vec![Method::Series(top)]) == exact,
+                "p = {p}"
+            );
+            assert!(s > 1 || p > 1 << 32 || solve(vec![Method::Table]) == exact);
+        }
+    }
+}
+
+#[test]
+fn every_way_rounds_alike() {
+    use crate::types::Rounding;
+    use rounded::{Target, Way};
+    let mut rng = fastrand::Rng::with_seed(35);
+    for round in 0..40 {
+        let k = 2 * rng.u64(1000..5000);
+        let target = Target { k, base: [2, 10][round % 2], digits: rng.u64(1..[40, k / 2][round / 2 % 2]) };
+        let last = crate::zeta::stirling::last_index(k, target.limbs(1)).unwrap();
+        let [exact, product, stirling] = [Way::Exact, Way::Product, Way::Stirling(last)]
+            .map(|way| target.attempt(way, 1, Rounding::Nearest));
+        assert!(
+            exact.is_some() && exact == product && exact == stirling,
+            "k = {k}, {} digits",
+            target.digits
+        );
+    }
+}
+
+#[test]
+fn rounding_gives_up_near_a_tie_or_a_whole_number_and_carries_into_the_exponent() {
+    use crate::numbers::bigint::Float;
+    let cut = |whole: u64, fraction: u64| {
+        let size = Float::new(Nat::new(vec![fraction, whole]), -1);
+        let found = rounded::Target { k: 2, base: 10, digits: 3 }.cut(size, 1, |is_high| is_high);
+        found.map(|found| (found.mantissa[0], found.exponent))
+    };
+    assert_eq!([0, 3, 1 << 63, (1 << 63) - 3, u64::MAX].map(|fraction| cut(123, fraction)), [None; 5]);
+    assert_eq!([cut(123, (1 << 63) - 99), cut(123, (1 << 63) + 99)], [Some((123, 0)), Some((124, 0))]);
+    assert_eq!([cut(999, 3 << 62), cut(1004, 1 << 62), cut(1005, 0)], [Some((100, 1)), Some((100, 1)), None]);
 }
 
 /// Prints an even k at which each decision changes, for `make test-long` to try both sides.

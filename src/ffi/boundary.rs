@@ -45,8 +45,9 @@ pub unsafe fn deliver<P, T>(
 }
 
 /// Calls a sink of the host.
-pub fn call_sink(options: &Options<'_>, sink: impl Fn() -> c_int) -> ControlFlow<()> {
-    flow(options.held.map_or_else(&sink, |held| held.relaxed(&sink)))
+pub fn call_sink(options: &Options<'_>, sink: impl FnOnce() -> c_int) -> ControlFlow<()> {
+    options.held.inspect(|held| held.relax());
+    flow(sink())
 }
 
 /// Calls `copy` on each piece of `len` items, and lets signals in between them.

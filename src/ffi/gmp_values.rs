@@ -9,6 +9,7 @@ use std::slice;
 
 // cbindgen prints these by name, and gmp.h gives the names their meaning.
 pub type mpz_t = *mut gmp::mpz_t;
+pub type mpz_srcptr = *const gmp::mpz_t;
 pub type mpq_t = *mut gmp::mpq_t;
 pub type mpq_srcptr = *const gmp::mpq_t;
 pub type mpq_array = *mut gmp::mpq_t;
@@ -39,7 +40,7 @@ pub unsafe fn set_limbs(target: mpq_t, negative: bool, [above, below]: [&[u64]; 
 }
 
 /// A read-only GMP value on `limbs`, as `mpz_roinit_n` makes them.
-fn view(negative: bool, limbs: &[u64]) -> gmp::mpz_t {
+pub fn view(negative: bool, limbs: &[u64]) -> gmp::mpz_t {
     let size = limbs.len() as i32;
     // GMP may read one limb even of zero.
     let limbs = if limbs.is_empty() { &[0] } else { limbs };

@@ -10,5 +10,6 @@ mod gmp_values;
 mod modular;
 mod options;
 mod plain;
+mod questions;
 mod refusal;
 mod status;

@@ -29,12 +29,15 @@ pub const BERNMM_PHASE_CHECK: c_int = 3;
 /// siglongjmp out of the call leaks none of the work's memory.
 pub const BERNMM_FLAG_ISOLATE: c_ulong = 1;
 
+/// Takes B_1 as +1/2, in values, ranges, residues and bernmm_bk_verify. No polynomial changes.
+pub const BERNMM_FLAG_PLUS: c_ulong = 4;
+
 /// Gets the phase, and the share of the whole call that is done, from 0 to 1. It runs at the
 /// start, every 50 ms or so, and at the end. Returning other than 0 cancels the call.
 pub type bernmm_progress_fn =
     Option<unsafe extern "C" fn(phase: c_int, fraction: f64, user_data: *mut c_void) -> c_int>;
 
-/// Gets a warning, or the details of a checkpoint error. The text lasts until it returns.
+/// Gets a warning, or the details of a checkpoint error or of a refusal at a limit. The text lasts until it returns.
 pub type bernmm_notice_fn = Option<unsafe extern "C" fn(message: *const c_char, user_data: *mut c_void)>;
 
 /// Options beyond a thread count. Start from BERNMM_OPTIONS_INIT. Later versions add fields only
@@ -83,7 +86,7 @@ pub unsafe fn translate<T>(
     let unknown = unsafe { slice::from_raw_parts(given.add(1).cast::<u8>(), size - known) };
     let given = unsafe { given.read() };
     require(
-        unknown.iter().all(|&byte| byte == 0) && given.flags & !BERNMM_FLAG_ISOLATE == 0,
+        unknown.iter().all(|&byte| byte == 0) && given.flags & !(BERNMM_FLAG_ISOLATE | BERNMM_FLAG_PLUS) == 0,
         BERNMM_ERR_ARGUMENT,
     )?;
     require(given.threads >= 0, BERNMM_ERR_THREADS)?;
@@ -95,6 +98,7 @@ pub unsafe fn translate<T>(
         _ => return Err(Refusal::Status(BERNMM_ERR_ARGUMENT)),
     });
     options.isolate = given.flags & BERNMM_FLAG_ISOLATE != 0;
+    options.plus = given.flags & BERNMM_FLAG_PLUS != 0;
     if !given.checkpoint.is_null() {
         options =
             options.checkpoint(OsStr::from_bytes(unsafe { CStr::from_ptr(given.checkpoint) }.to_bytes()));

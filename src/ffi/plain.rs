@@ -34,7 +34,7 @@ fn allocate(bytes: usize) -> Result<*mut u8, Error> {
 }
 
 /// One block that holds the structure and both numbers.
-fn export(
+pub fn export(
     negative: bool,
     numerator: &[u64],
     denominator: &[u64],

@@ -105,11 +105,16 @@ pub fn fits_memory(bytes: u64) -> bool {
     bytes <= room_for(bytes)
 }
 
+/// What to say if the process may not have `bytes` more.
+pub fn shortage(bytes: u64) -> Option<String> {
+    let room = room_for(bytes);
+    (bytes > room).then(|| format!("the work needs up to {bytes} bytes of memory, and {room} are available"))
+}
+
 /// Fails the job unless the process may have `bytes` more.
 pub fn require_memory(bytes: u64) {
-    let room = room_for(bytes);
-    if bytes > room {
-        task::notice(format!("the work needs up to {bytes} bytes of memory, and {room} are available"));
+    if let Some(details) = shortage(bytes) {
+        task::notice(details);
         task::fail(Error::OutOfMemory);
     }
 }

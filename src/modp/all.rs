@@ -3,8 +3,8 @@
 //! For k = 2t the sum of Algorithm 1 is a discrete Fourier transform of length n = (p - 1)/2.
 //! Bluestein's identity 2it = i^2 + t^2 - (t - i)^2 turns it into a product of polynomials.
 
+use super::convolution::{self, PIECE};
 use super::generator::Generator;
-use crate::numbers::bigint::polynomial::{self, Product};
 use crate::numbers::word::Modulus;
 use crate::task;
 use crate::types::{Error, Phase};
@@ -12,19 +12,13 @@ use crate::types::{Error, Phase};
 /// Table entries have 32 bits.
 pub const MAX_PRIME: u64 = 1 << 32;
 
-/// Coefficients in one parallel piece.
-const PIECE: usize = 1 << 13;
-
-/// The modelled time for each entry.
-const ENTRY_NANOS: f64 = 200.0;
-
 pub fn nanos(p: u64) -> f64 {
-    (p / 2) as f64 * ENTRY_NANOS
+    3000.0 + (p / 2) as f64 * 5.5 * (p as f64 + 2.0).log2() * convolution::cyclic_slowness(p as usize / 2)
 }
 
 /// An upper bound on the memory of [`residues`].
 pub fn bytes(p: u64) -> u64 {
-    2 * p + polynomial::bytes((p / 2) as usize, p)
+    convolution::cyclic_bytes((p as usize / 2).max(1), p.max(3))
 }
 
 /// Entry t is B_2t mod p, for a prime p below [`MAX_PRIME`].
@@ -49,13 +43,11 @@ pub fn residues(p: u64) -> Vec<u32> {
         })
     };
     let b = |start: u64| chirp(&m, inverse_g, start, 0);
-    let product = Product::new(n, p, a, b, 0.8 * nanos(p));
+    let mut table = convolution::cyclic(&m, n, a, b, 0.9 * nanos(p));
 
     task::enter(Phase::Combine);
-    let mut table = task::zeros(n);
     table[0] = 1;
-    // B_2t is 2t g^((t+1)^2 - 2)/(1 - g^2t) times coefficient t, to which coefficient t + n adds
-    // with the sign (-1)^n. The forms in b cancel the reduction.
+    // B_2t is 2t g^((t+1)^2 - 2)/(1 - g^2t) times coefficient t. The forms in b cancel the reduction.
     let (g_squared, correction) = (m.mul(g, g), m.mul(inverse_g, inverse_g));
     task::for_chunks(&mut table[1..], PIECE, |start, entries| {
         // The divisions share one inverse: on the way up each entry is multiplied by the
@@ -64,9 +56,7 @@ pub fn residues(p: u64) -> Vec<u32> {
         let (mut power, mut running) = (m.pow(g_squared, first as u64), m.one);
         let mut divisors = Vec::with_capacity(entries.len());
         for ((t, entry), factor) in (first..).zip(&mut *entries).zip(chirp(&m, g, first as u64 + 1, 0)) {
-            let (low, high) = (m.reduce(product.coefficient(t)), m.reduce(product.coefficient(t + n)));
-            let sum = if n % 2 == 0 { m.add(low, high) } else { m.sub(low, high) };
-            *entry = m.mul(m.mul(factor, running), sum * 2 * t as u64) as u32;
+            *entry = m.mul(m.mul(factor, running), u64::from(*entry) * 2 * t as u64) as u32;
             let divisor = m.sub(m.one, power);
             divisors.push(divisor);
             (power, running) = (m.mul(power, g_squared), m.mul(running, divisor));
@@ -76,6 +66,7 @@ pub fn residues(p: u64) -> Vec<u32> {
             (*entry, inverse) = (m.mul(inverse, (*entry).into()) as u32, m.mul(inverse, divisor));
         }
     });
+    task::advance(0.1 * nanos(p));
     task::enter(Phase::Check);
     if !passes_check(&m, &table) {
         task::fail(Error::CheckFailed);

@@ -1,10 +1,13 @@
 //! Bernoulli numbers modulo primes and their powers. `docs/algorithms.md` has the mathematics.
 
 pub mod all;
+mod convolution;
 mod generator;
 mod kernel;
 mod orbit;
 pub mod power;
+pub mod ring;
+pub mod series;
 mod towers;
 
 use crate::isa::Set;

@@ -14,6 +14,18 @@ pub const fn inverse_mod_word(n: u64) -> u64 {
     x
 }
 
+/// The inverse of `x` modulo any `m` that is prime to it, by Euclid's algorithm.
+pub fn inverse_mod(x: u64, m: u64) -> u64 {
+    // The cofactors alternate in sign, and their sizes stay within m.
+    let (mut remainders, mut cofactors, mut is_positive) = ((m, x % m), (0u64, 1), false);
+    while remainders.1 > 0 {
+        let quotient = remainders.0 / remainders.1;
+        remainders = (remainders.1, remainders.0 % remainders.1);
+        (cofactors, is_positive) = ((cofactors.1, cofactors.0 + quotient * cofactors.1), !is_positive);
+    }
+    if is_positive { cofactors.0 } else { (m - cofactors.0) % m }
+}
+
 /// [`Modulus::reduce`], from p and its inverse.
 #[inline]
 pub fn reduce(x: u128, p: u64, inverse: u64) -> u64 {

@@ -2,7 +2,7 @@
 
 use super::wait::coarse_millis;
 use libc::{SIG_BLOCK, SIG_SETMASK, c_int, sigset_t};
-use std::cell::{Cell, OnceCell};
+use std::cell::Cell;
 use std::{mem, ptr};
 
 /// The signals from whose handlers hosts leave by `siglongjmp`.
@@ -20,8 +20,7 @@ pub struct Blocked {
     blocked: sigset_t,
     previous: sigset_t,
     cancel_state: c_int,
-    /// The previous mask, and the interrupts that have a handler.
-    handled: OnceCell<sigset_t>,
+    is_relaxed: Cell<bool>,
     admitted_millis: Cell<u64>,
 }
 
@@ -53,7 +52,7 @@ impl Blocked {
             blocked,
             previous,
             cancel_state: set_cancel_state(PTHREAD_CANCEL_DISABLE),
-            handled: OnceCell::new(),
+            is_relaxed: Cell::new(false),
             admitted_millis: Cell::new(0),
         }
     }
@@ -63,6 +62,7 @@ impl Blocked {
         self.restore();
         wait();
         set_mask(SIG_BLOCK, &self.blocked);
+        self.is_relaxed.set(false);
         set_cancel_state(PTHREAD_CANCEL_DISABLE);
     }
 
@@ -74,21 +74,17 @@ impl Blocked {
         }
     }
 
-    /// Runs `host_code`, which may block for long. Signals that have no handler cannot make it
-    /// jump, so they are let in and end the process as usual.
-    pub fn relaxed<T>(&self, host_code: impl FnOnce() -> T) -> T {
-        let handled = self.handled.get_or_init(|| {
+    /// Prepares for host code that may block for long. Signals that have no handler cannot make it
+    /// jump, so they are let in until the next admission, and end the process as usual.
+    pub fn relax(&self) {
+        if !self.is_relaxed.replace(true) {
             let mut mask = self.previous;
             for signal in INTERRUPTS.into_iter().filter(|&signal| has_handler(signal)) {
                 // SAFETY: the set and the signal are valid.
                 unsafe { libc::sigaddset(&mut mask, signal) };
             }
-            mask
-        });
-        set_mask(SIG_SETMASK, handled);
-        let result = host_code();
-        set_mask(SIG_BLOCK, &self.blocked);
-        result
+            set_mask(SIG_SETMASK, &mask);
+        }
     }
 
     fn restore(&self) {

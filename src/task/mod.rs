@@ -114,6 +114,13 @@ pub fn join_if<A: Send, B: Send>(
     if worthwhile { join(a, b) } else { (a(), b()) }
 }
 
+/// Runs `body` as on one thread, where there are enough such pieces to keep all threads busy.
+pub fn alone<T>(body: impl FnOnce() -> T) -> T {
+    scoped::with(|context| {
+        scoped::set(context.map(|context| Context { threads: 1, ..*context }).as_ref(), body)
+    })
+}
+
 /// Runs `lane` once on each thread, with that thread's index. A thread whose lane has ended
 /// helps with the joins of the others.
 pub fn lanes<T: Send>(lane: impl Fn(usize) -> T + Sync) -> Vec<T> {

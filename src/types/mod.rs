@@ -5,5 +5,5 @@ mod options;
 mod reports;
 
 pub use error::Error;
-pub use options::{Algorithm, Options};
+pub use options::{Algorithm, Options, Part, Rounding};
 pub use reports::{Estimate, Phase, Progress, Verdict};

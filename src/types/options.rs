@@ -18,6 +18,36 @@ pub enum Algorithm {
     Zeta,
 }
 
+/// What [`bernoulli_residues`](crate::bernoulli_residues) takes the residue of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Part {
+    /// B_k itself.
+    #[default]
+    Value,
+    /// Its numerator in lowest terms, with the sign. That has a residue at poles too.
+    Numerator,
+    /// Its denominator.
+    Denominator,
+}
+
+/// The direction of [`bernoulli_rounded`](crate::bernoulli_rounded).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rounding {
+    /// To the nearest. There are no ties.
+    #[default]
+    Nearest,
+    /// Toward zero.
+    TowardZero,
+    /// Toward plus infinity.
+    Up,
+    /// Toward minus infinity.
+    Down,
+    /// Away from zero.
+    AwayFromZero,
+}
+
 pub type ProgressCallback<'a> = &'a dyn Fn(Progress) -> ControlFlow<()>;
 pub type NoticeCallback<'a> = &'a dyn Fn(&str);
 
@@ -28,6 +58,7 @@ pub struct Options<'a> {
     pub(crate) threads: usize,
     pub(crate) algorithm: Algorithm,
     pub(crate) isolate: bool,
+    pub(crate) plus: bool,
     pub(crate) checkpoint: Option<PathBuf>,
     pub(crate) progress: Option<ProgressCallback<'a>>,
     pub(crate) notice: Option<NoticeCallback<'a>>,
@@ -52,6 +83,11 @@ impl<'a> Options<'a> {
         Self { algorithm, ..self }
     }
 
+    /// Takes B_1 as +1/2, in values, ranges, residues and [`verify`](crate::verify). No polynomial changes.
+    pub fn plus(self, plus: bool) -> Self {
+        Self { plus, ..self }
+    }
+
     /// Makes [`bernoulli`](crate::bernoulli) save finished work in this directory, and resume
     /// from what it finds there.
     pub fn checkpoint(self, directory: impl Into<PathBuf>) -> Self {
@@ -64,7 +100,8 @@ impl<'a> Options<'a> {
         Self { progress: Some(callback), ..self }
     }
 
-    /// Calls `callback` on the calling thread with warnings, such as a damaged checkpoint file.
+    /// Calls `callback` on the calling thread with warnings, such as a damaged checkpoint file, and with the
+    /// figures behind a refusal at a limit.
     pub fn notices(self, callback: &'a dyn Fn(&str)) -> Self {
         Self { notice: Some(callback), ..self }
     }

@@ -40,15 +40,15 @@ pub enum Verdict {
     WrongResidue,
 }
 
-/// What [`bernoulli`](crate::bernoulli) is expected to take.
+/// What a call is expected to take.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// The decimal digits of the numerator.
+    /// The decimal digits of the numerator, or of the longest number.
     pub digits: u64,
     /// An upper bound on the peak memory, in bytes.
     pub bytes: u64,
-    /// The same for [`compute_shard`](crate::compute_shard).
+    /// The same for [`compute_shard`](crate::compute_shard), or 0 for work that has no shards.
     pub shard_bytes: u64,
     /// The memory that this process may still take. Work that needs more is refused.
     pub available_bytes: u64,

@@ -31,6 +31,6 @@ pub fn factorial(k: u64, n: usize) -> Float {
             task::join_if(primes.len() > 1000, || product.mul(&product, n), || Nat::product(&primes));
         product = square.mul(&factor.into(), n);
     }
-    product.shift_left(k - u64::from(k.count_ones()));
+    product.shift((k - u64::from(k.count_ones())).into());
     product
 }

@@ -6,6 +6,7 @@ pub mod euler;
 mod factorial;
 mod pi;
 pub mod small;
+pub mod stirling;
 
 pub use factorial::factorial;
 pub use pi::{SQUARE_LIMBS as PI_SQUARE_LIMBS, TABLE_LIMBS as PI_TABLE_LIMBS, two_pi_power, two_pi_squared};

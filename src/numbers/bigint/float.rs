@@ -120,9 +120,20 @@ impl Float {
     }
 
     /// Multiplies by 2^`bits`, exactly.
-    pub fn shift_left(&mut self, bits: u64) {
-        self.mantissa.mul_word(1 << (bits % 64));
-        self.exponent += (bits / 64) as i64;
+    pub fn shift(&mut self, bits: i128) {
+        self.mantissa.mul_word(1 << bits.rem_euclid(64));
+        self.exponent += bits.div_euclid(64) as i64;
+    }
+
+    /// The floor of the binary logarithm, for a number that is not zero.
+    pub fn log2_floor(&self) -> i128 {
+        64 * i128::from(self.exponent) + i128::from(self.mantissa.bits()) - 1
+    }
+
+    /// [`Float::div`] for a divisor of a few limbs, in linear time.
+    pub fn div_short(&self, d: &Nat, n: usize) -> Self {
+        let low = self.top() - (n + d.len()) as i64;
+        Self::new(Nat::new(self.places(low..self.top())).div_rem(d).0, low)
     }
 
     /// The quotient by a word, with relative error below 2e.

@@ -2,6 +2,7 @@
 
 mod checksum;
 mod div;
+pub mod elementary;
 mod fft;
 mod float;
 mod karatsuba;

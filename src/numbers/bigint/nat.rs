@@ -44,6 +44,10 @@ impl Nat {
         self.0
     }
 
+    pub fn to_word(&self) -> Option<u64> {
+        (self.len() <= 1).then(|| self.first().copied().unwrap_or(0))
+    }
+
     pub fn bits(&self) -> u64 {
         self.last().map_or(0, |top| 64 * self.len() as u64 - u64::from(top.leading_zeros()))
     }

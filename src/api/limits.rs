@@ -1,0 +1,60 @@
+//! Refusals at a limit. The notice callback gets the limit and the amount that was asked.
+
+use crate::exact::MAX_K;
+use crate::job;
+use crate::modp::all::MAX_PRIME;
+use crate::numbers::bigint::{Nat, radix};
+use crate::types::{Error, Options};
+
+fn refuse(options: &Options<'_>, error: Error, details: impl FnOnce() -> String) -> Error {
+    options.notice.inspect(|notice| notice(&details()));
+    error
+}
+
+/// For an exact B_k.
+pub fn index(k: u64, options: &Options<'_>) -> Result<(), Error> {
+    if k <= MAX_K || k % 2 == 1 {
+        return Ok(());
+    }
+    Err(refuse(options, Error::IndexTooLarge, || {
+        format!("k = {k} is above 10^9, the limit for an exact B_k")
+    }))
+}
+
+/// For a table of all residues.
+pub fn table_prime(p: u64, options: &Options<'_>) -> Result<(), Error> {
+    if p < MAX_PRIME {
+        return Ok(());
+    }
+    Err(refuse(options, Error::PrimeTooLarge, || {
+        format!("p = {p} is above 2^32, the limit for all residues of a prime")
+    }))
+}
+
+/// For a residue that neither a sum nor an exact number reaches.
+pub fn out_of_reach(p: u64, s: u64, k: &Nat, options: &Options<'_>) -> Error {
+    refuse(options, Error::PrimeTooLarge, || {
+        let index = match (s, k.len()) {
+            (1, _) => format!("k mod (p - 1) = {}", k.rem_word(p - 1)),
+            (_, ..=2) => radix::to_text("k = ", k, ""),
+            _ => format!("k, of {} bits,", k.bits()),
+        };
+        format!(
+            "p = {p} is above 2^44, the limit for a sum, and {index} is above 10^9, the limit for an exact B_k"
+        )
+    })
+}
+
+pub fn memory(bytes: u64, options: &Options<'_>) -> Result<(), Error> {
+    job::shielded(|| job::shortage(bytes))
+        .map_or(Ok(()), |details| Err(refuse(options, Error::OutOfMemory, || details)))
+}
+
+/// For any other argument that is too large.
+pub fn at_most(amount: u64, most: u64, what: &'static str, options: &Options<'_>) -> Result<(), Error> {
+    if amount <= most {
+        Ok(())
+    } else {
+        Err(refuse(options, Error::InvalidArgument(what), || format!("{what}, not {amount}")))
+    }
+}

@@ -1,0 +1,35 @@
+//! A call that runs several jobs, and hands over results between them, when no other thread of ours exists.
+
+use crate::job;
+use crate::types::{Error, Options, Phase, Progress};
+use std::cell::Cell;
+use std::ops::ControlFlow;
+
+/// Runs `work`, of about `nanos`, as the part of a call that takes its progress from `start` to `end`.
+pub fn run<T: Send + 'static>(
+    options: &Options<'_>,
+    (start, end): (f64, f64),
+    nanos: f64,
+    work: impl Fn() -> T + Send + Sync + 'static,
+) -> Result<T, Error> {
+    let highest = Cell::new(0.0f64);
+    let report = |progress: Progress| {
+        highest
+            .set(highest.get().max((end * progress.fraction + start * (1.0 - progress.fraction)).min(end)));
+        options.progress.map_or(ControlFlow::Continue(()), |callback| {
+            callback(Progress { phase: Phase::Compute, fraction: highest.get() })
+        })
+    };
+    job::run(&Options { progress: options.progress.map(|_| &report as _), ..options.clone() }, || nanos, work)
+}
+
+/// Lets signals in, and then calls a sink.
+pub fn hand_over(options: &Options<'_>, sink: impl FnOnce() -> ControlFlow<()>) -> Result<(), Error> {
+    job::admit_signals(options);
+    if sink().is_break() { Err(Error::Cancelled) } else { Ok(()) }
+}
+
+/// The threads that long work gets.
+pub fn threads(options: &Options<'_>, nanos: f64) -> usize {
+    job::shielded(|| job::thread_count(options, nanos))
+}

@@ -1,0 +1,129 @@
+//! What any call will take.
+
+use super::number::Natural;
+use super::{irregular, limits, polynomial, residues, rounded, rounds, stream};
+use crate::exact::cost::exact_nanos;
+use crate::exact::estimate::{self, numerator_digits};
+use crate::modp::all;
+use crate::sys;
+use crate::types::{Error, Estimate, Options, Part};
+use crate::{exact, job};
+use std::ops::RangeInclusive;
+
+/// A call, for [`estimate_work`]. Each has the arguments of its function.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Work<'a> {
+    /// [`bernoulli`](crate::bernoulli).
+    Value(u64),
+    /// [`bernoulli_range`](crate::bernoulli_range).
+    Range(RangeInclusive<u64>),
+    /// [`bernoulli_residues`](crate::bernoulli_residues): the first index, the count, the modulus and the part.
+    Residues(&'a Natural, u64, &'a [(u64, u64)], Part),
+    /// [`irregular_pairs`](crate::irregular_pairs).
+    Irregular(RangeInclusive<u64>),
+    /// [`bernoulli_rounded`](crate::bernoulli_rounded): the index, the base and the digits.
+    Rounded(u64, u32, u64),
+    /// [`bernoulli_polynomial`](crate::bernoulli_polynomial).
+    Polynomial(u64),
+    /// [`denominator`](crate::denominator).
+    Denominator(u64),
+    /// [`verify`](crate::verify).
+    Verify(u64),
+}
+
+/// What `work` would take on this machine, or the error of its arguments. The digits are those of its
+/// longest number, and the memory is that on all its threads, or on one if that is too much.
+///
+/// For long work it runs trials, which take a hundredth of its time, and a second at most.
+pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate, Error> {
+    let digits = |k: u64| numerator_digits(k & !1);
+    match *work {
+        Work::Value(k) => value(k, options),
+        Work::Range(ref indices) => match stream::evens(*indices.start(), *indices.end(), options)? {
+            Some(all) => {
+                modelled(options, || (digits(all.last), all.all_nanos()), |threads| all.round_bytes(threads))
+            }
+            None => value(1, options),
+        },
+        Work::Residues(first, count, modulus, part) => {
+            let (query, route, _) = residues::plan(first, count, modulus, part, options)?;
+            let size = || {
+                (
+                    (query.bits() * std::f64::consts::LOG10_2).ceil() as u64,
+                    route.setup_nanos + route.entries_nanos,
+                )
+            };
+            modelled(options, size, |threads| query.route(threads).map_or(route.bytes, |route| route.bytes))
+        }
+        Work::Irregular(ref primes) => {
+            let (first, last) = primes.clone().into_inner();
+            irregular::check(first, last, options)?;
+            let bytes = |threads: usize| {
+                (4 << 20) + all::bytes(last) * if first == last { 1 } else { threads as u64 }
+            };
+            modelled(options, || (u64::from(last.max(1).ilog10()) + 1, irregular::nanos(first, last)), bytes)
+        }
+        Work::Rounded(k, base, digits) => {
+            let target = rounded::target(k, base, digits, options)?;
+            let way = |threads| {
+                if exact::trivial(k).is_some() {
+                    (0.0, 4 * digits)
+                } else {
+                    (target.way(1, threads).1, target.way(1, threads).2)
+                }
+            };
+            modelled(options, || (digits, way(1).0), |threads| way(threads).1)
+        }
+        Work::Polynomial(k) => {
+            limits::index(k & !1, options)?;
+            modelled(options, || (digits(k), polynomial::nanos(k)), |threads| polynomial::bytes(k, threads))
+        }
+        Work::Denominator(k) => {
+            let digits = crate::denominator(k, options)?.to_decimal(options)?.len() as u64;
+            modelled(options, || (digits, 2e4 + 100.0 * digits as f64), |_| 8 << 20)
+        }
+        Work::Verify(k) => {
+            limits::index(k, options)?;
+            let size = if k % 2 == 0 { job::shielded(|| digits(k)) } else { 1 };
+            modelled(
+                options,
+                || (size, exact::check::verify_nanos(k.min(exact::MAX_K))),
+                |_| (4 << 20) + size,
+            )
+        }
+    }
+}
+
+fn value(k: u64, options: &Options<'_>) -> Result<Estimate, Error> {
+    limits::index(k, options)?;
+    if exact::trivial(k).is_some() {
+        return modelled(options, || (1, 0.0), |_| 0);
+    }
+    let (algorithm, checkpoint) = (options.algorithm, options.checkpoint.clone());
+    let threads = rounds::threads(options, job::shielded(|| exact_nanos(k, algorithm)));
+    job::run(
+        options,
+        || 0.0,
+        move || estimate::estimate(k, algorithm, checkpoint.as_deref(), threads, job::cores()),
+    )
+}
+
+/// From the digits and the modelled time, and the memory on so many threads.
+fn modelled(
+    options: &Options<'_>,
+    size: impl FnOnce() -> (u64, f64),
+    bytes: impl Fn(usize) -> u64,
+) -> Result<Estimate, Error> {
+    let (digits, nanos) = job::shielded(size);
+    let (threads, available_bytes) = (rounds::threads(options, nanos), sys::limits::memory());
+    let bytes = job::shielded(|| {
+        Some(bytes(threads)).filter(|&bytes| bytes <= available_bytes).unwrap_or_else(|| bytes(1))
+    });
+    let threads = threads.min(job::cores());
+    let work = move || {
+        let seconds = nanos * estimate::product_slowness(nanos, 2000.0) / 1e9 / threads as f64;
+        Estimate { digits, bytes, shard_bytes: 0, available_bytes, seconds, threads }
+    };
+    job::run(options, || 0.0, work)
+}

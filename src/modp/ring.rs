@@ -1,0 +1,106 @@
+//! The integers modulo a power of a prime.
+
+use crate::isa::Costs;
+use crate::numbers::bigint::{Divisor, Nat};
+use crate::numbers::ratio::Ratio;
+use crate::numbers::word::inverse_mod;
+
+pub struct Ring {
+    pub p: u64,
+    pub s: u64,
+    modulus: Divisor,
+}
+
+/// The modelled time of a product modulo a number of so many bits.
+pub fn product_nanos(bits: f64) -> f64 {
+    80.0 + 3.3 * Costs::current().product_nanos((bits / 64.0).ceil())
+}
+
+impl Ring {
+    pub fn new(p: u64, s: u64) -> Self {
+        let modulus = Nat::pow(p, s);
+        let limbs = modulus.len() + 3;
+        Self { p, s, modulus: Divisor::new(modulus, limbs) }
+    }
+
+    pub fn modulus(&self) -> &Nat {
+        self.modulus.value()
+    }
+
+    pub fn reduce(&self, x: Nat) -> Nat {
+        self.modulus.rem(x)
+    }
+
+    pub fn mul(&self, a: &Nat, b: &Nat) -> Nat {
+        self.reduce(a * b)
+    }
+
+    /// -x, or x where `negate` is false.
+    pub fn signed(&self, negate: bool, x: Nat) -> Nat {
+        let x = self.reduce(x);
+        if !negate || x.is_empty() {
+            return x;
+        }
+        let mut negative = self.modulus().clone();
+        negative.sub(&x);
+        negative
+    }
+
+    /// A fraction, times p if that divides its denominator, as it does at most once.
+    pub fn scaled_fraction(&self, value: &Ratio) -> Nat {
+        let mut denominator = value.denominator.clone();
+        if denominator.rem_word(self.p) == 0 {
+            denominator.div_word(self.p);
+        }
+        self.signed(
+            value.negative,
+            &self.reduce(value.numerator.clone()) * &self.invert(&self.reduce(denominator)),
+        )
+    }
+
+    /// An exponent that acts on units as `exponent` does, and is below their number.
+    pub fn shorten(&self, exponent: &Nat) -> Nat {
+        if exponent.len() < self.modulus().len() {
+            return exponent.clone();
+        }
+        let mut units = self.modulus().clone();
+        units.div_word(self.p);
+        units.mul_word(self.p - 1);
+        exponent.clone().div_rem(&units).1
+    }
+
+    pub fn pow(&self, base: u64, exponent: &Nat) -> Nat {
+        (0..exponent.bits() as usize).rev().fold(Nat::word(1), |power, bit| {
+            let mut square = &power * &power;
+            if exponent[bit / 64] >> (bit % 64) & 1 == 1 {
+                square.mul_word(base);
+            }
+            self.reduce(square)
+        })
+    }
+
+    /// The inverse of a unit, by Newton's method from the inverse modulo p.
+    pub fn invert(&self, x: &Nat) -> Nat {
+        let mut inverse = Nat::word(inverse_mod(x.rem_word(self.p), self.p));
+        for _ in 0..self.s.next_power_of_two().ilog2() {
+            let mut factor = self.signed(true, x * &inverse);
+            factor.add(&[2]);
+            inverse = self.mul(&inverse, &factor);
+        }
+        inverse
+    }
+
+    /// Divides a reduced `x` by a unit below 2^32, in linear time.
+    pub fn div_word(&self, x: &mut Nat, d: u64) {
+        let multiple = (d - x.rem_word(d)) * inverse_mod(self.modulus().rem_word(d), d) % d;
+        x.add_mul_word(self.modulus(), multiple);
+        x.div_word(d);
+    }
+
+    /// 2^k - 1, for odd p.
+    pub fn mersenne(&self, k: &Nat) -> Nat {
+        let mut power = self.pow(2, &self.shorten(k));
+        power.sub(&[1]);
+        power
+    }
+}

@@ -1,0 +1,59 @@
+//! The exponential function and the fourth root, with errors in the units e of [`Float`].
+
+use super::Float;
+use crate::task;
+use crate::types::Error;
+
+/// The squarings that follow the series, and the series' terms, for x below 2^64.
+fn exp_shape(n: usize) -> (u64, u64) {
+    let halvings = (2.0 * (64.0 * n as f64).cbrt()) as u64;
+    (64 + halvings, (64 * (n as u64 + halvings / 64 + 4)).div_ceil(halvings))
+}
+
+/// The products of [`exp`].
+pub fn exp_products(n: usize) -> f64 {
+    let (squarings, terms) = exp_shape(n);
+    0.7 * squarings as f64 + 3.0 * (terms as f64).sqrt()
+}
+
+/// e^x for x below 2^63, with relative error below e.
+pub fn exp(x: &Float, n: usize) -> Float {
+    let (squarings, terms) = exp_shape(n);
+    // Each squaring doubles the error, and one limb covers the count of roundings.
+    let (n, width, mut small) = (n + squarings as usize / 64 + 2, terms.isqrt() as usize, x.clone());
+    small.shift(-i128::from(squarings));
+    // The series goes by Horner's rule in small^width. Within a step it needs only divisions by words.
+    let mut powers = vec![Float::word(1)];
+    (0..width).for_each(|i| powers.push(powers[i].mul(&small, n)));
+    let mut sum = Float::word(1);
+    for first in (0..terms.div_ceil(width as u64)).rev().map(|step| step * width as u64) {
+        sum = sum.mul(&powers[width], n);
+        for i in (0..width).rev() {
+            task::poll();
+            sum = sum.div_word(first + i as u64 + 1, n).add(&powers[i], n);
+        }
+    }
+    (0..squarings).fold(sum, |power, _| power.mul(&power, n))
+}
+
+/// The fourth root of x, which is about `guess`^4 within a part in a million, with relative error below 200 e.
+pub fn fourth_root(x: &Float, guess: f64, n: usize) -> Float {
+    // A step of y to y (5 - x y^4)/4 takes a relative error d to less than 3 d^2.
+    let power = |y: &Float, n: usize| x.mul(&y.pow(4, n), n);
+    let step = |y: Float, &n: &usize| y.mul(&Float::word(5).sub(&power(&y, n), n), n).div_word(4, n);
+    let mut precisions: Vec<usize> =
+        std::iter::successors(Some(n + 1), |&n| (n > 4).then_some(n / 2 + 2)).collect();
+    precisions.extend([4; 5]);
+    let y = precisions.iter().rev().fold(Float::word(1 << 20).div_word((guess * 1048576.0) as u64, 4), step);
+    // x y^4 must be within 2^-(64 n - 8) of 1.
+    let mut excess = power(&y, n + 1).fixed(n);
+    excess.add(&[1 << 8]);
+    if excess.len() != n + 1
+        || excess[n] != 1
+        || excess[0] >> 9 != 0
+        || excess[1..n].iter().any(|&limb| limb != 0)
+    {
+        task::fail(Error::CheckFailed);
+    }
+    x.mul(&y.pow(3, n), n)
+}

@@ -1,0 +1,58 @@
+//! k! from Stirling's series, where k is too large to multiply out.
+//!
+//! ln k! = k ln k - k + ln(2 pi k)/2 + the sum of B_2j/(2j (2j - 1) k^(2j-1)). The terms alternate, and
+//! what is left out is below the first term left out.
+
+use super::log2_size;
+use crate::numbers::bigint::elementary::{exp, fourth_root};
+use crate::numbers::bigint::{Float, Nat};
+use crate::numbers::ratio::Ratio;
+use crate::task;
+
+/// A bound on log2 of the term that has B_i.
+fn log2_term(k: u64, i: u64) -> f64 {
+    log2_size(i) + 1.0 - (i - 1) as f64 * (k as f64).log2()
+}
+
+/// The last B_i that precision `n` needs, unless the terms do not fall that far while each is below a
+/// thirtieth of the one before.
+pub fn last_index(k: u64, n: usize) -> Option<u64> {
+    let is_small = |half: u64| log2_term(k, 2 * half + 2) < -64.0 * n as f64;
+    let (mut low, mut high) = (0, (k / 2).min(64 * n as u64));
+    if high == 0 || !is_small(high) {
+        return None;
+    }
+    while high - low > 1 {
+        let middle = (low + high) / 2;
+        (low, high) = if is_small(middle) { (low, middle) } else { (middle, high) };
+    }
+    Some(2 * high)
+}
+
+/// k! at precision `n` for k below 2^63, with relative error below 8 k e and a quarter of that of
+/// `two_pi_squared`. `small` holds B_2, B_4, ... up to [`last_index`].
+pub fn factorial(k: u64, n: usize, two_pi_squared: &Float, small: &[Ratio]) -> Float {
+    let mut sum = Float::default();
+    for (t, bernoulli) in small.iter().enumerate().rev() {
+        task::poll();
+        let i = 2 * t as u64 + 2;
+        let limbs = (n + 2).saturating_sub((-log2_term(k, i) / 64.0) as usize).max(2);
+        let mut below = bernoulli.denominator.clone();
+        below.mul_word(i * (i - 1));
+        let term = Float::from(bernoulli.numerator.clone()).div_short(&below, limbs);
+        let later = if t + 1 == small.len() { sum } else { sum.div_word(k, limbs).div_word(k, limbs) };
+        sum = term.sub(&later, limbs);
+    }
+    let mut square = two_pi_squared.clone();
+    square.mul_word(k);
+    square.mul_word(k);
+    let (below, above) = task::join_if(
+        Float::is_large(n),
+        || exp(&Float::from(Nat::word(k)).sub(&sum.div_word(k, n + 1), n + 2), n),
+        || {
+            Float::word_pow(k, k, n)
+                .mul(&fourth_root(&square, (std::f64::consts::TAU * k as f64).sqrt(), n), n)
+        },
+    );
+    above.div(&below, n)
+}
