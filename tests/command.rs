@@ -29,6 +29,20 @@ fn results() {
         ("--irregular 157", "62\n110\n"),
         ("--irregular 31 -f json", "{\"p\": 31, \"irregular_indices\": []}\n"),
         ("1e4 --estimate | sed -n 1p", "digits: 27691\n"),
+        ("1.2e1 -t 1e3", "-691/2730\n"),
+        ("2**3+4 --numerator", "-691\n"),
+        ("0..2 --plus", "0 1\n1 1/2\n2 1/6\n"),
+        ("0..6 --mod 7", "0 1\n1 3\n2 6\n3 0\n4 3\n5 0\n6 pole\n"),
+        ("1 --plus --mod 1e9+7", "500000004\n"),
+        ("14 --mod 35", "7\n"),
+        ("14 --mod 5^2*7", "147\n"),
+        ("2 --mod 5^2 -f json", "{\"k\": 2, \"p\": 5, \"s\": 2, \"residue\": \"21\"}\n"),
+        ("12 --numerator --mod 1000000", "999309\n"),
+        ("562 --numerator --denominator --mod 563^2", "3372/3378\n"),
+        ("36*10^30+32 --mod 37", "0\n"),
+        ("--irregular 3..70", "37 32\n59 44\n67 58\n"),
+        ("12 --digits 4", "-2.531e-1\n"),
+        ("3 --polynomial", "0 0\n1 1/2\n2 -3/2\n3 1\n"),
         ("12 -o /dev/stdout", "-691/2730\n"),
     ] {
         assert_eq!(
@@ -46,10 +60,20 @@ fn failures_name_their_cause_and_print_no_result() {
         ("1.5", 2, "whole"),
         ("1e10", 2, "10^9"),
         ("10 --threads -1", 2, "negative"),
-        ("10 --mod 15", 2, "not a prime"),
+        ("10 --mod 15", 1, "--numerator"),
+        ("10 --mod 1", 2, "modulus"),
+        ("10^10001 --mod 7", 2, "10^10000"),
+        ("10^20", 2, "--mod"),
+        ("2^63 --digits 3", 2, "2^63"),
+        ("12 --digits 0", 2, "digits"),
+        ("1e18 --mod 2^61-1", 2, "2305843009213693951 is above 2^44"),
+        ("1e9-9..1e9+9 --mod 2^61-1", 2, "2^44"),
+        ("0..1e10", 2, "10000000000 is above 10^9"),
+        ("--irregular 3..2^32+15", 2, "4294967311 is above 2^32"),
+        ("--irregular 33", 2, "not a prime"),
         ("10 --mod 7^0", 2, "exponent"),
         ("10 --mod 11", 1, "divides the denominator"),
-        ("1..5 --mod 7", 2, "not a range"),
+        ("1..5 --polynomial", 2, "not a range"),
         ("10 --shard 0/2", 2, "--checkpoint"),
         ("10 --shard 0/2 --denominator", 2, "--checkpoint"),
         ("10 --checkpoint c --shard 2/2", 2, "count from 0"),
@@ -108,7 +132,7 @@ fn a_shard_says_which_share_it_took_and_why() {
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let directory = tempdir().unwrap();
-    assert_eq!(run(directory.path(), "bernmm 0..1e9 | head -n 1"), (0, "0 1\n".into(), String::new()));
+    assert_eq!(run(directory.path(), "bernmm 0..1e6 | head -n 1"), (0, "0 1\n".into(), String::new()));
     assert_eq!(run(directory.path(), "bernmm 1e5 | head -c 1"), (0, "-".into(), String::new()));
 }
 
@@ -140,52 +164,54 @@ fn a_terminal_gets_a_bar() {
 }
 
 #[test]
-fn claims_in_every_form() {
-    let directory = tempdir().unwrap();
-    let verify = |bytes: &[u8]| {
-        fs::write(directory.path().join("claim"), bytes).unwrap();
-        run(directory.path(), "bernmm 60 --verify claim").0
-    };
-    let (numerator, denominator) = B_60[1..].split_once('/').unwrap();
-    let (head, tail) = B_60.split_at(20);
-    for text in [
-        B_60.to_owned(),
-        format!("\r\n\r\n  -{numerator} / {denominator} \r\n\r\n"),
-        format!("-{numerator}\n"),
-        format!("%1 = {head}\n{tail}\n"),
-        format!("Out[7]= {head}\\\n \n>    {tail}"),
-        format!("{head}\\\r\n{tail};"),
-        format!("-({numerator}/{denominator})"),
-        format!("Rational[\u{2212}{numerator}, {denominator}]"),
+fn a_terminal_gets_costs_and_hints() {
+    for (arguments, words) in [
+        ("1e18 --mod 17592186044399^2", "this will take about"),
+        ("1e4", "--digits"),
+        ("--irregular 31", "31 is regular"),
     ] {
-        let units: Vec<u16> = format!("\u{feff}{text}").encode_utf16().collect();
-        let little: Vec<u8> = units.iter().flat_map(|unit| unit.to_le_bytes()).collect();
-        let big: Vec<u8> = units.iter().flat_map(|unit| unit.to_be_bytes()).collect();
-        for bytes in
-            [text.as_bytes(), format!("\u{feff}{text}").as_bytes(), &little, &little[2..], &big, &big[2..]]
-        {
-            assert_eq!(verify(bytes), 0, "{text}");
-        }
-        assert_eq!(verify(text.replace("3755", "3765").replace("1215", "1216").as_bytes()), 1, "{text}");
+        let line = format!("TERM=xterm script -qec 'timeout --foreground 2 bernmm {arguments}' /dev/null");
+        let screen = run(tempdir().unwrap().path(), &line).1;
+        assert!(screen.contains(words), "{screen}");
     }
-    for arguments in ["60", "60 -f hex", "60 -f json", "58..61", "58..61 -f json"] {
-        assert_eq!(
-            run(directory.path(), &format!("bernmm {arguments} | bernmm 60 --verify -")).0,
-            0,
-            "{arguments}"
-        );
+    let help =
+        run(tempdir().unwrap().path(), "script -qec 'stty cols 60 rows 24; bernmm --help' /dev/null").1;
+    let plain = |line: &str| {
+        line.split('\x1b').map(|part| part.split_once('m').map_or(part, |cut| cut.1).len()).sum()
+    };
+    assert!(help.contains("Examples") && help.lines().map(plain).all(|width: usize| width <= 60), "{help}");
+}
+
+#[test]
+fn every_mode_has_an_estimate() {
+    let directory = tempdir().unwrap();
+    let seconds = |arguments: &str| {
+        let text = run(directory.path(), &format!("bernmm {arguments} --estimate -f json")).1;
+        serde_json::from_str::<serde_json::Value>(&text).unwrap()["seconds"].as_f64().unwrap()
+    };
+    for form in [
+        "#",
+        "0..#",
+        "# --polynomial",
+        "1e18 --digits #",
+        "0..# --mod 1e9+7",
+        "1e18 --mod 7^#",
+        "--irregular 3..#",
+        "0..# --verify x",
+        "0..# --denominator",
+    ] {
+        let [less, more] = ["2000", "40000"].map(|size| seconds(&form.replace('#', size)));
+        assert!(more > 4.0 * less && more > 0.0, "{form}: {less} {more}");
     }
-    for wrong in [numerator, "0", "-1/0", &format!("{B_60}0")] {
-        assert_eq!(verify(wrong.as_bytes()), 1, "{wrong}");
-    }
-    for unreadable in
-        [&b""[..], b"-", b"1/", b"--1", b"1/2/3", b"-2.1e34", b"{", b"{}", b"\xff\xfe1", &[b'7'; 100_000]]
-    {
-        assert_eq!(verify(unreadable), 2);
-    }
-    for file in ["missing", ".", "/dev/zero"] {
-        assert_eq!(run(directory.path(), &format!("bernmm 60 --verify {file}")).0, 2);
-    }
+    let whole = seconds("1e5 --checkpoint c");
+    assert_eq!(run(directory.path(), "bernmm 1e5 --checkpoint c -o b").0, 0);
+    assert!(seconds("1e5 --checkpoint c") < whole / 2.0);
+}
+
+#[test]
+fn a_range_that_cannot_end_does_not_begin() {
+    let (status, out, error) = run(tempdir().unwrap().path(), "ulimit -d 200000; bernmm 0..1e8");
+    assert!(status == 1 && out.is_empty() && error.contains("bytes of memory, and"), "{error}");
 }
 
 #[test]

@@ -1,23 +1,31 @@
 //! The command line.
 
-use crate::failure::Failure;
 use crate::format::Format;
 use crate::shard::{self, Choice};
-use crate::typed::{self, Indices};
+use crate::typed::{self, Modulus, Span};
 use clap::{ArgGroup, Parser, ValueEnum};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-/// Computes Bernoulli numbers, exactly or modulo a prime. B_1 is -1/2.
+const AFTER_HELP: &str =
+    "Exit status: 0 on success, 1 if the work fails or a value is wrong, 2 if the input cannot be used.
+
+Examples:
+  bernmm 1e6 -o b.txt          exactly, to a file
+  bernmm 1e10 --digits 30      rounded
+  bernmm 0..1000 --mod 1e9+7   a table of residues
+  bernmm 10^20 --mod 37^14     at a huge index
+  bernmm --irregular 3..1000   irregular pairs
+  bernmm 1e6 --verify b.txt    check a file";
+
+/// Computes Bernoulli numbers: exact, rounded, or modulo a number.
 #[derive(Parser)]
 #[command(name = "bernmm", version = version(), arg_required_else_help = true, allow_negative_numbers = true)]
-#[command(group = ArgGroup::new("mode").args(["modulus", "denominator", "irregular", "estimate", "verify"]))]
-#[command(
-    after_help = "Exit status: 0 on success, 1 if the work fails or a value is wrong, 2 if the input cannot be used."
-)]
+#[command(group = ArgGroup::new("mode").args(["modulus", "digits", "polynomial", "irregular", "verify", "checkpoint"]))]
+#[command(after_help = AFTER_HELP)]
 pub struct Arguments {
-    /// The index, such as 1000000, 1e6, 10^6, 1_000_000 or 1,000,000; or a range A..B, with B included
-    #[arg(value_name = "K", value_parser = typed::indices, required_unless_present = "irregular")]
-    indices: Option<Indices>,
+    /// The index, such as 1000000, 1.5e6, 10^6 or 2^20-2; or a range A..B, with B included
+    #[arg(value_name = "K", value_parser = typed::span, required_unless_present = "irregular")]
+    pub indices: Option<Span>,
 
     /// Use at most N threads; 0 means all cores
     #[arg(short, long, value_name = "N", default_value = "0", value_parser = typed::count)]
@@ -27,25 +35,41 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value = "auto")]
     pub algorithm: Algorithm,
 
-    /// Print B_K modulo the prime P, or modulo P^S
-    #[arg(long = "mod", value_name = "P[^S]", value_parser = typed::prime_power)]
-    modulus: Option<(u64, u64)>,
+    /// Print the residue modulo M: a number below 2^64, or a product of powers such as 8*37^14
+    #[arg(long = "mod", value_name = "M", value_parser = typed::modulus)]
+    pub modulus: Option<Modulus>,
 
-    /// Print the denominator of B_K alone
+    /// Print the numerator alone, or with --mod its residue
+    #[arg(long, conflicts_with_all = ["digits", "polynomial", "irregular", "verify"])]
+    pub numerator: bool,
+
+    /// Print the denominator alone, or with --mod its residue
+    #[arg(long, conflicts_with_all = ["digits", "polynomial", "irregular", "verify", "checkpoint"])]
+    pub denominator: bool,
+
+    /// Print B_K correctly rounded to N significant digits
+    #[arg(long, value_name = "N", value_parser = typed::number)]
+    pub digits: Option<u64>,
+
+    /// Print the coefficient of each x^i in the polynomial B_K(x)
     #[arg(long)]
-    denominator: bool,
+    pub polynomial: bool,
 
-    /// List the irregular indices of the prime P
-    #[arg(long, value_name = "P", value_parser = typed::number, conflicts_with = "indices")]
-    irregular: Option<u64>,
-
-    /// Print the digits, memory and time that B_K would take on this machine, or what --checkpoint has left
+    /// Take B_1 as +1/2, not -1/2
     #[arg(long)]
-    estimate: bool,
+    pub plus: bool,
 
-    /// Check that FILE holds B_K or its numerator; - reads standard input
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["output", "format"])]
-    verify: Option<PathBuf>,
+    /// List the irregular indices of the prime P, or the irregular pairs of the primes in A..B
+    #[arg(long, value_name = "P", value_parser = typed::span, conflicts_with = "indices")]
+    pub irregular: Option<Span>,
+
+    /// Only print the memory and time that the work would take here, or what --checkpoint has left
+    #[arg(long)]
+    pub estimate: bool,
+
+    /// Check the value or the table in FILE; - reads standard input
+    #[arg(long, value_name = "FILE", conflicts_with = "output")]
+    pub verify: Option<PathBuf>,
 
     /// Write the result to FILE, which appears whole or not at all
     #[arg(short, long, value_name = "FILE")]
@@ -56,12 +80,12 @@ pub struct Arguments {
     pub format: Format,
 
     /// Save finished work in DIR, and resume from what is there
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["modulus", "denominator", "irregular", "verify"])]
+    #[arg(long, value_name = "DIR")]
     pub checkpoint: Option<PathBuf>,
 
     /// Only compute share I of N (I from 0) into the checkpoint; auto asks Slurm or MPI
-    #[arg(long, value_name = "I/N|auto", value_parser = shard::parse, requires = "checkpoint", conflicts_with_all = ["output", "format", "estimate"])]
-    shard: Option<Choice>,
+    #[arg(long, value_name = "I/N|auto", value_parser = shard::parse, requires = "checkpoint", conflicts_with = "output")]
+    pub shard: Option<Choice>,
 
     /// Report progress even where standard error is not a terminal
     #[arg(long)]
@@ -82,51 +106,6 @@ impl From<Algorithm> for bernmm::Algorithm {
             Algorithm::Multimodular => Self::Multimodular,
             Algorithm::Zeta => Self::Zeta,
         }
-    }
-}
-
-/// What the command line asks for.
-pub enum Task<'a> {
-    Value(u64),
-    Range(u64, u64),
-    Residue { k: u64, p: u64, s: u64 },
-    Denominator(u64),
-    Irregular(u64),
-    Estimate(u64),
-    Verify(u64, &'a Path),
-    Shard(u64, Choice),
-}
-
-impl Arguments {
-    pub fn task(&self) -> Result<Task<'_>, Failure> {
-        let refuse = |text: &str| Err(Failure::Input(text.to_owned()));
-        let k = match (self.indices, self.irregular) {
-            (Some(Indices::One(k)), _) => k,
-            (Some(Indices::Range(first, last)), _) => {
-                let has_mode = self.modulus.is_some()
-                    || self.denominator
-                    || self.estimate
-                    || self.verify.is_some()
-                    || self.checkpoint.is_some();
-                return match has_mode {
-                    true => refuse(
-                        "--mod, --denominator, --estimate, --verify and --checkpoint take one K, not a range",
-                    ),
-                    false => Ok(Task::Range(first, last)),
-                };
-            }
-            (None, Some(p)) => return Ok(Task::Irregular(p)),
-            (None, None) => return refuse("K is missing"),
-        };
-        Ok(match (self.modulus, &self.verify, self.shard) {
-            (_, _, Some(_)) if self.checkpoint.is_none() => return refuse("--shard needs --checkpoint"),
-            (Some((p, s)), _, _) => Task::Residue { k, p, s },
-            (_, Some(path), _) => Task::Verify(k, path),
-            (_, _, Some(choice)) => Task::Shard(k, choice),
-            _ if self.denominator => Task::Denominator(k),
-            _ if self.estimate => Task::Estimate(k),
-            _ => Task::Value(k),
-        })
     }
 }
 

@@ -5,6 +5,8 @@ use bernmm::Error;
 pub enum Failure {
     /// The arguments or a file that they name cannot be used: exit status 2.
     Input(String),
+    /// The same, where a notice may already have given the limit and the amount.
+    Limit(String),
     /// The work gave no result: exit status 1.
     Run(String),
     /// A checkpoint file could not be read or written: exit status 1, unless its directory is to blame.
@@ -16,11 +18,10 @@ pub enum Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
-            Error::NotPrime
-            | Error::IndexTooLarge
-            | Error::PrimeTooLarge
-            | Error::InvalidArgument(_)
-            | Error::CheckpointRefused(_) => Self::Input(error.to_string()),
+            Error::IndexTooLarge | Error::PrimeTooLarge | Error::InvalidArgument(_) => {
+                Self::Limit(error.to_string())
+            }
+            Error::NotPrime | Error::CheckpointRefused(_) => Self::Input(error.to_string()),
             Error::Io(text) => Self::Checkpoint(text),
             _ => Self::Run(error.to_string()),
         }

@@ -5,9 +5,13 @@ use crate::files::SYNC_BYTES;
 use crate::monitor::Monitor;
 use crate::output::Output;
 use crate::units::{duration, memory};
-use bernmm::{Error, Estimate, Fraction, Natural, Options};
+use bernmm::{Error, Estimate, Fraction, Natural, Options, Rounded};
 use clap::ValueEnum;
-use std::fmt::Write;
+use std::fmt::{self, Write};
+use terminal_size::{Height, Width, terminal_size};
+
+/// Short results gather until there are this many bytes of them.
+const BATCH_BYTES: usize = 1 << 15;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
@@ -16,31 +20,111 @@ pub enum Format {
     Json,
 }
 
+/// What a result answers. JSON has all of these, and a line of a range the first.
+pub enum Input {
+    Word(u64),
+    Text(String),
+}
+
+impl From<u64> for Input {
+    fn from(word: u64) -> Self {
+        Self::Word(word)
+    }
+}
+
+impl From<String> for Input {
+    fn from(text: String) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl fmt::Display for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Word(word) => word.fmt(f),
+            Self::Text(text) => text.fmt(f),
+        }
+    }
+}
+
+pub enum Field<'a> {
+    Fraction(&'a Fraction),
+    /// Its name in JSON, whether it is negative, and its size.
+    Integer(&'static str, bool, &'a Natural),
+    /// Those of a numerator and a denominator.
+    Residues(&'a Natural, &'a Natural),
+    Rounded(&'a Rounded),
+    /// An irregular index.
+    Index(u64),
+    Pole,
+}
+
 pub struct Printer<'a> {
     output: Output,
     format: Format,
     options: &'a Options<'a>,
     monitor: &'a Monitor,
+    batch: String,
+    is_list: bool,
+    records: u64,
+    bytes: u64,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(output: Output, format: Format, options: &'a Options<'a>, monitor: &'a Monitor) -> Self {
-        Self { output, format, options, monitor }
+        Self { output, format, options, monitor, batch: String::new(), is_list: false, records: 0, bytes: 0 }
     }
 
-    pub fn finish(self) -> Result<(), Failure> {
+    pub fn is_terminal(&self) -> bool {
+        self.output.is_terminal()
+    }
+
+    /// A list is the lines of an OEIS b-file, or a JSON array.
+    pub fn begin(&mut self, is_list: bool) {
+        self.is_list = is_list;
+    }
+
+    pub fn finish(mut self) -> Result<(), Failure> {
+        if self.is_list && self.format == Format::Json {
+            self.batch += if self.records == 0 { "[\n]\n" } else { "\n]\n" };
+        }
+        self.flush()?;
+        let (Width(columns), Height(rows)) = terminal_size().unwrap_or((Width(80), Height(24)));
+        if self.is_terminal() && self.records.max(self.bytes / u64::from(columns.max(1))) > rows.into() {
+            self.monitor.say(
+                "that is more than a screenful: --output FILE saves a result, and --digits 30 rounds B_k",
+            );
+        }
         self.output.finish()
     }
 
-    fn write(&mut self, pieces: &[&str]) -> Result<(), Failure> {
-        if self.output.is_terminal() {
+    fn flush(&mut self) -> Result<(), Failure> {
+        let batch = std::mem::take(&mut self.batch);
+        self.write(&batch)?;
+        self.batch = batch;
+        self.batch.clear();
+        Ok(())
+    }
+
+    fn write(&mut self, text: &str) -> Result<(), Failure> {
+        if self.is_terminal() {
             self.monitor.clear();
         }
-        for piece in pieces.iter().flat_map(|text| text.as_bytes().chunks(SYNC_BYTES)) {
+        self.bytes += text.len() as u64;
+        for piece in text.as_bytes().chunks(SYNC_BYTES) {
             self.proceed()?;
             self.output.write(piece)?;
         }
         Ok(())
+    }
+
+    fn put(&mut self, text: &str) -> Result<(), Failure> {
+        if text.len() < BATCH_BYTES {
+            self.batch += text;
+            return Ok(());
+        }
+        self.flush()?;
+        self.write(text)
     }
 
     fn proceed(&self) -> Result<(), Failure> {
@@ -48,93 +132,133 @@ impl<'a> Printer<'a> {
     }
 
     pub fn line(&mut self, text: &str) -> Result<(), Failure> {
-        self.write(&[text, "\n"])
+        self.put(text)?;
+        self.put("\n")
     }
 
-    fn digits(&self, n: &Natural) -> Result<String, Failure> {
-        if self.format != Format::Hex {
-            return Ok(n.to_decimal(self.options)?);
-        }
+    fn number(&mut self, negative: bool, n: &Natural) -> Result<(), Failure> {
+        self.batch += if negative { "-" } else { "" };
         let (top, rest) = n.limbs().split_last().unwrap_or((&0, &[]));
-        let mut digits = format!("{top:#x}");
-        digits.try_reserve_exact(16 * rest.len()).map_err(|_| Error::OutOfMemory)?;
-        for piece in rest.rchunks(1 << 18) {
-            self.proceed()?;
-            piece.iter().rev().for_each(|limb| _ = write!(digits, "{limb:016x}"));
+        if self.format != Format::Hex {
+            return if rest.is_empty() {
+                self.put(itoa::Buffer::new().format(*top))
+            } else {
+                self.put(&n.to_decimal(self.options)?)
+            };
         }
-        Ok(digits)
-    }
-
-    fn fraction(&mut self, before: &str, k: u64, value: &Fraction, after: &str) -> Result<(), Failure> {
-        let sign = if value.is_negative() { "-" } else { "" };
-        let (numerator, denominator) = (self.digits(value.numerator())?, self.digits(value.denominator())?);
-        match self.format {
-            Format::Json => {
-                let head = format!(r#"{{"k": {k}, "numerator": "{sign}"#);
-                self.write(&[
-                    before,
-                    &head,
-                    &numerator,
-                    r#"", "denominator": ""#,
-                    &denominator,
-                    r#""}"#,
-                    after,
-                ])
+        _ = write!(self.batch, "{top:#x}");
+        for piece in rest.rchunks(BATCH_BYTES / 16) {
+            piece.iter().rev().for_each(|limb| _ = write!(self.batch, "{limb:016x}"));
+            if self.batch.len() >= BATCH_BYTES {
+                self.flush()?;
             }
-            _ if value.denominator().limbs() == [1] => self.write(&[before, sign, &numerator, after]),
-            _ => self.write(&[before, sign, &numerator, "/", &denominator, after]),
         }
+        Ok(())
     }
 
-    pub fn value(&mut self, k: u64, value: &Fraction) -> Result<(), Failure> {
-        self.fraction("", k, value, "\n")
+    fn rounded(&mut self, value: &Rounded) -> Result<(), Failure> {
+        if value.mantissa.limbs().is_empty() {
+            return self.put("0");
+        }
+        let digits = value.mantissa.to_decimal(self.options)?;
+        let (first, rest) = digits.split_at(1);
+        _ = write!(
+            self.batch,
+            "{}{first}{}",
+            if value.negative { "-" } else { "" },
+            if rest.is_empty() { "" } else { "." }
+        );
+        self.put(rest)?;
+        self.put(&format!("e{:+}", value.exponent + rest.len() as i128))
     }
 
-    /// A line of an OEIS b-file, or of a JSON array.
-    pub fn range_entry(
-        &mut self,
-        k: u64,
-        value: &Fraction,
-        is_first: bool,
-        is_last: bool,
-    ) -> Result<(), Failure> {
-        match self.format {
-            Format::Json => self.fraction(
-                if is_first { "[\n" } else { "" },
-                k,
-                value,
-                if is_last { "\n]\n" } else { ",\n" },
+    pub fn record(&mut self, inputs: &[(&str, Input)], field: Field<'_>) -> Result<(), Failure> {
+        if self.format == Format::Json {
+            self.json(inputs, field)?;
+        } else {
+            if self.is_list {
+                match &inputs[0].1 {
+                    Input::Word(word) => self.batch += itoa::Buffer::new().format(*word),
+                    Input::Text(text) => self.batch += text,
+                }
+                self.batch.push(' ');
+            }
+            self.plain(field)?;
+            self.batch.push('\n');
+        }
+        self.records += 1;
+        if self.batch.len() >= BATCH_BYTES || self.is_terminal() { self.flush() } else { Ok(()) }
+    }
+
+    fn plain(&mut self, field: Field<'_>) -> Result<(), Failure> {
+        let (negative, above, below) = match field {
+            Field::Fraction(value) => (
+                value.is_negative(),
+                value.numerator(),
+                Some(value.denominator()).filter(|below| below.limbs() != [1]),
             ),
-            _ => self.fraction(&format!("{k} "), k, value, "\n"),
-        }
+            Field::Integer(_, negative, size) => (negative, size, None),
+            Field::Residues(above, below) => (false, above, Some(below)),
+            Field::Rounded(value) => return self.rounded(value),
+            Field::Index(k) => return self.number(false, &k.into()),
+            Field::Pole => return self.put("pole"),
+        };
+        self.number(negative, above)?;
+        below.map_or(Ok(()), |below| self.put("/").and_then(|()| self.number(false, below)))
     }
 
-    /// An integer, which JSON gives under `name` after the `inputs`.
-    pub fn integer(&mut self, inputs: &[(&str, u64)], name: &str, value: &Natural) -> Result<(), Failure> {
-        let digits = self.digits(value)?;
-        if self.format != Format::Json {
-            return self.line(&digits);
+    fn json(&mut self, inputs: &[(&str, Input)], field: Field<'_>) -> Result<(), Failure> {
+        self.batch += if !self.is_list {
+            "{"
+        } else if self.records == 0 {
+            "[\n{"
+        } else {
+            ",\n{"
+        };
+        inputs
+            .iter()
+            .for_each(|(name, input)| _ = write!(self.batch, r#""{name}": {}, "#, json_input(input)));
+        let mut member = |name: &str, negative: bool, size: &Natural, after: &str| {
+            _ = write!(self.batch, r#""{name}": ""#);
+            self.number(negative, size)?;
+            self.put(&format!("\"{after}"))
+        };
+        match field {
+            Field::Fraction(value) => {
+                member("numerator", value.is_negative(), value.numerator(), ", ")?;
+                member("denominator", false, value.denominator(), "")?;
+            }
+            Field::Integer(name, negative, size) => member(name, negative, size, "")?,
+            Field::Residues(above, below) => {
+                member("numerator_residue", false, above, ", ")?;
+                member("denominator_residue", false, below, "")?;
+            }
+            Field::Rounded(value) => {
+                self.put(r#""rounded": ""#)?;
+                self.rounded(value)?;
+                self.put("\"")?;
+            }
+            Field::Index(k) => self.put(&format!(r#""k": {k}"#))?,
+            Field::Pole => self.put(r#""residue": null"#)?,
         }
-        let inputs: Vec<String> =
-            inputs.iter().map(|(key, input)| format!(r#""{key}": {}"#, json_integer(*input))).collect();
-        self.line(&format!(r#"{{{}, "{name}": "{digits}"}}"#, inputs.join(", ")))
+        self.put(if self.is_list { "}" } else { "}\n" })
     }
 
     pub fn indices(&mut self, p: u64, indices: &[u64]) -> Result<(), Failure> {
         match self.format {
             Format::Json => self.line(&format!(r#"{{"p": {p}, "irregular_indices": {indices:?}}}"#)),
-            Format::Hex => indices.iter().try_for_each(|k| self.line(&format!("{k:#x}"))),
-            Format::Decimal => indices.iter().try_for_each(|k| self.line(&k.to_string())),
+            _ => indices.iter().try_for_each(|&k| self.record(&[], Field::Index(k))),
         }
     }
 
-    pub fn estimate(&mut self, k: u64, estimate: &Estimate) -> Result<(), Failure> {
+    pub fn estimate(&mut self, k: Option<u64>, estimate: &Estimate) -> Result<(), Failure> {
         let Estimate { digits, bytes, shard_bytes, available_bytes, seconds, threads, .. } = *estimate;
         if self.format == Format::Json {
+            let index = k.map_or(String::new(), |k| format!(r#""k": {}, "#, json_input(&k.into())));
             let times = format!(r#""seconds": {seconds:.6}, "threads": {threads}"#);
             let room = format!(r#""shard_bytes": {shard_bytes}, "available_bytes": {available_bytes}"#);
             return self
-                .line(&format!(r#"{{"k": {k}, "digits": {digits}, "bytes": {bytes}, {times}, {room}}}"#));
+                .line(&format!(r#"{{{index}"digits": {digits}, "bytes": {bytes}, {times}, {room}}}"#));
         }
         self.line(&format!("digits: {digits}\nmemory: at most {}", memory(bytes)))?;
         self.line(&format!(
@@ -142,7 +266,9 @@ impl<'a> Printer<'a> {
             duration(seconds),
             if threads == 1 { "" } else { "s" }
         ))?;
-        self.line(&format!("shard:  at most {}", memory(shard_bytes)))?;
+        if shard_bytes > 0 {
+            self.line(&format!("shard:  at most {}", memory(shard_bytes)))?;
+        }
         if bytes > available_bytes {
             self.line(&format!(
                 "This machine has too little memory: {} is available.",
@@ -154,6 +280,10 @@ impl<'a> Printer<'a> {
 }
 
 /// Many readers of JSON round numbers above 2^53, so those are strings.
-fn json_integer(n: u64) -> String {
-    if n <= 1 << 53 { n.to_string() } else { format!(r#""{n}""#) }
+fn json_input(input: &Input) -> String {
+    if matches!(input, Input::Word(..=0x20_0000_0000_0000)) {
+        input.to_string()
+    } else {
+        format!(r#""{input}""#)
+    }
 }

@@ -1,7 +1,7 @@
 //! The `bernmm` command.
 
+mod answer;
 mod arguments;
-mod claim;
 mod failure;
 #[allow(unsafe_code)]
 #[path = "../../sys/files.rs"]
@@ -10,22 +10,24 @@ mod folder;
 mod format;
 mod monitor;
 mod output;
+mod question;
 mod shard;
 mod signals;
 mod slurm;
 mod typed;
 mod units;
+mod verify;
 
-use arguments::{Arguments, Task};
-use bernmm::{Error, Options, Verdict};
+use answer::Answer;
+use arguments::Arguments;
+use bernmm::Options;
 use clap::Parser;
 use failure::Failure;
 use format::Printer;
 use monitor::Monitor;
 use output::Output;
-use shard::{Choice, Shard};
-use std::ops::ControlFlow;
-use std::path::Path;
+use question::Question;
+use shard::Choice;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
@@ -47,7 +49,8 @@ fn main() -> ExitCode {
             });
             ExitCode::from(128 + signal)
         }
-        (Err(Failure::Input(text)), _) => {
+        (Err(Failure::Limit(_)), _) if monitor.has_noticed() => ExitCode::from(2),
+        (Err(Failure::Input(text) | Failure::Limit(text)), _) => {
             monitor.say(&text);
             ExitCode::from(2)
         }
@@ -58,75 +61,65 @@ fn main() -> ExitCode {
     }
 }
 
+/// Longer work says on a terminal what it will take.
+const ANNOUNCED_SECONDS: f64 = 60.0;
+
 fn run(arguments: &Arguments, monitor: &Monitor) -> Result<(), Failure> {
-    let task = arguments.task()?;
-    let (report, say) = (|progress| monitor.report(progress), |text: &str| monitor.say(text));
+    let question = Question::new(arguments)?;
+    let (report, notice) = (|progress| monitor.report(progress), |text: &str| monitor.notice(text));
     let watch = |_| monitor.flow();
-    let mut options =
-        Options::new().threads(arguments.threads).algorithm(arguments.algorithm.into()).notices(&say);
+    let mut options = Options::new()
+        .threads(arguments.threads)
+        .algorithm(arguments.algorithm.into())
+        .plus(arguments.plus)
+        .notices(&notice);
     if let Some(directory) = &arguments.checkpoint {
         options = options.checkpoint(directory);
     }
     let (quiet, options) = (options.clone().progress(&watch), options.progress(&report));
-    let new_folder =
-        arguments.checkpoint.as_deref().filter(|_| matches!(task, Task::Value(k) if k <= bernmm::MAX_K));
+    let k = arguments
+        .indices
+        .as_ref()
+        .filter(|span| !span.is_range)
+        .and_then(|span| typed::word(&span.first).ok());
+    let new_folder = arguments
+        .checkpoint
+        .as_deref()
+        .filter(|_| !arguments.estimate && k.is_some_and(|k| k <= bernmm::MAX_K));
     let output = folder::prepare_output(new_folder, || Output::prepare(arguments.output.as_deref()))?;
     let mut out = Printer::new(output, arguments.format, &quiet, monitor);
-
-    match task {
-        Task::Value(k) => out.value(k, &bernmm::bernoulli(k, &options)?)?,
-        Task::Range(first, last) => {
-            let mut printed = Ok(());
-            let outcome = bernmm::bernoulli_range(first..=last, &options, |k, value| {
-                printed = out.range_entry(k, &value, k == first, k == last);
-                if printed.is_ok() { monitor.flow() } else { ControlFlow::Break(()) }
-            });
-            printed.and(outcome.map_err(Failure::from))?;
-        }
-        Task::Residue { k, p, s } => match bernmm::bernoulli_mod_power(k, p, s, &options)? {
-            Some(residue) => out.integer(&[("k", k), ("p", p), ("s", s)], "residue", &residue)?,
-            None => {
-                return Err(Failure::Run(format!(
-                    "{p} divides the denominator of B_{k}, so there is no residue"
-                )));
-            }
-        },
-        Task::Denominator(k) => {
-            out.integer(&[("k", k)], "denominator", &bernmm::denominator(k, &options)?)?
-        }
-        Task::Irregular(p) => {
-            let table = bernmm::bernoulli_mod_all(p, &options)?;
-            let indices: Vec<u64> =
-                (0..).step_by(2).zip(table).filter(|&(_, residue)| residue == 0).map(|(k, _)| k).collect();
-            out.indices(p, &indices)?;
-        }
-        Task::Estimate(k) => out.estimate(k, &bernmm::estimate(k, &quiet)?)?,
-        Task::Verify(k, path) => out.line(&verify(k, path, &options, &quiet)?)?,
-        Task::Shard(k, Choice::Given(shard)) => bernmm::compute_shard(k, shard.index, shard.count, &options)?,
-        Task::Shard(k, Choice::Auto) => {
-            let (Shard { index, count }, reason) = shard::detect().map_err(Failure::Input)?;
-            monitor.say(&format!("taking share {index}/{count}, as {reason}"));
-            bernmm::compute_shard(k, index, count, &options)?;
-        }
+    if arguments.estimate {
+        out.estimate(k, &question.estimate(&quiet)?)?;
+        return out.finish();
     }
-    out.finish()
+    if monitor.is_terminal() || question.is_range() {
+        foresee(&question, &quiet, monitor)?;
+    }
+    Answer { out, monitor, options: &options, quiet: &quiet }.give(&question)
 }
 
-/// The line that says a claim is right. A wrong one is a failed run.
-fn verify(k: u64, path: &Path, options: &Options<'_>, quiet: &Options<'_>) -> Result<String, Failure> {
-    if k > bernmm::MAX_K && k % 2 == 0 {
-        return Err(Error::IndexTooLarge.into());
-    }
-    let claim = claim::read(path, k, quiet)?;
-    // Status 1 must mean a wrong value, and nothing else.
-    let verdict = bernmm::verify(k, claim.negative, &claim.numerator, claim.denominator.as_ref(), options);
-    let what = if claim.denominator.is_some() { format!("B_{k}") } else { format!("the numerator of B_{k}") };
-    let reason = match verdict.map_err(|error| Failure::Input(error.to_string()))? {
-        Verdict::Right => return Ok(format!("right: {} holds {what}", path.display())),
-        Verdict::WrongDenominator => "the denominator is wrong",
-        Verdict::WrongSign => "the sign is wrong",
-        Verdict::WrongSize => "the numerator has the wrong size",
-        _ => "some digits are wrong",
+/// Refuses a range that could not end, and announces long work.
+fn foresee(question: &Question<'_>, options: &Options<'_>, monitor: &Monitor) -> Result<(), Failure> {
+    let estimate = question.estimate(options)?;
+    let (seconds, bytes) = match question {
+        Question::Shard(_, Choice::Given(shard)) => {
+            (estimate.seconds / shard.count as f64, estimate.shard_bytes)
+        }
+        Question::Shard(_, Choice::Auto) => return Ok(()),
+        _ => (estimate.seconds, estimate.bytes),
     };
-    Err(Failure::Run(format!("{} does not hold {what}: {reason}", path.display())))
+    let available = estimate.available_bytes;
+    if bytes > available && question.is_range() {
+        return Err(Failure::Run(format!(
+            "the end of the range needs up to {bytes} bytes of memory, and {available} are available"
+        )));
+    }
+    if bytes <= available && seconds > ANNOUNCED_SECONDS && monitor.is_terminal() {
+        monitor.say(&format!(
+            "this will take about {} and at most {} of memory",
+            units::duration(seconds),
+            units::memory(bytes)
+        ));
+    }
+    Ok(())
 }

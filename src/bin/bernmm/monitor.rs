@@ -15,12 +15,13 @@ const BAR_STEPS: f64 = 1000.0;
 
 pub struct Monitor {
     start: Instant,
-    is_terminal: bool,
+    has_bar: bool,
     logs: bool,
     bar: RefCell<Option<ProgressBar>>,
     next_line: Cell<f64>,
     /// The time and the fraction when real work began. What a checkpoint gave took no time.
     baseline: Cell<Option<(f64, f64)>>,
+    has_noticed: Cell<bool>,
     stop: Stop,
 }
 
@@ -29,12 +30,13 @@ impl Monitor {
     pub fn new(logs: bool, stops_cleanly: bool) -> Self {
         Self {
             start: Instant::now(),
-            is_terminal: std::io::stderr().is_terminal()
+            has_bar: std::io::stderr().is_terminal()
                 && std::env::var_os("TERM").is_some_and(|term| term != "dumb"),
             logs,
             bar: RefCell::new(None),
             next_line: Cell::new(0.0),
             baseline: Cell::new(None),
+            has_noticed: Cell::new(false),
             stop: Stop::new(stops_cleanly),
         }
     }
@@ -46,6 +48,20 @@ impl Monitor {
 
     pub fn flow(&self) -> ControlFlow<()> {
         self.signal().map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        std::io::stderr().is_terminal()
+    }
+
+    /// Passes on a notice of the library.
+    pub fn notice(&self, text: &str) {
+        self.has_noticed.set(true);
+        self.say(text);
+    }
+
+    pub fn has_noticed(&self) -> bool {
+        self.has_noticed.get()
     }
 
     pub fn say(&self, text: &str) {
@@ -65,7 +81,7 @@ impl Monitor {
         if progress.phase != Phase::Prepare && self.baseline.get().is_none() {
             self.baseline.set(Some((now, progress.fraction)));
         }
-        if self.is_terminal && now >= BAR_AFTER_SECONDS {
+        if self.has_bar && now >= BAR_AFTER_SECONDS {
             let mut bar = self.bar.borrow_mut();
             let bar = bar.get_or_insert_with(|| {
                 let style = ProgressStyle::with_template("{bar:30} {msg}").expect("the template is valid");
@@ -73,8 +89,7 @@ impl Monitor {
             });
             bar.set_position((progress.fraction * BAR_STEPS) as u64);
             bar.set_message(self.describe(progress, now));
-        } else if !self.is_terminal && self.logs && (now >= self.next_line.get() || progress.fraction == 1.0)
-        {
+        } else if !self.has_bar && self.logs && (now >= self.next_line.get() || progress.fraction == 1.0) {
             self.say(&self.describe(progress, now));
             self.next_line.set(now + (now / 4.0).clamp(1.0, 60.0));
         }

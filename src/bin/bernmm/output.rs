@@ -47,7 +47,7 @@ impl Output {
 
     /// Writes at most [`SYNC_BYTES`], which is quick enough to need no cancellation point.
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), Failure> {
-        let flushes = self.is_terminal && bytes.ends_with(b"\n");
+        let flushes = self.is_terminal;
         let written = self.writer().and_then(|writer| {
             writer.write_all(bytes)?;
             if flushes { writer.flush() } else { Ok(()) }

@@ -1,80 +1,213 @@
-//! Numbers as people type them.
+//! Numbers as people type them: `1.5e6`, `10**6`, `1e9+7`, `2^61-1`, `1_000_000` or `1,000,000`.
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Indices {
-    One(u64),
-    Range(u64, u64),
+use num_bigint::{BigInt, BigUint, Sign};
+
+/// 10^10000 has this many bits. No part of a number may have many more.
+const MOST_BITS: u64 = 33_220;
+const MOST_DEPTH: usize = 20;
+
+/// Both ends are included.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Span {
+    pub first: BigUint,
+    pub last: BigUint,
+    /// Whether it was written as `A..B`.
+    pub is_range: bool,
 }
 
-const TOO_LARGE: &str = "the number is too large: it must be below 2^64";
+/// A product of powers, and how it was written.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Modulus {
+    pub powers: Vec<(u64, u64)>,
+    pub text: String,
+}
 
 /// `K` or `A..B`.
-pub fn indices(text: &str) -> Result<Indices, String> {
-    let Some((first, last)) = text.split_once("..") else { return number(text).map(Indices::One) };
-    let (first, last) = (number(first)?, number(last)?);
+pub fn span(text: &str) -> Result<Span, String> {
+    let (first, last) = text.split_once("..").unwrap_or((text, text));
+    let (first, last) = (natural(first)?, natural(last)?);
     if first > last {
         return Err(format!("the range ends at {last}, before its start at {first}"));
     }
-    Ok(Indices::Range(first, last))
+    Ok(Span { first, last, is_range: text.contains("..") })
 }
 
-/// `P` or `P^S`.
-pub fn prime_power(text: &str) -> Result<(u64, u64), String> {
-    match text.split_once('^') {
-        Some((p, s)) => Ok((number(p)?, digits(s)?)),
-        None => Ok((number(text)?, 1)),
+pub fn modulus(text: &str) -> Result<Modulus, String> {
+    let term = parse(text)?;
+    if term.value.is_some_and(|value| value.sign() == Sign::Minus) {
+        return Err(NEGATIVE.to_owned());
     }
+    let powers = term
+        .powers
+        .ok_or("a modulus of 2^64 or more must be written as a product of powers, such as 2^70*37^14")?;
+    Ok(Modulus { powers, text: text.split_whitespace().collect() })
+}
+
+pub fn number(text: &str) -> Result<u64, String> {
+    word(&natural(text)?)
 }
 
 pub fn count(text: &str) -> Result<usize, String> {
-    digits(text.trim()).map(|count| count as usize)
+    number(text).map(|count| count as usize)
 }
 
-/// `1000000`, `1e6`, `10^6`, `1_000_000` or `1,000,000`.
-pub fn number(text: &str) -> Result<u64, String> {
-    let power = |base: u64, exponent: &str| -> Result<Option<u64>, String> {
-        Ok(base.checked_pow(digits(exponent)?.min(64) as u32))
-    };
-    let text = text.trim();
-    let value = if let Some((base, exponent)) = text.split_once('^') {
-        power(digits(base)?, exponent)?
-    } else if let Some((factor, exponent)) =
-        text.split_once(['e', 'E']).filter(|(factor, _)| factor.ends_with(|c: char| c.is_ascii_digit()))
-    {
-        let factor = digits(factor)?;
-        power(10, exponent.strip_prefix('+').unwrap_or(exponent))?.and_then(|scale| factor.checked_mul(scale))
-    } else {
-        Some(digits(text)?)
-    };
-    value.ok_or_else(|| TOO_LARGE.to_owned())
+pub fn word(n: &BigUint) -> Result<u64, String> {
+    n.try_into().map_err(|_| {
+        format!("the number is too large: it has {} digits, and must be below 2^64", n.to_string().len())
+    })
 }
 
-/// Digits, with optional separators.
-fn digits(text: &str) -> Result<u64, String> {
-    match text.chars().find(|c| !matches!(c, '0'..='9' | '_' | ',')) {
-        _ if text.is_empty() => return Err("a number is missing".to_owned()),
-        Some('-') if text.starts_with('-') => return Err("the number must not be negative".to_owned()),
-        Some('.') => {
-            return Err(
-                "the number must be whole, with no point: write 2500000 or 25e5, not 2.5e6".to_owned()
+const NEGATIVE: &str = "the number must not be negative";
+const TOO_LARGE: &str = "the number is too large: it must be at most 10^10000";
+
+fn natural(text: &str) -> Result<BigUint, String> {
+    parse(text)?.value()?.try_into().map_err(|_| NEGATIVE.to_owned())
+}
+
+/// A number, unless it is too large; and the same as a product of powers of words, where it was written so.
+struct Term {
+    value: Option<BigInt>,
+    powers: Option<Vec<(u64, u64)>>,
+}
+
+impl Term {
+    fn new(value: BigInt) -> Self {
+        let powers = u64::try_from(&value).ok().map(|word| vec![(word, 1)]);
+        Self { value: Some(value).filter(|value| value.bits() <= MOST_BITS), powers }
+    }
+
+    fn value(self) -> Result<BigInt, String> {
+        self.value.ok_or_else(|| TOO_LARGE.to_owned())
+    }
+
+    fn times(self, other: Self) -> Self {
+        let value = self.value.zip(other.value).map(|(a, b)| a * b).filter(|value| value.bits() <= MOST_BITS);
+        Self { value, powers: self.powers.zip(other.powers).map(|(a, b)| [a, b].concat()) }
+    }
+
+    fn pow(self, exponent: u64) -> Self {
+        let fits = |base: &BigInt| base.bits().saturating_sub(1).saturating_mul(exponent) <= MOST_BITS;
+        // Only 0, 1 and -1 come with a larger exponent, and its parity is all that matters to them.
+        let power = |base: BigInt| base.pow(exponent.min(2 * MOST_BITS + exponent % 2) as u32);
+        let raise = |powers: Vec<(u64, u64)>| {
+            powers.into_iter().map(|(base, own)| (base, own.saturating_mul(exponent))).collect()
+        };
+        Self {
+            value: self.value.filter(fits).map(power).filter(|value| value.bits() <= MOST_BITS),
+            powers: self.powers.map(raise),
+        }
+    }
+}
+
+fn parse(text: &str) -> Result<Term, String> {
+    let mut parser = Parser { rest: text, depth: 0 };
+    let term = parser.sum()?;
+    parser.rest.trim().chars().next().map_or(Ok(term), |other| Err(unexpected(other)))
+}
+
+fn unexpected(found: char) -> String {
+    match found {
+        '-' => NEGATIVE.to_owned(),
+        '.' => "the number must be whole: a point needs an exponent, as in 2.5e6".to_owned(),
+        _ => format!("{found:?} is not a digit: write a number like 1000000, 1e6, 10^6 or 2^61-1"),
+    }
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn eat(&mut self, symbol: &str) -> bool {
+        self.rest.trim_start().strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn sum(&mut self) -> Result<Term, String> {
+        let mut sum = self.product()?;
+        while let Some(sign) =
+            [("+", 1), ("-", -1)].into_iter().find_map(|(symbol, sign)| self.eat(symbol).then_some(sign))
+        {
+            sum = Term::new(sum.value()? + self.product()?.value()? * sign);
+        }
+        Ok(sum)
+    }
+
+    fn product(&mut self) -> Result<Term, String> {
+        let mut product = self.power()?;
+        while self.eat("*") {
+            product = product.times(self.power()?);
+        }
+        Ok(product)
+    }
+
+    fn power(&mut self) -> Result<Term, String> {
+        self.depth += 1;
+        if self.depth > MOST_DEPTH {
+            return Err(format!("the number is nested more than {MOST_DEPTH} deep"));
+        }
+        let mut term = if self.eat("(") {
+            let inner = self.sum()?;
+            self.eat(")").then_some(inner).ok_or("a bracket is not closed")?
+        } else {
+            self.literal()?
+        };
+        if self.eat("^") || self.eat("**") {
+            let exponent = self.power()?.value()?;
+            term = term.pow(
+                u64::try_from(&exponent)
+                    .map_err(|_| if exponent.sign() == Sign::Minus { NEGATIVE } else { TOO_LARGE })?,
             );
         }
-        Some(other) => {
-            return Err(format!("{other:?} is not a digit: write a number like 1000000, 1e6 or 10^6"));
+        self.depth -= 1;
+        Ok(term)
+    }
+
+    fn literal(&mut self) -> Result<Term, String> {
+        self.rest = self.rest.trim_start();
+        let (whole, start) = (self.digits()?, self.rest);
+        let fraction = match self.rest.strip_prefix('.') {
+            Some(rest) => {
+                self.rest = rest;
+                self.digits()?
+            }
+            None => String::new(),
+        };
+        let number = |digits: &str| digits.parse().map(Term::new).map_err(|_| TOO_LARGE);
+        let Some(rest) = self.rest.strip_prefix(['e', 'E']) else {
+            self.rest = start;
+            return Ok(number(&whole)?);
+        };
+        self.rest = rest.strip_prefix('+').unwrap_or(rest);
+        let (exponent, fraction) =
+            (self.digits()?.parse::<u64>().map_err(|_| TOO_LARGE)?, fraction.trim_end_matches('0'));
+        let zeros = exponent.checked_sub(fraction.len() as u64).ok_or("the number must be whole")?;
+        let factor = number(&(whole + fraction))?;
+        Ok(if zeros == 0 { factor } else { factor.times(Term::new(10.into()).pow(zeros)) })
+    }
+
+    /// Digits, without their separators.
+    fn digits(&mut self) -> Result<String, String> {
+        let end = self.rest.find(|c| !matches!(c, '0'..='9' | '_' | ',')).unwrap_or(self.rest.len());
+        let text: &'a str;
+        (text, self.rest) = self.rest.split_at(end);
+        if text.is_empty() {
+            return Err(self.rest.trim().chars().next().map_or("a number is missing".to_owned(), unexpected));
         }
-        None => {}
+        if text.split('_').any(str::is_empty) {
+            return Err("an underscore must stand between digits".to_owned());
+        }
+        // In much of the world 1,5 is a fraction.
+        let is_odd = |(first, rest): (&str, &str)| {
+            text.contains('_')
+                || !(1..=3).contains(&first.len())
+                || rest.split(',').any(|group| group.len() != 3)
+        };
+        if text.split_once(',').is_some_and(is_odd) {
+            return Err("commas must separate groups of three digits".to_owned());
+        }
+        Ok(text.replace(['_', ','], ""))
     }
-    if text.split('_').any(str::is_empty) {
-        return Err("an underscore must stand between digits".to_owned());
-    }
-    // In much of the world 1,5 is a fraction.
-    let is_odd = |(first, rest): (&str, &str)| {
-        text.contains('_') || !(1..=3).contains(&first.len()) || rest.split(',').any(|group| group.len() != 3)
-    };
-    if text.split_once(',').is_some_and(is_odd) {
-        return Err("commas must separate groups of three digits".to_owned());
-    }
-    text.replace(['_', ','], "").parse().map_err(|_| TOO_LARGE.to_owned())
 }
 
 #[cfg(test)]
@@ -83,11 +216,38 @@ mod tests {
 
     #[test]
     fn every_spelling_of_a_million() {
-        for text in ["1000000", "1e6", "1E+6", "10^6", "1000^2", "1_000_000", "1,000,000", " 100e4 "] {
+        let plain = ["1000000", "1e6", "1E+6", "10^6", "1000^2", "1_000_000", "1,000,000", " 100e4 "];
+        for text in plain.into_iter().chain([
+            "0.10e7",
+            "10**6",
+            "1e6+7-7",
+            "2^20 - 48576",
+            "(11-1)^(2*3)",
+            "2^6*5^6",
+            "10^6^1^99",
+        ]) {
             assert_eq!(number(text), Ok(1_000_000), "{text}");
         }
-        assert_eq!(indices("0..2^20"), Ok(Indices::Range(0, 1 << 20)));
-        assert_eq!(prime_power("10,007^50"), Ok((10_007, 50)));
+        assert_eq!(
+            span("1.5e3..2^20").map(|span| [span.first, span.last]),
+            Ok([1500u32.into(), (1u32 << 20).into()])
+        );
+        assert_eq!(span("1e10000").unwrap().first, BigUint::from(10u8).pow(10_000));
+    }
+
+    #[test]
+    fn a_modulus_keeps_its_powers() {
+        let powers = |text| modulus(text).map(|modulus| modulus.powers);
+        assert_eq!(powers("10,007^50"), Ok(vec![(10_007, 50)]));
+        assert_eq!(powers("(2^61-1)**50000 * 6"), Ok(vec![((1 << 61) - 1, 50_000), (6, 1)]));
+        assert_eq!(
+            (powers("1e9+7"), powers("3e30")),
+            (Ok(vec![(1_000_000_007, 1)]), Ok(vec![(3, 1), (10, 30)]))
+        );
+        assert!(
+            powers("2^64+1").unwrap_err().contains("product")
+                && powers("1-2").unwrap_err().contains("negative")
+        );
     }
 
     #[test]
@@ -97,21 +257,26 @@ mod tests {
             ("1e", "missing"),
             ("..5", "missing"),
             ("-4", "negative"),
+            ("3-4", "negative"),
             ("1e-3", "negative"),
             ("1.5", "whole"),
+            ("1.000", "whole"),
             ("1.000.000", "whole"),
+            ("1.55e1", "whole"),
             ("1,5", "three digits"),
             ("1000,000", "three digits"),
             ("1__0", "underscore"),
             ("ten", "not a digit"),
-            ("2^3^2", "not a digit"),
             ("1 000", "not a digit"),
-            ("2^64", "too large"),
+            ("(1", "bracket"),
+            (&"(".repeat(100_000), "nested"),
+            ("9^9^9", "too large"),
+            ("1e10001", "too large"),
             ("1e99999999999", "too large"),
-            ("18446744073709551616", "too large"),
             ("9..3", "before its start"),
         ] {
-            assert!(indices(text).unwrap_err().contains(cause), "{text}");
+            assert!(span(text).unwrap_err().contains(cause), "{text}");
         }
+        assert!(number("2^64").unwrap_err().contains("below 2^64"));
     }
 }

@@ -1,0 +1,176 @@
+//! Asks the library, and hands its results to the printer.
+
+use crate::failure::Failure;
+use crate::format::{Field, Printer};
+use crate::monitor::Monitor;
+use crate::question::{self, Indices, Parts, Question};
+use crate::shard::{self, Choice, Shard};
+use crate::typed::{Modulus, Span};
+use crate::verify;
+use bernmm::{Error, Natural, Options, Part, Rounding};
+use std::ops::ControlFlow;
+
+pub struct Answer<'a> {
+    pub out: Printer<'a>,
+    pub monitor: &'a Monitor,
+    pub options: &'a Options<'a>,
+    /// The same without the progress display, for the many short calls of one range.
+    pub quiet: &'a Options<'a>,
+}
+
+/// Runs a call whose sink prints through `attempt`, which keeps the first failure and stops the call.
+fn stream(
+    call: impl FnOnce(&mut dyn FnMut(Result<(), Failure>) -> ControlFlow<()>) -> Result<(), Error>,
+) -> Result<(), Failure> {
+    let mut printed = Ok(());
+    let outcome = call(&mut |attempt| {
+        printed = attempt;
+        if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    printed.and(outcome.map_err(Failure::from))
+}
+
+impl Answer<'_> {
+    pub fn give(mut self, question: &Question<'_>) -> Result<(), Failure> {
+        let (options, quiet, out) = (self.options, self.quiet, &mut self.out);
+        match *question {
+            Question::Exact(Indices { ref all, is_range }, part) => {
+                out.begin(is_range);
+                let mut print = |k: u64, value: &bernmm::Fraction| {
+                    let field = if part == Part::Value {
+                        Field::Fraction(value)
+                    } else {
+                        Field::Integer("numerator", value.is_negative(), value.numerator())
+                    };
+                    out.record(&[("k", k.into())], field)
+                };
+                match is_range {
+                    true => stream(|attempt| {
+                        bernmm::bernoulli_range(all.clone(), options, |k, value| attempt(print(k, &value)))
+                    })?,
+                    false => print(*all.start(), &bernmm::bernoulli(*all.start(), options)?)?,
+                }
+            }
+            Question::Denominators(ref indices) => {
+                out.begin(indices.is_range);
+                for k in indices.all.clone() {
+                    let denominator = bernmm::denominator(k, if indices.is_range { quiet } else { options })?;
+                    out.record(&[("k", k.into())], Field::Integer("denominator", false, &denominator))?;
+                }
+            }
+            Question::Residues(span, modulus, parts) => self.residues(span, modulus, parts)?,
+            Question::Rounded(ref indices, digits) => {
+                out.begin(indices.is_range);
+                for k in indices.all.clone() {
+                    let value = bernmm::bernoulli_rounded(
+                        k,
+                        10,
+                        digits,
+                        Rounding::Nearest,
+                        if indices.is_range { quiet } else { options },
+                    )?;
+                    out.record(&[("k", k.into())], Field::Rounded(&value))?;
+                }
+            }
+            Question::Polynomial(k) => {
+                out.begin(true);
+                stream(|attempt| {
+                    bernmm::bernoulli_polynomial(k, options, |i, value| {
+                        attempt(out.record(&[("i", i.into())], Field::Fraction(&value)))
+                    })
+                })?;
+            }
+            Question::Irregular(ref primes) => self.irregular(primes)?,
+            Question::Verify(ref indices, path) => out.line(&verify::run(indices, path, options, quiet)?)?,
+            Question::Shard(k, Choice::Given(shard)) => {
+                bernmm::compute_shard(k, shard.index, shard.count, options)?
+            }
+            Question::Shard(k, Choice::Auto) => {
+                let (Shard { index, count }, reason) = shard::detect().map_err(Failure::Input)?;
+                self.monitor.say(&format!("taking share {index}/{count}, as {reason}"));
+                bernmm::compute_shard(k, index, count, options)?;
+            }
+        }
+        self.out.finish()
+    }
+
+    fn residues(&mut self, span: &Span, modulus: &Modulus, parts: Parts) -> Result<(), Failure> {
+        let (first, count, quiet) = (question::natural(&span.first), question::count(span)?, self.quiet);
+        let (part, name) = match parts {
+            Parts::One(Part::Value) => (Part::Value, "residue"),
+            Parts::One(Part::Denominator) => (Part::Denominator, "denominator_residue"),
+            _ => (Part::Numerator, "numerator_residue"),
+        };
+        // JSON names a power of a prime by its p and s.
+        let mut inputs = vec![("k", 0.into())];
+        match modulus.powers.iter().filter(|power| power.0 != 1).collect::<Vec<_>>()[..] {
+            [&(p, s)] if bernmm::bernoulli_mod(0, p, quiet).is_ok() => {
+                inputs.extend([("p", p.into()), ("s", s.into())])
+            }
+            _ => inputs.push(("modulus", modulus.text.clone().into())),
+        }
+        let (out, short_first) = (&mut self.out, u64::try_from(&span.last).and(u64::try_from(&span.first)));
+        out.begin(span.is_range);
+        let mut print = |i: u64, residue: Option<&Natural>| {
+            inputs[0].1 = short_first
+                .as_ref()
+                .map_or_else(|_| (&span.first + i).to_string().into(), |first| (first + i).into());
+            match residue {
+                Some(numerator) if parts == Parts::Both => stream(|attempt| {
+                    let k = question::natural(&(&span.first + i));
+                    bernmm::bernoulli_residues(
+                        &k,
+                        1,
+                        &modulus.powers,
+                        Part::Denominator,
+                        quiet,
+                        |_, denominator| {
+                            attempt(out.record(
+                                &inputs,
+                                denominator.map_or(Field::Pole, |below| Field::Residues(numerator, below)),
+                            ))
+                        },
+                    )
+                }),
+                Some(residue) => out.record(&inputs, Field::Integer(name, false, residue)),
+                None if span.is_range => out.record(&inputs, Field::Pole),
+                None => Err(Failure::Run(format!(
+                    "{} divides the denominator of B_{}, so there is no residue. The numerator has one: add --numerator",
+                    if inputs.len() == 3 {
+                        inputs[1].1.to_string()
+                    } else {
+                        format!("a factor of {}", modulus.text)
+                    },
+                    inputs[0].1
+                ))),
+            }
+        };
+        stream(|attempt| {
+            bernmm::bernoulli_residues(&first, count, &modulus.powers, part, self.options, |i, residue| {
+                attempt(print(i, residue))
+            })
+        })
+    }
+
+    fn irregular(&mut self, primes: &Indices) -> Result<(), Failure> {
+        let (options, out, p) = (self.options, &mut self.out, *primes.all.start());
+        if primes.is_range {
+            out.begin(true);
+            return stream(|attempt| {
+                bernmm::irregular_pairs(primes.all.clone(), options, |p, k| {
+                    attempt(out.record(&[("p", p.into())], Field::Index(k)))
+                })
+            });
+        }
+        bernmm::bernoulli_mod(0, p, self.quiet)?;
+        let mut indices = Vec::new();
+        bernmm::irregular_pairs(p..=p, options, |_, k| {
+            indices.push(k);
+            ControlFlow::Continue(())
+        })?;
+        if indices.is_empty() && out.is_terminal() {
+            self.monitor.say(&format!("{p} is regular"));
+        }
+        out.indices(p, &indices)
+    }
+}

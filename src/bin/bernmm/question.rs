@@ -1,0 +1,131 @@
+//! What the command line asks for, and what that will take.
+
+use crate::arguments::Arguments;
+use crate::failure::Failure;
+use crate::format::Format;
+use crate::shard::Choice;
+use crate::typed::{self, Modulus, Span};
+use bernmm::{Estimate, Natural, Options, Part, Work};
+use num_bigint::BigUint;
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+/// Which numbers of B_k are printed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Parts {
+    One(Part),
+    /// The numerator and the denominator, each with a residue of its own.
+    Both,
+}
+
+#[derive(Clone)]
+pub struct Indices {
+    pub all: RangeInclusive<u64>,
+    /// Whether each result gets a line with its index.
+    pub is_range: bool,
+}
+
+pub enum Question<'a> {
+    /// The value, or with `Part::Numerator` its numerator.
+    Exact(Indices, Part),
+    Denominators(Indices),
+    Residues(&'a Span, &'a Modulus, Parts),
+    Rounded(Indices, u64),
+    Polynomial(u64),
+    Irregular(Indices),
+    Verify(Indices, &'a Path),
+    Shard(u64, Choice),
+}
+
+fn indices(span: &Span) -> Result<Indices, Failure> {
+    let word = |n| {
+        typed::word(n).map_err(|cause| Failure::Input(format!("{cause}. Only --mod takes a larger index")))
+    };
+    Ok(Indices { all: word(&span.first)?..=word(&span.last)?, is_range: span.is_range })
+}
+
+pub fn natural(n: &BigUint) -> Natural {
+    Natural::from_limbs(n.to_u64_digits())
+}
+
+pub fn count(span: &Span) -> Result<u64, Failure> {
+    typed::word(&(&span.last - &span.first + 1u8))
+        .map_err(|_| Failure::Input("a range must have fewer than 2^64 indices".to_owned()))
+}
+
+impl<'a> Question<'a> {
+    pub fn new(arguments: &'a Arguments) -> Result<Self, Failure> {
+        let refuse = |text: &str| Err(Failure::Input(text.to_owned()));
+        if let Some(primes) = &arguments.irregular {
+            return Ok(Self::Irregular(indices(primes)?));
+        }
+        let Some(span) = &arguments.indices else { return refuse("K is missing") };
+        let parts = match (arguments.numerator, arguments.denominator) {
+            (false, false) => Parts::One(Part::Value),
+            (true, false) => Parts::One(Part::Numerator),
+            (false, true) => Parts::One(Part::Denominator),
+            (true, true) => Parts::Both,
+        };
+        if arguments.shard.is_some() && arguments.checkpoint.is_none() {
+            return refuse("--shard needs --checkpoint");
+        }
+        let has_no_result = arguments.shard.is_some() || arguments.verify.is_some();
+        if has_no_result && !arguments.estimate && arguments.format != Format::Decimal {
+            return refuse("--format cannot be used with --verify or --shard, which print no number");
+        }
+        if let Some(modulus) = &arguments.modulus {
+            return Ok(Self::Residues(span, modulus, parts));
+        }
+        let indices = indices(span)?;
+        let k = *indices.all.start();
+        Ok(match (arguments.digits, &arguments.verify, arguments.shard) {
+            _ if span.is_range && (arguments.checkpoint.is_some() || arguments.polynomial) => {
+                return refuse("--checkpoint and --polynomial take one K, not a range");
+            }
+            (Some(_), _, _) if arguments.format == Format::Hex => {
+                return refuse("--digits gives decimal digits, not hex");
+            }
+            (Some(digits), _, _) => Self::Rounded(indices, digits),
+            (_, Some(path), _) => Self::Verify(indices, path),
+            (_, _, Some(choice)) => Self::Shard(k, choice),
+            _ if arguments.polynomial => Self::Polynomial(k),
+            _ if parts == Parts::One(Part::Denominator) => Self::Denominators(indices),
+            _ => Self::Exact(
+                indices,
+                if parts == Parts::One(Part::Numerator) { Part::Numerator } else { Part::Value },
+            ),
+        })
+    }
+
+    /// Whether it has many results, the first of which is printed before the last is begun.
+    pub fn is_range(&self) -> bool {
+        matches!(self, Self::Exact(indices, _) | Self::Rounded(indices, _) if indices.is_range)
+    }
+
+    pub fn estimate(&self, options: &Options<'_>) -> Result<Estimate, Failure> {
+        let of = |work: Work<'_>| bernmm::estimate_work(&work, options);
+        // The last even index stands for all, with its time over `fall` for the average.
+        let of_each = |indices: &Indices, fall: f64, work: &dyn Fn(u64) -> Work<'static>| {
+            let (first, last) = indices.all.clone().into_inner();
+            let mut estimate = of(work(if first < last { last & !1 } else { last }))?;
+            estimate.seconds *= 1.0
+                + ((last - first) / 2) as f64 * (1.0 + (fall - 1.0) * first as f64 / last.max(1) as f64)
+                    / fall;
+            Ok::<_, bernmm::Error>(estimate)
+        };
+        Ok(match self {
+            Self::Exact(indices, _) if indices.is_range => of(Work::Range(indices.all.clone()))?,
+            Self::Exact(indices, _) => of(Work::Value(*indices.all.start()))?,
+            Self::Denominators(indices) => of_each(indices, 1.0, &Work::Denominator)?,
+            Self::Residues(span, modulus, parts) => {
+                let part = if let Parts::One(part) = parts { *part } else { Part::Numerator };
+                of(Work::Residues(&natural(&span.first), count(span)?, &modulus.powers, part))?
+            }
+            Self::Rounded(indices, digits) => of_each(indices, 1.0, &|k| Work::Rounded(k, 10, *digits))?,
+            Self::Polynomial(k) => of(Work::Polynomial(*k))?,
+            Self::Irregular(primes) => of(Work::Irregular(primes.all.clone()))?,
+            Self::Verify(indices, _) => of_each(indices, 2.0, &Work::Verify)?,
+            Self::Shard(k, _) => of(Work::Value(*k))?,
+        })
+    }
+}

@@ -1,0 +1,114 @@
+//! A file as one value that is wrapped, stacked or in groups. Such a file may also be a table, so a
+//! reading is certain only where its shape or its length shows that the pieces belong together.
+
+use super::entry::{Entry, Index};
+use super::lines::{begins_with_number, hides_a_claim};
+use super::names::{self, Role};
+use super::sizes::{Shape, has_length};
+use super::tokens::{Digits, Kind, Token};
+use super::value::{Joining, Parser, Piece, Value};
+
+/// Shorter lines are hardly wrapped ones.
+const WRAPPED_DIGITS: u64 = 20;
+
+pub struct Reading {
+    pub entry: Entry,
+    /// If not, the reading counts only if it is right.
+    pub is_certain: bool,
+}
+
+/// The readings of all `tokens` as B_k, unless they are one plain line, or more than one value.
+pub fn readings(tokens: &[Token], k: u64, shape: &Shape) -> Option<Vec<Reading>> {
+    let (head, body) = body(tokens)?;
+    let mut parser = Parser::new(body, Joining::Any);
+    let (value, name) = (parser.whole().ok()?, names::read(head));
+    let is_joined = parser.pieces.iter().any(|pieces| pieces.len() > 1) || value.above.is_grouped;
+    let is_one_line = body
+        .iter()
+        .filter(|token| token.kind != Kind::Newline)
+        .all(|token| token.place.line == body[0].place.line);
+    if !is_joined && is_one_line
+        || name.k.is_some_and(|named| named != k)
+        || is_joined && value.above.text.starts_with('0')
+    {
+        return None;
+    }
+    let role = if matches!(name.role, Role::Numerator | Role::Denominator) && value.below.is_none() {
+        name.role
+    } else {
+        Role::Plain
+    };
+    let reading = |value: Value, is_certain| Reading {
+        entry: Entry { index: Index::Named(k), value, role, is_split: false },
+        is_certain,
+    };
+    let (above, below) = (&parser.pieces[0], parser.pieces.get(1));
+    let has_sure_denominator = value.below.as_ref().is_none_or(|digits| {
+        below.is_some_and(|pieces| pieces.len() == 1) || has_length(digits, shape.denominator.len() as u64)
+    });
+    let is_certain = has_sure_denominator && role != Role::Denominator && is_one_number(&value, above, shape);
+    let stacked = stacked(&value, above).map(|value| reading(value, false));
+    Some(stacked.into_iter().chain([reading(value, is_certain)]).collect())
+}
+
+/// The titles and the label, and the tokens from the value's start to its last line.
+fn body(tokens: &[Token]) -> Option<(&[Token], &[Token])> {
+    let (mut start, mut lines) = (0, tokens.split_inclusive(|token| token.kind == Kind::Newline));
+    loop {
+        let line = lines.next()?;
+        let label = line.iter().rposition(|token| token.kind == Kind::Equals).map_or(0, |i| i + 1);
+        if begins_with_number(line) {
+            break;
+        }
+        let is_label = matches!(
+            names::read(&line[..label]).role,
+            Role::Whole | Role::Plain | Role::Numerator | Role::Denominator
+        );
+        if label > 0 && is_label && begins_with_number(&line[label..]) {
+            start += label;
+            break;
+        }
+        start += Some(line.len()).filter(|_| !hides_a_claim(line))?;
+    }
+    let is_prose = |line: &&[Token]| {
+        matches!(line[0].kind, Kind::Word(_) | Kind::Newline)
+            && !begins_with_number(line)
+            && !hides_a_claim(line)
+            && matches!(names::read(line).role, Role::Other | Role::Unknown | Role::Plain)
+    };
+    let footer: usize = lines.rev().take_while(is_prose).map(<[Token]>::len).sum();
+    Some((&tokens[..start], &tokens[start..tokens.len() - footer]))
+}
+
+fn is_one_number(value: &Value, pieces: &[Piece], shape: &Shape) -> bool {
+    let fits = has_length(&value.above, shape.digits);
+    let [(first, _), (second, is_wrapped), ..] = *pieces else {
+        return fits || value.negative || !value.above.is_grouped;
+    };
+    let inner = &pieces[1..pieces.len() - 1];
+    let is_regular =
+        inner.iter().all(|piece| piece.0 == second) && first <= second.max(3) && (3..=10).contains(&second);
+    if pieces.len() == 2 && value.above.len < WRAPPED_DIGITS {
+        // It may be a row, a decimal comma, or the whole part and the rest of a mixed number.
+        let is_mixed = value.below.as_ref().is_none_or(|below| !is_wrapped && second <= below.len);
+        return fits && !is_mixed && (is_wrapped || is_regular || value.negative);
+    }
+    let is_wrapped_evenly =
+        second >= WRAPPED_DIGITS && inner.len() > 1 && inner.iter().all(|piece| *piece == (second, true));
+    fits && (is_wrapped || is_regular || value.negative || first > 10)
+        || is_wrapped_evenly && pieces[pieces.len() - 1].0 == second && value.below.is_some()
+        || is_wrapped_evenly && value.above.len < shape.digits
+}
+
+/// The last piece as the denominator, where the first could be no index.
+fn stacked(value: &Value, pieces: &[Piece]) -> Option<Value> {
+    let &(len, is_wrapped) = pieces[1..].last().filter(|_| value.below.is_none())?;
+    let (above, below) =
+        value.above.text.split_at_checked(value.above.text.len().checked_sub(len as usize)?)?;
+    let [above, below] = [above, below].map(|text| Digits::new(text.to_owned(), value.above.is_hex));
+    (is_wrapped || value.negative || above.len > 10).then(|| Value {
+        above,
+        below: Some(below),
+        ..value.clone()
+    })
+}

@@ -1,0 +1,146 @@
+//! What a table's indices count and what its numbers are, as its first entries show.
+
+use super::Unreadable;
+use super::entry::{Entry, Index};
+use super::names::Role;
+use super::sizes::{Shape, has_length};
+
+/// A layout is chosen from this many entries, or from as many as have this many digits.
+pub const HEAD_ENTRIES: usize = 24;
+pub const HEAD_DIGITS: u64 = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    Fractions,
+    Numerators,
+    Denominators,
+}
+
+/// Entry n is for k = `scale` (n + `shift`).
+#[derive(Clone, Copy)]
+pub struct Layout {
+    scale: u64,
+    shift: i64,
+    pub content: Content,
+    /// Whether the entries have no indices but their places.
+    pub is_list: bool,
+    /// Whether so little speaks for it that it cannot make a value wrong.
+    pub is_doubtful: bool,
+}
+
+impl Layout {
+    pub fn k(&self, index: Index) -> Option<u64> {
+        match index {
+            Index::Named(k) => Some(k),
+            Index::Column(n) | Index::Position(n) => {
+                n.checked_add_signed(self.shift)?.checked_mul(self.scale)
+            }
+        }
+    }
+
+    pub fn remark(&self) -> String {
+        match (self.scale, self.shift) {
+            (1, 0) => String::new(),
+            (scale, shift) => format!(
+                ", in a table whose entry n is B_({}n{})",
+                if scale == 2 { "2" } else { "" },
+                if shift == 0 { String::new() } else { format!(" + {}", scale as i64 * shift) }
+            ),
+        }
+    }
+
+    /// How well an entry agrees, from 0 to 4. Any that is near gets something, so that one wrong digit changes no layout.
+    fn score(&self, entry: &Entry) -> u32 {
+        // Odd indices all look alike.
+        let is_odd = self.k(entry.index).is_some_and(|k| k > 1 && k % 2 == 1);
+        self.likeness(entry).min(if is_odd { 1 } else { 4 })
+    }
+
+    fn likeness(&self, entry: &Entry) -> u32 {
+        let (Some(shape), value) = (self.k(entry.index).and_then(Shape::of), &entry.value) else { return 0 };
+        if self.content == Content::Denominators {
+            let is_possible = !value.negative && value.below.is_none() && entry.role != Role::Numerator;
+            return if is_possible && shape.has_denominator(&value.above) { 2 } else { 0 };
+        }
+        let is_near = has_length(&value.above, shape.digits)
+            && (value.negative == shape.negative || value.above.len > 2);
+        let numerator = u32::from(is_near)
+            + u32::from(shape.has_numerator(&value.above) || is_near && shape.numerator.is_none());
+        let denominator = value.below.as_ref().is_some_and(|below| shape.has_denominator(below));
+        if entry.role == Role::Denominator { 0 } else { numerator + 2 * u32::from(denominator) }
+    }
+
+    pub fn choose(head: &[Entry]) -> Result<Self, Unreadable> {
+        let (place, has_fractions) =
+            (head[0].value.place, head.iter().any(|entry| entry.value.below.is_some()));
+        let first = Self {
+            scale: 1,
+            shift: 0,
+            content: if has_fractions { Content::Fractions } else { Content::Numerators },
+            is_list: false,
+            is_doubtful: false,
+        };
+        let counted: Vec<&Entry> =
+            head.iter().filter(|entry| !matches!(entry.index, Index::Named(_))).collect();
+        if counted.is_empty() {
+            return Ok(first);
+        }
+        let is_list = counted.iter().all(|entry| matches!(entry.index, Index::Position(_)));
+        if let Some(stray) = counted
+            .iter()
+            .find(|entry| !is_list && matches!(entry.index, Index::Position(_)))
+            .or(counted.first().filter(|_| counted.len() < head.len()))
+        {
+            return Err(stray.value.place.error(
+                "this number has no index, though others have. A wrapped line must end in a backslash",
+            ));
+        }
+        let first = Self { is_list, ..first };
+        let contents = if has_fractions {
+            &[Content::Fractions][..]
+        } else {
+            &[Content::Numerators, Content::Denominators]
+        };
+        let shapes = [(1, 0), (2, 0), (1, 1), (2, 1), (1, -1), (2, -1)].into_iter();
+        let layouts = shapes.flat_map(|(scale, shift)| {
+            contents.iter().map(move |&content| Self { scale, shift, content, ..first })
+        });
+        let mut ranking: Vec<(u32, Self)> =
+            layouts.map(|layout| (counted.iter().map(|entry| layout.score(entry)).sum(), layout)).collect();
+        // The sort is stable, so the plainest comes first among equals.
+        ranking.sort_by_key(|&(score, _)| std::cmp::Reverse(score));
+        let ((best, mut layout), count) = (ranking[0], counted.len() as u32);
+        let is_plain = (layout.scale, layout.shift, layout.content) == (1, 0, first.content) && !is_list;
+        if count <= 2 && has_fractions && !is_list && (is_plain || best < 3) {
+            layout = first;
+        } else if best < count || best == ranking[1].0 && !is_plain || is_list && count < 3 {
+            return Err(place.error("it is not clear which Bernoulli numbers these are: they fit neither B_n nor B_2n, nor their numerators or denominators"));
+        } else if layout.shift != 0 && !is_list {
+            return Err(place.error(
+                "the entries fit only if each index is off by one, so it is not clear which k each is for",
+            ));
+        } else {
+            layout.is_doubtful = !is_plain && count < 3;
+        }
+        let shape = |entry: &Entry| layout.k(entry.index).and_then(Shape::of);
+        let lacks_sign = |entry: &&&Entry| {
+            entry.role != Role::Denominator
+                && layout.k(entry.index) != Some(1)
+                && shape(entry).is_some_and(|shape| shape.negative)
+        };
+        if layout.content != Content::Denominators
+            && counted.iter().all(|entry| !entry.value.negative)
+            && counted.iter().filter(lacks_sign).count() > 1
+        {
+            return Err(place.error("the table has no signs, so it is not one of B_k"));
+        }
+        let split = counted.iter().filter(|entry| entry.is_split);
+        let fits = |entry: &&&Entry| {
+            shape(entry)
+                .zip(entry.value.below.as_ref())
+                .is_some_and(|(shape, below)| shape.has_denominator(below))
+        };
+        layout.is_doubtful |= 2 * split.clone().filter(fits).count() < split.count();
+        Ok(layout)
+    }
+}

@@ -1,0 +1,74 @@
+//! What B_k looks like, by which a reading of a file is chosen before any verdict.
+
+use super::tokens::Digits;
+use bernmm::{MAX_K, Options};
+use std::f64::consts::{E, LOG10_E, TAU};
+
+/// The most digits that a number may have in a file about B_k. B_k has fewer than k log10(k).
+pub fn most_digits(k: u64) -> u64 {
+    2 * (k as f64 * (k as f64 + 1.0).log10()) as u64 + (1 << 16)
+}
+
+pub struct Shape {
+    pub negative: bool,
+    pub digits: u64,
+    /// Where that is quick to know.
+    pub numerator: Option<String>,
+    pub denominator: String,
+}
+
+impl Shape {
+    pub fn of(k: u64) -> Option<Self> {
+        let options = Options::new().threads(1);
+        if k <= 200 || k % 2 == 1 {
+            let value = bernmm::bernoulli(k, &options).ok()?;
+            let numerator = value.numerator().to_string();
+            let denominator = value.denominator().to_string();
+            return Some(Self {
+                negative: value.is_negative(),
+                digits: numerator.len() as u64,
+                numerator: Some(numerator),
+                denominator,
+            });
+        }
+        let denominator = bernmm::denominator(Some(k).filter(|&k| k <= MAX_K)?, &options).ok()?.to_string();
+        let head = &denominator[..denominator.len().min(17)];
+        let (x, log_denominator) =
+            (k as f64, head.parse::<f64>().ok()?.log10() + (denominator.len() - head.len()) as f64);
+        let log_size = x * (x / (TAU * E)).log10() + (2.0 * (TAU * x).sqrt()).log10() + LOG10_E / (12.0 * x);
+        Some(Self {
+            negative: k % 4 == 0,
+            digits: (log_size + log_denominator) as u64 + 1,
+            numerator: None,
+            denominator,
+        })
+    }
+
+    pub fn has_denominator(&self, found: &Digits) -> bool {
+        equals(found, &self.denominator)
+    }
+
+    pub fn has_numerator(&self, found: &Digits) -> bool {
+        self.numerator.as_ref().is_some_and(|numerator| equals(found, numerator))
+    }
+}
+
+fn equals(found: &Digits, decimal: &str) -> bool {
+    match found.is_hex {
+        false => found.text.trim_start_matches('0') == decimal.trim_start_matches('0'),
+        true => {
+            found.len <= decimal.len() as u64
+                && num_bigint::BigUint::parse_bytes(found.text.as_bytes(), 16)
+                    .is_some_and(|n| n.to_string() == decimal)
+        }
+    }
+}
+
+/// Whether a number is as long as one of so many decimal digits.
+pub fn has_length(found: &Digits, digits: u64) -> bool {
+    if found.is_hex {
+        (found.len as f64 * 16f64.log10() - digits as f64).abs() < 1.3
+    } else {
+        found.len == digits
+    }
+}

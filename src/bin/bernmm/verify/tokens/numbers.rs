@@ -1,0 +1,125 @@
+//! The tokens that begin with a digit.
+
+use super::super::Unreadable;
+use super::{Digits, Kind, Token, Tokens, is_dash};
+use std::rc::Rc;
+
+/// So many groups of digits in a row are one number.
+const SURE_GROUPS: usize = 8;
+
+impl Tokens {
+    /// One run of digits, with the underscores, apostrophes or thin spaces between them.
+    pub(super) fn digits(&mut self, is_hex: bool) -> Result<Digits, Unreadable> {
+        let (place, mut text, mut len, kept) = (self.source.place(), String::new(), 0, self.kept_digits);
+        let is_digit = |c: char| if is_hex { c.is_ascii_hexdigit() } else { c.is_ascii_digit() };
+        loop {
+            let mut keep = |more: &str| {
+                text += if len <= kept { more } else { "" };
+                len += more.len() as u64;
+            };
+            self.source.take_digits(&mut keep)?;
+            match self.source.peek(0)? {
+                Some(c) if is_digit(c) => keep(c.encode_utf8(&mut [0; 4])),
+                Some('_' | '\'' | '’' | '\u{2009}' | '\u{202f}')
+                    if self.source.peek(1)?.is_some_and(is_digit) => {}
+                _ => return Ok(Digits { len, ..Digits::new(text, false) }),
+            }
+            self.skip(1)?;
+            if len > self.most_digits {
+                return Err(place.error(format!(
+                    "a number has more than {} digits, far more than any that is expected here",
+                    self.most_digits
+                )));
+            }
+        }
+    }
+
+    /// A number, and the groups of digits that follow it after one space, comma or point each.
+    pub(super) fn numbers(&mut self, is_spaced: bool) -> Result<(), Unreadable> {
+        let place = self.source.place();
+        let is_hex = self.next_is("0x")? || self.next_is("0X")?;
+        self.skip(2 * usize::from(is_hex))?;
+        self.has_hex |= is_hex;
+        let has_letters = is_hex || self.has_hex && self.continues_hex()?;
+        let mut first = Digits { is_hex, ..self.digits(has_letters)? };
+        if first.len == 0 {
+            return Err(place.error("0x has no digits"));
+        }
+        let is_mark =
+            |&c: &char| !is_hex && (c == ',' || c == '.' || c.is_whitespace() && c != '\n' && c != '\t');
+        if let Some(mark) = self.source.peek(0)?.filter(is_mark) {
+            self.join_groups(&mut first, mark)?;
+        }
+        let kind = if self.fraction_or_exponent()? { Kind::Rounded } else { Kind::Digits(first) };
+        // Python 2 marks its long integers.
+        if self.next_is("L")? && !self.source.peek(1)?.is_some_and(char::is_alphabetic) {
+            self.skip(1)?;
+        }
+        self.push(Token { kind, place, is_spaced });
+        Ok(())
+    }
+
+    /// The width of the group that follows a `mark` at this distance, or 0.
+    fn group_at(&mut self, distance: usize, mark: char) -> Result<usize, Unreadable> {
+        let mut width = 0;
+        while self.source.peek(distance)? == Some(mark)
+            && width <= 10
+            && self.is_digit(distance + 1 + width)?
+        {
+            width += 1;
+        }
+        Ok(width)
+    }
+
+    /// Joins a long run of equal groups. The grammar decides about shorter runs, in which each is a token.
+    fn join_groups(&mut self, number: &mut Digits, mark: char) -> Result<(), Unreadable> {
+        let width = self.group_at(0, mark)?;
+        if !(3..=10).contains(&width) || number.len > width as u64 || mark == '.' && width != 3 {
+            return Ok(());
+        }
+        for i in 1..if mark == '.' { 2 } else { SURE_GROUPS } {
+            if self.group_at(i * (width + 1), mark)? != width {
+                return Ok(());
+            }
+        }
+        let (mut text, mut last) = (number.text.to_string(), width);
+        while last == width {
+            last = self.group_at(0, mark)?;
+            if last == 0 || last > width || last < width && !mark.is_whitespace() {
+                break;
+            }
+            self.skip(1)?;
+            for _ in 0..last {
+                text.extend(self.source.take()?.filter(|_| number.len <= self.kept_digits));
+                number.len += 1;
+            }
+            if number.len > self.most_digits {
+                return Err(self
+                    .source
+                    .place()
+                    .error(format!("a number has more than {} digits", self.most_digits)));
+            }
+        }
+        (number.text, number.is_grouped) = (Rc::new(text), mark != '.');
+        Ok(())
+    }
+
+    /// Skips what makes the last digits a rounded number, and tells whether there was any.
+    fn fraction_or_exponent(&mut self) -> Result<bool, Unreadable> {
+        let mut is_rounded = false;
+        loop {
+            let is_signed = self.source.peek(1)?.is_some_and(|c| c == '+' || is_dash(c));
+            let length = match self.source.peek(0)? {
+                Some('.') => 1,
+                Some('e' | 'E') => 1 + usize::from(is_signed),
+                _ => return Ok(is_rounded),
+            };
+            if !self.is_digit(length)? {
+                return Ok(is_rounded);
+            }
+            self.skip(length)?;
+            self.digits(false)?;
+            is_rounded = true;
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! The grammar of one number, and of the names that stand before it.
+//!
+//! value = [sign] atom [bar atom]
+//! atom  = digits | open value close | quote value quote | maker open value [comma value] close
+
+use super::tokens::{Digits, Kind, Token};
+use super::{Place, Unreadable};
+
+pub const MOST_DEPTH: usize = 32;
+
+/// Functions that make a number of one or two others.
+const MAKERS: [&str; 20] = [
+    "big",
+    "bigint",
+    "bigrational",
+    "cfrac",
+    "dfrac",
+    "fmpq",
+    "fmpz",
+    "frac",
+    "fraction",
+    "integer",
+    "mpq",
+    "mpz",
+    "qq",
+    "rat",
+    "ratio",
+    "rational",
+    "s",
+    "sym",
+    "tfrac",
+    "zz",
+];
+
+#[derive(Clone, Debug)]
+pub struct Value {
+    pub place: Place,
+    pub negative: bool,
+    pub above: Digits,
+    pub below: Option<Digits>,
+}
+
+impl Value {
+    pub fn to_index(&self) -> Option<u64> {
+        self.above.to_word().filter(|_| !self.negative && self.below.is_none())
+    }
+
+    /// This over a `denominator` that is an integer.
+    pub fn over(self, denominator: Self) -> Result<Self, Unreadable> {
+        if self.below.is_some() || denominator.below.is_some() || denominator.negative {
+            return Err(denominator.place.error("a fraction must be an integer over a positive integer"));
+        }
+        Ok(Self { below: Some(denominator.above), ..self })
+    }
+}
+
+/// Which runs of digits are taken as one number.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Joining {
+    None,
+    /// Groups of three.
+    Thousands,
+    /// Those too, and whatever only blanks and line ends keep apart.
+    Any,
+}
+
+/// The length of a run of digits that was joined, and whether a line ended before it.
+pub type Piece = (u64, bool);
+
+pub struct Parser<'a> {
+    pub tokens: &'a [Token],
+    pub joining: Joining,
+    /// The pieces of each number so far.
+    pub pieces: Vec<Vec<Piece>>,
+    end: Place,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(tokens: &'a [Token], joining: Joining) -> Self {
+        let end = tokens.last().map_or(Place { line: 1, column: 1 }, |token| token.place);
+        Self { tokens, joining, pieces: Vec::new(), end, depth: 0 }
+    }
+
+    fn skip_blanks(&mut self) {
+        let is_blank = |token: &&Token| match &token.kind {
+            Kind::Newline | Kind::Wall => self.joining == Joining::Any,
+            Kind::Word(word) => ["displaystyle", "left", "right"].contains(&&**word),
+            other => *other == Kind::Other('\\'),
+        };
+        self.tokens = &self.tokens[self.tokens.iter().take_while(is_blank).count()..];
+    }
+
+    pub fn peek(&mut self) -> Option<&'a Kind> {
+        self.skip_blanks();
+        self.tokens.first().map(|token| &token.kind)
+    }
+
+    pub fn eat(&mut self, kind: &Kind) -> bool {
+        let is_there = self.peek() == Some(kind);
+        self.tokens = &self.tokens[usize::from(is_there)..];
+        is_there
+    }
+
+    pub fn unexpected(&mut self) -> Unreadable {
+        let cause = match self.peek() {
+            None => "the number is not complete".to_owned(),
+            Some(Kind::Rounded) => {
+                "that number is rounded, and only an exact value can be checked".to_owned()
+            }
+            Some(Kind::Digits(_)) => {
+                "another number follows, and it is not clear how the two belong together".to_owned()
+            }
+            Some(Kind::Word(word)) => {
+                format!("the word \"{word}\" is no part of an integer or a fraction such as -691/2730")
+            }
+            Some(_) => "that mark is no part of an integer or a fraction such as -691/2730".to_owned(),
+        };
+        self.tokens.first().map_or(self.end, |token| token.place).error(cause)
+    }
+
+    /// A value that is all of the tokens, but for a full stop.
+    pub fn whole(&mut self) -> Result<Value, Unreadable> {
+        // A spreadsheet marks text in these ways.
+        let quotes = self.tokens.iter().filter(|token| token.kind == Kind::Quote('\'')).count();
+        _ = self.eat(&Kind::Equals) || quotes == 1 && self.eat(&Kind::Quote('\''));
+        let value = self.value()?;
+        self.eat(&Kind::Other('.'));
+        if self.peek().is_some() { Err(self.unexpected()) } else { Ok(value) }
+    }
+
+    pub fn value(&mut self) -> Result<Value, Unreadable> {
+        self.skip_blanks();
+        let place = self.tokens.first().map_or(self.end, |token| token.place);
+        self.depth += 1;
+        if self.depth > MOST_DEPTH {
+            return Err(place.error(format!("brackets are nested more than {MOST_DEPTH} deep")));
+        }
+        let mut is_negated = !self.eat(&Kind::Plus) && self.eat(&Kind::Minus);
+        let mut value = self.atom()?;
+        if self.eat(&Kind::Bar) {
+            value = value.over(self.atom()?)?;
+        } else if let Some(is_signed) = self.rule() {
+            if is_signed && std::mem::replace(&mut is_negated, true) {
+                return Err(place.error("it has two minus signs"));
+            }
+            value = value.over(self.atom()?)?;
+        }
+        if is_negated && value.negative {
+            return Err(place.error("it has two minus signs"));
+        }
+        self.depth -= 1;
+        Ok(Value { place, negative: is_negated || value.negative, ..value })
+    }
+
+    /// Takes the middle line of a stacked fraction, and tells whether it has a sign.
+    fn rule(&mut self) -> Option<bool> {
+        let line = self
+            .tokens
+            .split(|token| token.kind == Kind::Newline)
+            .next()
+            .filter(|_| self.joining == Joining::Any)?;
+        let label = line.iter().rposition(|token| token.kind == Kind::Equals).map_or(0, |i| i + 1);
+        let kinds: Vec<&Kind> = line[label..].iter().take(5).map(|token| &token.kind).collect();
+        let is_signed = match kinds[..] {
+            [Kind::Rule] => false,
+            [Kind::Minus, Kind::Rule] | [Kind::Minus, Kind::Open('('), Kind::Rule, Kind::Close(')')] => true,
+            _ => return None,
+        };
+        self.tokens = &self.tokens[line.len()..];
+        Some(is_signed)
+    }
+
+    fn atom(&mut self) -> Result<Value, Unreadable> {
+        match self.peek() {
+            Some(Kind::Digits(_)) => Ok(self.number()),
+            Some(Kind::Open('(' | '{') | Kind::Quote(_)) => self.enclosed(false),
+            Some(Kind::Word(word)) if MAKERS.contains(&&**word) => {
+                self.tokens = &self.tokens[1..];
+                let first = self.enclosed(true)?;
+                if word.ends_with("frac") && self.peek() == Some(&Kind::Open('{')) {
+                    first.over(self.enclosed(false)?)
+                } else {
+                    Ok(first)
+                }
+            }
+            _ => Err(self.unexpected()),
+        }
+    }
+
+    fn enclosed(&mut self, has_arguments: bool) -> Result<Value, Unreadable> {
+        let close = match self.peek() {
+            Some(&Kind::Open(open)) => Kind::Close(closing(open)),
+            Some(quote @ Kind::Quote(_)) if !has_arguments => quote.clone(),
+            _ => return Err(self.unexpected()),
+        };
+        // Here a comma parts the arguments, and in quotes it cannot part cells.
+        let (outer, is_quote) = (self.joining, matches!(close, Kind::Quote(_)));
+        self.tokens = &self.tokens[1..];
+        if is_quote && outer == Joining::None {
+            self.joining = Joining::Thousands;
+        }
+        let comma = self
+            .tokens
+            .iter()
+            .take_while(|token| token.kind != close)
+            .position(|token| token.kind == Kind::Comma);
+        let mut value;
+        if let Some(comma) = comma.filter(|_| has_arguments) {
+            let rest;
+            (self.tokens, rest) = (&self.tokens[..comma], &self.tokens[comma + 1..]);
+            value = self.value()?;
+            if self.peek().is_some() {
+                return Err(self.unexpected());
+            }
+            self.tokens = rest;
+            value = value.over(self.value()?)?;
+        } else {
+            value = self.value()?;
+        }
+        self.joining = outer;
+        if self.eat(&close) { Ok(value) } else { Err(self.unexpected()) }
+    }
+
+    fn number(&mut self) -> Value {
+        let (place, mut runs, mut pieces) = (self.tokens[0].place, Vec::<&Digits>::new(), Vec::new());
+        let mut gap = 0;
+        while let Some(Token { kind: Kind::Digits(digits), is_spaced, .. }) = self.tokens.get(gap) {
+            let kinds = || self.tokens[..gap].iter().map(|token| &token.kind);
+            let has_comma = kinds().any(|kind| *kind == Kind::Comma);
+            let is_thousands = runs.first().is_some_and(|first| first.len <= 3 || first.is_grouped)
+                && (digits.len == 3 || digits.is_grouped && digits.len % 3 == 0);
+            let joins = match self.joining {
+                _ if runs.is_empty() => true,
+                _ if digits.is_hex || gap == 0 && !is_spaced => false,
+                Joining::Any => !has_comma || is_thousands && (!is_spaced || gap > 1),
+                Joining::Thousands => is_thousands && (gap == 0 || has_comma && gap == 1 && !is_spaced),
+                Joining::None => false,
+            };
+            if !joins {
+                break;
+            }
+            runs.push(digits);
+            pieces.push((digits.len, kinds().any(|kind| *kind == Kind::Newline)));
+            self.tokens = &self.tokens[gap + 1..];
+            gap = self
+                .tokens
+                .iter()
+                .take_while(|token| matches!(token.kind, Kind::Newline | Kind::Wall | Kind::Comma))
+                .count();
+        }
+        self.pieces.push(pieces);
+        let above = match runs[..] {
+            [only] => only.clone(),
+            _ => Digits {
+                len: runs.iter().map(|run| run.len).sum(),
+                is_grouped: runs[0].is_grouped,
+                ..Digits::new(runs.iter().map(|run| run.text.as_str()).collect(), runs[0].is_hex)
+            },
+        };
+        Value { place, negative: false, above, below: None }
+    }
+}
+
+pub fn closing(open: char) -> char {
+    match open {
+        '(' => ')',
+        '[' => ']',
+        _ => '}',
+    }
+}

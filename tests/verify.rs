@@ -1,0 +1,349 @@
+//! `--verify`, on files as tools and people write them.
+#![cfg(feature = "cli")]
+
+mod support;
+
+use bernmm::Options;
+use fastrand::Rng;
+use std::io::Write;
+use std::process::{Command, Stdio};
+use support::{outcome, run};
+use tempfile::tempdir;
+
+/// The exit status, and all that was said.
+fn verify(indices: impl ToString, file: impl AsRef<[u8]>) -> (i32, String) {
+    let mut child = Command::new(env!("CARGO_BIN_EXE_bernmm"))
+        .args([&indices.to_string(), "--verify", "-"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // A refusal may come before the end.
+    let _ = child.stdin.take().unwrap().write_all(file.as_ref());
+    let (status, out, error) = outcome(child.wait_with_output().unwrap());
+    (status, out + &error)
+}
+
+fn expect<'a>(cases: impl IntoIterator<Item = (&'a str, &'a str, i32, &'a str)>) {
+    let misses = cases.into_iter().filter_map(|(indices, file, status, words)| {
+        let found = verify(indices, file);
+        (found.0 != status || !found.1.contains(words)).then(|| format!("{indices} {file:.200?}: {found:?}"))
+    });
+    let misses: Vec<String> = misses.collect();
+    assert!(misses.is_empty(), "{}", misses.join("\n"));
+}
+
+#[derive(Clone)]
+struct Claim {
+    k: u64,
+    sign: &'static str,
+    above: String,
+    below: String,
+}
+
+impl Claim {
+    fn right(k: u64) -> Self {
+        let value = bernmm::bernoulli(k, &Options::new()).unwrap();
+        let sign = if value.is_negative() { "-" } else { "" };
+        Self { k, sign, above: value.numerator().to_string(), below: value.denominator().to_string() }
+    }
+
+    /// K, H (half of k), S, N and D stand for its parts. G is N in thousands, F in fives, and W wrapped.
+    fn fill(&self, form: &str) -> String {
+        let chunks = |width: usize, from_end: bool, mark: &str| {
+            let mut pieces: Vec<&[u8]> = match from_end {
+                true => self.above.as_bytes().rchunks(width).collect(),
+                false => self.above.as_bytes().chunks(width).collect(),
+            };
+            if from_end {
+                pieces.reverse();
+            }
+            String::from_utf8(pieces.join(mark.as_bytes())).unwrap()
+        };
+        form.replace("<K>", &self.k.to_string())
+            .replace("<H>", &(self.k / 2).to_string())
+            .replace("<S>", self.sign)
+            .replace("<MINUS>", &self.sign.replace('-', "\u{2212}"))
+            .replace("<N>", &self.above)
+            .replace("<D>", &self.below)
+            .replace("<G,>", &chunks(3, true, ","))
+            .replace("<G >", &chunks(3, true, "\u{202f}"))
+            .replace("<G_>", &chunks(3, true, "_"))
+            .replace("<F>", &chunks(5, false, " "))
+            .replace("<W>", &chunks(24, false, "\n"))
+            .replace("<W\\>", &chunks(24, false, "\\\n"))
+    }
+}
+
+const VALUES: [&str; 38] = [
+    "<S><N>/<D>",
+    "<S><N>\n",
+    "\n\n  <S><N> / <D> \n\n",
+    "<S><N>//<D>\n",
+    "<MINUS><N>⁄<D>",
+    "<S>(<N>/<D>)",
+    "(<S><N>)/<D>;",
+    "Fraction(<S><N>, <D>)",
+    "Rational(<S><N>, <D>)",
+    "Rational[<S><N>, <D>]",
+    "mpq(<S><N>,<D>)",
+    "'<S><N>/<D>'",
+    "=\"<S><N>/<D>\"",
+    "$<S>\\frac{<N>}{<D>}$",
+    "\\[B_{<K>} = \\dfrac{<S><N>}{<D>}\\]",
+    "B_<K> = <S><N>/<D>  # from a table",
+    "B(<K>) = <S><N>/<D>.",
+    "bernoulli(<K>): <S><N>/<D>",
+    "The Bernoulli number that we found\n\n<S><N>/<D>\n",
+    "Numerator: <S><N>\nDenominator: <D>\n",
+    "k = <K>, value = <S><N>/<D>",
+    "\x1b[1;34m<S><N>/<D>\n\x1b[0m",
+    "? bernfrac(<K>)\n%1 = <S><N>/<D>\n",
+    "sage: bernoulli(<K>)\n<S><N>/<D>\n",
+    ">>> bernmm.bernoulli(<K>)\nFraction(<S><N>, <D>)\n",
+    "In[1]:= BernoulliB[<K>]\n\nOut[1]= <S><W\\>/<D>\n",
+    "julia> bernoulli(<K>)\n<S><N>//<D>\n",
+    "(%i1) bern(<K>);\n(%o1) <S><N>/<D>\n",
+    "<S><G,>/<D>",
+    "<S><G >/<D>",
+    "<S><G_>/<D>",
+    "<S><F>/<D>",
+    "<S><W>/<D>\n",
+    "  <N>\n<S> ------\n  <D>\n",
+    "{\"k\": <K>, \"numerator\": <S><N>, \"denominator\": <D>}",
+    "{\n  \"numerator\": \"<S><N>\",\n  \"denominator\": \"<D>\"\n}\n",
+    "{'n': <K>, 'value': '<S><N>/<D>'}",
+    "k,numerator,denominator\n<K>,<S><N>,<D>\n",
+];
+
+/// The head, a row, what parts two rows, and the end.
+const TABLES: [[&str; 4]; 14] = [
+    ["", "<K> <S><N>/<D>", "\n", "\n"],
+    ["# A000367\n", "<H> <S><N>", "\n", "\n\n"],
+    ["", "<K>\t<S><N>\t<D>", "\r\n", ""],
+    ["k,B_k\n", "<K>,<S><N>/<D>", "\n", "\n"],
+    ["Bernoulli numbers\n\nnumerator;denominator;n\n", "<S><N>;<D>;<K>", "\n", "\n;;\n"],
+    ["\"k\",\"value\",\"digits\"\n", "\"<K>\",\"<S><G,>/<D>\",\"7\"", "\n", "\n"],
+    ["| k | B_k |\n|---|---|\n", "| <K> | <S><N>/<D> |", "\n", "\n"],
+    ["", "<K> & $<S>\\frac{<N>}{<D>}$ \\\\", "\n", "\n"],
+    ["", "B_<K> = <S><N>/<D>", "\n", "\n"],
+    ["%1 = [", "<S><N>/<D>", ", ", "]\n"],
+    ["[", "(<K>, Fraction(<S><N>, <D>))", ",\n ", "]"],
+    ["{", "\"<K>\": \"<S><N>/<D>\"", ", ", "}"],
+    ["[\n", "{\"k\": <K>, \"numerator\": <S><N>, \"denominator\": <D>}", ",\n", "\n]"],
+    ["", "{\"k\": <K>, \"value\": \"<S><N>/<D>\"}", "\n", "\n"],
+];
+
+fn table([head, row, between, end]: [&str; 4], claims: impl Iterator<Item = Claim>) -> String {
+    format!("{head}{}{end}", claims.map(|claim| claim.fill(row)).collect::<Vec<_>>().join(between))
+}
+
+fn evens(last: u64) -> impl Iterator<Item = Claim> {
+    (0..=last).step_by(2).map(Claim::right)
+}
+
+fn spell(form: usize, claim: &Claim) -> String {
+    let among_others = evens(claim.k + 6).map(|other| if other.k == claim.k { claim.clone() } else { other });
+    VALUES.get(form).map_or_else(|| table(TABLES[form - VALUES.len()], among_others), |form| claim.fill(form))
+}
+
+fn encode(text: &str, rng: &mut Rng) -> Vec<u8> {
+    let marked = format!("\u{feff}{}", text.replace('\n', "\r\n").replace("\r\r", "\r"));
+    match rng.u8(..6) {
+        0 => marked.into(),
+        1 => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        2 => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        3 => {
+            let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+            packer.write_all(text.as_bytes()).unwrap();
+            packer.finish().unwrap()
+        }
+        _ => text.into(),
+    }
+}
+
+fn edit(text: &str, rng: &mut Rng) -> String {
+    let marks: Vec<char> = "0123456789 \n\t-+/\\,.;:=#%\"'()[]{}|eExkB_\u{2212}\x1b".chars().collect();
+    let mut chars: Vec<char> = text.chars().collect();
+    for _ in 0..rng.usize(1..4) {
+        let (at, mark) = (rng.usize(..chars.len()), marks[rng.usize(..marks.len())]);
+        match rng.u8(..4) {
+            0 if chars.len() > 1 => _ = chars.remove(at),
+            1 => chars[at] = mark,
+            2 if rng.u8(..4) == 0 => chars.truncate(at + 1),
+            _ => chars.insert(at, mark),
+        }
+    }
+    chars.into_iter().collect()
+}
+
+/// The digits of `text`, whatever stands between them.
+fn digits(text: &str) -> String {
+    text.chars().filter(char::is_ascii_digit).collect()
+}
+
+#[test]
+fn every_spelling_passes_a_right_value_and_no_wrong_one() {
+    let (mut rng, mut misses) = (Rng::with_seed(14), Vec::new());
+    let rounds = std::env::var("BERNMM_ROUNDS").map_or(3, |rounds| rounds.parse().unwrap());
+    for form in (0..rounds).flat_map(|_| 0..VALUES.len() + TABLES.len()) {
+        // A shorter numerator in two groups could be a mixed number.
+        let right = Claim::right(2 * if rng.bool() { rng.u64(14..25) } else { rng.u64(25..130) });
+        let (mut wrong, at) = (right.clone(), rng.usize(1..right.above.len()));
+        let other = (right.above.as_bytes()[at] - b'0' + rng.u8(1..10)) % 10;
+        wrong.above.replace_range(at..=at, &other.to_string());
+        for (claim, status) in [(&right, 0), (&wrong, 1)] {
+            let text = spell(form, claim);
+            let found = verify(right.k, encode(&text, &mut rng));
+            if found.0 != status || !found.1.contains("from line") {
+                misses.push(format!("k = {}, {text:.300?}: {found:?}", right.k));
+            }
+            for _ in 0..2 {
+                let edited = edit(&text, &mut rng);
+                let found = verify(right.k, &edited);
+                // An edit may leave the denominator alone, and the answer then says so.
+                let is_there =
+                    digits(&edited).contains(&right.above) || found.1.contains("Only the denominator");
+                let is_placed = found.1.contains(", column ") || found.1.contains("missing");
+                if !(found.0 == 0 && is_there || found.0 == 1 || found.0 == 2 && is_placed) {
+                    misses.push(format!("k = {}, edited {edited:.300?}: {found:?}", right.k));
+                }
+            }
+        }
+    }
+    assert!(misses.is_empty(), "{}", misses.join("\n"));
+}
+
+#[test]
+fn no_false_verdict() {
+    let numerators = table(TABLES[1], evens(60));
+    let denominators = table(["", "<K> <D>", "\n", "\n"], (0..=3001).map(Claim::right));
+    let unsigned = table(["", "<K> <N>/<D>", "\n", "\n"], evens(30));
+    expect([
+        ("12", "-691\n2730\n", 0, "-691/2730 from line 1"),
+        ("12", "-691\n2731\n", 2, "line 2, column 1"),
+        ("22", "11 854513", 0, "B_(2n)"),
+        ("22", "11 854514", 2, "line 1"),
+        ("14", r#"{"k":14,"n":8,"d":6}"#, 2, "numerator"),
+        ("14", "k,top,den\n14,8,6", 2, "numerator"),
+        ("12", &numerators, 0, "-691 from line 8, in a table whose entry n is B_(2n). Only the numerator"),
+        ("3000", &denominators, 0, "Only the denominator was checked"),
+        ("12", &unsigned, 2, "no signs"),
+        ("12", r#"{"k":14,"numerator":"-691","denominator":"2730"}"#, 2, "missing"),
+        ("12", r#"{"k":12,"numerator":"-691","denom":"7"}"#, 1, "the denominator is wrong"),
+        ("12", r#"{"k":12,"numerator":"-691","bottom":"7"}"#, 1, "the denominator is wrong"),
+        ("12", r#"{"k":12,"numerator":"-691","numerator":"5"}"#, 2, "two numbers"),
+        ("12", "B_14 = -691/2730", 2, "missing"),
+        ("12", "? bernfrac(14)\n%1 = 7/6", 2, "missing"),
+        ("12", "12 -691/2730\n12 -691/2731\n14 7/6\n10 5/66", 2, "line 2"),
+        ("12", "-0.2531135531", 2, "rounded"),
+        ("12", "2730", 2, "the denominator of B_12"),
+        ("12", "B_12 = -691", 2, "the numerator of B_12"),
+        ("12", "-691/2730 + 1", 2, "line 1"),
+        ("12", "-691/2730^2", 2, "line 1, column 10"),
+        ("14", "1 1/6", 2, ""),
+        ("12", "691/2730", 1, "the sign is wrong"),
+        ("12", "-1382/5460", 1, "the denominator is wrong"),
+        ("1", "1/2", 1, "--plus"),
+    ]);
+}
+
+#[test]
+fn a_range_checks_every_entry_and_names_the_missing() {
+    let all = table(TABLES[0], (0..=40).map(Claim::right));
+    let (even, holed, wrong) =
+        (table(TABLES[3], evens(40)), all.replace("14 7/6\n", ""), all.replace("5/66", "5/67"));
+    expect([
+        ("0..40", &*all, 0, "41 entries from lines 1 to 41"),
+        ("0..40", &even, 0, "with even k"),
+        ("12", "10 5/66\n12 -691/2730\n14 7/6\n", 0, "from line 2"),
+        ("13", &even, 2, "missing from -: B_13"),
+        ("0..40", &holed, 2, "missing from -: B_14."),
+        ("30..50", &all, 2, "B_41 to B_50"),
+        ("0..40", &wrong, 1, "B_10: the denominator is wrong. It read 5/67 from line 11"),
+        ("12..40", &wrong, 0, "29 entries"),
+    ]);
+}
+
+#[test]
+fn our_own_results() {
+    let directory = tempdir().unwrap();
+    for line in [
+        "bernmm 0..500 > x && bernmm 500 --verify x && bernmm 0..500 --verify x",
+        "bernmm 0..300 -f hex | bernmm 0..300 --verify -",
+        "bernmm 0..300 -f json | gzip | bernmm 0..300 --verify -",
+        "bernmm 0..300 --numerator | bernmm 0..300 --verify -",
+        "bernmm 0..300 --denominator -f json | bernmm 0..300 --verify -",
+        "bernmm 0..9 --plus | bernmm 0..9 --plus --verify -",
+        "bernmm 3000..3003 | bernmm 3002 --verify -",
+        "bernmm 3e4 | fold -w 70 | bernmm 3e4 --verify -",
+        "bernmm 3e4 -f hex | fold -w 70 | bernmm 3e4 --verify -",
+        "bernmm 3e4 --numerator | gzip | bernmm 3e4 --verify -",
+        // The table has 30 MB.
+        "bernmm 0..7000 > x && ulimit -d 20000 && bernmm 7000 -t 1 --verify x",
+    ] {
+        let (status, out, error) = run(directory.path(), line);
+        assert!(status == 0 && out.starts_with("right"), "{line}: {error}");
+    }
+    // Other results are no values.
+    for other in ["0..40 --mod 1009", "12 --mod 1009 -f json", "12 --polynomial -f json", "0..40 --digits 5"]
+    {
+        let (status, _, error) = run(directory.path(), &format!("bernmm {other} > x; bernmm 12 --verify x"));
+        assert_eq!(status, 2, "{other}: {error}");
+    }
+}
+
+#[test]
+fn what_the_first_release_read() {
+    let claim = Claim::right(60);
+    let (head, tail) = claim.above.split_at(20);
+    for text in [
+        claim.fill(&format!("%1 = -{head}\n{tail}/<D>\n")),
+        claim.fill(&format!("Out[7]= -{head}\\\n \n>    {tail}/<D>")),
+        claim.fill(&format!("-{head}\\\r\n{tail}/<D>;")),
+        claim.fill(&format!("- {head} {tail}\n/\n<D>\u{1a}")),
+        claim.fill("# a comment\r-<N>\r"),
+        claim.fill("\"-<N>/<D>\""),
+        claim.fill("59 0\n60 -<N>\n61 0\n"),
+        claim.fill("{\"numerator\": \"-<N>\", \"source\": \"a table\", \"year\": 1842}"),
+    ] {
+        let units: Vec<u16> = format!("\u{feff}{text}").encode_utf16().collect();
+        let little: Vec<u8> = units.iter().flat_map(|unit| unit.to_le_bytes()).collect();
+        let big: Vec<u8> = units.iter().flat_map(|unit| unit.to_be_bytes()).collect();
+        for bytes in [text.as_bytes(), &little, &little[2..], &big, &big[2..]] {
+            assert_eq!(verify(60, bytes).0, 0, "{text}");
+        }
+        assert_eq!(verify(60, text.replace("1215", "1216")).0, 1, "{text}");
+    }
+    for wrong in ["<N>", "0", "-1/0", "-<N>/<D>0"] {
+        assert_eq!(verify(60, claim.fill(wrong)).0, 1, "{wrong}");
+    }
+    for unreadable in [&b""[..], b"-", b"1/", b"--1", b"1/2/3", b"-2.1e34", b"{", b"{}", b"\xff\xfe1"] {
+        assert_eq!(verify(60, unreadable).0, 2, "{unreadable:?}");
+    }
+}
+
+#[test]
+fn limits_hold_for_endless_and_packed_input() {
+    let directory = tempdir().unwrap();
+    for (source, cause) in [
+        ("yes 7 | tr -d '\\n'", "digits"),
+        ("yes '[' | tr -d '\\n'", "32 deep"),
+        ("yes '{\"a\":'", "32 deep"),
+        ("yes '('  | tr -d '\\n'", "line 1"),
+        ("yes '1 ' | tr -d '\\n'", "line 1"),
+        ("yes ''", "no digits"),
+        ("yes 1", "not clear"),
+        ("cat /dev/zero", "not text"),
+    ] {
+        for packer in ["cat", "gzip -1"] {
+            let line = format!("ulimit -d 200000; timeout 20 bernmm 60 --verify <({source} | {packer})");
+            let (status, _, error) = run(directory.path(), &line);
+            assert!(status == 2 && error.contains(cause), "{line}: {status} {error}");
+        }
+    }
+    for file in ["missing", ".", "<(bernmm 0..900 | gzip | head -c 9000)", "<(bernmm 60 | gzip | gzip)"] {
+        assert_eq!(run(directory.path(), &format!("bernmm 60 --verify {file}")).0, 2, "{file}");
+    }
+}
