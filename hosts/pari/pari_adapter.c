@@ -7,13 +7,17 @@
 #include "interruptible.h"
 
 typedef struct {
-  enum { VALUE, RANGE, DENOMINATOR, RESIDUE, TABLE } kind;
+  enum { VALUE, RANGE, DENOMINATOR, RESIDUE, TABLE, RESIDUES, PAIRS } kind;
   const char *name;
   long k, last, p, s;
   /* The results: `count` fractions, or a table on the PARI stack. */
-  long count;
+  long count, is_full;
   mpq_t *values;
   GEN table;
+  /* For residues in general, in which a pole has the denominator 0. */
+  mpz_srcptr index;
+  const bernmm_power *modulus;
+  long factors, part;
 } request;
 
 static void release(void *data) {
@@ -23,10 +27,35 @@ static void release(void *data) {
   r->values = NULL;
 }
 
+static int keep_residue(long i, mpz_srcptr residue, void *data) {
+  mpq_ptr value = ((request *)data)->values[i];
+  if (residue) mpz_set(mpq_numref(value), residue);
+  else mpz_set_ui(mpq_denref(value), 0);
+  return 0;
+}
+
+/* Keeps p 2^32 + k. The room doubles whenever the count is a power of 2. */
+static int keep_pair(long p, long k, void *data) {
+  request *r = data;
+  if ((r->count & (r->count - 1)) == 0) {
+    mpq_t *grown = realloc(r->values, (2 * r->count + 1) * sizeof(mpq_t));
+    if (!grown) return r->is_full = 1;
+    r->values = grown;
+  }
+  mpq_init(r->values[r->count]);
+  mpq_set_ui(r->values[r->count++], (ulong)p << 32 | (ulong)k, 1);
+  return 0;
+}
+
 /* This may run on a thread that has no PARI stack. */
 static int call(void *data, const bernmm_options *options) {
   request *r = data;
   if (r->kind == TABLE) return bernmm_bk_modp_all(r->table + 1, r->p, options);
+  if (r->kind == PAIRS) {
+    r->count = 0;
+    int status = bernmm_irregular_pairs(r->p, r->last, keep_pair, r, options);
+    return r->is_full ? BERNMM_ERR_MEMORY : status;
+  }
   r->values = calloc(r->count, sizeof(mpq_t));
   if (!r->values) return BERNMM_ERR_MEMORY;
   for (long i = 0; i < r->count; i++) mpq_init(r->values[i]);
@@ -35,6 +64,7 @@ static int call(void *data, const bernmm_options *options) {
     case VALUE: return bernmm_bk_ex(r->values[0], r->k, options);
     case RANGE: return bernmm_bk_range(r->values, r->k, r->last, options);
     case DENOMINATOR: return bernmm_bk_denominator(integer, r->k, options);
+    case RESIDUES: return bernmm_bk_residues(r->index, r->count, r->modulus, r->factors, (int)r->part, keep_residue, r, options);
     default: return bernmm_bk_modp_power(integer, r->p, r->s, r->k, options);
   }
 }
@@ -62,29 +92,39 @@ static GEN from_mpz(mpz_srcptr z) {
 }
 
 static GEN from_mpq(mpq_srcptr q) {
+  if (mpz_sgn(mpq_denref(q)) == 0) return mkoo();
   if (mpz_cmp_ui(mpq_denref(q), 1) == 0) return from_mpz(mpq_numref(q));
   retmkfrac(from_mpz(mpq_numref(q)), from_mpz(mpq_denref(q)));
 }
 
 /* Moves the results to the PARI stack, and frees them even if that overflows. */
-static void collect(request *r, GEN *results) {
+static GEN collect(request *r) {
+  GEN volatile results = NULL;
   pari_CATCH(CATCH_ALL) {
     release(r);
     pari_err(0, pari_err_last());
   }
   pari_TRY {
-    for (long i = 0; i < r->count; i++) results[i] = from_mpq(r->values[i]);
+    results = cgetg(r->count + 1, t_VEC);
+    for (long i = 0; i < r->count; i++) gel(results, i + 1) = from_mpq(r->values[i]);
   }
   pari_ENDCATCH
   release(r);
+  return results;
+}
+
+/* Raises PARI's error before the work, if the stack has no room for so many results. */
+static void need_room(long count) {
+  pari_sp top = avma;
+  cgetg(count + 1, t_VECSMALL);
+  set_avma(top);
 }
 
 static GEN single(request r) {
-  GEN result;
+  pari_sp top = avma;
   r.count = 1;
   compute(&r);
-  collect(&r, &result);
-  return result;
+  return gerepileupto(top, gel(collect(&r), 1));
 }
 
 GEN bernmm_pari_bk(long k) { return single((request){.kind = VALUE, .name = "bernmm", .k = k}); }
@@ -102,10 +142,9 @@ GEN bernmm_pari_range(long first, long last) {
   request r = {.kind = RANGE, .name = "bernmmrange", .k = first, .last = last};
   /* The library names the fault of a range that is out of bounds, and writes nothing. */
   r.count = 0 <= first && first <= last && last - first <= BERNMM_MAX_K ? last - first + 1 : 1;
-  GEN result = cgetg(r.count + 1, t_VEC);
+  need_room(r.count);
   compute(&r);
-  collect(&r, (GEN *)result + 1);
-  return result;
+  return collect(&r);
 }
 
 GEN bernmm_pari_mod_all(long p) {
@@ -115,4 +154,55 @@ GEN bernmm_pari_mod_all(long p) {
   r.table = cgetg(p > 0 && p >> 32 == 0 && uisprime(p) ? (p - 1) / 2 + 1 : 1, t_VECSMALL);
   compute(&r);
   return gerepileupto(top, zv_to_ZV(r.table));
+}
+
+/* The prime powers of `modulus`, on the PARI stack. */
+static void set_modulus(request *r, GEN modulus) {
+  if (typ(modulus) != t_INT) pari_err_TYPE(r->name, modulus);
+  if (cmpis(modulus, 2) < 0) pari_err_DOMAIN(r->name, "modulus", "<", gen_2, modulus);
+  GEN factors = Z_factor(modulus);
+  r->factors = nbrows(factors);
+  bernmm_power *powers = (bernmm_power *)stack_malloc(r->factors * sizeof *powers);
+  for (long i = 0; i < r->factors; i++) {
+    powers[i] = (bernmm_power){itou(gcoeff(factors, i + 1, 1)), itou(gcoeff(factors, i + 1, 2))};
+  }
+  r->modulus = powers;
+}
+
+GEN bernmm_pari_residues(GEN indices, GEN modulus, long part) {
+  pari_sp top = avma;
+  request r = {.kind = RESIDUES, .name = "bernmmres", .part = part};
+  int is_range = typ(indices) == t_VEC && lg(indices) == 3;
+  GEN first = is_range ? gel(indices, 1) : indices, last = is_range ? gel(indices, 2) : indices;
+  if (typ(first) != t_INT || typ(last) != t_INT) pari_err_TYPE(r.name, indices);
+  if (signe(first) < 0) pari_err_DOMAIN(r.name, "index", "<", gen_0, first);
+  if (cmpii(last, first) < 0) pari_err_DOMAIN(r.name, "last index", "<", first, last);
+  if (part < BERNMM_PART_VALUE || part > BERNMM_PART_DENOMINATOR) pari_err_FLAG(r.name);
+  r.count = itos(addiu(subii(last, first), 1));
+  need_room(r.count);
+  set_modulus(&r, modulus);
+  long size = lgefint(first) - 2;
+  GEN limbs = new_chunk(size + 1);
+  for (long i = 0; i < size; i++) limbs[i] = *int_W(first, i);
+  mpz_t index;
+  r.index = mpz_roinit_n(index, (mp_limb_t *)limbs, size);
+  compute(&r);
+  GEN residues = collect(&r);
+  for (long i = 1; i <= r.count; i++) {
+    if (typ(gel(residues, i)) == t_INT) gel(residues, i) = mkintmod(gel(residues, i), modulus);
+    else if (!is_range) pari_err_INV(r.name, mkintmod(gen_0, modulus));
+  }
+  return gerepilecopy(top, is_range ? residues : gel(residues, 1));
+}
+
+GEN bernmm_pari_irregular(long first, long last) {
+  pari_sp top = avma;
+  request r = {.kind = PAIRS, .name = "bernmmirregular", .p = first, .last = last};
+  compute(&r);
+  GEN pairs = collect(&r);
+  for (long i = 1; i <= r.count; i++) {
+    ulong both = itou(gel(pairs, i));
+    gel(pairs, i) = mkvec2s((long)(both >> 32), (long)(both & 0xffffffff));
+  }
+  return gerepilecopy(top, pairs);
 }

@@ -27,6 +27,13 @@ GEN bernmm_pari_mod(long k, long p, long s);
 /* The vector of the integers B_0, B_2, ..., B_(p-3) mod p. */
 GEN bernmm_pari_mod_all(long p);
 
+/* Mod(B_k, modulus) for an integer k of any size, or the vector of them for [first, last]. A pole raises
+ * e_INV, and in a vector is +oo. `part` 1 asks for the numerator's residue, and 2 for the denominator's. */
+GEN bernmm_pari_residues(GEN indices, GEN modulus, long part);
+
+/* The vector of the irregular pairs [p, k] with first <= p <= last. */
+GEN bernmm_pari_irregular(long first, long last);
+
 #ifdef __cplusplus
 }
 #endif

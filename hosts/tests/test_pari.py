@@ -24,6 +24,22 @@ def test_values_and_types_equal_bernfrac():
     ) == ["403", "1", "1", "1", "1", "1"]
 
 
+def test_residues_and_pairs_on_random_input():
+    assert gp(
+        "setrand(13); part(k, i) = my(b = bernfrac(k)); [b, numerator(b), denominator(b)][i + 1];",
+        "slow(k, m, i) = iferr(Mod(part(k, i), m), E, +oo);",
+        "smooth() = prod(j = 1, 3, prime(1 + random(30))^(1 + random(40)));",
+        "modulus() = if(random(2), 2 + random(2^(2 + random(61))), smooth());",
+        "good(a, n, m, i) = bernmmres([a, a + n], m, i) === vector(n + 1, j, slow(a + j - 1, m, i));",
+        "print(sum(j = 1, 300, good(random(4000), random(2^random(9)), modulus(), random(3))))",
+        # Kummer's congruence brings a huge index down.
+        "k = 100 + 36 * 37^13 * 10^150; print(bernmmres(k, 37^14) === Mod(bernfrac(100) * k / 100, 37^14))",
+        "pairs(p) = [[p, k] | k <- [2..p - 3], k % 2 == 0 && numerator(bernfrac(k)) % p == 0];",
+        "print(bernmmirregular(50, 2000) === concat(apply(pairs, primes([50, 2000]))))",
+        "print(bernmmirregular(3, 31))",
+    ) == ["300", "1", "1", "[]"]
+
+
 def test_errors_are_pari_errors():
     calls = {
         "bernmm(-2)": "e_DOMAIN",
@@ -33,6 +49,15 @@ def test_errors_are_pari_errors():
         "bernmmmod(10, 15)": "e_PRIME",
         "bernmmmodall(-3)": "e_PRIME",
         "bernmmmodall(2^61 - 1)": "e_MISC",
+        "bernmmres(10, 15)": "e_INV",
+        "bernmmres(-2, 15)": "e_DOMAIN",
+        "bernmmres([3, 2], 15)": "e_DOMAIN",
+        "bernmmres(2, 1)": "e_DOMAIN",
+        "bernmmres(2, 1.5)": "e_TYPE",
+        "bernmmres(2, 7, 3)": "e_FLAG",
+        "bernmmres(2, nextprime(2^64))": "e_OVERFLOW",
+        "bernmmres(10^10001, 7)": "e_MISC",
+        "bernmmirregular(3, 2^33)": "e_MISC",
         "bernmmrange(5, 2)": "e_MISC",
         "bernmmrange(0, 2^62)": "e_MISC",
     }
@@ -41,6 +66,7 @@ def test_errors_are_pari_errors():
 
 def test_only_the_result_stays_on_the_stack():
     calls = ["bernmm(1000)", "bernmmrange(0, 50)", "bernmmden(5040)", "bernmmmodall(101)"]
+    calls += ["bernmmres([0, 50], 77)", "bernmmres(100, 1369)", "bernmmirregular(3, 500)"]
     lines = [
         f"f() = my(a = getstack(), x = {call}); getstack() - a - sizebyte(x);\nprint(f() < 100)"
         for call in calls
