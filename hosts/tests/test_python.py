@@ -2,6 +2,7 @@
 
 import sys
 import zipfile
+from pathlib import Path
 
 import pexpect
 from interrupts import interrupt_often
@@ -28,6 +29,12 @@ print(-bernoulli(316228, threads=2).numerator % (2**61 - 1))
     assert evaluate(python, script) == expected.split()
 
 
+def test_against_peers(python):
+    (site,) = python.parents[1].glob("lib/python*/site-packages")
+    script = Path(__file__).with_name("against_peers.py")
+    assert run(sys.executable, script, PYTHONPATH=site, cwd="/").split() == ["agreed"] * 6
+
+
 def test_errors(python):
     calls = {
         "bernoulli(-1)": "ValueError",
@@ -39,6 +46,16 @@ def test_errors(python):
         "bernoulli_mod(10, 12)": "ValueError",
         "bernoulli_mod_all(2**61 - 1)": "ValueError",
         "bernoulli_mod_all(2**32 - 1)": "ValueError",
+        "bernoulli_residues(3, 2, 7)": "ValueError",
+        "bernoulli_residues(-2, 2, 7)": "ValueError",
+        "bernoulli_residues(2, 2, -7)": "ValueError",
+        "bernoulli_residues(2, 2, 2**89 - 1)": "ValueError",
+        "bernoulli_residues(2, 2, 7, part='top')": "ValueError",
+        "bernoulli_residues(10**10001, 10**10001, 7)": "ValueError",
+        "bernoulli_rounded(2, 0)": "ValueError",
+        "bernoulli_rounded(2, 5, base=2**32 + 2)": "ValueError",
+        "bernoulli_polynomial(-1)": "ValueError",
+        "irregular_pairs(3, 2**33)": "ValueError",
         "bernoulli_range(3, 2)": "ValueError",
         "bernoulli_range(0, 10**10)": "ValueError",
     }

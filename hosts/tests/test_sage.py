@@ -87,7 +87,8 @@ def assert_interrupts_reach_the_main_thread(imports, cwd, **variables):
 
 @pytest.mark.parametrize("algorithm", ["bernmm", "flint", "pari"])
 def test_interrupts_beside_another_thread(algorithm, tmp_path):
-    imports = f"import passagemath_flint; {IMPORTS}bern_rat = lambda k, n: bernoulli(k, '{algorithm}', n); bern_rat(6000, 1)"
+    imports = f"import passagemath_flint; {IMPORTS}"
+    imports += f"bern_rat = lambda k, n: bernoulli(k, '{algorithm}', n); bern_rat(6000, 1)"
     assert_interrupts_reach_the_main_thread(imports, tmp_path, LD_PRELOAD=COMPAT)
 
 

@@ -1,4 +1,4 @@
-"""Bernoulli numbers, exact and modular. B_1 is -1/2.
+"""Bernoulli numbers, exact, rounded and modular. B_1 is -1/2, or +1/2 with `plus=True`.
 
 `threads` is the most threads to use, and 0 means all cores. Every function releases the GIL and
 can be stopped by Ctrl-C. Bad input raises ValueError, and work that would not fit MemoryError.
@@ -7,13 +7,25 @@ can be stopped by Ctrl-C. Bad input raises ValueError, and work that would not f
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Iterator
+import operator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
-from ._library import Sink, call, call_for_number, dll, long
+from ._library import Bytes, GmpSink, Mpz, PairSink, Sink, call, call_for_list, call_for_number, dll, long
+from ._modulus import powers
 
-__all__ = ["bernoulli", "bernoulli_mod", "bernoulli_mod_all", "bernoulli_range", "denominator"]
+__all__ = [
+    "bernoulli",
+    "bernoulli_mod",
+    "bernoulli_mod_all",
+    "bernoulli_polynomial",
+    "bernoulli_range",
+    "bernoulli_residues",
+    "bernoulli_rounded",
+    "denominator",
+    "irregular_pairs",
+]
 __version__: str = dll.bernmm_version().decode()
 
 _MAX_K = 10**9
@@ -23,11 +35,14 @@ _SHORT_P = 10**7
 # bernoulli_range holds about this many bits of values at a time, and at most this many values.
 _BATCH_BITS = 1 << 32
 _BATCH_VALUES = 1 << 14
+# In the order of the library's constants.
+_PARTS = ("value", "numerator", "denominator")
+_ROUNDINGS = ("nearest", "zero", "up", "down", "away")
 
 
-def bernoulli(k: int, threads: int = 0) -> Fraction:
+def bernoulli(k: int, threads: int = 0, *, plus: bool = False) -> Fraction:
     """B_k, for even k up to 10^9 and any odd k."""
-    return call_for_number(dll.bernmm_bk_bytes, k, threads=threads, is_short=k <= _SHORT_K)
+    return call_for_number(dll.bernmm_bk_bytes, k, threads=threads, is_short=k <= _SHORT_K, plus=plus)
 
 
 def denominator(k: int) -> int:
@@ -35,10 +50,14 @@ def denominator(k: int) -> int:
     return int(call_for_number(dll.bernmm_bk_denominator_bytes, k, threads=1, is_short=True))
 
 
-def bernoulli_mod(k: int, p: int, s: int = 1, threads: int = 0) -> int:
+def bernoulli_mod(k: int, p: int, s: int = 1, threads: int = 0, *, plus: bool = False) -> int:
     """B_k mod p^s for a prime p. Raises ZeroDivisionError where p divides the denominator."""
     is_short = s == 1 and p <= _SHORT_P
-    return int(call_for_number(dll.bernmm_bk_modp_power_bytes, p, s, k, threads=threads, is_short=is_short))
+    return int(
+        call_for_number(
+            dll.bernmm_bk_modp_power_bytes, p, s, k, threads=threads, is_short=is_short, plus=plus
+        )
+    )
 
 
 def bernoulli_mod_all(p: int, threads: int = 0) -> list[int]:
@@ -50,31 +69,105 @@ def bernoulli_mod_all(p: int, threads: int = 0) -> list[int]:
     return list(table)
 
 
-def bernoulli_range(first: int, last: int, threads: int = 0) -> Iterator[Fraction]:
+def bernoulli_range(first: int, last: int, threads: int = 0, *, plus: bool = False) -> Iterator[Fraction]:
     """B_first, ..., B_last, with `last` included, computed in batches of bounded memory."""
     first, last = long(first).value, long(last).value
     if not 0 <= first <= last or max(first, _MAX_K + 1) <= last - last % 2 or threads < 0:
-        _batch(first, last, threads)  # The library names the fault.
+        _batch(first, last, threads, plus)  # The library names the fault.
     count = max(1, min(_BATCH_VALUES, _BATCH_BITS // (last * last.bit_length() + 1)))
     starts = range(first, last + 1, count)
-    return (value for start in starts for value in _batch(start, min(start + count - 1, last), threads))
+    return (value for start in starts for value in _batch(start, min(start + count - 1, last), threads, plus))
 
 
-def _batch(first: int, last: int, threads: int) -> list[Fraction]:
-    values: list[Fraction] = []
-    failures: list[BaseException] = []
+def _batch(first: int, last: int, threads: int, plus: bool) -> list[Fraction]:
+    return call_for_list(
+        dll.bernmm_bk_stream_bytes,
+        long(first),
+        long(last),
+        sink=Sink,
+        convert=lambda _, value: value.contents.fraction(),
+        threads=threads,
+        plus=plus,
+    )
 
-    def keep(_k: int, value: Any, _data: object) -> int:
-        # ctypes would print an exception and carry on.
-        try:
-            values.append(value.contents.fraction())
-        except BaseException as failure:
-            failures.append(failure)
-        return len(failures)
 
+def bernoulli_residues(
+    first: int,
+    last: int,
+    modulus: int | Mapping[int, int],
+    threads: int = 0,
+    *,
+    part: Literal["value", "numerator", "denominator"] = "value",
+    plus: bool = False,
+) -> list[int | None]:
+    """The residues of `part` of B_first, ..., B_last, with None where there is none.
+
+    An index may be as large as 10**10000, or 2**64 - 1 for a numerator or a denominator. A modulus of
+    2**64 or more that is not made of primes below 10**5 must be written as {base: exponent, ...}.
+    """
+    first, factors = operator.index(first), powers(modulus)
+    return call_for_list(
+        dll.bernmm_bk_residues,
+        ctypes.byref(Mpz.of(first)),
+        long(operator.index(last) - first + 1),
+        factors,
+        ctypes.c_size_t(len(factors)),
+        _choose(part, _PARTS),
+        sink=GmpSink,
+        convert=lambda _, residue: residue.contents.integer() if residue else None,
+        threads=threads,
+        plus=plus,
+    )
+
+
+def irregular_pairs(first: int, last: int, threads: int = 0) -> list[tuple[int, int]]:
+    """Each prime p from `first` to `last` with each even k < p - 1 for which p divides B_k."""
+    return call_for_list(
+        dll.bernmm_irregular_pairs,
+        long(first),
+        long(last),
+        sink=PairSink,
+        convert=lambda p, k: (p, k),
+        threads=threads,
+    )
+
+
+def bernoulli_polynomial(k: int, threads: int = 0) -> list[Fraction]:
+    """The coefficients of B_k(x), from the constant one up."""
+    return call_for_list(
+        dll.bernmm_bk_polynomial,
+        long(k),
+        sink=GmpSink,
+        convert=lambda _, parts: Fraction(parts[0].integer(), parts[1].integer()),
+        threads=threads,
+    )
+
+
+def bernoulli_rounded(
+    k: int,
+    digits: int,
+    threads: int = 0,
+    *,
+    base: Literal[2, 10] = 10,
+    rounding: Literal["nearest", "zero", "up", "down", "away"] = "nearest",
+    plus: bool = False,
+) -> tuple[int, int]:
+    """(m, e) such that m * base**e is B_k correctly rounded to so many digits, for any k below 2^63."""
+    mantissa: Any = ctypes.POINTER(Bytes)()
+    exponent: Any = ctypes.POINTER(Bytes)()
+    numbers = long(k), (2, 10)[_choose(base, (2, 10))], long(digits), _choose(rounding, _ROUNDINGS)
     try:
-        call(dll.bernmm_bk_stream_bytes, long(first), long(last), Sink(keep), None, threads=threads)
+        places = ctypes.byref(mantissa), ctypes.byref(exponent), None
+        call(
+            dll.bernmm_bk_round_bytes, *places, *numbers, threads=threads, is_short=digits <= 1000, plus=plus
+        )
+        return int(mantissa.contents.fraction()), int(exponent.contents.fraction())
     finally:
-        if failures:
-            raise failures[0]
-    return values
+        dll.bernmm_free(mantissa)
+        dll.bernmm_free(exponent)
+
+
+def _choose(choice: object, choices: tuple[object, ...]) -> int:
+    if choice not in choices:
+        raise ValueError(f"bernmm: {choice!r} is none of {choices}")
+    return choices.index(choice)

@@ -9,11 +9,12 @@ from collections.abc import Callable
 from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_long, c_size_t, c_ulong, c_void_p
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 POLE = -1
 ERR_MEMORY = -8
 ERR_CANCELLED = -9
+FLAG_PLUS = 4
 # Negative k or threads, p not prime, k or p too large, and any other argument.
 BAD_INPUT = {-3, -4, -5, -6, -7, -11}
 
@@ -35,12 +36,32 @@ class Bytes(ctypes.Structure):
         )
 
 
+class Mpz(ctypes.Structure):
+    """GMP's integer, which the library only reads or lends."""
+
+    _fields_ = [("alloc", c_int), ("size", c_int), ("limbs", c_void_p)]
+
+    @classmethod
+    def of(cls, value: int) -> Mpz:
+        count = (value.bit_length() + 63) // 64
+        limbs = (c_ulong * (count + 1)).from_buffer_copy(abs(value).to_bytes(8 * count + 8, "little"))
+        return cls(0, -count if value < 0 else count, ctypes.cast(limbs, c_void_p))
+
+    def integer(self) -> int:
+        size = _integer(self.limbs, 8 * abs(self.size))
+        return -size if self.size < 0 else size
+
+
 def _integer(address: int, size: int) -> int:
     return int.from_bytes((ctypes.c_ubyte * size).from_address(address), "little")
 
 
 Progress = CFUNCTYPE(c_int, c_int, c_double, c_void_p)
 Sink = CFUNCTYPE(c_int, c_long, POINTER(Bytes), c_void_p)
+# A fraction of GMP is two integers in a row.
+GmpSink = CFUNCTYPE(c_int, c_long, POINTER(Mpz), c_void_p)
+PairSink = CFUNCTYPE(c_int, c_long, c_long, c_void_p)
+T = TypeVar("T")
 
 
 class Options(ctypes.Structure):
@@ -69,9 +90,12 @@ def long(value: int) -> c_long:
     return c_long(operator.index(value))
 
 
-def call(function: Callable[..., int], *arguments: object, threads: int, is_short: bool = False) -> None:
+def call(
+    function: Callable[..., int], *arguments: object, threads: int, is_short: bool = False, plus: bool = False
+) -> None:
     """Calls a function whose last argument is the options, and raises its error."""
     options = Options(ctypes.sizeof(Options), max(-1, min(operator.index(threads), 1 << 20)))
+    options.flags = FLAG_PLUS if plus else 0
     if is_short or threading.current_thread() is not threading.main_thread():
         status = function(*arguments, ctypes.byref(options))
     else:
@@ -110,13 +134,48 @@ def _call_on_helper(work: Callable[[], int], options: Options) -> int:
 
 
 def call_for_number(
-    function: Callable[..., int], *arguments: int, threads: int, is_short: bool = False
+    function: Callable[..., int], *arguments: int, threads: int, is_short: bool = False, plus: bool = False
 ) -> Fraction:
     """Calls a function whose first argument receives a bernmm_bytes."""
     result: Any = POINTER(Bytes)()
     try:
-        call(function, ctypes.byref(result), *map(long, arguments), threads=threads, is_short=is_short)
+        call(
+            function,
+            ctypes.byref(result),
+            *map(long, arguments),
+            threads=threads,
+            is_short=is_short,
+            plus=plus,
+        )
         number: Bytes = result.contents
         return number.fraction()
     finally:
         dll.bernmm_free(result)
+
+
+def call_for_list(
+    function: Callable[..., int],
+    *arguments: object,
+    sink: Any,
+    convert: Callable[[int, Any], T],
+    threads: int,
+    plus: bool = False,
+) -> list[T]:
+    """Calls a function whose last arguments are a sink of this type, its data and the options."""
+    values: list[T] = []
+    failures: list[BaseException] = []
+
+    def keep(index: int, value: Any, _data: object) -> int:
+        # ctypes would print an exception and carry on.
+        try:
+            values.append(convert(index, value))
+        except BaseException as failure:
+            failures.append(failure)
+        return len(failures)
+
+    try:
+        call(function, *arguments, sink(keep), None, threads=threads, plus=plus)
+    finally:
+        if failures:
+            raise failures[0]
+    return values
