@@ -2,6 +2,7 @@
 
 import ctypes
 import importlib.util
+from collections.abc import Callable, Iterable
 from ctypes import byref, c_int, c_long, c_size_t, c_ulong, c_void_p
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,15 @@ from typing import Any
 from builds import FLINT, RELEASE
 
 MODULUS = 2**61 - 1
+# The call to time, and the fingerprint of its result.
+Job = tuple[Callable[[], Any], Callable[[Any], int]]
+
+
+def mix(values: Iterable[int]) -> int:
+    total = 0
+    for value in values:
+        total = (total * 1_000_003 + int(value)) % MODULUS
+    return total
 
 
 class Options(ctypes.Structure):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 
 import command
 import earlier
+import questions
 import takeover
 from builds import instruction_sets
 from race import Entry, duration, race, ratio, residue_cases, table
@@ -128,6 +129,7 @@ def tables(_: int) -> None:
 
 def main() -> None:
     every: list[Callable[[int], None]] = [modp, single, later, multimodular, neighbours, ranges, tables]
+    every += [questions.series, questions.irregular, questions.rounded, questions.polynomial]
     suites = {suite.__name__: suite for suite in [*every, command.extras, command.shards, takeover.takeover]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(

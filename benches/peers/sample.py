@@ -9,26 +9,18 @@ import ctypes
 import json
 import sys
 import time
-from collections.abc import Callable, Iterable
 from ctypes import byref, c_long, c_ulong
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from libraries import MODULUS, Bernmm, Flint, Options
-
-# The call to time, and the fingerprint of its result.
-Job = tuple[Callable[[], Any], Callable[[Any], int]]
-
-
-def mix(values: Iterable[int]) -> int:
-    total = 0
-    for value in values:
-        total = (total * 1_000_003 + int(value)) % MODULUS
-    return total
+import question_jobs
+from libraries import MODULUS, Bernmm, Flint, Job, Options, mix
 
 
 def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
+    if work in question_jobs.WORKS:
+        return question_jobs.ours(path, work, threads, numbers)
     library = Bernmm(path)
     call = library.dll
     options = byref(Options.new(threads, algorithm=int(work == "multimodular")))
@@ -57,6 +49,8 @@ def flint(work: str, threads: int, numbers: list[int]) -> Job:
     library = Flint(threads)
     if not library.has_fft_small():
         raise SystemExit("this FLINT lacks fft_small, so it is no fair peer")
+    if work in question_jobs.WORKS:
+        return question_jobs.flint(work, threads, numbers)
     call = library.dll
     if work == "modp":
         pairs = list(zip(numbers[::2], numbers[1::2], strict=True))
@@ -88,6 +82,8 @@ def pari(work: str, threads: int, numbers: list[int]) -> Job:
     gp.default("debugmem", 0)
     gp.default("threadsizemax", 1 << 31)
     gp.default("nbthreads", threads)
+    if work == "polynomial":
+        return lambda: gp.bernpol(numbers[0]), lambda value: mix(map(residue, value.Vecrev()))
     if work != "range":
         return lambda: gp.bernfrac(numbers[0]), lambda value: mix([residue(value)])
 
@@ -103,6 +99,15 @@ def sage(work: str, threads: int, numbers: list[int]) -> Job:
     from sage.rings.bernmm import bernmm_bern_rat
     from sage.rings.bernoulli_mod_p import bernoulli_mod_p
 
+    if work == "irregular":
+        primes = [p for p in range(3, numbers[0] + 1) if all(p % d for d in range(2, int(p**0.5) + 1))]
+
+        def pairs() -> list[int]:
+            tables = ((p, bernoulli_mod_p(p)) for p in primes)
+            irregular = ((p, table) for p, table in tables if 0 in table)
+            return [n for p, table in irregular for i, r in enumerate(table) if r == 0 for n in (p, 2 * i)]
+
+        return pairs, mix
     if work == "table":
         return lambda: bernoulli_mod_p(numbers[0]), mix
     return lambda: bernmm_bern_rat(numbers[0], threads), lambda value: mix([residue(value)])

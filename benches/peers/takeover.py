@@ -72,7 +72,9 @@ def takeover(up_to: int) -> None:
         for host, setup, calls, count in (
             case for case in CASES if up_to >= 400000 or "00000)" not in case[2]
         ):
-            start, stock, ours = time.monotonic(), [], []
+            stock: list[float] = []
+            ours: list[float] = []
+            start = time.monotonic()
             while (
                 len(ours) < LEAST_ROUNDS or len(ours) < MOST_ROUNDS and time.monotonic() < start + ROW_SECONDS
             ):
