@@ -26,11 +26,12 @@ impl Natural {
 
     /// Becomes the number with these limbs, in its own room unless that is shared.
     pub(crate) fn assign(&mut self, limbs: &[u64]) -> Result<(), Error> {
-        let mut room = Arc::get_mut(&mut self.0).map(std::mem::take).unwrap_or_default().into_limbs();
+        let mut own = Arc::get_mut(&mut self.0);
+        let mut room = own.as_deref_mut().map(std::mem::take).unwrap_or_default().into_limbs();
         room.clear();
         room.try_reserve(limbs.len()).map_err(|_| Error::OutOfMemory)?;
-        room.extend_from_slice(limbs);
-        match Arc::get_mut(&mut self.0) {
+        room.extend(limbs.iter().copied());
+        match own {
             Some(own) => *own = Nat::new(room),
             None => *self = Self::from_limbs(room),
         }

@@ -44,7 +44,8 @@ pub fn bernoulli_residues(
     let solver = Arc::new(rounds::run(options, (0.0, setup / total), setup, move || {
         Solver::new(query.clone(), &route, is_narrow)
     })?);
-    let (mut start, mut done, mut residue) = (0, setup, Natural::from_limbs(Vec::new()));
+    let (mut start, mut done, mut residue) = (0, setup, Natural::from(0));
+    let zero = Natural::from(0);
     while start < count {
         let ((end, nanos), theirs) =
             (job::shielded(|| solver.block_from(start, threads)), Arc::clone(&solver));
@@ -52,8 +53,12 @@ pub fn bernoulli_residues(
             ((done / total).min(1.0), if end == count { 1.0 } else { ((done + nanos) / total).min(1.0) });
         let rows = rounds::run(options, shares, nanos, move || theirs.block(start..end, nanos))?;
         for (i, row) in (start..).zip(rows.chunks(solver.width())) {
-            residue.assign(&row[1..])?;
-            rounds::hand_over(options, || sink(i, (row[0] == 1).then_some(&residue)))?;
+            let found = match row {
+                [0, ..] => None,
+                [_, 0] => Some(&zero),
+                _ => Some(residue.assign(&row[1..]).map(|()| &residue)?),
+            };
+            rounds::hand_over(options, || sink(i, found))?;
         }
         (start, done) = (end, done + nanos);
     }

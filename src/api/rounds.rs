@@ -24,6 +24,7 @@ pub fn run<T: Send + 'static>(
 }
 
 /// Lets signals in, and then calls a sink.
+#[inline]
 pub fn hand_over(options: &Options<'_>, sink: impl FnOnce() -> ControlFlow<()>) -> Result<(), Error> {
     job::admit_signals(options);
     if sink().is_break() { Err(Error::Cancelled) } else { Ok(()) }

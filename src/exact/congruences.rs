@@ -15,7 +15,7 @@ use std::ops::Range;
 
 /// A block of results takes about this long on each thread, and at most this many words.
 const BLOCK_NANOS: f64 = 2e8;
-const BLOCK_WORDS: u64 = 1 << 18;
+const BLOCK_WORDS: u64 = 1 << 15;
 
 enum Table {
     None,

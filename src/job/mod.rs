@@ -53,6 +53,7 @@ pub fn run<T: Send + 'static>(
 }
 
 /// Lets in the signals that the C boundary holds back, between jobs. This may never return.
+#[inline]
 pub fn admit_signals(options: &Options<'_>) {
     options.held.inspect(|held| held.admit());
 }

@@ -1,5 +1,7 @@
 //! Products of polynomials modulo a word.
 
+use super::ntt;
+use crate::isa::Set;
 use crate::numbers::bigint::polynomial::{self, Product};
 use crate::numbers::word::{Modulus, inverse_mod};
 use crate::task;
@@ -21,7 +23,11 @@ fn helpers(m: u64, n: usize) -> &'static [u64] {
 
 /// How many times as long [`low_product`] takes for `m` as for a modulus of 32 bits.
 pub fn slowness(m: u64, n: usize) -> f64 {
-    if m >> 32 == 0 { 1.0 } else { 1.2 * helpers(m, n).len() as f64 }
+    match ntt::length(m, 2 * n) {
+        Some(_) => 0.3,
+        None if m >> 32 == 0 => 1.0,
+        None => 1.2 * helpers(m, n).len() as f64,
+    }
 }
 
 /// The first `len` coefficients of a b/R, for `len` up to 2^29. So that of two series of forms has forms.
@@ -29,6 +35,13 @@ pub fn low_product(m: &Modulus, a: &[u64], b: &[u64], len: usize) -> Vec<u64> {
     let (a, b) = (&a[..len.min(a.len())], &b[..len.min(b.len())]);
     let (n, mut out) = (a.len().max(b.len()), task::zeros::<u64>(len));
     assert!(len <= 2 * n && len <= 1 << 29);
+    if let Some(length) = ntt::length(m.p, len.max(a.len() + b.len() - 1)) {
+        let product = ntt::product(Set::current(), m, a, b, length);
+        task::for_chunks(&mut out, PIECE, |start, piece| {
+            piece.iter_mut().zip(&product[start..]).for_each(|(c, &own)| *c = own.min(own.wrapping_sub(m.p)));
+        });
+        return out;
+    }
     let product = |q: u64| {
         let reduced = |&c: &u64| if q < m.p { c % q } else { c };
         let [a, b] = [a, b].map(|x| {
@@ -176,7 +189,7 @@ mod tests {
     fn low_products_agree_with_the_schoolbook_at_the_largest_coefficients() {
         let mut rng = fastrand::Rng::with_seed(33);
         assert!(HELPERS.iter().all(|&q| crate::numbers::primes::is_prime(q)));
-        for p in [3, (1 << 32) - 1, (1 << 32) + 1, (1 << 43) - 1, (1 << 59) - 1, u64::MAX] {
+        for p in [3, 65_537, (1 << 32) - 1, (1 << 32) + 1, (1 << 43) - 1, (1 << 59) - 1, u64::MAX] {
             for (n, least) in [(1, 0), (255, p - 1), (300, 0), (PIECE + 3, p - 1)] {
                 let m = Modulus::new(p);
                 let [a, b]: [Vec<u64>; 2] =

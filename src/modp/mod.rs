@@ -4,6 +4,7 @@ pub mod all;
 mod convolution;
 mod generator;
 mod kernel;
+mod ntt;
 mod orbit;
 pub mod power;
 pub mod ring;

@@ -23,9 +23,12 @@ fn stream(
     call: impl FnOnce(&mut dyn FnMut(Result<(), Failure>) -> ControlFlow<()>) -> Result<(), Error>,
 ) -> Result<(), Failure> {
     let mut printed = Ok(());
-    let outcome = call(&mut |attempt| {
-        printed = attempt;
-        if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    let outcome = call(&mut |attempt| match attempt {
+        Ok(()) => ControlFlow::Continue(()),
+        failure => {
+            printed = failure;
+            ControlFlow::Break(())
+        }
     });
     printed.and(outcome.map_err(Failure::from))
 }

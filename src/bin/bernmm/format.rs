@@ -1,5 +1,6 @@
 //! The forms in which results are printed.
 
+use crate::decimal::{Counter, push_word};
 use crate::failure::Failure;
 use crate::files::SYNC_BYTES;
 use crate::monitor::Monitor;
@@ -7,7 +8,8 @@ use crate::output::Output;
 use crate::units::{duration, memory};
 use bernmm::{Error, Estimate, Fraction, Natural, Options, Rounded};
 use clap::ValueEnum;
-use std::fmt::{self, Write};
+use std::fmt;
+use std::io::Write;
 use terminal_size::{Height, Width, terminal_size};
 
 /// Short results gather until there are this many bytes of them.
@@ -64,7 +66,8 @@ pub struct Printer<'a> {
     format: Format,
     options: &'a Options<'a>,
     monitor: &'a Monitor,
-    batch: String,
+    batch: Vec<u8>,
+    counter: Counter,
     is_list: bool,
     records: u64,
     bytes: u64,
@@ -72,7 +75,17 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(output: Output, format: Format, options: &'a Options<'a>, monitor: &'a Monitor) -> Self {
-        Self { output, format, options, monitor, batch: String::new(), is_list: false, records: 0, bytes: 0 }
+        Self {
+            output,
+            format,
+            options,
+            monitor,
+            batch: Vec::new(),
+            counter: Counter::default(),
+            is_list: false,
+            records: 0,
+            bytes: 0,
+        }
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -86,7 +99,7 @@ impl<'a> Printer<'a> {
 
     pub fn finish(mut self) -> Result<(), Failure> {
         if self.is_list && self.format == Format::Json {
-            self.batch += if self.records == 0 { "[\n]\n" } else { "\n]\n" };
+            self.push(if self.records == 0 { "[\n]\n" } else { "\n]\n" });
         }
         self.flush()?;
         let (Width(columns), Height(rows)) = terminal_size().unwrap_or((Width(80), Height(24)));
@@ -106,25 +119,29 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
-    fn write(&mut self, text: &str) -> Result<(), Failure> {
+    fn write(&mut self, text: &[u8]) -> Result<(), Failure> {
         if self.is_terminal() {
             self.monitor.clear();
         }
         self.bytes += text.len() as u64;
-        for piece in text.as_bytes().chunks(SYNC_BYTES) {
+        for piece in text.chunks(SYNC_BYTES) {
             self.proceed()?;
             self.output.write(piece)?;
         }
         Ok(())
     }
 
+    fn push(&mut self, text: &str) {
+        self.batch.extend_from_slice(text.as_bytes());
+    }
+
     fn put(&mut self, text: &str) -> Result<(), Failure> {
         if text.len() < BATCH_BYTES {
-            self.batch += text;
+            self.push(text);
             return Ok(());
         }
         self.flush()?;
-        self.write(text)
+        self.write(text.as_bytes())
     }
 
     fn proceed(&self) -> Result<(), Failure> {
@@ -136,12 +153,16 @@ impl<'a> Printer<'a> {
         self.put("\n")
     }
 
+    #[inline]
     fn number(&mut self, negative: bool, n: &Natural) -> Result<(), Failure> {
-        self.batch += if negative { "-" } else { "" };
+        if negative {
+            self.batch.push(b'-');
+        }
         let (top, rest) = n.limbs().split_last().unwrap_or((&0, &[]));
         if self.format != Format::Hex {
             return if rest.is_empty() {
-                self.put(itoa::Buffer::new().format(*top))
+                push_word(&mut self.batch, *top);
+                Ok(())
             } else {
                 self.put(&n.to_decimal(self.options)?)
             };
@@ -178,18 +199,19 @@ impl<'a> Printer<'a> {
         } else {
             if self.is_list {
                 match &inputs[0].1 {
-                    Input::Word(word) => self.batch += itoa::Buffer::new().format(*word),
-                    Input::Text(text) => self.batch += text,
+                    Input::Word(word) => self.counter.push(&mut self.batch, *word),
+                    Input::Text(text) => self.push(text),
                 }
-                self.batch.push(' ');
+                self.batch.push(b' ');
             }
             self.plain(field)?;
-            self.batch.push('\n');
+            self.batch.push(b'\n');
         }
         self.records += 1;
         if self.batch.len() >= BATCH_BYTES || self.is_terminal() { self.flush() } else { Ok(()) }
     }
 
+    #[inline]
     fn plain(&mut self, field: Field<'_>) -> Result<(), Failure> {
         let (negative, above, below) = match field {
             Field::Fraction(value) => (
@@ -208,13 +230,13 @@ impl<'a> Printer<'a> {
     }
 
     fn json(&mut self, inputs: &[(&str, Input)], field: Field<'_>) -> Result<(), Failure> {
-        self.batch += if !self.is_list {
+        self.push(if !self.is_list {
             "{"
         } else if self.records == 0 {
             "[\n{"
         } else {
             ",\n{"
-        };
+        });
         inputs
             .iter()
             .for_each(|(name, input)| _ = write!(self.batch, r#""{name}": {}, "#, json_input(input)));

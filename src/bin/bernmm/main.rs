@@ -2,6 +2,7 @@
 
 mod answer;
 mod arguments;
+mod decimal;
 mod failure;
 #[allow(unsafe_code)]
 #[path = "../../sys/files.rs"]

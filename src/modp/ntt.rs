@@ -1,0 +1,216 @@
+//! Products of polynomials by a transform modulo their own prime, where that is below 2^30 and has the roots.
+//!
+//! Node k splits x^(2n) - r^2 into x^n - r and x^n + r, where r is root k. Blocks of [`LEAF`] coefficients are
+//! multiplied as they are. Values are below 4p on the way there, and below 2p on the way back.
+
+use crate::isa::{Set, Vectors, dispatch};
+use crate::numbers::primes::is_prime;
+use crate::numbers::word::{Modulus, inverse_mod, inverse_mod_word};
+use crate::task;
+
+/// So many products of residues fit in a word.
+const LEAF: usize = 16;
+/// A block of this length stays in the cache, and needs no cancellation point.
+const BLOCK: usize = 1 << 12;
+
+/// The length of the transform for a product with so many coefficients, if `p` allows one.
+pub fn length(p: u64, coefficients: usize) -> Option<usize> {
+    let len = coefficients.next_power_of_two().max(2 * LEAF);
+    (p >> 30 == 0 && (p - 1) % (len / LEAF) as u64 == 0 && is_prime(p)).then_some(len)
+}
+
+/// A residue times 2^32, and that over -p modulo 2^32.
+#[derive(Clone, Copy)]
+struct Factor([u32; 2]);
+
+impl Factor {
+    fn new(m: &Modulus, form: u64) -> Self {
+        let r = m.mul(form, 1 << 32);
+        Self([r as u32, r.wrapping_mul(inverse_mod_word(m.p)).wrapping_neg() as u32])
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Lanes<S: Vectors> {
+    s: S,
+    p: S::V,
+    twice: S::V,
+}
+
+impl<S: Vectors> Lanes<S> {
+    #[inline(always)]
+    fn new(s: S, p: u64) -> Self {
+        Self { s, p: s.splat_word(p), twice: s.splat_word(2 * p) }
+    }
+
+    #[inline(always)]
+    fn splat(self, Factor([r, quotient]): Factor) -> [S::V; 2] {
+        [self.s.splat_word(r.into()), self.s.splat_word(quotient.into())]
+    }
+
+    /// The low half of `y` times a factor, below 2p.
+    #[inline(always)]
+    fn times(self, y: S::V, [r, quotient]: [S::V; 2]) -> S::V {
+        let s = self.s;
+        s.shift_right(s.add_words(s.mul_halves(y, r), s.mul_halves(s.mul_halves(y, quotient), self.p)), 32)
+    }
+
+    /// From below twice the `bound` to below it.
+    #[inline(always)]
+    fn fold(self, x: S::V, bound: S::V) -> S::V {
+        let (s, less) = (self.s, self.s.sub_words(x, bound));
+        s.add_words(less, s.and(s.shift_right(less, 32), bound))
+    }
+
+    #[inline(always)]
+    fn butterflies<const IS_FORWARD: bool>(self, low: &mut [u64], high: &mut [u64], root: Factor) {
+        let (s, root) = (self.s, self.splat(root));
+        for (low, high) in low.chunks_exact_mut(S::WIDTH).zip(high.chunks_exact_mut(S::WIDTH)) {
+            let (mut x, mut y) = (s.read(low), s.read(high));
+            if IS_FORWARD {
+                (x, y) = (self.fold(x, self.twice), self.times(y, root));
+            }
+            let (sum, difference) = (s.add_words(x, y), s.sub_words(s.add_words(x, self.twice), y));
+            s.write(low, if IS_FORWARD { sum } else { self.fold(sum, self.twice) });
+            s.write(high, if IS_FORWARD { difference } else { self.times(difference, root) });
+        }
+    }
+
+    /// a b modulo x^16 - r, or x^16 + r, times the `scales` of the low and the high half of a word.
+    #[inline(always)]
+    fn leaf(self, a: &mut [u64], b: &[u64], root: Factor, is_plus: bool, scales: [Factor; 2]) {
+        let (s, mut own, mut extended) = (self.s, [0; LEAF], [0; 2 * LEAF]);
+        for i in (0..LEAF / S::WIDTH).map(|i| i * S::WIDTH) {
+            let wrapped = self.fold(self.times(s.read(&b[i..]), self.splat(root)), self.p);
+            s.write(&mut extended[i..], if is_plus { s.sub_words(self.p, wrapped) } else { wrapped });
+            s.write(&mut extended[LEAF + i..], self.fold(self.fold(s.read(&b[i..]), self.twice), self.p));
+            s.write(&mut own[i..], self.fold(self.fold(s.read(&a[i..]), self.twice), self.p));
+        }
+        for j in (0..LEAF / S::WIDTH).map(|j| j * S::WIDTH) {
+            let mut sum = s.splat_word(0);
+            for (i, &x) in own.iter().enumerate() {
+                sum = s.add_words(sum, s.mul_halves(s.splat_word(x), s.read(&extended[LEAF - i + j..])));
+            }
+            let high = self.times(s.shift_right(sum, 32), self.splat(scales[1]));
+            s.write(
+                &mut a[j..],
+                self.fold(s.add_words(self.times(sum, self.splat(scales[0])), high), self.twice),
+            );
+        }
+    }
+}
+
+/// The roots of the nodes, from a primitive root of unity of order 2 `count`.
+fn roots(m: &Modulus, unity: u64, count: usize) -> Vec<Factor> {
+    let mut forms = vec![m.one];
+    while forms.len() < count {
+        let (step, mut more) = (m.pow(unity, (count / forms.len() / 2) as u64), task::zeros(forms.len()));
+        task::for_chunks(&mut more, BLOCK, |start, piece| {
+            piece.iter_mut().zip(&forms[start..]).for_each(|(root, &earlier)| *root = m.mul(earlier, step));
+        });
+        task::extend(&mut forms, &more);
+    }
+    let mut roots = Vec::new();
+    for piece in forms.chunks(BLOCK) {
+        task::poll();
+        task::extend(&mut roots, &piece.iter().map(|&form| Factor::new(m, form)).collect::<Vec<_>>());
+    }
+    roots
+}
+
+fn transform<const IS_FORWARD: bool>(
+    s: impl Vectors,
+    data: &mut [u64],
+    node: usize,
+    roots: &[Factor],
+    p: u64,
+) {
+    let len = data.len();
+    if len <= BLOCK {
+        let depth = (len / LEAF).ilog2();
+        return s.enter(
+            #[inline(always)]
+            || {
+                for step in 0..depth {
+                    let (lanes, level) = (Lanes::new(s, p), if IS_FORWARD { step } else { depth - 1 - step });
+                    for (both, &root) in data.chunks_exact_mut(len >> level).zip(&roots[node << level..]) {
+                        let (low, high) = both.split_at_mut(len >> level >> 1);
+                        lanes.butterflies::<IS_FORWARD>(low, high, root);
+                    }
+                }
+            },
+        );
+    }
+    let (low, high) = data.split_at_mut(len / 2);
+    for is_top in [IS_FORWARD, !IS_FORWARD] {
+        if is_top {
+            for (low, high) in low.chunks_mut(BLOCK).zip(high.chunks_mut(BLOCK)) {
+                task::poll();
+                s.enter(
+                    #[inline(always)]
+                    || Lanes::new(s, p).butterflies::<IS_FORWARD>(low, high, roots[node]),
+                );
+            }
+        } else {
+            transform::<IS_FORWARD>(s, low, 2 * node, roots, p);
+            transform::<IS_FORWARD>(s, high, 2 * node + 1, roots, p);
+        }
+    }
+}
+
+/// a b/R modulo x^`len` - 1, with coefficients below 2p, for a `len` from [`length`].
+pub fn product(set: Set, m: &Modulus, a: &[u64], b: &[u64], len: usize) -> Vec<u64> {
+    let (p, order) = (m.p, (len / LEAF) as u64);
+    let non_square = (2..).map(|g| m.form(g)).find(|&g| m.pow(g, p / 2) != m.one).expect("p is an odd prime");
+    let unity = m.pow(non_square, (p - 1) / order);
+    let [forward, backward] = [unity, m.invert(unity)].map(|unity| roots(m, unity, len / LEAF / 2));
+    let spectrum = |data: &mut [u64], coefficients: &[u64]| {
+        task::for_chunks(&mut data[..coefficients.len()], BLOCK, |start, piece| {
+            piece.copy_from_slice(&coefficients[start..][..piece.len()]);
+        });
+        dispatch!(set, s => transform::<true>(s, data, 0, &forward, p));
+    };
+    // One allocation stays with the allocator for the next product, where two would go back to the system.
+    let mut both = task::zeros(2 * len);
+    let (first, second) = both.split_at_mut(len);
+    task::join_if(len > 8 * BLOCK, || spectrum(first, a), || spectrum(second, b));
+    // Taken as a form, it is also divided by R.
+    let scale = inverse_mod(order, p);
+    let scales = [scale, (scale << 32) % p].map(|scale| Factor::new(m, scale));
+    task::for_chunks(first, BLOCK, |start, piece| {
+        dispatch!(set, s => s.enter(#[inline(always)] || {
+            for (i, (a, b)) in (start / LEAF..).zip(piece.chunks_exact_mut(LEAF).zip(second[start..].chunks_exact(LEAF))) {
+                Lanes::new(s, p).leaf(a, b, forward[i / 2], i % 2 == 1, scales);
+            }
+        }));
+    });
+    dispatch!(set, s => transform::<false>(s, first, 0, &backward, p));
+    both.truncate(len);
+    both
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agrees_with_the_schoolbook_up_to_the_largest_prime_and_length() {
+        let mut rng = fastrand::Rng::with_seed(35);
+        assert!([(1 << 30) + 1, 65_535, 3 << 30 | 1].iter().all(|&p| length(p, 64).is_none()));
+        assert_eq!([4096, 4097].map(|coefficients| length(257, coefficients)), [Some(4096), None]);
+        for (p, n) in
+            [(3, 16), (257, 2048), (998_244_353, 33), (1_073_479_681, 2 * BLOCK), (1_073_741_789, 32)]
+        {
+            for (set, least) in Set::all().into_iter().flat_map(|set| [(set, 0), (set, p - 1)]) {
+                let m = Modulus::new(p);
+                let [a, b]: [Vec<u64>; 2] =
+                    [n, n + 1].map(|len| (0..len).map(|_| rng.u64(least..p)).collect());
+                let found = product(set, &m, &a, &b, length(p, 2 * n).unwrap());
+                for t in (0..2 * n).step_by(n / 50 + 1) {
+                    let terms = (0..n).filter_map(|i| Some(m.mul(*b.get(t.checked_sub(i)?)?, a[i])));
+                    assert_eq!(found[t] % p, terms.fold(0, |sum, term| m.add(sum, term)), "p = {p}, t = {t}");
+                }
+            }
+        }
+    }
+}
