@@ -76,7 +76,7 @@ impl Claim {
     }
 }
 
-const VALUES: [&str; 38] = [
+const VALUES: [&str; 45] = [
     "<S><N>/<D>",
     "<S><N>\n",
     "\n\n  <S><N> / <D> \n\n",
@@ -87,6 +87,13 @@ const VALUES: [&str; 38] = [
     "Fraction(<S><N>, <D>)",
     "Rational(<S><N>, <D>)",
     "Rational[<S><N>, <D>]",
+    "(mpz(<S><N>), mpz(<D>))",
+    "[<S><N>, <D>]\n",
+    "<S><N>\n<D>\n",
+    "sympy.Rational(Integer(<S><N>), Integer(<D>))",
+    "[1] <S><N>/<D>",
+    "(<S><N>) % <D>",
+    "%1 = <S>\n<N>/\t<D>",
     "mpq(<S><N>,<D>)",
     "'<S><N>/<D>'",
     "=\"<S><N>/<D>\"",
@@ -118,7 +125,7 @@ const VALUES: [&str; 38] = [
 ];
 
 /// The head, a row, what parts two rows, and the end.
-const TABLES: [[&str; 4]; 14] = [
+const TABLES: [[&str; 4]; 17] = [
     ["", "<K> <S><N>/<D>", "\n", "\n"],
     ["# A000367\n", "<H> <S><N>", "\n", "\n\n"],
     ["", "<K>\t<S><N>\t<D>", "\r\n", ""],
@@ -128,6 +135,9 @@ const TABLES: [[&str; 4]; 14] = [
     ["| k | B_k |\n|---|---|\n", "| <K> | <S><N>/<D> |", "\n", "\n"],
     ["", "<K> & $<S>\\frac{<N>}{<D>}$ \\\\", "\n", "\n"],
     ["", "B_<K> = <S><N>/<D>", "\n", "\n"],
+    ["", "<S><N>/<D>", ", ", "\n"],
+    ["      k  B_k\n", "<H>   <K>  <S><N>/<D>", "\n", "\n"],
+    ["k,value\n", "<K>.0,<S><N>/<D>", "\n", "\n"],
     ["%1 = [", "<S><N>/<D>", ", ", "]\n"],
     ["[", "(<K>, Fraction(<S><N>, <D>))", ",\n ", "]"],
     ["{", "\"<K>\": \"<S><N>/<D>\"", ", ", "}"],
@@ -245,6 +255,8 @@ fn no_false_verdict() {
         ("14", "1 1/6", 2, ""),
         ("12", "691/2730", 1, "the sign is wrong"),
         ("12", "-1382/5460", 1, "the denominator is wrong"),
+        ("1", "-\n1/2\n", 0, "-1/2"),
+        ("12", "k = 12\n-\n691/2730\nk = 14\n7/6", 2, "line 2, column 1"),
         ("1", "1/2", 1, "--plus"),
     ]);
 }
@@ -279,6 +291,7 @@ fn our_own_results() {
         "bernmm 3000..3003 | bernmm 3002 --verify -",
         "bernmm 3e4 | fold -w 70 | bernmm 3e4 --verify -",
         "bernmm 3e4 -f hex | fold -w 70 | bernmm 3e4 --verify -",
+        "bernmm 60 -f hex | fold -w 2 | bernmm 60 --verify -",
         "bernmm 3e4 --numerator | gzip | bernmm 3e4 --verify -",
         // The table has 30 MB.
         "bernmm 0..7000 > x && ulimit -d 20000 && bernmm 7000 -t 1 --verify x",
@@ -305,6 +318,8 @@ fn what_the_first_release_read() {
         claim.fill(&format!("- {head} {tail}\n/\n<D>\u{1a}")),
         claim.fill("# a comment\r-<N>\r"),
         claim.fill("\"-<N>/<D>\""),
+        claim.fill("+-<N>"),
+        claim.fill("(\n-<N>\t/<D>)"),
         claim.fill("59 0\n60 -<N>\n61 0\n"),
         claim.fill("{\"numerator\": \"-<N>\", \"source\": \"a table\", \"year\": 1842}"),
     ] {

@@ -6,7 +6,7 @@ use super::lines::{begins_with_number, hides_a_claim};
 use super::names::{self, Role};
 use super::sizes::{Shape, has_length};
 use super::tokens::{Digits, Kind, Token};
-use super::value::{Joining, Parser, Piece, Value};
+use super::value::{Joining, MOST_DEPTH, Parser, Piece, Value, outer_comma};
 
 /// Shorter lines are hardly wrapped ones.
 const WRAPPED_DIGITS: u64 = 20;
@@ -20,16 +20,25 @@ pub struct Reading {
 /// The readings of all `tokens` as B_k, unless they are one plain line, or more than one value.
 pub fn readings(tokens: &[Token], k: u64, shape: &Shape) -> Option<Vec<Reading>> {
     let (head, body) = body(tokens)?;
-    let mut parser = Parser::new(body, Joining::Any);
-    let (value, name) = (parser.whole().ok()?, names::read(head));
+    let (mut parser, name) = (Parser::new(body, Joining::Any), names::read(head));
+    if name.k.is_some_and(|named| named != k) {
+        return None;
+    }
+    let of_parts = |value: Value| Reading {
+        // The first number could be no index, and the second is right.
+        is_certain: (value.negative || value.above.len > 10)
+            && has_length(&value.above, shape.digits)
+            && value.below.as_ref().is_some_and(|below| shape.has_denominator(below)),
+        entry: Entry { index: Index::Named(k), value, role: Role::Plain, is_split: false },
+    };
+    let Ok(value) = parser.whole() else { return Some(vec![of_parts(pair(body)?)]) };
     let is_joined = parser.pieces.iter().any(|pieces| pieces.len() > 1) || value.above.is_grouped;
     let is_one_line = body
         .iter()
         .filter(|token| token.kind != Kind::Newline)
-        .all(|token| token.place.line == body[0].place.line);
+        .all(|token| token.place.line == body[0].place.line && token.kind != Kind::Wall);
     if !is_joined && is_one_line
-        || name.k.is_some_and(|named| named != k)
-        || is_joined && value.above.text.starts_with('0')
+        || is_joined && value.above.text.starts_with('0') && shape.numerator.as_deref() != Some("0")
     {
         return None;
     }
@@ -47,7 +56,7 @@ pub fn readings(tokens: &[Token], k: u64, shape: &Shape) -> Option<Vec<Reading>>
         below.is_some_and(|pieces| pieces.len() == 1) || has_length(digits, shape.denominator.len() as u64)
     });
     let is_certain = has_sure_denominator && role != Role::Denominator && is_one_number(&value, above, shape);
-    let stacked = stacked(&value, above).map(|value| reading(value, false));
+    let stacked = stacked(&value, above).map(of_parts);
     Some(stacked.into_iter().chain([reading(value, is_certain)]).collect())
 }
 
@@ -57,14 +66,30 @@ fn body(tokens: &[Token]) -> Option<(&[Token], &[Token])> {
     loop {
         let line = lines.next()?;
         let label = line.iter().rposition(|token| token.kind == Kind::Equals).map_or(0, |i| i + 1);
-        if begins_with_number(line) {
+        // A sign or a bracket may be wrapped away from its number.
+        let begins = |from: usize| {
+            let leads = |token: &&Token| {
+                matches!(
+                    token.kind,
+                    Kind::Minus | Kind::Plus | Kind::Open('(') | Kind::Quote(_) | Kind::Newline | Kind::Wall
+                )
+            };
+            let rest = &tokens[start + from..];
+            let lead = rest.iter().take(MOST_DEPTH).take_while(leads).count();
+            begins_with_number(&line[from..])
+                || line[from..].iter().any(|token| !matches!(token.kind, Kind::Newline | Kind::Wall))
+                    && lead >= line.len() - from
+                    && begins_with_number(&rest[lead..])
+                || matches!(&line[from..], [Token { kind: Kind::Open('['), .. }, inner @ ..] if begins_with_number(inner))
+        };
+        if begins(0) {
             break;
         }
         let is_label = matches!(
             names::read(&line[..label]).role,
             Role::Whole | Role::Plain | Role::Numerator | Role::Denominator
         );
-        if label > 0 && is_label && begins_with_number(&line[label..]) {
+        if label > 0 && is_label && begins(label) {
             start += label;
             break;
         }
@@ -98,6 +123,19 @@ fn is_one_number(value: &Value, pieces: &[Piece], shape: &Shape) -> bool {
     fits && (is_wrapped || is_regular || value.negative || first > 10)
         || is_wrapped_evenly && pieces[pieces.len() - 1].0 == second && value.below.is_some()
         || is_wrapped_evenly && value.above.len < shape.digits
+}
+
+/// Two integers with a comma between them, as in `(-691, 2730)`.
+fn pair(body: &[Token]) -> Option<Value> {
+    let last = body.iter().rposition(|token| token.kind != Kind::Newline)?;
+    let inner = match &body[..=last] {
+        [Token { kind: Kind::Open(_), .. }, inner @ .., Token { kind: Kind::Close(_), .. }] => inner,
+        bare => bare,
+    };
+    let comma = outer_comma(inner)?;
+    let [above, below] =
+        [&inner[..comma], &inner[comma + 1..]].map(|part| Parser::new(part, Joining::Any).whole().ok());
+    above?.over(below?).ok()
 }
 
 /// The last piece as the denominator, where the first could be no index.

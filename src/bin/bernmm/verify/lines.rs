@@ -113,10 +113,13 @@ struct Reader<'a> {
     /// What the last title or input said about the next value.
     title: Option<Name>,
     position: u64,
+    /// Whether the numbers of a line are entries of a list without brackets.
+    is_list: bool,
 }
 
 pub fn read(tokens: &mut Tokens, sink: Sink<'_>) -> Result<(), Unreadable> {
-    let mut reader = Reader { sink, header: None, open: Fields::default(), title: None, position: 0 };
+    let mut reader =
+        Reader { sink, header: None, open: Fields::default(), title: None, position: 0, is_list: false };
     while tokens.peek(0)?.kind != Kind::End {
         let mut is_start = true;
         // A list may follow a label, as in `%1 = [`.
@@ -142,12 +145,25 @@ impl Reader<'_> {
     }
 
     fn line(&mut self, line: &[Token]) -> Result<(), Unreadable> {
+        let tail = line.rsplit(|token| token.kind == Kind::Equals).next().unwrap_or_default();
+        if let [sign @ Token { kind: Kind::Minus, .. }] = tail
+            .iter()
+            .filter(|token| !matches!(token.kind, Kind::Wall | Kind::Open(_) | Kind::Quote(_)))
+            .take(2)
+            .collect::<Vec<_>>()[..]
+        {
+            return Err(sign.place.error("a sign stands alone, and it is not clear to what it belongs"));
+        }
         if !line.iter().any(|token| matches!(token.kind, Kind::Digits(_) | Kind::Word(_) | Kind::Rounded)) {
             return Ok(());
         }
         let has_labels = line.iter().skip(1).any(|token| token.kind == Kind::Equals);
         if let Some((delimiter, roles)) = self.header.clone() {
-            let cells = split(line, delimiter);
+            let mut cells = split(line, delimiter);
+            // A data frame prints the number of each row, for which its header has no name.
+            if delimiter == Delimiter::Space && cells.len() == roles.len() + 1 {
+                cells.remove(0);
+            }
             if cells.iter().zip(&roles).any(|(cell, role)| {
                 matches!(role, Role::Index { .. } | Role::Numerator) && begins_with_number(cell)
             }) {
@@ -286,6 +302,13 @@ impl Reader<'_> {
         } else {
             self.values(&cells)?
         };
+        self.is_list |= values.len() > 4;
+        if self.is_list {
+            self.close()?;
+            return values
+                .into_iter()
+                .try_for_each(|value| Fields::of_row(vec![value])?.emit(&mut self.position, self.sink));
+        }
         if let [only] = &values[..] {
             let name = self.title.take().unwrap_or(Name { role: Role::Plain, k: None });
             let role = if matches!(name.role, Role::Numerator | Role::Denominator) && only.below.is_none() {

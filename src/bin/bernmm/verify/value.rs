@@ -136,7 +136,8 @@ impl<'a> Parser<'a> {
         if self.depth > MOST_DEPTH {
             return Err(place.error(format!("brackets are nested more than {MOST_DEPTH} deep")));
         }
-        let mut is_negated = !self.eat(&Kind::Plus) && self.eat(&Kind::Minus);
+        self.eat(&Kind::Plus);
+        let mut is_negated = self.eat(&Kind::Minus);
         let mut value = self.atom()?;
         if self.eat(&Kind::Bar) {
             value = value.over(self.atom()?)?;
@@ -200,11 +201,7 @@ impl<'a> Parser<'a> {
         if is_quote && outer == Joining::None {
             self.joining = Joining::Thousands;
         }
-        let comma = self
-            .tokens
-            .iter()
-            .take_while(|token| token.kind != close)
-            .position(|token| token.kind == Kind::Comma);
+        let comma = outer_comma(self.tokens);
         let mut value;
         if let Some(comma) = comma.filter(|_| has_arguments) {
             let rest;
@@ -260,6 +257,19 @@ impl<'a> Parser<'a> {
         };
         Value { place, negative: false, above, below: None }
     }
+}
+
+/// The first comma that is outside all brackets that these tokens open, and before any other closes.
+pub fn outer_comma(tokens: &[Token]) -> Option<usize> {
+    let depths = tokens.iter().scan(0u32, |depth, token| {
+        match token.kind {
+            Kind::Open(_) => *depth += 1,
+            Kind::Close(_) => *depth = depth.checked_sub(1)?,
+            _ => {}
+        }
+        Some(*depth)
+    });
+    depths.zip(tokens).position(|(depth, token)| depth == 0 && token.kind == Kind::Comma)
 }
 
 pub fn closing(open: char) -> char {

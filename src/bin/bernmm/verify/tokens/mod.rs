@@ -166,7 +166,7 @@ impl Tokens {
     /// Skips a comment, if one starts here.
     fn comment(&mut self) -> Result<bool, Unreadable> {
         let (place, Some(c)) = (self.source.place(), self.source.peek(0)?) else { return Ok(false) };
-        if self.is_quoted || !"#\\/%(".contains(c) {
+        if self.is_quoted || !"#\\/%([".contains(c) {
             return Ok(false);
         }
         let mut number_follows = |from: usize| {
@@ -184,7 +184,8 @@ impl Tokens {
             '%' if !after_one && !self.next_is("% =")? && !self.next_is("%=")? => "\n",
             '/' if self.next_is("/*")? => "*/",
             '(' if self.next_is("(*")? => "*)",
-            // Maxima's prompts.
+            // The prompts of R and Maxima.
+            '[' if self.last == Kind::Newline && self.next_is("[1] ")? => "]",
             '(' if self.next_is("(%")? => ")",
             _ => return Ok(false),
         };
@@ -239,8 +240,11 @@ impl Tokens {
             }
             _ => {}
         }
-        self.last =
-            if matches!(token.kind, Kind::Newline | Kind::Close(_)) { token.kind.clone() } else { Kind::End };
+        self.last = match token.kind {
+            Kind::Wall if self.last == Kind::Newline => Kind::Newline,
+            Kind::Newline | Kind::Close(_) => token.kind.clone(),
+            _ => Kind::End,
+        };
         self.ahead.push_back(token);
     }
 
@@ -286,6 +290,8 @@ impl Tokens {
             }
             ('\n', _) => Kind::Newline,
             ('/' | '⁄' | '∕' | '÷', _) => Kind::Bar,
+            // Haskell's bar.
+            ('%', Some(' ')) if is_spaced && self.last != Kind::Newline => Kind::Bar,
             ('+', _) => Kind::Plus,
             ('(' | '[' | '{', _) => Kind::Open(c),
             (')' | ']' | '}', _) => Kind::Close(c),
@@ -312,6 +318,11 @@ impl Tokens {
             word.extend(
                 c.to_lowercase().filter(|c| c.is_alphabetic() && word.len() < 40).collect::<Vec<_>>(),
             );
+            // Of `fractions.Fraction` only the last part counts.
+            if self.next_is(".")? && self.source.peek(1)?.is_some_and(char::is_alphabetic) {
+                word.clear();
+                self.skip(1)?;
+            }
             next = self.source.peek(0)?.filter(|&c| c.is_alphabetic() || c == '_');
             self.skip(next.is_some().into())?;
         }

@@ -37,13 +37,14 @@ impl Tokens {
     /// A number, and the groups of digits that follow it after one space, comma or point each.
     pub(super) fn numbers(&mut self, is_spaced: bool) -> Result<(), Unreadable> {
         let place = self.source.place();
-        let is_hex = self.next_is("0x")? || self.next_is("0X")?;
-        self.skip(2 * usize::from(is_hex))?;
+        let is_hex = self.hex_prefix()?;
         self.has_hex |= is_hex;
         let has_letters = is_hex || self.has_hex && self.continues_hex()?;
         let mut first = Digits { is_hex, ..self.digits(has_letters)? };
-        if first.len == 0 {
-            return Err(place.error("0x has no digits"));
+        // A spreadsheet's column of doubles is exact up to this length.
+        if first.len <= 15 && self.next_is(".0")? && !self.source.peek(2)?.is_some_and(char::is_alphanumeric)
+        {
+            self.skip(2)?;
         }
         let is_mark =
             |&c: &char| !is_hex && (c == ',' || c == '.' || c.is_whitespace() && c != '\n' && c != '\t');
@@ -57,6 +58,23 @@ impl Tokens {
         }
         self.push(Token { kind, place, is_spaced });
         Ok(())
+    }
+
+    /// Skips 0x, within and after which a line may be wrapped, if a digit follows.
+    fn hex_prefix(&mut self) -> Result<bool, Unreadable> {
+        let mut distance = 0;
+        for mark in ['0', 'x'] {
+            if self.source.peek(distance)?.map(|c| c.to_ascii_lowercase()) != Some(mark) {
+                return Ok(false);
+            }
+            distance += 1;
+            while distance < 100 && self.source.peek(distance)?.is_some_and(|c| c.is_whitespace() || c == '>')
+            {
+                distance += 1;
+            }
+        }
+        let has_digit = self.source.peek(distance)?.is_some_and(|c| c.is_ascii_hexdigit());
+        self.skip(if has_digit { distance } else { 0 }).map(|()| has_digit)
     }
 
     /// The width of the group that follows a `mark` at this distance, or 0.
