@@ -65,5 +65,5 @@ pub(super) fn nanos(k: u64) -> f64 {
 
 pub(super) fn bytes(k: u64, threads: usize) -> u64 {
     let all = Evens { first: 2, last: k.max(2) & !1 };
-    all.round_bytes(threads) + all.last_round(threads).count() * k / 4
+    all.round_bytes(threads) + all.last_round(threads).count() * k / 2
 }

@@ -24,7 +24,7 @@ use arguments::Arguments;
 use bernmm::Options;
 use clap::Parser;
 use failure::Failure;
-use format::Printer;
+use format::{Format, Printer};
 use monitor::Monitor;
 use output::Output;
 use question::Question;
@@ -90,18 +90,23 @@ fn run(arguments: &Arguments, monitor: &Monitor) -> Result<(), Failure> {
     let output = folder::prepare_output(new_folder, || Output::prepare(arguments.output.as_deref()))?;
     let mut out = Printer::new(output, arguments.format, &quiet, monitor);
     if arguments.estimate {
-        out.estimate(k, &question.estimate(&quiet)?)?;
+        out.estimate(k, &question.estimate(arguments.format, &quiet)?)?;
         return out.finish();
     }
     if monitor.is_terminal() || question.is_range() {
-        foresee(&question, &quiet, monitor)?;
+        foresee(&question, arguments.format, &quiet, monitor)?;
     }
     Answer { out, monitor, options: &options, quiet: &quiet }.give(&question)
 }
 
 /// Refuses a range that could not end, and announces long work.
-fn foresee(question: &Question<'_>, options: &Options<'_>, monitor: &Monitor) -> Result<(), Failure> {
-    let estimate = question.estimate(options)?;
+fn foresee(
+    question: &Question<'_>,
+    format: Format,
+    options: &Options<'_>,
+    monitor: &Monitor,
+) -> Result<(), Failure> {
+    let estimate = question.estimate(format, options)?;
     let (seconds, bytes) = match question {
         Question::Shard(_, Choice::Given(shard)) => {
             (estimate.seconds / shard.count as f64, estimate.shard_bytes)

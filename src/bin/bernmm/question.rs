@@ -102,7 +102,25 @@ impl<'a> Question<'a> {
         matches!(self, Self::Exact(indices, _) | Self::Rounded(indices, _) if indices.is_range)
     }
 
-    pub fn estimate(&self, options: &Options<'_>) -> Result<Estimate, Failure> {
+    /// That of the work, with the time to print a list in this `format`.
+    pub fn estimate(&self, format: Format, options: &Options<'_>) -> Result<Estimate, Failure> {
+        let mut estimate = self.work(options)?;
+        // The numbers of a list, and their average length as a share of the longest.
+        let (count, share) = match self {
+            Self::Exact(Indices { all, is_range: true }, _) => {
+                ((all.end() - all.start()) / 2, 0.5 + 0.5 * *all.start() as f64 / (*all.end()).max(1) as f64)
+            }
+            Self::Polynomial(k) => (k / 2, 0.6),
+            Self::Residues(span, ..) => (count(span)? / 2, 1.0),
+            _ => (0, 0.0),
+        };
+        let digits = estimate.digits as f64;
+        let digit_nanos = if format == Format::Hex { 2.0 } else { 0.008 * (digits + 1.0).ln().powf(3.4) };
+        estimate.seconds += count as f64 * (40.0 + share * digits * digit_nanos) / 1e9;
+        Ok(estimate)
+    }
+
+    fn work(&self, options: &Options<'_>) -> Result<Estimate, Failure> {
         let of = |work: Work<'_>| bernmm::estimate_work(&work, options);
         // The last even index stands for all, with its time over `fall` for the average.
         let of_each = |indices: &Indices, fall: f64, work: &dyn Fn(u64) -> Work<'static>| {
