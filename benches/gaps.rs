@@ -5,7 +5,7 @@
 //! `RUST_BACKTRACE=1` shows where each gap of over 0.3 s ended.
 
 use bernmm::internals::{Float, Nat, combine, deficit, factorial, primes_between, run_job, two_pi_squared};
-use bernmm::{Algorithm, Error, Natural, Options};
+use bernmm::{Algorithm, Error, Natural, Options, Part, Rounding};
 use std::backtrace::Backtrace;
 use std::cell::Cell;
 use std::ops::ControlFlow;
@@ -55,10 +55,10 @@ fn whole_calls() {
     for (k, name) in [(100_000_000, "10^8"), (400_000_000, "4 * 10^8")] {
         measure(&format!("B_k, k = {name}"), 20.0, |options| bernmm::bernoulli(k, options));
     }
-    measure("a shard, k = 10^9", 60.0, |options| {
+    measure("a shard, k = 4 * 10^8", 20.0, |options| {
         let folder = tempfile::tempdir().map_err(|error| Error::Io(error.to_string()))?;
         let options = options.clone().checkpoint(folder.path()).algorithm(Algorithm::Multimodular);
-        bernmm::compute_shard(bernmm::MAX_K, 0, 1000, &options)
+        bernmm::compute_shard(400_000_000, 0, 1000, &options)
     });
     measure("estimate, k = 10^9", 9.0, |options| bernmm::estimate(bernmm::MAX_K, options));
     measure("range from 10^6", 20.0, |options| {
@@ -79,8 +79,25 @@ fn whole_calls() {
     measure("mod p^5000, p near 2^30", 20.0, |options| {
         bernmm::bernoulli_mod_power(1 << 60, 1_000_000_007, 5000, options)
     });
-    measure("all residues, p near 3 * 10^8", 200.0, |options| {
-        bernmm::bernoulli_mod_all(300_000_007, options)
+    measure("all residues, p near 10^8", 200.0, |options| bernmm::bernoulli_mod_all(100_000_007, options));
+}
+
+fn questions() {
+    for p in [998_244_353, (1 << 61) - 1] {
+        measure(&format!("a series to 5 * 10^7 mod {p}"), 20.0, |options| {
+            bernmm::bernoulli_residues(&0.into(), 50_000_000, &[(p, 1)], Part::Value, options, |_, _| {
+                ControlFlow::Continue(())
+            })
+        });
+    }
+    measure("rounded, k = 10^9, 10^8 digits", 20.0, |options| {
+        bernmm::bernoulli_rounded(bernmm::MAX_K, 10, 100_000_000, Rounding::Nearest, options)
+    });
+    measure("rounded, k = 10^18, 10^6 digits", 20.0, |options| {
+        bernmm::bernoulli_rounded(10u64.pow(18), 10, 1_000_000, Rounding::Nearest, options)
+    });
+    measure("polynomial, k = 10^6", 20.0, |options| {
+        bernmm::bernoulli_polynomial(1_000_000, options, |_, _| ControlFlow::Continue(()))
     });
 }
 
@@ -114,5 +131,6 @@ fn later_steps() {
 fn main() {
     println!("| work | watched | longest gap | time to stop |\n| --- | --- | --- | --- |");
     whole_calls();
+    questions();
     later_steps();
 }

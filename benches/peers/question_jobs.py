@@ -8,7 +8,7 @@ from pathlib import Path
 
 from libraries import MODULUS, Bernmm, Flint, Job, Options, mix, quotient
 
-WORKS = ("series", "irregular", "rounded", "polynomial")
+WORKS = ("series", "printed", "irregular", "rounded", "polynomial")
 
 
 def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
