@@ -96,7 +96,9 @@ impl Evens {
     }
 
     fn one_by_one_nanos(self) -> f64 {
-        self.count() as f64 * exact_nanos(self.middle(), Algorithm::Auto)
+        // Simpson's rule.
+        let times = [self.first, self.middle(), self.last].map(|k| exact_nanos(k, Algorithm::Auto));
+        self.count() as f64 * (times[0] + 4.0 * times[1] + times[2]) / 6.0
     }
 
     fn descent_nanos(self) -> f64 {
