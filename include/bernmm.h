@@ -431,8 +431,8 @@ int bernmm_bk_modp_power(mpz_t result,
  *
  * Range:  every prime p below 2^32.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
- * Time:   O(p log p): 0.06 s at p = 10^6, 1.3 s at 10^7.
- * Memory: up to 80 p bytes, and 22 p from p = 2^21 on.
+ * Time:   O(p log p): 0.06 s at p = 10^6, 1 s at 10^7.
+ * Memory: up to 80 p bytes. Short of that, a p above 2^21 makes do with 22 p, in twice the time.
  */
 int bernmm_bk_modp_all(long *residues, long p, const struct bernmm_options *options);
 
@@ -486,9 +486,9 @@ void bernmm_free(void *result);
  *         in which each prime has an exponent of at most 50000. Primes above 2^44 as for
  *         bernmm_bk_modp_power.
  * Errors: BERNMM_ERR_P_TOO_LARGE. A range that cannot be finished is refused before its first result.
- * Time:   the least of a power series, which takes 30 ms for 0..500000 and a prime of 30 bits,
+ * Time:   the least of a power series, which takes 40 ms for 0..500000 and a prime of 30 bits,
  *         bernmm_bk_modp_all, bernmm_bk_stream, and bernmm_bk_modp_power for each index.
- * Memory: that of the method. A series takes 50 bytes for each index.
+ * Memory: that of the method. A series takes up to 100 bytes for each index.
  */
 int bernmm_bk_residues(mpz_srcptr first,
                        long count,
@@ -505,8 +505,8 @@ int bernmm_bk_residues(mpz_srcptr first,
  *
  * Range:  0 <= first <= last < 2^32.
  * Errors: BERNMM_ERR_P_TOO_LARGE.
- * Time:   that of bernmm_bk_modp_all for each prime: 20 s for all below 10^5.
- * Memory: that of bernmm_bk_modp_all on each thread, or on one if that is too much.
+ * Time:   O(p log p) for each prime: 20 s for all below 10^5, and 2 s for one near 10^7.
+ * Memory: up to 80 p bytes, and 22 p from p = 2^21 on, for each thread or, if that is too much, once.
  */
 int bernmm_irregular_pairs(long first,
                            long last,
@@ -531,7 +531,7 @@ int bernmm_bk_polynomial(long k,
  * equal to or above B_k. With base 2, mpfr_set_z_2exp or arf_set_fmpz_2exp makes a float of it.
  *
  * Range:  every k >= 0, a base of 2 or 10, 1 to 10^11 digits, and a BERNMM_ROUND_ direction.
- * Time:   a millisecond for a thousand digits, and never much more than bernmm_bk.
+ * Time:   a few milliseconds for 3000 digits, and never much more than bernmm_bk.
  * Memory: about 40 times the mantissa. A huge k also takes B_2, ..., B_j, for j near the bits over log2 k.
  */
 int bernmm_bk_round(mpz_t mantissa,

@@ -147,3 +147,32 @@ fn a_panic_in_a_callback_ends_the_workers() {
     let call = || bernoulli(5_000_000, &Options::new().threads(2).progress(&explode));
     assert!(std::panic::catch_unwind(call).is_err());
 }
+
+#[test]
+fn the_other_questions() {
+    let (options, mut residues, mut pairs, mut terms) = (Options::new().plus(true), vec![], vec![], vec![]);
+    let keep = |_, residue: Option<&Natural>| {
+        residues.push(residue.map_or("pole".to_owned(), Natural::to_string));
+        ControlFlow::Continue(())
+    };
+    bernoulli_residues(&1.into(), 4, &[(5, 2), (7, 1)], Part::Value, &options, keep).unwrap();
+    assert_eq!(residues, ["88", "146", "0", "pole"]);
+    // The last prime takes its product in blocks.
+    for primes in [0..=40, 2_124_679..=2_124_679] {
+        let keep = |p, k| {
+            pairs.push((p, k));
+            ControlFlow::Continue(())
+        };
+        irregular_pairs(primes, &options, keep).unwrap();
+    }
+    assert_eq!(pairs, [(37, 32), (2_124_679, 701_898), (2_124_679, 2_124_676)]);
+    let keep = |_, term: Fraction| {
+        terms.push(term.to_string());
+        ControlFlow::Continue(())
+    };
+    bernoulli_polynomial(4, &options, keep).unwrap();
+    assert_eq!(terms, ["-1/30", "0", "1", "-2", "1"]);
+    let rounded = bernoulli_rounded(20, 10, 4, Rounding::Down, &options).unwrap();
+    assert!(rounded.negative && rounded.mantissa == 5292.into() && rounded.exponent == -1);
+    assert_eq!(estimate_work(&Work::Polynomial(MAX_K + 2), &options).err(), Some(Error::IndexTooLarge));
+}

@@ -1,7 +1,7 @@
 //! Irregular pairs over a range of primes.
 
 use super::{limits, rounds};
-use crate::modp::all;
+use crate::modp::all::{self, Saving};
 use crate::numbers::primes;
 use crate::types::{Error, Options};
 use crate::{job, task};
@@ -13,7 +13,7 @@ const ROUND_NANOS: f64 = 3e8;
 /// Calls `sink` with each prime p of `primes`, which end below 2^32, and each even k below p - 1 for which p
 /// divides the numerator of B_k. The pairs come in order and on the calling thread.
 ///
-/// Each prime takes the time of [`bernoulli_mod_all`](crate::bernoulli_mod_all), and each thread its memory.
+/// Each thread takes a prime at a time, in O(p log p) steps. A large p needs about 16 p bytes.
 pub fn irregular_pairs(
     primes: RangeInclusive<u64>,
     options: &Options<'_>,
@@ -21,14 +21,16 @@ pub fn irregular_pairs(
 ) -> Result<(), Error> {
     let (first, last) = primes.into_inner();
     check(first, last, options)?;
-    limits::memory(all::bytes(last), options)?;
+    limits::memory(all::bytes(last, Saving::Memory), options)?;
     let threads = rounds::threads(options, job::shielded(|| nanos(first, last)));
     let (mut start, area) = (first, |end: u64| u128::from(end).pow(2) - u128::from(first).pow(2));
     while start <= last {
         let (end, shares, nanos) = job::shielded(|| {
             let lengths = (6..).map(|bits| (start + (1 << bits)).min(last + 1));
             let is_enough = |&end: &u64| {
-                end > last || nanos(start, end) >= ROUND_NANOS.max(4.0 * all::nanos(end)) * threads as f64
+                end > last
+                    || nanos(start, end)
+                        >= ROUND_NANOS.max(4.0 * all::nanos(end, Saving::Memory)) * threads as f64
             };
             let end = lengths.clone().find(is_enough).unwrap_or(last + 1);
             let [from, to] = [start, end].map(|p| area(p) as f64 / area(last + 1) as f64);
@@ -52,14 +54,15 @@ pub(super) fn check(first: u64, last: u64, options: &Options<'_>) -> Result<(), 
 /// The modelled time of the primes from `first` to `last`.
 pub(super) fn nanos(first: u64, last: u64) -> f64 {
     let middle = first + (last - first) / 2;
-    ((last - first) as f64 / (middle as f64 + 3.0).ln()).max(1.0) * all::nanos(middle + (last - first) / 32)
+    ((last - first) as f64 / (middle as f64 + 3.0).ln()).max(1.0)
+        * all::nanos(middle + (last - first) / 32, Saving::Memory)
 }
 
 fn pairs(start: u64, end: u64) -> Vec<(u64, u64)> {
     let (primes, threads) = (primes::between(start..end), task::threads());
-    task::expect(primes.iter().map(|&p| all::nanos(p)).sum());
+    task::expect(primes.iter().map(|&p| all::nanos(p, Saving::Memory)).sum());
     let of_prime = |&p: &u64| -> Vec<(u64, u64)> {
-        let table = all::residues(p);
+        let table = all::residues(p, Saving::Memory);
         let zeros = |(i, piece): (usize, &[u32])| {
             task::poll();
             let indices = (2 * (i * task::PIECE) as u64..).step_by(2).zip(piece);
@@ -67,7 +70,7 @@ fn pairs(start: u64, end: u64) -> Vec<(u64, u64)> {
         };
         table.chunks(task::PIECE).enumerate().flat_map(zeros).collect()
     };
-    if primes.len() >= 2 * threads && job::fits_memory(threads as u64 * all::bytes(end)) {
+    if primes.len() >= 2 * threads && job::fits_memory(threads as u64 * all::bytes(end, Saving::Memory)) {
         task::map(&primes, |p| task::alone(|| of_prime(p))).concat()
     } else {
         primes.iter().flat_map(of_prime).collect()

@@ -14,11 +14,12 @@ pub mod work;
 
 use crate::exact::cost::exact_nanos;
 use crate::exact::residue::{MAX_EXPONENT, Request};
+use crate::modp::all::{self, Saving};
 use crate::modp::ring::Ring;
 use crate::numbers::bigint::Nat;
 use crate::numbers::primes;
 use crate::types::{Error, Estimate, Options, Verdict};
-use crate::{exact, job, modp};
+use crate::{exact, job};
 use number::{Fraction, Natural};
 use std::ops::{ControlFlow, RangeInclusive};
 
@@ -121,10 +122,12 @@ pub fn bernoulli_mod_all(p: u64, options: &Options<'_>) -> Result<Vec<u32>, Erro
     }
     limits::table_prime(p, options)?;
     let work = move || {
-        job::require_memory(modp::all::bytes(p));
-        modp::all::residues(p)
+        let saving =
+            if job::fits_memory(all::bytes(p, Saving::Time)) { Saving::Time } else { Saving::Memory };
+        job::require_memory(all::bytes(p, saving));
+        all::residues(p, saving)
     };
-    job::run(options, || modp::all::nanos(p), work)
+    job::run(options, || all::nanos(p, Saving::Time), work)
 }
 
 /// The denominator of B_k, for any k, in well under a second.

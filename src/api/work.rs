@@ -4,7 +4,7 @@ use super::number::Natural;
 use super::{irregular, limits, polynomial, residues, rounded, rounds, stream};
 use crate::exact::cost::exact_nanos;
 use crate::exact::estimate::{self, numerator_digits};
-use crate::modp::all;
+use crate::modp::all::{self, Saving};
 use crate::sys;
 use crate::types::{Error, Estimate, Options, Part};
 use crate::{exact, job};
@@ -60,7 +60,7 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
             let (first, last) = primes.clone().into_inner();
             irregular::check(first, last, options)?;
             let bytes = |threads: usize| {
-                (4 << 20) + all::bytes(last) * if first == last { 1 } else { threads as u64 }
+                (4 << 20) + all::bytes(last, Saving::Memory) * if first == last { 1 } else { threads as u64 }
             };
             modelled(options, || (u64::from(last.max(1).ilog10()) + 1, irregular::nanos(first, last)), bytes)
         }

@@ -4,6 +4,7 @@ use super::range::{self, Evens};
 use super::residue::{Request, Way};
 use super::route::{Method, Query, Route};
 use super::{denominator, trivial};
+use crate::modp::all::Saving;
 use crate::modp::ring::Ring;
 use crate::modp::{all, series};
 use crate::numbers::bigint::{Divisor, Nat};
@@ -50,7 +51,7 @@ impl Solver {
         let modulus = rings.iter().fold(Nat::word(1), |product, ring| &product * ring.modulus());
         let factor = |(i, ring): (usize, Ring)| {
             let table = match route.methods.get(i) {
-                Some(Method::Table) => Table::Short(all::residues(ring.p)),
+                Some(Method::Table) => Table::Short(all::residues(ring.p, Saving::Memory)),
                 Some(&Method::Series(last)) => Table::Long(series::residues(ring.modulus()[0], last)),
                 _ => Table::None,
             };

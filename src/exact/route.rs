@@ -4,6 +4,7 @@ use super::MAX_K;
 use super::range::Evens;
 use super::residue::Request;
 use crate::job;
+use crate::modp::all::Saving;
 use crate::modp::ring::product_nanos;
 use crate::modp::{all, series};
 use crate::numbers::bigint::Nat;
@@ -148,7 +149,7 @@ impl Query {
                 (Method::Series(top), series::nanos(modulus, top), series::bytes(top, threads))
             }),
             (s == 1 && (5..all::MAX_PRIME).contains(&p))
-                .then(|| (Method::Table, all::nanos(p), all::bytes(p))),
+                .then(|| (Method::Table, all::nanos(p, Saving::Memory), all::bytes(p, Saving::Memory))),
         ]
     }
 }

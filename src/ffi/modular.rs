@@ -66,8 +66,8 @@ pub unsafe extern "C" fn bernmm_bk_modp_power(
 ///
 /// Range:  every prime p below 2^32.
 /// Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
-/// Time:   O(p log p): 0.06 s at p = 10^6, 1.3 s at 10^7.
-/// Memory: up to 80 p bytes, and 22 p from p = 2^21 on.
+/// Time:   O(p log p): 0.06 s at p = 10^6, 1 s at 10^7.
+/// Memory: up to 80 p bytes. Short of that, a p above 2^21 makes do with 22 p, in twice the time.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_modp_all(
     residues: *mut c_long,

@@ -3,6 +3,7 @@
 //! For k = 2t the sum of Algorithm 1 is a discrete Fourier transform of length n = (p - 1)/2.
 //! Bluestein's identity 2it = i^2 + t^2 - (t - i)^2 turns it into a product of polynomials.
 
+pub use super::convolution::Saving;
 use super::convolution::{self, PIECE};
 use super::generator::Generator;
 use crate::numbers::word::Modulus;
@@ -12,21 +13,25 @@ use crate::types::{Error, Phase};
 /// Table entries have 32 bits.
 pub const MAX_PRIME: u64 = 1 << 32;
 
-pub fn nanos(p: u64) -> f64 {
-    3000.0 + (p / 2) as f64 * 5.5 * (p as f64 + 2.0).log2() * convolution::cyclic_slowness(p as usize / 2)
+pub fn nanos(p: u64, saving: Saving) -> f64 {
+    3000.0
+        + (p / 2) as f64
+            * 5.5
+            * (p as f64 + 2.0).log2()
+            * convolution::cyclic_slowness(p as usize / 2, saving)
 }
 
 /// An upper bound on the memory of [`residues`].
-pub fn bytes(p: u64) -> u64 {
-    convolution::cyclic_bytes((p as usize / 2).max(1), p.max(3))
+pub fn bytes(p: u64, saving: Saving) -> u64 {
+    convolution::cyclic_bytes((p as usize / 2).max(1), p.max(3), saving)
 }
 
 /// Entry t is B_2t mod p, for a prime p below [`MAX_PRIME`].
-pub fn residues(p: u64) -> Vec<u32> {
+pub fn residues(p: u64, saving: Saving) -> Vec<u32> {
     if p == 2 {
         return Vec::new();
     }
-    task::expect(nanos(p));
+    task::expect(nanos(p, saving));
     task::enter(Phase::Compute);
     let (m, n) = (Modulus::new(p), (p / 2) as usize);
     let generator = Generator::new(&m);
@@ -43,7 +48,7 @@ pub fn residues(p: u64) -> Vec<u32> {
         })
     };
     let b = |start: u64| chirp(&m, inverse_g, start, 0);
-    let mut table = convolution::cyclic(&m, n, a, b, 0.9 * nanos(p));
+    let mut table = convolution::cyclic(&m, n, saving, a, b, 0.9 * nanos(p, saving));
 
     task::enter(Phase::Combine);
     table[0] = 1;
@@ -66,7 +71,7 @@ pub fn residues(p: u64) -> Vec<u32> {
             (*entry, inverse) = (m.mul(inverse, (*entry).into()) as u32, m.mul(inverse, divisor));
         }
     });
-    task::advance(0.1 * nanos(p));
+    task::advance(0.1 * nanos(p, saving));
     task::enter(Phase::Check);
     if !passes_check(&m, &table) {
         task::fail(Error::CheckFailed);

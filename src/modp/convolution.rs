@@ -9,7 +9,7 @@ use crate::task;
 /// Coefficients in one parallel piece.
 pub const PIECE: usize = 1 << 13;
 
-/// From this length on, [`cyclic`] trades time for memory.
+/// From this length on, [`cyclic`] can trade time for memory.
 const BLOCKED_LENGTH: usize = if cfg!(test) { 1 << 12 } else { 1 << 20 };
 const BLOCKS: usize = 4;
 
@@ -84,18 +84,25 @@ pub fn low_product(m: &Modulus, a: &[u64], b: &[u64], len: usize) -> Vec<u64> {
     out
 }
 
-fn blocks(n: usize) -> usize {
-    if n < BLOCKED_LENGTH { 1 } else { BLOCKS }
+/// What a long [`cyclic`] product is sparing with.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Saving {
+    Time,
+    Memory,
+}
+
+fn blocks(n: usize, saving: Saving) -> usize {
+    if n < BLOCKED_LENGTH || saving == Saving::Time { 1 } else { BLOCKS }
 }
 
 /// How many times as long [`cyclic`] takes as one product of its length.
-pub fn cyclic_slowness(n: usize) -> f64 {
-    if blocks(n) == 1 { 1.0 } else { 1.6 }
+pub fn cyclic_slowness(n: usize, saving: Saving) -> f64 {
+    if blocks(n, saving) == 1 { 1.0 } else { 1.8 }
 }
 
 /// An upper bound on the memory of [`cyclic`].
-pub fn cyclic_bytes(n: usize, p: u64) -> u64 {
-    4 * n as u64 + polynomial::bytes(n.div_ceil(blocks(n)), p)
+pub fn cyclic_bytes(n: usize, p: u64, saving: Saving) -> u64 {
+    4 * n as u64 + polynomial::bytes(n.div_ceil(blocks(n, saving)), p)
 }
 
 /// a b/R modulo y^n - (-1)^n and a prime below 2^32. `a(i)` and `b(i)` yield the coefficients from
@@ -103,12 +110,13 @@ pub fn cyclic_bytes(n: usize, p: u64) -> u64 {
 pub fn cyclic<A: Iterator<Item = u64>, B: Iterator<Item = u64>>(
     m: &Modulus,
     n: usize,
+    saving: Saving,
     a: impl Fn(u64) -> A + Send + Sync,
     b: impl Fn(u64) -> B + Send + Sync,
     nanos: f64,
 ) -> Vec<u32> {
     let wrap = |low: u64, high: u64| if n % 2 == 0 { m.add(low, high) } else { m.sub(low, high) };
-    if blocks(n) == 1 {
+    if blocks(n, saving) == 1 {
         let (product, mut out) = (Product::new(n, m.p, a, b, nanos), task::zeros(n));
         let at = |i: usize| m.reduce(product.coefficient(i));
         task::for_chunks(&mut out, PIECE, |start, piece| {
@@ -212,8 +220,14 @@ mod tests {
         let (m, mut rng) = (Modulus::new(HELPERS[0]), fastrand::Rng::with_seed(34));
         for n in (BLOCKED_LENGTH - 2..BLOCKED_LENGTH + 4).chain([4 * PIECE + 5]) {
             let [a, b]: [Vec<u64>; 2] = [(); 2].map(|()| (0..n).map(|_| rng.u64(..m.p)).collect());
-            let found =
-                cyclic(&m, n, |i| a[i as usize..].iter().copied(), |i| b[i as usize..].iter().copied(), 0.0);
+            let found = cyclic(
+                &m,
+                n,
+                Saving::Memory,
+                |i| a[i as usize..].iter().copied(),
+                |i| b[i as usize..].iter().copied(),
+                0.0,
+            );
             for t in (0..n).step_by(n / 40).chain([n - 1]) {
                 let term = |i: usize| {
                     m.mul(

@@ -1,6 +1,7 @@
 //! The kernels against a literal Algorithm 1.
 
 use super::*;
+use crate::modp::all::Saving;
 use crate::numbers::primes::{between, is_prime, prime_factors};
 
 fn pow(base: u64, exponent: u64, p: u64) -> u64 {
@@ -167,7 +168,7 @@ fn rows_of_towers() {
 #[test]
 fn tables_of_all_residues() {
     for p in between(3..400).into_iter().chain([16_381, 16_411, 32_771, 65_537]) {
-        let mut table = all::residues(p);
+        let mut table = all::residues(p, Saving::Memory);
         assert_eq!((table.len() as u64, table[0]), (p / 2, 1));
         for t in 1..p / 2 {
             assert_eq!(u64::from(table[t as usize]), residue(2 * t, p), "k = {}, p = {p}", 2 * t);
