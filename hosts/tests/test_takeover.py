@@ -171,7 +171,9 @@ for threads in 1, 3:
     os.close(into)
     os.wait()
 """
-    assert run(LAUNCHER, *PYTHON, stdin=script).split() == ["1", "1", "3", "1"]
+    # Under cysignals, which defers its jumps, a lone thread's work stays on the caller.
+    lone = "0" if imports == PARI else "1"
+    assert run(LAUNCHER, *PYTHON, stdin=script).split() == [lone, "1", "3", "1"]
 
 
 RESIDUE = fingerprints()[31622][3]
