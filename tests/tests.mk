@@ -1,6 +1,6 @@
 # Tests, lints and benchmarks. Each target installs what it needs.
 
-.PHONY: compiler test test-rust test-c test-valgrind test-hosts test-install test-mpi test-slurm test-builtin test-long lint bench bench-parts bench-gaps plot
+.PHONY: compiler test test-rust test-c test-sets test-valgrind test-hosts test-install test-mpi test-slurm test-builtin test-long lint bench bench-parts bench-gaps plot
 
 BUILD := $(TARGET)/c
 HARNESSES := values errors guest
@@ -29,7 +29,6 @@ compiler:
 
 test-rust: library
 	$(CARGO) test $(FEATURES)
-	for set in $(NARROWER_SETS); do BERNMM_KERNEL=$$set $(CARGO) test $(FEATURES) --lib --test api --test checkpoint -- $(EVERY_SET:%=--skip %) || exit; done
 
 test-c: compiler all $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/unload $(BUILD)/compat $(BUILD)/compat-preload $(EXAMPLES)
 	$(COMPILE_C) -std=c99 -pedantic -fsyntax-only -x c include/bernmm.h
@@ -38,9 +37,12 @@ test-c: compiler all $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/arc
 	nm -D --defined-only $(RELEASE)/libbernmm-compat.so | awk '{ print $$3 }' | LC_ALL=C sort | diff hosts/compat/exports.txt -
 	nm -g --defined-only $(RELEASE)/libbernmm.a | awk 'NF == 3 { print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
 	for program in $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/compat $(BUILD)/compat-preload; do $$program || exit; done
-	for set in $(NARROWER_SETS); do for program in values-shared guest-static; do BERNMM_KERNEL=$$set $(BUILD)/$$program || exit; done; done
 	$(BUILD)/unload $(LIBRARY)
 	for program in $(EXAMPLES); do $$program || exit; done | diff examples-c/expected.txt -
+
+test-sets: $(BUILD)/values-shared $(BUILD)/guest-static
+	for set in $(NARROWER_SETS); do BERNMM_KERNEL=$$set $(CARGO) test $(FEATURES) --lib --test api --test checkpoint -- $(EVERY_SET:%=--skip %) || exit; done
+	for set in $(NARROWER_SETS); do for program in values-shared guest-static; do BERNMM_KERNEL=$$set $(BUILD)/$$program || exit; done; done
 
 test-valgrind: $(HARNESSES:%=$(BUILD)/%-shared)
 	@scripts/need valgrind=valgrind
