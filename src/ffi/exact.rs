@@ -7,6 +7,7 @@ use super::refusal::{Refusal, index, require};
 use super::status::*;
 use crate::{Fraction, Options, Verdict, exact, job};
 use std::ffi::{c_int, c_long, c_void};
+use std::ops::ControlFlow;
 
 /// Gets k and B_k, which is read-only and lasts until it returns. Returning other than 0 cancels the call.
 pub type bernmm_sink_fn =
@@ -129,13 +130,22 @@ pub unsafe extern "C" fn bernmm_bk_stream(
     options: *const bernmm_options,
 ) -> c_int {
     let body = |options: &Options<'_>| {
-        let sink = sink.ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
-        let pass = |k: u64, value: Fraction| {
-            call_sink(options, || unsafe { sink(k as c_long, &view_fraction(&value), user_data) })
-        };
+        let pass = unsafe { fraction_sink(sink, user_data, options)? };
         Ok(crate::bernoulli_range(index(first)?..=index(last)?, options, pass)?)
     };
     unsafe { status(options, body) }
+}
+
+/// The host's `sink` as the Rust API takes one.
+pub unsafe fn fraction_sink(
+    sink: bernmm_sink_fn,
+    user_data: *mut c_void,
+    options: &Options<'_>,
+) -> Result<impl Fn(u64, Fraction) -> ControlFlow<()>, Refusal> {
+    let sink = sink.ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
+    Ok(move |i: u64, value: Fraction| {
+        call_sink(options, || unsafe { sink(i as c_long, &view_fraction(&value), user_data) })
+    })
 }
 
 /// Sets `result` to the denominator of B_k.

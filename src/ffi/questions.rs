@@ -1,13 +1,13 @@
 //! Entry points for residues in general, irregular pairs, rounded values and polynomials.
 
 use super::boundary::{call_sink, deliver, status};
-use super::exact::bernmm_sink_fn;
+use super::exact::{bernmm_sink_fn, fraction_sink};
 use super::gmp_values::*;
 use super::options::bernmm_options;
 use super::plain::{bernmm_bytes, export};
 use super::refusal::{Refusal, index, natural, require};
 use super::status::*;
-use crate::{Fraction, Natural, Options, Part, Rounded, Rounding};
+use crate::{Natural, Options, Part, Rounded, Rounding};
 use std::ffi::{c_int, c_long, c_ulong, c_void};
 use std::{ptr, slice};
 
@@ -153,10 +153,7 @@ pub unsafe extern "C" fn bernmm_bk_polynomial(
     options: *const bernmm_options,
 ) -> c_int {
     let body = |options: &Options<'_>| {
-        let sink = sink.ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
-        let pass = |i: u64, value: Fraction| {
-            call_sink(options, || unsafe { sink(i as c_long, &view_fraction(&value), user_data) })
-        };
+        let pass = unsafe { fraction_sink(sink, user_data, options)? };
         Ok(crate::bernoulli_polynomial(index(k)?, options, pass)?)
     };
     unsafe { status(options, body) }
