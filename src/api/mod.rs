@@ -103,12 +103,7 @@ pub fn bernoulli_mod_power(k: u64, p: u64, s: u64, options: &Options<'_>) -> Res
         return Ok(None);
     }
     let nanos = || Request { k: &Nat::word(k), p, s }.way().map_or(0.0, |(_, nanos)| nanos);
-    let work = move || {
-        let request = Request { k: &Nat::word(k), p, s };
-        Some(Natural::new(
-            request.run(request.way().unwrap_or_else(|| crate::task::fail(Error::PrimeTooLarge))),
-        ))
-    };
+    let work = move || Some(Natural::new(Request { k: &Nat::word(k), p, s }.solve()));
     job::run(options, nanos, work).map_err(|error| match error {
         Error::PrimeTooLarge => limits::out_of_reach(p, s, &Nat::word(k), options),
         other => other,

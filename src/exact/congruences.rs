@@ -1,7 +1,7 @@
 //! Neighbouring B_k, or their numerators or denominators, modulo a product of prime powers.
 
 use super::range::{self, Evens};
-use super::residue::{Request, Way};
+use super::residue::{Request, Way, kummer};
 use super::route::{Method, Query, Route};
 use super::{denominator, trivial};
 use crate::modp::all::Saving;
@@ -9,9 +9,8 @@ use crate::modp::ring::Ring;
 use crate::modp::{all, series};
 use crate::numbers::bigint::{Divisor, Nat};
 use crate::numbers::ratio::Ratio;
-use crate::numbers::word::Modulus;
 use crate::task;
-use crate::types::{Error, Part};
+use crate::types::Part;
 use std::ops::Range;
 
 /// A block of results takes about this long on each thread, and at most this many words.
@@ -162,9 +161,7 @@ impl Solver {
             let mut residue = match (value, &factor.table) {
                 (Some(value), _) if below.is_some() => ring.signed(value.negative, value.numerator.clone()),
                 (Some(value), _) => ring.scaled_fraction(value),
-                (None, Table::None) => {
-                    request.run(request.way().unwrap_or_else(|| task::fail(Error::PrimeTooLarge)))
-                }
+                (None, Table::None) => request.solve(),
                 (None, _) => {
                     factor.look_up(offset, word).map_or_else(|| request.run((Way::Pole, 0.0)), Nat::word)
                 }
@@ -196,7 +193,6 @@ impl Factor {
         if k == Some(index) {
             return Some(residue);
         }
-        let m = Modulus::new(p);
-        Some(m.mul(m.mul(m.invert(m.form(index)), m.form(plus_offset(self.first[1], p))), residue))
+        Some(kummer(p, plus_offset(self.first[1], p), index, residue))
     }
 }

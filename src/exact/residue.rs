@@ -69,6 +69,11 @@ impl Request<'_> {
         }
     }
 
+    /// Runs the cheaper way, or fails the job if there is none.
+    pub fn solve(self) -> Nat {
+        self.run(self.way().unwrap_or_else(|| task::fail(Error::PrimeTooLarge)))
+    }
+
     pub fn run(self, (way, nanos): (Way, f64)) -> Nat {
         let Self { k, p, s } = self;
         match way {
@@ -98,8 +103,7 @@ impl Request<'_> {
         if self.k.to_word() == Some(index) {
             return residue;
         }
-        let m = Modulus::new(self.p);
-        m.mul(m.mul(m.invert(m.form(index)), m.form(self.k.rem_word(self.p))), residue)
+        kummer(self.p, self.k.rem_word(self.p), index, residue)
     }
 
     fn by_power_sum(self, sum: &Sum<'_>) -> Nat {
@@ -114,6 +118,12 @@ impl Request<'_> {
         }
         residue
     }
+}
+
+/// B_k mod p by Kummer's congruence, from k mod p and the `residue` at an `index` that is k mod (p - 1).
+pub fn kummer(p: u64, k: u64, index: u64, residue: u64) -> u64 {
+    let m = Modulus::new(p);
+    m.mul(m.mul(m.invert(m.form(index)), m.form(k)), residue)
 }
 
 fn small_values(sum: &Sum<'_>) -> Evens {
