@@ -68,10 +68,10 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
             let target = rounded::target(k, base, digits, options)?;
             let way = |threads| {
                 if exact::trivial(k).is_some() {
-                    (0.0, 4 * digits)
-                } else {
-                    (target.way(1, threads).1, target.way(1, threads).2)
+                    return (0.0, 4 * digits);
                 }
+                let (_, nanos, bytes) = target.way(1, threads);
+                (nanos, bytes)
             };
             modelled(options, || (digits, way(1).0), |threads| way(threads).1)
         }
