@@ -148,33 +148,20 @@ impl<'a> Judge<'a> {
         content: Content,
     ) -> Result<(), Unreadable> {
         let (value, k) = (&entry.value, finding.k);
-        let Some(shape) =
-            (value.below.is_none() && content == Content::Numerators).then(|| Shape::of(k)).flatten()
-        else {
-            return Ok(());
+        let is_named_integer =
+            value.below.is_none() && content == Content::Numerators && matches!(entry.index, Index::Named(_));
+        let shape = is_named_integer.then(|| Shape::of(k)).flatten();
+        let Some(shape) = shape.filter(|shape| shape.denominator != "1") else { return Ok(()) };
+        let cause = match (entry.role, finding.fault) {
+            (Role::Whole, None) => format!("this is the numerator of B_{k}, but the file calls it the value"),
+            (Role::Plain, Some(_))
+                if !value.negative && k % 2 == 0 && shape.has_denominator(&value.above) =>
+            {
+                format!("this is the denominator of B_{k}, but the file does not say so")
+            }
+            _ => return Ok(()),
         };
-        if entry.role == Role::Whole
-            && matches!(entry.index, Index::Named(_))
-            && finding.fault.is_none()
-            && shape.denominator != "1"
-        {
-            return Err(value
-                .place
-                .error(format!("this is the numerator of B_{k}, but the file calls it the value")));
-        }
-        if entry.role == Role::Plain
-            && matches!(entry.index, Index::Named(_))
-            && finding.fault.is_some()
-            && !value.negative
-            && k % 2 == 0
-            && shape.has_denominator(&value.above)
-            && shape.denominator != "1"
-        {
-            return Err(value
-                .place
-                .error(format!("this is the denominator of B_{k}, but the file does not say so")));
-        }
-        Ok(())
+        Err(value.place.error(cause))
     }
 
     fn check(&self, k: u64, entry: &Entry, content: Content) -> Result<Finding, Unreadable> {
