@@ -38,8 +38,8 @@ impl Circle {
     }
 
     pub fn binary_tables(&self) -> String {
-        let node = |t: u32| format!("Octet({})", self.powers(t.reverse_bits().into(), 8 << 32, 8));
-        list((0..3).map(|place| list((0..1 << DIGIT_BITS).map(|digit| node(digit << (DIGIT_BITS * place))))))
+        let node = |t: u64| format!("Octet({})", self.powers((t.reverse_bits() >> 28).into(), 8 << 36, 8));
+        list((0..4).map(|place| list((0..1 << DIGIT_BITS).map(|digit| node(digit << (DIGIT_BITS * place))))))
     }
 
     pub fn odd_tables(&self) -> String {

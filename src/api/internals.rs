@@ -7,6 +7,7 @@ pub use crate::numbers::bigint::{Float, Nat, product_window};
 pub use crate::numbers::crt::combine;
 pub use crate::numbers::primes::between as primes_between;
 pub use crate::sys::gmp::mul as gmp_mul;
+pub use crate::task::allow_products;
 pub use crate::task::profile::{measure, take_parts};
 pub use crate::zeta::{euler::deficit, factorial, two_pi_squared};
 

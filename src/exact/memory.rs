@@ -3,7 +3,7 @@
 use super::cost::Split;
 use crate::isa::Costs;
 use crate::job;
-use crate::numbers::bigint::scratch_bytes;
+use crate::numbers::bigint::{USUAL_LONGEST, scratch_bytes};
 use crate::sys::thread::STACK_BYTES;
 use crate::types::Algorithm;
 
@@ -32,7 +32,7 @@ pub fn needs(split: &Split, work: Work, threads: usize) -> Needs {
 
 pub fn peak_bytes(split: &Split, work: Work, threads: usize, zeta_lanes: usize) -> u64 {
     let (zeta, modular) = (split.zeta_bits / 8.0, split.modular_bits / 8.0);
-    let scratch = |bytes: f64| 1.3 * scratch_bytes((bytes / 4.0) as usize + 8) as f64;
+    let scratch = |bytes: f64| 1.3 * scratch_bytes((bytes / 4.0) as usize + 8, USUAL_LONGEST) as f64;
     // Only one lane has the longest numbers. The others' factors are shorter, the more lanes there are.
     let others = (zeta_lanes - 1) as f64 * (5.0 * zeta + scratch(zeta)) * 0.8;
     // A shard holds one unit of residues on each thread, and the widest has a tenth of them all.

@@ -14,7 +14,7 @@ pub use vectors::{PIECE, extend, push, reserve, resize, zeros};
 use crate::sys::scoped::{self, Context};
 use crate::types::{Error, Phase};
 use std::ops::Range;
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
 /// The state that all threads of one job share.
@@ -28,6 +28,7 @@ pub struct Shared {
     done: AtomicU64,
     notices: Mutex<Vec<String>>,
     scratch: scratch::Pool,
+    longest_product: AtomicUsize,
 }
 
 impl Shared {
@@ -94,6 +95,16 @@ pub fn advance(nanos: f64) {
 /// Queues a message for the caller's notice callback.
 pub fn notice(message: String) {
     with_shared(|shared| _ = shared.notices.lock().map(|mut notices| notices.push(message)));
+}
+
+/// Declares that the job has the memory to transform products of so many limbs whole.
+pub fn allow_products(limbs: usize) {
+    with_shared(|shared| shared.longest_product.store(limbs, Relaxed));
+}
+
+/// What [`allow_products`] last declared, or 0.
+pub fn longest_product() -> usize {
+    scoped::with(|context| context.and_then(shared).map_or(0, |shared| shared.longest_product.load(Relaxed)))
 }
 
 pub fn threads() -> usize {

@@ -1,4 +1,4 @@
-//! One step of Karatsuba's method, for a product that no single transform can be trusted with.
+//! One step of Karatsuba's method, for a product that no single transform has the room for, or can be trusted with.
 
 use super::linear;
 use super::{Nat, mul};

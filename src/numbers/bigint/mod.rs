@@ -13,6 +13,7 @@ pub mod polynomial;
 pub mod radix;
 
 pub use div::Divisor;
+pub use fft::{LONGEST, USUAL_LONGEST};
 pub use float::Float;
 pub use mul::{Factor, Multiplier, product_window, scratch_bytes};
 pub use nat::Nat;

@@ -32,7 +32,8 @@ pub fn product_window(a: &[u64], b: &[u64], window: Range<usize>) -> Vec<u64> {
 /// The faster of a plan for `len` limbs, and one for `needed` that wraps around and so is proven.
 fn plan_window(len: usize, needed: usize) -> Option<Plan> {
     let wrapped = (needed < len / 8 * 7).then(|| Plan::proven(needed)).flatten();
-    wrapped.into_iter().chain(Plan::fastest(len)).min_by_key(|plan| plan.cost())
+    let is_allowed = len <= fft::USUAL_LONGEST || len <= task::longest_product();
+    wrapped.into_iter().chain(is_allowed.then(|| Plan::fastest(len)).flatten()).min_by_key(|plan| plan.cost())
 }
 
 /// All limbs of a b.
@@ -40,11 +41,12 @@ pub fn product(a: &[u64], b: &[u64]) -> Vec<u64> {
     product_window(a, b, 0..a.len() + b.len())
 }
 
-/// An upper bound on the work space of one product of `limbs` limbs, with two transforms at once.
-pub fn scratch_bytes(limbs: usize) -> u64 {
+/// An upper bound on the work space of one product of `limbs` limbs, with two transforms at once,
+/// in a job that splits those above `longest`.
+pub fn scratch_bytes(limbs: usize, longest: usize) -> u64 {
     let bytes = |plan: Option<Plan>| plan.map_or(0, |plan| 2 * fft::image_bytes(plan) as u64);
     // A product that fails its check takes a proven plan, or is split until it can.
-    bytes(Plan::fastest(limbs.min(fft::LONGEST))).max(bytes(Plan::proven(limbs)))
+    bytes(Plan::fastest(limbs.min(longest))).max(bytes(Plan::proven(limbs)))
 }
 
 /// A factor, with its transform if [`Multiplier::keep`] made it.

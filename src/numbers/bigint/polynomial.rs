@@ -5,7 +5,7 @@
 //! are centred on 0, since the transform takes its longest digits only where their mean is 0.
 
 use super::linear;
-use super::{fft::add_signed, mul::product, scratch_bytes};
+use super::{USUAL_LONGEST, fft::add_signed, mul::product, scratch_bytes};
 use crate::task;
 
 /// Coefficients in one parallel piece. A multiple of 64, so that pieces start on whole limbs.
@@ -28,7 +28,7 @@ fn half_width(n: usize, bound: u64) -> usize {
 /// An upper bound on the memory of [`Product::new`].
 pub fn bytes(n: usize, bound: u64) -> u64 {
     let limbs = n * half_width(n, bound) / 64 + 1;
-    8 * 14 * limbs as u64 + scratch_bytes(2 * limbs)
+    8 * 14 * limbs as u64 + scratch_bytes(2 * limbs, USUAL_LONGEST)
 }
 
 impl Product {

@@ -115,7 +115,7 @@ fn long_products_use_every_table_of_roots() {
     }
 }
 
-/// The longest proven plans, the longest transform, and beyond it.
+/// The longest proven plans, the longest usual transform, and beyond it.
 #[test]
 #[ignore = "needs 4 GB; `make test-long` runs it"]
 fn the_longest_products() {
@@ -126,10 +126,29 @@ fn the_longest_products() {
         let multiplier = Multiplier { set: Set::current(), plan: Some(proven) };
         assert!(multiplier.product(&a[..].into(), &a[..].into()) == gmp_product(&a, &a));
     }
-    for (len, kind) in [(fft::LONGEST / 2, 0), (fft::LONGEST / 2 + 1, 1), (3_000_000, 5)] {
+    for (len, kind) in [(USUAL_LONGEST / 2, 0), (USUAL_LONGEST / 2 + 1, 1), (3_000_000, 5)] {
         let bits = Plan::fastest(2 * len).map_or(16, |plan| plan.bits);
         let (a, b) = (hostile(&mut rng, len, bits, kind), hostile(&mut rng, len, bits, kind));
         assert!(mul::product(&a, &b) == gmp_product(&a, &b));
+    }
+}
+
+/// GMP would take minutes, so residues vouch for these.
+#[test]
+#[ignore = "needs 13 GB; `make test-long` runs it"]
+fn the_transforms_of_record_sizes_round_rightly() {
+    let mut rng = Rng::with_seed(38);
+    // The first length of each shorter digit would show little, so these are the last ones.
+    let lasts: std::collections::BTreeMap<usize, Plan> =
+        Plan::all().filter(|plan| plan.capacity() > USUAL_LONGEST).map(|plan| (plan.bits, plan)).collect();
+    for plan in lasts.into_values() {
+        let a = operand(&mut rng, plan.capacity() / 2, 0);
+        let multiplier = Multiplier { set: Set::current(), plan: Some(plan) };
+        let (square, repeated) = with_repeats(|| multiplier.product(&a[..].into(), &a[..].into()));
+        let agrees = |p: u64| {
+            u128::from(gmp::rem_word(&a, p)).pow(2) % u128::from(p) == gmp::rem_word(&square, p).into()
+        };
+        assert!(!repeated && agrees(u64::MAX - 58) && agrees((1 << 61) - 1), "{plan:?}");
     }
 }
 

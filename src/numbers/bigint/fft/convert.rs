@@ -242,7 +242,10 @@ pub unsafe fn store<S: Vectors>(s: S, plan: Plan, x: Buffer, segments: Range<usi
     // SAFETY: every segment has been packed.
     unsafe { limbs.set_len(len + segments.len()) };
     let ((own, carries), mut carry) = (limbs.split_at_mut(len), 0);
-    for (segment, &next) in own.chunks_exact_mut(plan.bits).zip(&*carries) {
+    for (i, (segment, &next)) in own.chunks_exact_mut(plan.bits).zip(&*carries).enumerate() {
+        if i % task::PIECE == task::PIECE - 1 {
+            task::poll();
+        }
         carry = (next as i64).wrapping_add(add_signed(segment, carry));
     }
     limbs.truncate(len);

@@ -16,7 +16,7 @@ mod tests;
 mod tree;
 
 pub use carry::add_signed;
-pub use plan::{LONGEST, Plan};
+pub use plan::{LONGEST, Plan, USUAL_LONGEST};
 
 use crate::isa::{Set, Vectors, dispatch};
 use crate::task::{self, scratch::Space};

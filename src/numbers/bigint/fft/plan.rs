@@ -39,8 +39,8 @@ struct Length {
 }
 
 /// 128 and 192 points, and then 4, 5, 6 and 7 times each power of 2.
-static LENGTHS: [Length; 72] = {
-    let (mut lengths, mut i) = ([Length::new(2 * SEGMENT); 72], 1);
+static LENGTHS: [Length; 87] = {
+    let (mut lengths, mut i) = ([Length::new(2 * SEGMENT); 87], 1);
     while i < lengths.len() {
         lengths[i] =
             Length::new(if i == 1 { 3 * SEGMENT } else { ((4 + (i - 2) % 4) * SEGMENT) << ((i - 2) / 4) });
@@ -49,8 +49,11 @@ static LENGTHS: [Length; 72] = {
     lengths
 };
 
-/// The longest product of one transform, in limbs. Each operand's transform then takes 671 MB.
+/// The longest product of one transform, in limbs. Each operand's transform then takes 8.6 GB.
 pub const LONGEST: usize = LENGTHS[LENGTHS.len() - 1].checked_capacity();
+
+/// The same for a job that has set no memory aside for more: 671 MB.
+pub const USUAL_LONGEST: usize = LENGTHS[71].checked_capacity();
 
 impl Length {
     const fn new(octets: usize) -> Self {
@@ -169,9 +172,9 @@ impl Plan {
             }
     }
 
-    /// How far ahead of the work memory is asked for, in octets.
+    /// How far ahead of the work memory is asked for, in octets. A long piece would not stay in the cache.
     pub const fn ahead(self) -> usize {
-        if self.fan() > 1 { self.stride() } else { 0 }
+        if self.fan() > 1 && self.piece() < 1 << 16 { self.stride() } else { 0 }
     }
 
     /// The node that a row stands for.

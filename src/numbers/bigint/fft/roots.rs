@@ -13,7 +13,7 @@ const DIGITS: usize = 1 << DIGIT_BITS;
 
 /// Entry d of table n is [`of_node`] for t = d 2^(9n).
 #[allow(clippy::approx_constant)]
-static BINARY: [[Octet; DIGITS]; 3] = include!(concat!(env!("OUT_DIR"), "/binary_roots.rs"));
+static BINARY: [[Octet; DIGITS]; 4] = include!(concat!(env!("OUT_DIR"), "/binary_roots.rs"));
 
 static ODD: [[[[f64; 16]; 2]; 7]; 3] = include!(concat!(env!("OUT_DIR"), "/odd_roots.rs"));
 
@@ -36,7 +36,7 @@ pub fn odd_root(m: usize, step: usize) -> &'static [[f64; 16]; 2] {
     &ODD[m / 2 - 1][step]
 }
 
-/// Point j is exp(2 pi i r(t) j/8), for t below 2^27. It is made in `spare` if no table has it.
+/// Point j is exp(2 pi i r(t) j/8), for t below 2^36. It is made in `spare` if no table has it.
 #[inline(always)]
 pub fn of_node<S: Vectors>(s: S, t: usize, spare: &mut Octet) -> &Octet {
     if t < DIGITS {
@@ -45,7 +45,10 @@ pub fn of_node<S: Vectors>(s: S, t: usize, spare: &mut Octet) -> &Octet {
     for lane in (0..8).step_by(S::WIDTH) {
         let mut root = BINARY[0][t % DIGITS].lanes(s, lane) * BINARY[1][t / DIGITS % DIGITS].lanes(s, lane);
         if t >= DIGITS * DIGITS {
-            root = root * BINARY[2][t / DIGITS / DIGITS].lanes(s, lane);
+            root = root * BINARY[2][t / DIGITS / DIGITS % DIGITS].lanes(s, lane);
+            if t >= DIGITS.pow(3) {
+                root = root * BINARY[3][t / DIGITS.pow(3)].lanes(s, lane);
+            }
         }
         // SAFETY: the lanes lie in the octet.
         unsafe { Complex::store(root, (&raw mut *spare).cast::<f64>().add(lane)) };
@@ -59,6 +62,16 @@ mod tests {
     use std::f64::consts::TAU;
 
     #[test]
+    fn nodes_of_every_depth_have_their_roots() {
+        let (mut rng, mut spare) = (fastrand::Rng::with_seed(37), Octet::ZERO);
+        for t in (0..=36).flat_map(|bits| [(1 << bits) - 1, 1 << bits.min(35), rng.usize(..1 << bits)]) {
+            let Octet([re, im]) = *of_node(crate::isa::Plain::<2>, t, &mut spare);
+            let (sine, cosine) = (TAU * t.reverse_bits() as f64 / 2f64.powi(67) * 7.0).sin_cos();
+            assert!((re[7] - cosine).hypot(im[7] - sine) < 1e-14, "{t}");
+        }
+    }
+
+    #[test]
     fn the_tables_agree_with_libm_and_lie_on_the_circle() {
         let check = |re: f64, im: f64, turns: f64| {
             let (sine, cosine) = (TAU * (turns - turns.round())).sin_cos();
@@ -67,10 +80,10 @@ mod tests {
             let square = |x: f64| ((x * 2f64.powi(62)).round() as i128).pow(2);
             assert!((square(re) + square(im) - (1 << 124)).abs() < (16 << 71) / 10);
         };
-        for (place, digit, j) in (0..3 * DIGITS * 8).map(|i| (i / 8 / DIGITS, i / 8 % DIGITS, i % 8)) {
+        for (place, digit, j) in (0..4 * DIGITS * 8).map(|i| (i / 8 / DIGITS, i / 8 % DIGITS, i % 8)) {
             let Octet([re, im]) = BINARY[place][digit];
-            let mirrored = f64::from(((digit << (DIGIT_BITS * place)) as u32).reverse_bits());
-            check(re[j], im[j], mirrored / 2f64.powi(35) * j as f64);
+            let mirrored = (digit << (DIGIT_BITS * place)).reverse_bits() as f64;
+            check(re[j], im[j], mirrored / 2f64.powi(67) * j as f64);
         }
         for (m, step, e) in [3, 5, 7].into_iter().flat_map(|m| (0..16 * m).map(move |i| (m, i / 16, i % 16)))
         {
