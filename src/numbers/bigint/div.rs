@@ -1,7 +1,8 @@
 //! Division with remainder.
 
+use super::float::Kept;
 use super::linear;
-use super::{Float, Multiplier, Nat};
+use super::{Factor, Float, Multiplier, Nat};
 use crate::isa::Costs;
 use crate::task;
 use crate::types::Error;
@@ -11,6 +12,28 @@ pub struct Divisor {
     value: Nat,
     quotient_limbs: usize,
     reciprocal: Option<Float>,
+}
+
+/// The transforms of longer divisors would take too much memory.
+const KEPT_LIMBS: usize = 1 << 19;
+
+/// A [`Divisor`] with its transforms, which saves a quarter of each division.
+pub struct KeptDivisor<'a> {
+    divisor: &'a Divisor,
+    transforms: Option<Transforms<'a>>,
+}
+
+struct Transforms<'a> {
+    reciprocal: Kept<'a>,
+    multiplier: Multiplier,
+    value: Factor<'a>,
+}
+
+impl KeptDivisor<'_> {
+    pub fn div_rem(&self, x: Nat) -> (Nat, Nat) {
+        let is_long = 3 * x.len() > 3 * self.divisor.value.len() + 2 * self.divisor.quotient_limbs;
+        self.divisor.div_rem_with(x, self.transforms.as_ref().filter(|_| is_long))
+    }
 }
 
 impl Divisor {
@@ -26,7 +49,25 @@ impl Divisor {
         &self.value
     }
 
-    pub fn div_rem(&self, mut x: Nat) -> (Nat, Nat) {
+    /// Prepares for many long quotients.
+    pub fn keep(&self) -> KeptDivisor<'_> {
+        let n = self.quotient_limbs + 2;
+        let transforms = self.reciprocal.as_ref().filter(|_| n <= KEPT_LIMBS).map(|reciprocal| {
+            let multiplier = Multiplier::for_reuse(n.max(self.value.len() + 1));
+            Transforms {
+                reciprocal: reciprocal.keep_for(n, 2 * n),
+                multiplier,
+                value: multiplier.keep(&self.value),
+            }
+        });
+        KeptDivisor { divisor: self, transforms }
+    }
+
+    pub fn div_rem(&self, x: Nat) -> (Nat, Nat) {
+        self.div_rem_with(x, None)
+    }
+
+    fn div_rem_with(&self, mut x: Nat, transforms: Option<&Transforms<'_>>) -> (Nat, Nat) {
         let d = &self.value;
         if x.len() < d.len() {
             return (Nat::default(), x);
@@ -43,11 +84,17 @@ impl Divisor {
         }
         // The estimate is within 9/B of x/d, so its floor is off by at most 1.
         let cut = d.len() - 3;
-        let estimate = Float::new(Nat::from_limbs(&x[cut..]), cut as i64).mul(reciprocal, limbs + 2);
-        let mut quotient = estimate.fixed(0);
-        let limbs = d.len() + 1;
-        let multiplier = Multiplier::for_reuse(limbs.max(quotient.len()));
-        let mut excess = multiplier.excess(&x, &quotient[..].into(), &d[..].into(), limbs);
+        let top = Float::new(Nat::from_limbs(&x[cut..]), cut as i64);
+        let mut quotient = transforms
+            .map_or_else(|| top.mul(reciprocal, limbs + 2), |kept| kept.reciprocal.mul(&top))
+            .fixed(0);
+        drop(top);
+        let (limbs, plain) = (d.len() + 1, d[..].into());
+        let (multiplier, factor) = transforms.map_or_else(
+            || (Multiplier::for_reuse(limbs.max(quotient.len())), &plain),
+            |kept| (kept.multiplier, &kept.value),
+        );
+        let mut excess = multiplier.excess(&x, &quotient[..].into(), factor, limbs);
         if excess[limbs - 1] >> 63 == 1 {
             quotient.sub(&[1]);
             linear::add(&mut excess, d);

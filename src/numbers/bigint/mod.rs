@@ -12,7 +12,7 @@ mod nat;
 pub mod polynomial;
 pub mod radix;
 
-pub use div::Divisor;
+pub use div::{Divisor, KeptDivisor};
 pub use fft::{LONGEST, USUAL_LONGEST};
 pub use float::Float;
 pub use mul::{Factor, Multiplier, product_window, scratch_bytes};

@@ -1,6 +1,6 @@
 //! Parallel, subquadratic conversion to and from decimal digits.
 
-use super::{Divisor, Nat, PARALLEL_LIMBS};
+use super::{Divisor, KeptDivisor, Nat, PARALLEL_LIMBS};
 use crate::numbers::word::Modulus;
 use crate::task;
 use crate::types::Error;
@@ -34,7 +34,9 @@ fn padded_digits(n: &Nat) -> Vec<u8> {
     let divisors = task::map(&splits(digits.len()), |(width, power)| {
         (*width, Divisor::new(power.clone(), power.len() + 1))
     });
-    write(n.clone(), &mut digits, &divisors);
+    // The top levels have too few divisions to gain from kept transforms, but lose nothing by them.
+    let kept: Vec<_> = divisors.iter().map(|(width, divisor)| (*width, divisor.keep())).collect();
+    write(n.clone(), &mut digits, &kept);
     let m = Modulus::new((1 << 61) - 1);
     let base = m.form(GROUP_BASE);
     let residue = digits.rchunks(GROUP * task::PIECE).rfold(0, |sum, piece| {
@@ -63,7 +65,7 @@ pub fn to_text(before: &str, n: &Nat, after: &str) -> String {
     text + after
 }
 
-fn write(mut n: Nat, digits: &mut [u8], divisors: &[(usize, Divisor)]) {
+fn write(mut n: Nat, digits: &mut [u8], divisors: &[(usize, KeptDivisor<'_>)]) {
     let Some(((width, divisor), smaller)) = divisors.split_last() else {
         for group in digits.rchunks_mut(GROUP) {
             let mut word = n.div_word(GROUP_BASE);

@@ -253,6 +253,7 @@ fn division_with_remainder() {
             _ => {}
         }
         assert!(x.clone().div_rem(&d) == gmp_div_rem(&x, &d), "{q_len}, {d_len}");
+        assert!(Divisor::new(d.clone(), q_len + i % 3).keep().div_rem(x.clone()) == gmp_div_rem(&x, &d));
         assert!(Divisor::new(d.clone(), NEWTON_LIMBS).div_rem(x.clone()) == gmp_div_rem(&x, &d));
     }
 }
