@@ -10,6 +10,13 @@ from race import Entry, duration, race, residue_cases, table
 INDICES = [100, 1000, 3000, 10**4, 31622, 10**5, 316228, 10**6, 3162278, 10**7]
 # The portable path is raced up to here.
 PORTABLE_INDEX = 316228
+POWERS = [
+    (e, p, s)
+    for e, primes in ((7, (7, 103, 1009, 10007)), (18, (1009,)))
+    for p in primes
+    for s in (100, 1000, 5000)
+    if p * s < 10**7 or s <= 1000
+]
 
 
 def speed_ups(
@@ -50,6 +57,10 @@ def compare(commit: str, indices: range, only: str, threads: Sequence[int]) -> N
     ]
     cases += [("B_0, ..., B_30000", "range", [30000], False, 2)]
     cases += [(f"mod p {name}", "modp", numbers, True, 5) for name, numbers in residue_cases()]
+    cases += [
+        (f"B_(10^{e}) mod {p}^{s}", "power", [p, s, 10**e], False, 3)
+        for e, p, s in POWERS
+    ]
     cases += [("products, 10^4 to 4 * 10^6 bits", "products", lengths(1e4, 4e6, 40), True, 5)]
     cases += [("products, 4 * 10^6 to 10^8 bits", "products", lengths(4e6, 1e8, 8), False, 2)]
 

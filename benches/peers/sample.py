@@ -27,6 +27,12 @@ def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
     if work == "modp":
         pairs = list(zip(numbers[::2], numbers[1::2], strict=True))
         return lambda: [call.bernmm_bk_modp_ex(p, k, options) for k, p in pairs], mix
+    if work == "power":
+        # The denominator stays 1.
+        result, (p, s, k) = library.fractions(1)[0], map(c_long, numbers)
+        power = call.bernmm_bk_modp_power
+        power(result, c_long(11), c_long(100), k, options)  # A first call mostly faults in code.
+        return lambda: power(result, p, s, k, options), lambda _: library.fingerprint(result)
     if work == "table":
         table = (c_long * (numbers[0] // 2))()
         p = c_long(numbers[0])

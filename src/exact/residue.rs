@@ -48,7 +48,7 @@ impl Request<'_> {
             _ if p > MAX_SUM_PRIME => f64::INFINITY,
             (1, _) => Costs::current().residue_nanos(self.short_index(), p as f64),
             _ => Some(Sum::new(k, p, s))
-                .filter(|sum| index.is_none_or(|k| k > sum.digits + 1))
+                .filter(|sum| index.is_none_or(|k| k > sum.least_index()))
                 .map_or(f64::INFINITY, |sum| sum.nanos() + small_values(&sum).all_nanos()),
         };
         // B_k takes more than 10 k ns, which settles most cases faster than the full model.
@@ -63,7 +63,7 @@ impl Request<'_> {
             Way::Exact(index) => memory::value_bytes(index, threads),
             Way::Sum if self.s > 1 => {
                 let sum = Sum::new(self.k, self.p, self.s);
-                small_values(&sum).bytes() + sum.bytes()
+                small_values(&sum).bytes() + sum.bytes(threads)
             }
             _ => 0,
         }
@@ -107,7 +107,7 @@ impl Request<'_> {
     }
 
     fn by_power_sum(self, sum: &Sum<'_>) -> Nat {
-        job::require_memory(self.bytes(Way::Sum, 1));
+        job::require_memory(self.bytes(Way::Sum, task::threads()));
         let residue = sum.residue(&range::values(small_values(sum)));
         task::enter(Phase::Check);
         let (p, index) = (self.p, self.short_index());
@@ -127,5 +127,5 @@ pub fn kummer(p: u64, k: u64, index: u64, residue: u64) -> u64 {
 }
 
 fn small_values(sum: &Sum<'_>) -> Evens {
-    Evens { first: 2, last: sum.digits / 2 * 2 }
+    Evens { first: 2, last: sum.last_term() }
 }

@@ -137,7 +137,7 @@ fn power_sums_agree_with_exact_values() {
             .into_iter()
             .flat_map(|p| [2, 3, 4, 9, 30].map(|s| (p, s)))
         {
-            if k > s + 4 {
+            if k > crate::modp::power::Sum::new(&index, p, s).least_index() {
                 let (modulus, mut below) = (Nat::pow(p, s), exact.denominator.clone());
                 if divides_denominator(p, k) {
                     below.div_word(p);

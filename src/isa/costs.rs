@@ -4,6 +4,7 @@
 //! prints each beside its measurement. Only their ratios steer a plan.
 
 use super::{Set, dispatch};
+use std::ops::Range;
 
 #[derive(Debug)]
 pub struct Costs {
@@ -21,6 +22,11 @@ pub struct Costs {
     pub shortest_reuse: usize,
     /// Up to this precision in limbs, GMP divides faster than Newton's method.
     pub newton_limbs: usize,
+    /// For prime powers: a limb in one step of Horner's rule, and a pair of limbs in a modular product.
+    pub horner: f64,
+    pub lane_product: f64,
+    /// The limbs of a modulus for which products are fastest side by side in lanes.
+    pub lane_limbs: Range<usize>,
 }
 
 const PORTABLE: Costs = Costs {
@@ -32,6 +38,9 @@ const PORTABLE: Costs = Costs {
     shortest_product: 560,
     shortest_reuse: 350,
     newton_limbs: 450,
+    horner: 0.8,
+    lane_product: 0.0,
+    lane_limbs: 0..0,
 };
 
 const AVX2: Costs = Costs {
@@ -43,6 +52,9 @@ const AVX2: Costs = Costs {
     shortest_product: 124,
     shortest_reuse: 90,
     newton_limbs: 125,
+    horner: 0.26,
+    lane_product: 0.45,
+    lane_limbs: 1..120,
 };
 
 /// Never measured. The first terms and the butterfly are those of `make bench-arm` for a Neoverse V2
@@ -56,6 +68,9 @@ const NEON: Costs = Costs {
     shortest_product: 200,
     shortest_reuse: 140,
     newton_limbs: 200,
+    horner: 0.4,
+    lane_product: 0.7,
+    lane_limbs: 1..80,
 };
 
 const AVX512: Costs = Costs {
@@ -67,6 +82,9 @@ const AVX512: Costs = Costs {
     shortest_product: 124,
     shortest_reuse: 90,
     newton_limbs: 125,
+    horner: 0.12,
+    lane_product: 0.22,
+    lane_limbs: 1..200,
 };
 
 impl Set {

@@ -10,7 +10,7 @@
 pub trait Vectors: Copy + Send + Sync {
     /// 2, 4 or 8.
     const WIDTH: usize;
-    type V: Copy;
+    type V: Copy + Send + Sync;
     type Cutter: Copy;
 
     /// Runs `body`, compiled for this set.

@@ -1,7 +1,7 @@
 //! The integers modulo a power of a prime.
 
 use crate::isa::Costs;
-use crate::numbers::bigint::{Divisor, Nat};
+use crate::numbers::bigint::{Divisor, KeptDivisor, Nat};
 use crate::numbers::ratio::Ratio;
 use crate::numbers::word::inverse_mod;
 
@@ -27,8 +27,13 @@ impl Ring {
         self.modulus.value()
     }
 
+    /// The modulus, prepared for many products.
+    pub fn keep(&self) -> KeptDivisor<'_> {
+        self.modulus.keep()
+    }
+
     pub fn reduce(&self, x: Nat) -> Nat {
-        self.modulus.rem(x)
+        if x < *self.modulus() { x } else { self.modulus.rem(x) }
     }
 
     pub fn mul(&self, a: &Nat, b: &Nat) -> Nat {
@@ -69,16 +74,6 @@ impl Ring {
         exponent.clone().div_rem(&units).1
     }
 
-    pub fn pow(&self, base: u64, exponent: &Nat) -> Nat {
-        (0..exponent.bits() as usize).rev().fold(Nat::word(1), |power, bit| {
-            let mut square = &power * &power;
-            if exponent[bit / 64] >> (bit % 64) & 1 == 1 {
-                square.mul_word(base);
-            }
-            self.reduce(square)
-        })
-    }
-
     /// The inverse of a unit, by Newton's method from the inverse modulo p.
     pub fn invert(&self, x: &Nat) -> Nat {
         let mut inverse = Nat::word(inverse_mod(x.rem_word(self.p), self.p));
@@ -90,17 +85,10 @@ impl Ring {
         inverse
     }
 
-    /// Divides a reduced `x` by a unit below 2^32, in linear time.
+    /// Divides a reduced `x` by a unit, in linear time.
     pub fn div_word(&self, x: &mut Nat, d: u64) {
-        let multiple = (d - x.rem_word(d)) * inverse_mod(self.modulus().rem_word(d), d) % d;
-        x.add_mul_word(self.modulus(), multiple);
+        let multiple = u128::from(d - x.rem_word(d)) * u128::from(inverse_mod(self.modulus().rem_word(d), d));
+        x.add_mul_word(self.modulus(), (multiple % u128::from(d)) as u64);
         x.div_word(d);
-    }
-
-    /// 2^k - 1, for odd p.
-    pub fn mersenne(&self, k: &Nat) -> Nat {
-        let mut power = self.pow(2, &self.shorten(k));
-        power.sub(&[1]);
-        power
     }
 }

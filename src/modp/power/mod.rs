@@ -1,209 +1,128 @@
 //! B_k modulo a power of p, in O(p) products whatever the size of k. At a pole it is p B_k.
 //!
-//! Let m = k - 1, e_0 = 1/2 and e_i = (1 - 2^(i+1)) B_(i+1)/(i+1). For odd p and s <= m,
-//! e_m = 2 sum over 0 < x < p/2 of (-1)^x sum over i < s of C(m, i) e_i p^i x^(m-i) mod p^s.
-//! For p = 2, 2 B_k is the sum of C(k, i) 2^i B_i over i <= s.
+//! For N = p^r > 2, (1 - p^(k-1)) N B_k is twice the sum of N^k B_k(x/N) over the x below N/2 that
+//! are prime to p. That is the sum of C(k, i) B_i N^i x^(k-i), whose terms soon vanish modulo p^s.
+
+mod coefficients;
+mod digits;
+mod horner;
+mod montgomery;
+mod terms;
+#[cfg(test)]
+mod tests;
 
 use super::ring::{Ring, product_nanos};
+use crate::isa::{Costs, Set};
 use crate::numbers::bigint::Nat;
-use crate::numbers::primes::{self, Walk};
 use crate::numbers::ratio::Ratio;
-use crate::numbers::word::Modulus;
 use crate::task;
 use crate::types::Error;
-use std::ops::Range;
+use terms::Terms;
 
-/// The sum for even k >= 2. It needs k to exceed its `digits`.
+/// A higher power of p is tried as N up to this size.
+const MOST_BASE: u64 = 1 << 17;
+
+/// The sum for even k >= 2. It needs k to exceed its [`Sum::least_index`].
+#[derive(Clone, Copy)]
 pub struct Sum<'a> {
     k: &'a Nat,
     p: u64,
     s: u64,
+    /// N is p^r.
+    r: u64,
     /// The precision of the sum itself.
-    pub digits: u64,
-    /// The factors p of 2^k - 1, apart from those of k.
-    order: u64,
+    digits: u64,
 }
 
 impl<'a> Sum<'a> {
+    /// A larger N takes more values of x, and fewer terms for each.
     pub fn new(k: &'a Nat, p: u64, s: u64) -> Self {
-        if p == 2 {
-            return Self { k, p, s, digits: s + 1, order: 0 };
+        let least = if p == 2 { 2 } else { 1 };
+        let higher = (least + 1..).take_while(|&r| p.checked_pow(r).is_some_and(|base| base <= MOST_BASE));
+        // The exact B_i take about this long in all.
+        let nanos = |sum: &Self| sum.nanos() + 0.16 * (sum.last_term() as f64).powf(2.35);
+        let (mut best, mut best_nanos) = (Self::with_base(k, p, s, least.into()), None);
+        for sum in higher.map(|r| Self::with_base(k, p, s, r.into())) {
+            let (before, now) = (best_nanos.unwrap_or_else(|| nanos(&best)), nanos(&sum));
+            if now >= before {
+                break;
+            }
+            (best, best_nanos) = (sum, Some(now));
         }
-        let (m, index) = (Modulus::new(p), k.rem_word(p - 1));
-        let is_divisible = |v: &u64| Ring::new(p, *v).mersenne(&Nat::word(p - 1)).is_empty();
-        let order = if m.pow(m.form(2), index) == m.one {
-            1 + (2..).take_while(is_divisible).count() as u64
-        } else {
-            0
-        };
-        Self { k, p, s, digits: s + order - u64::from(index == 0), order }
+        best
+    }
+
+    fn with_base(k: &'a Nat, p: u64, s: u64, r: u64) -> Self {
+        Self { k, p, s, r, digits: s + r - u64::from(k.rem_word(p - 1) == 0) }
+    }
+
+    fn base(&self) -> u64 {
+        self.p.pow(self.r as u32)
+    }
+
+    /// The last i. Term i has at least r i - 1 factors p.
+    pub fn last_term(&self) -> u64 {
+        (self.digits / self.r / 2 * 2).max(2)
+    }
+
+    /// From here on p^(k-1) vanishes, and no power of x is negative.
+    pub fn least_index(&self) -> u64 {
+        self.digits + 2 * horner::STEPS as u64
     }
 
     fn bits(&self) -> f64 {
         self.digits as f64 * (self.p as f64).log2()
     }
 
-    /// The modelled time of the coefficient that needs B_n.
-    fn coefficient_nanos(&self, n: u64) -> f64 {
-        let excess = (n as f64 * (n as f64 / 4.0).log2() / self.bits() - 1.0).max(0.0);
-        600.0 + (3.0 + 1.5 * excess) * product_nanos(self.bits())
+    /// The number of values of x.
+    fn points(&self) -> f64 {
+        (self.base() - self.base() / self.p) as f64 / 2.0
     }
 
-    fn term_nanos(&self) -> f64 {
-        let products = 2.0 + (self.k.bits() as f64).min(self.bits()) / (self.p as f64).ln();
-        products * product_nanos(self.bits()) + self.digits as f64 * (8.0 + self.bits() / 80.0)
+    fn coefficient_nanos(&self) -> f64 {
+        let long_index =
+            if self.k.len() > 1 { 2.0 * (self.k.bits() as f64 / self.bits()).min(1.0) } else { 0.0 };
+        700.0 + self.bits() / 7.0 + (0.25 + long_index) * product_nanos(self.bits())
+    }
+
+    fn point_nanos(&self) -> f64 {
+        let (costs, limbs, base) = (Costs::current(), self.bits() / 64.0 + 3.0, self.base() as f64);
+        let product = match limbs <= costs.lane_limbs.end as f64 && self.p > 2 {
+            true => 60.0 + costs.lane_product * limbs * limbs,
+            false => product_nanos(self.bits()),
+        };
+        let squarings = ((self.k.bits() as f64).min(self.bits()) - (self.s as f64).log2()).max(0.0);
+        let products = 1.8 + 0.8 * squarings / (base.ln() - 1.7).max(1.5);
+        products * product + self.last_term() as f64 / 2.0 * 1.5 * limbs * costs.horner
     }
 
     /// The modelled time of [`Sum::residue`].
     pub fn nanos(&self) -> f64 {
-        let coefficients: f64 =
-            [1, 3, 5, 7].map(|eighths| self.coefficient_nanos(self.digits * eighths / 8 + 2)).iter().sum();
-        (self.p / 2) as f64 * self.term_nanos() + coefficients * self.digits as f64 / 8.0
+        self.points() * self.point_nanos() + (self.last_term() / 2) as f64 * self.coefficient_nanos()
     }
 
-    /// An upper bound on its memory. It holds the coefficients and small primes' powers.
-    pub fn bytes(&self) -> u64 {
-        (self.digits + self.p.isqrt() / 2 + 64) * (self.bits() as u64 / 8 + 72) + 100 * self.k.len() as u64
+    /// An upper bound on its memory. It holds the coefficients, small primes' powers, and each thread's batches.
+    pub fn bytes(&self, threads: usize) -> u64 {
+        let (last, base) = (self.last_term(), self.base());
+        let batches = (6 * base).min(terms::BATCH as u64 * (16 + u64::from(base.ilog2()))) + 200;
+        let numbers = last / 2 + base.isqrt() / 2 + threads as u64 * batches;
+        let numerators = last * last * u64::from(last.ilog2()) / 32;
+        numbers * (self.bits() as u64 / 8 + 96) + numerators + 100 * self.k.len() as u64
     }
 
-    /// `small` holds B_2, B_4, ... up to B_`digits`.
+    /// `small` holds B_2, B_4, ... up to [`Sum::last_term`] or beyond.
     pub fn residue(&self, small: &[Ratio]) -> Nat {
-        let Self { k, p, s, digits, order } = *self;
-        let wide = Ring::new(p, digits);
-        if p == 2 {
-            return self.two_adic(&wide, small);
-        }
-        let mut m = k.clone();
-        m.sub(&[1]);
-        let sum = self.alternating_sum(&wide, &m, &self.coefficients(&wide, &m, small));
-        // B_k = -k e_m/(2^k - 1), and the powers of p cancel.
-        let (sum, remainder) = sum.div_rem(&Nat::pow(p, digits - s));
+        self.residue_on(Set::current(), small)
+    }
+
+    fn residue_on(&self, set: Set, small: &[Ratio]) -> Nat {
+        let ring = Ring::new(self.p, self.digits);
+        let coefficients = self.coefficients(&ring, &small[..self.last_term() as usize / 2]);
+        let sum = Terms::new(set, &ring, self.k, self.base() / 2, &coefficients).sum(self.point_nanos());
+        let (residue, remainder) = sum.div_rem(&Nat::pow(self.p, self.digits - self.s));
         if !remainder.is_empty() {
             task::fail(Error::CheckFailed);
         }
-        let (mut unit, mut common) = (k.clone(), order);
-        while order > 0 && unit.rem_word(p) == 0 {
-            unit.div_word(p);
-            common += 1;
-        }
-        let (ring, divisor) =
-            (Ring::new(p, s), Ring::new(p, s + common).mersenne(k).div_rem(&Nat::pow(p, common)).0);
-        ring.signed(true, &ring.mul(&sum, &ring.reduce(unit)) * &ring.invert(&divisor))
-    }
-
-    /// The values 2 C(m, i) e_i p^i for i = 1, 3, 5, ... below s. For i = 0 it is 1, and for other even i, 0.
-    fn coefficients(&self, ring: &Ring, m: &Nat, small: &[Ratio]) -> Vec<Nat> {
-        let mut binomials = Binomials::new(ring, m, 2);
-        let coefficient = |(i, bernoulli): (u64, &Ratio)| {
-            // 2^n e_(n-1) is a tangent number, up to sign, and so an integer.
-            let n = i + 1;
-            let mut tangent = bernoulli.numerator.shifted_left(2 * n);
-            tangent.sub(&bernoulli.numerator.shifted_left(n));
-            tangent.div_word(n);
-            let tangent = ring.signed(!bernoulli.negative, tangent.div_rem(&bernoulli.denominator).0);
-            task::advance(self.coefficient_nanos(n));
-            ring.mul(&tangent, &binomials.at(i))
-        };
-        let mut all = Vec::new();
-        task::reserve(&mut all, small.len());
-        all.extend((1..ring.s).step_by(2).zip(small).map(coefficient));
-        all
-    }
-
-    /// e_m. Each term is a polynomial in x times a power of x, which is multiplicative.
-    fn alternating_sum(&self, ring: &Ring, m: &Nat, coefficients: &[Nat]) -> Nat {
-        let (limit, term_nanos, mut exponent) = (ring.p / 2, self.term_nanos(), m.clone());
-        exponent.sub(&Nat::word((2 * coefficients.len() as u64).saturating_sub(1)));
-        let exponent = ring.shorten(&exponent);
-        // The sums over even and over odd x.
-        let add_term = |sums: &mut [Nat; 2], x: u64, power: &Nat| {
-            let mut polynomial = Nat::with_room(2 * ring.modulus().len() + 2);
-            polynomial.add(&[1]);
-            for (i, coefficient) in coefficients.iter().enumerate() {
-                if i % 1024 == 1023 {
-                    task::poll();
-                }
-                polynomial.mul_words(&[x, if i == 0 { 1 } else { x }]);
-                polynomial.add(coefficient);
-            }
-            sums[(x % 2) as usize].add(&(&polynomial * power));
-            task::advance(term_nanos);
-        };
-        let at_prime = |q: u64| ring.pow(q, &exponent);
-        let walk = Walk::new(2, limit, at_prime, |_, a, b| ring.mul(a, b));
-        let piece = |piece: Range<usize>| {
-            let mut sums = Default::default();
-            if piece.start == 1 {
-                add_term(&mut sums, 1, &Nat::word(1));
-            }
-            primes::for_each_between(piece.start as u64..piece.end as u64, |q| {
-                walk.visit_multiples(q, at_prime, &mut |x, power| add_term(&mut sums, x, power));
-            });
-            sums
-        };
-        let merge = |mut sums: [Nat; 2], other: [Nat; 2]| {
-            sums.iter_mut().zip(other).for_each(|(sum, other)| sum.add(&other));
-            sums
-        };
-        let [mut even, odd] =
-            task::reduce(1..limit as usize + 1, (limit as usize / 1024).max(64), &piece, &merge);
-        even.add(&ring.signed(true, odd));
-        ring.reduce(even)
-    }
-
-    /// The sum is doubled, so that each term is whole, and kept as a fraction, so that one inverse serves.
-    fn two_adic(&self, ring: &Ring, small: &[Ratio]) -> Nat {
-        let (mut binomials, mut below) = (Binomials::new(ring, self.k, 1), Nat::word(1));
-        let mut above = ring.signed(true, binomials.at(1));
-        above.add(&[2]);
-        for (i, bernoulli) in (2..).step_by(2).zip(small) {
-            let odd = bernoulli.denominator.shifted_right(1);
-            let term =
-                ring.mul(&ring.signed(bernoulli.negative, bernoulli.numerator.clone()), &binomials.at(i));
-            above = &above * &odd;
-            above.add(&(&term * &below));
-            (above, below) = (ring.reduce(above), ring.mul(&below, &odd));
-            task::advance(self.coefficient_nanos(i));
-        }
-        ring.mul(&above, &ring.invert(&below)).shifted_right(1)
-    }
-}
-
-/// C(m, i) (p/`divisor`)^i for rising i, from m modulo the ring's modulus alone.
-struct Binomials<'a> {
-    ring: &'a Ring,
-    divisor: u64,
-    i: u64,
-    /// m - i, up to a multiple of the modulus.
-    factor: Nat,
-    /// The falling product of m over the units of i! and of the divisor; and p^i over the rest of i!.
-    quotient: Nat,
-    power: Nat,
-}
-
-impl<'a> Binomials<'a> {
-    fn new(ring: &'a Ring, m: &Nat, divisor: u64) -> Self {
-        let mut factor = ring.reduce(m.clone());
-        if factor != *m {
-            factor.add(ring.modulus());
-        }
-        Self { ring, divisor, i: 0, factor, quotient: Nat::word(1), power: Nat::word(1) }
-    }
-
-    fn at(&mut self, i: u64) -> Nat {
-        let ring = self.ring;
-        while self.i < i {
-            self.i += 1;
-            self.quotient = ring.mul(&self.quotient, &self.factor);
-            self.factor.sub(&[1]);
-            self.power.mul_word(ring.p);
-            let mut units = self.i;
-            while units % ring.p == 0 {
-                units /= ring.p;
-                self.power.div_word(ring.p);
-            }
-            ring.div_word(&mut self.quotient, units * self.divisor);
-        }
-        ring.mul(&self.quotient, &self.power)
+        residue
     }
 }

@@ -1,0 +1,105 @@
+//! The coefficients 2 C(k, i) B_i N^i, with one long product for each.
+
+use super::Sum;
+use crate::modp::ring::Ring;
+use crate::numbers::bigint::Nat;
+use crate::numbers::primes;
+use crate::numbers::ratio::Ratio;
+use crate::task;
+
+/// The limbs that are worth handing to another thread.
+const PIECE_LIMBS: usize = 2000;
+
+impl Sum<'_> {
+    /// Those for i = 0, 1, 2, 4, 6, ..., as natural numbers that are right modulo the ring's modulus.
+    /// `small` holds B_2, B_4, ...
+    pub(super) fn coefficients(&self, ring: &Ring, small: &[Ratio]) -> Vec<Nat> {
+        let mut running = Running::new(ring, self.k, self.r);
+        let mut all = vec![Nat::word(2), ring.signed(true, &running.factor * &Nat::word(self.base()))];
+        task::reserve(&mut all, small.len());
+        for bernoulli in small {
+            all.push(ring.signed(bernoulli.negative, running.next(&bernoulli.denominator)));
+            task::advance(self.coefficient_nanos() / 2.0);
+        }
+        // A product is no longer than Horner's rule makes its sum anyway, so it is not reduced.
+        task::for_chunks(&mut all[2..], PIECE_LIMBS.div_ceil(ring.modulus().len()), |start, piece| {
+            for (coefficient, bernoulli) in piece.iter_mut().zip(&small[start..]) {
+                *coefficient = &*coefficient * &bernoulli.numerator;
+                task::advance(self.coefficient_nanos() / 2.0);
+            }
+        });
+        all
+    }
+}
+
+/// 2 C(k, i) N^i over the denominator of B_i, for i = 2, 4, 6, ...
+struct Running<'a> {
+    ring: &'a Ring,
+    r: u64,
+    i: u64,
+    /// k - i, up to a multiple of the modulus.
+    factor: Nat,
+    /// The last value, but for the factors p that are held back.
+    value: Nat,
+    /// Division by p is not possible, so as many are held back as a later step may take away.
+    held_back: u64,
+    /// The last denominator's factors other than p.
+    units: Vec<u64>,
+}
+
+impl<'a> Running<'a> {
+    fn new(ring: &'a Ring, k: &Nat, r: u64) -> Self {
+        let mut factor = ring.reduce(k.clone());
+        if factor != *k {
+            factor.add(ring.modulus());
+        }
+        Self { ring, r, i: 0, factor, value: Nat::word(2), held_back: 0, units: Vec::new() }
+    }
+
+    /// A rising lower bound on the factors p of N^i/(p i!), since i! has at most (i - 1)/(p - 1).
+    fn sure_factors(&self, i: u64) -> u64 {
+        if i == 0 { 0 } else { self.r * i - 1 - (i - 1) / (self.ring.p - 1) }
+    }
+
+    fn next(&mut self, denominator: &Nat) -> Nat {
+        let (ring, p, i) = (self.ring, self.ring.p, self.i + 2);
+        let released = self.sure_factors(i) - self.sure_factors(self.i);
+        self.units.extend(std::iter::repeat_n(p, released as usize));
+        for _ in 0..2 {
+            match self.factor.to_word() {
+                Some(word) => self.units.push(word),
+                None => self.value = ring.mul(&self.value, &self.factor),
+            }
+            self.factor.sub(&[1]);
+        }
+        self.value.mul_words(&self.units);
+        self.value = ring.reduce(std::mem::take(&mut self.value));
+
+        let mut falling = i * (i - 1);
+        self.held_back += 2 * self.r;
+        while falling % p == 0 {
+            (falling, self.held_back) = (falling / p, self.held_back - 1);
+        }
+        let is_pole = i % (p - 1) == 0;
+        (self.i, self.held_back) = (i, self.held_back - released);
+        self.units.clear();
+        match denominator.to_word() {
+            Some(word) => self.units.push(if is_pole { word / p } else { word }),
+            None => {
+                let candidates = primes::divisors(i).into_iter().map(|d| d + 1);
+                self.units.extend(candidates.filter(|&q| q != p && primes::is_prime(q)));
+            }
+        }
+        let last = self.units.iter().fold(falling, |packed, &unit| {
+            packed.checked_mul(unit).unwrap_or_else(|| {
+                ring.div_word(&mut self.value, packed);
+                unit
+            })
+        });
+        ring.div_word(&mut self.value, last);
+
+        let mut value = self.value.clone();
+        (u64::from(is_pole)..self.held_back).for_each(|_| value.mul_word(p));
+        value
+    }
+}

@@ -1,0 +1,126 @@
+//! The polynomial c_0 x^d + c_1 x^(d-1) + c_2 x^(d-2) + c_3 x^(d-4) + c_4 x^(d-6) + ... at many words x.
+
+use super::digits::{Digits, Narrow, Vector};
+use crate::isa::{Set, Vectors, dispatch, unroll};
+use crate::numbers::bigint::Nat;
+use crate::task;
+
+/// The steps of one pass over the digits.
+pub const STEPS: usize = 4;
+
+/// d, for so many coefficients. Zeros follow the last, up to a whole pass.
+pub fn degree(count: usize) -> u64 {
+    2 + 2 * (count - 3).next_multiple_of(STEPS) as u64
+}
+
+/// The exact value at each of `points`.
+pub fn values(set: Set, coefficients: &[Nat], points: &[u64]) -> Vec<Nat> {
+    let in_lanes = dispatch!(set, s =>
+        plain: None,
+        nibbles: in_lanes(Narrow::<_, 32>(s), coefficients, points),
+        wide: in_lanes(super::digits::Fused(s), coefficients, points)
+    );
+    in_lanes.unwrap_or_else(|| points.iter().map(|&x| value(coefficients, x)).collect())
+}
+
+fn value(coefficients: &[Nat], x: u64) -> Nat {
+    let mut value = Nat::with_room(64);
+    for i in 0..degree(coefficients.len()) as usize / 2 + 2 {
+        if i % 64 == 63 {
+            task::poll();
+        }
+        value.mul_words(&[x, if i > 2 { x } else { 1 }]);
+        value.add(coefficients.get(i).map_or(&[], |coefficient| coefficient));
+    }
+    value
+}
+
+/// For each coefficient in turn, a pass multiplies by x^`exponent` and adds it.
+struct Pass<'a> {
+    coefficients: [&'a [u64]; STEPS],
+    exponent: u32,
+    /// The digits of a value afterwards.
+    len: usize,
+}
+
+/// The passes for points up to `most`.
+fn passes<D: Digits>(coefficients: &[Nat], most: u64) -> Vec<Pass<'_>> {
+    let (mut passes, mut term_bits) = (Vec::new(), 0);
+    let mut push = |indices: [Option<usize>; STEPS], exponent: u32| {
+        let own = indices.map(|i| i.and_then(|i| coefficients.get(i)));
+        let factor_bits = u64::from(most.pow(exponent).ilog2()) + 1;
+        term_bits = own.iter().fold(term_bits, |bits, c| c.map_or(0, Nat::bits).max(bits + factor_bits));
+        let len = (term_bits + u64::from(coefficients.len().ilog2()) + 1).div_ceil(D::BITS.into()) as usize;
+        passes.push(Pass { coefficients: own.map(|c| c.map_or(&[][..], |c| c)), exponent, len });
+    };
+    push([None, Some(0), Some(1), Some(2)], 1);
+    for i in (3..coefficients.len()).step_by(STEPS) {
+        if most >> (D::FACTOR_BITS / 2) == 0 {
+            push([i, i + 1, i + 2, i + 3].map(Some), 2);
+        } else {
+            [i, i + 2].into_iter().for_each(|i| push([None, Some(i), None, Some(i + 1)], 1));
+        }
+    }
+    passes
+}
+
+/// `None` if a point is too long for the digits.
+fn in_lanes<D: Digits>(d: D, coefficients: &[Nat], points: &[u64]) -> Option<Vec<Nat>> {
+    let most = points.iter().copied().max().filter(|most| most >> D::FACTOR_BITS == 0)?;
+    let passes = passes::<D>(coefficients, most);
+    // Two vectors go together, which keeps the multipliers busy.
+    let (len, groups) = (passes.last()?.len, points.chunks(2 * D::WIDTH));
+    let (mut values, mut addends) = (d.zeros(2 * len * groups.len()), task::zeros(len));
+    for pass in &passes {
+        task::poll();
+        let addends = &mut addends[..pass.len];
+        addends.fill([0; STEPS]);
+        (0..STEPS).for_each(|step| cut::<D>(pass.coefficients[step], addends, step));
+        for (group, points) in values.chunks_mut(2 * len).zip(groups.clone()) {
+            sweep(d, group, points, pass.exponent, addends);
+        }
+    }
+    let vectors = values.chunks(len).zip(points.chunks(D::WIDTH));
+    Some(vectors.flat_map(|(digits, points)| d.unpack(digits, points.len())).collect())
+}
+
+/// Writes the digits of `x`, and leaves those above it.
+fn cut<D: Digits>(x: &[u64], addends: &mut [[u64; STEPS]], step: usize) {
+    let (bits, step) = (D::BITS as usize, step % STEPS);
+    let digit = |low: u64, high: u64, at: usize| {
+        ((u128::from(low) | u128::from(high) << 64) >> (at % 64)) as u64 & D::MASK
+    };
+    // Sixteen digits of either size fill whole limbs, so the shifts are constants.
+    let groups = x.len().saturating_sub(1) / (bits / 4);
+    for (group, addends) in addends.chunks_exact_mut(16).take(groups).enumerate() {
+        let x = &x[group * (bits / 4)..][..bits / 4 + 1];
+        unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15] {
+            addends[i][step] = digit(x[i * bits / 64], x[i * bits / 64 + 1], i * bits);
+        });
+    }
+    for (at, addends) in (16 * groups * bits..64 * x.len()).step_by(bits).zip(&mut addends[16 * groups..]) {
+        addends[step] = digit(x[at / 64], x.get(at / 64 + 1).copied().unwrap_or(0), at);
+    }
+}
+
+fn sweep<D: Digits>(d: D, group: &mut [Vector<D>], points: &[u64], exponent: u32, addends: &[[u64; STEPS]]) {
+    let (s, (left, right)) = (d.set(), group.split_at_mut(group.len() / 2));
+    s.enter(
+        #[inline(always)]
+        || {
+            let factors = |skipped: usize| points.iter().skip(skipped).take(D::WIDTH).map(|x| x.pow(exponent));
+            let factors = [d.gather(factors(0)), d.gather(factors(D::WIDTH))];
+            let mut carries = [[s.splat_word(0); 2]; STEPS];
+            for ((left, right), addends) in left.iter_mut().zip(right).zip(addends) {
+                let mut digits = [*left, *right];
+                unroll!(step in [0, 1, 2, 3] {
+                    let (addend, carries) = (s.splat_word(addends[step]), &mut carries[step]);
+                    unroll!(i in [0, 1] {
+                        [digits[i], carries[i]] = d.step(digits[i], factors[i], s.add_words(addend, carries[i]));
+                    });
+                });
+                (*left, *right) = (d.low(digits[0]), d.low(digits[1]));
+            }
+        },
+    );
+}

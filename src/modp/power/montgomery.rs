@@ -1,0 +1,205 @@
+//! Montgomery's products modulo one odd number M, in the lanes of vectors.
+//!
+//! A number x is held as x R modulo M, below 2 M times the largest base. R leaves room for that.
+
+use super::digits::{Digits, Vector};
+use super::terms::Products;
+use crate::isa::{Vectors, unroll};
+use crate::modp::ring::Ring;
+use crate::numbers::bigint::Nat;
+use crate::task;
+
+/// The digits of one factor that meet the other in one pass. Lengths are multiples of it.
+const BLOCK: usize = 4;
+
+pub struct Montgomery<D: Digits> {
+    d: D,
+    modulus: Vec<Vector<D>>,
+    modulus_bits: u64,
+    /// The low digits of -1/M.
+    inverse: Vec<Vector<D>>,
+    /// R^2 mod M.
+    square: Vec<Vector<D>>,
+}
+
+fn digits_for<D: Digits>(bits: u64) -> usize {
+    (bits.div_ceil(D::BITS.into()) as usize).next_multiple_of(BLOCK)
+}
+
+impl<D: Digits> Montgomery<D> {
+    /// For powers of bases up to `limit`, unless the digits cannot hold them or their sums.
+    pub fn new(d: D, ring: &Ring, limit: u64) -> Option<Self> {
+        let (modulus, base_bits) = (ring.modulus(), limit.ilog2() + 1);
+        let len = digits_for::<D>(modulus.bits() + 2 + 2 * u64::from(base_bits));
+        if ring.p == 2 || base_bits > D::FACTOR_BITS || 2 * len > D::MOST_PRODUCTS {
+            return None;
+        }
+        let low = Ring::new(2, BLOCK as u64 * u64::from(D::BITS));
+        let spread = |x: &Nat, len: usize| {
+            let mut digits = d.zeros(len);
+            d.pack(&mut digits, &[x; 8]);
+            digits
+        };
+        Some(Self {
+            d,
+            modulus: spread(modulus, len),
+            modulus_bits: modulus.bits(),
+            inverse: spread(&low.signed(true, low.invert(&low.reduce(modulus.clone()))), BLOCK),
+            square: spread(&ring.reduce(Nat::word(1).shifted_left(2 * len as u64 * u64::from(D::BITS))), len),
+        })
+    }
+
+    /// Sets `x` to the sums `t` over R, times `factor`. It leaves zeros in `t`.
+    fn reduce(&self, x: &mut [Vector<D>], t: &mut [Vector<D>], factor: Vector<D>) {
+        let (d, s) = (self.d, self.d.set());
+        s.enter(
+            #[inline(always)]
+            || {
+                let (zero, inverse) = (s.splat_word(0), &self.inverse[..BLOCK]);
+                for start in (0..self.modulus.len()).step_by(BLOCK) {
+                    let (t, mut q, mut sum) = (&mut t[start..], [zero; BLOCK + 1], zero);
+                    unroll!(i in [0, 1, 2, 3] {
+                        sum = s.add_words(t[i], s.shift_right(sum, D::BITS));
+                        unroll!(j in [0, 1, 2, 3] {
+                            if let Some([low, high]) = q.get_mut(i + j..i + j + 2) {
+                                [*low, *high] = d.add_product([*low, *high], d.low(sum), inverse[j]);
+                            }
+                        });
+                        q[i + 1] = s.add_words(q[i + 1], s.shift_right(q[i], D::BITS));
+                        q[i] = d.low(q[i]);
+                    });
+                    add_block(d, t, &q[..BLOCK], &self.modulus);
+                    let mut carry = zero;
+                    unroll!(i in [0, 1, 2, 3] {
+                        carry = s.shift_right(s.add_words(t[i], carry), D::BITS);
+                        t[i] = zero;
+                    });
+                    t[BLOCK] = s.add_words(t[BLOCK], carry);
+                }
+            },
+        );
+        carry(d, x, &mut t[self.modulus.len()..], factor);
+    }
+
+    fn power(&self, bases: &[u64], exponent: &Nat) -> Vec<Nat> {
+        let (d, len, one) = (self.d, self.modulus.len(), self.d.set().splat_word(1));
+        let (base, base_bits) =
+            (d.gather(bases.iter().copied()), bases.iter().max().map_or(0, |b| b.ilog2() + 1));
+        let bits = (0..exponent.bits() as usize).rev();
+        let mut factors = bits.map(|i| if exponent[i / 64] >> (i % 64) & 1 == 1 { base } else { one });
+        let (mut x, mut t, mut size) = (d.zeros(len), d.zeros(2 * len), 0);
+        x[0] = one;
+        // The first powers are short, and need no reduction.
+        while 2 * size + u64::from(base_bits) < self.modulus_bits {
+            let Some(factor) = factors.next() else { break };
+            add_square(d, &mut t, &x[..digits_for::<D>(size.max(1))]);
+            size = 2 * size + u64::from(base_bits);
+            carry(d, &mut x[..digits_for::<D>(size)], &mut t, factor);
+        }
+        add_product(d, &mut t, &x, &self.square);
+        self.reduce(&mut x, &mut t, one);
+        for factor in factors {
+            task::poll();
+            add_square(d, &mut t, &x);
+            self.reduce(&mut x, &mut t, factor);
+        }
+        d.unpack(&x, bases.len())
+    }
+}
+
+impl<D: Digits> Products for Montgomery<D> {
+    fn powers(&self, bases: &[u64], exponent: &Nat) -> Vec<Nat> {
+        bases.chunks(D::WIDTH).flat_map(|bases| self.power(bases, exponent)).collect()
+    }
+
+    fn products(&self, a: &[&Nat], b: &[&Nat]) -> Vec<Nat> {
+        let (d, len) = (self.d, self.modulus.len());
+        let [mut x, mut y, mut t] = [len, len, 2 * len].map(|len| d.zeros(len));
+        let each = |(a, b): (&[&Nat], &[&Nat])| {
+            d.pack(&mut x, a);
+            d.pack(&mut y, b);
+            add_product(d, &mut t, &x, &y);
+            self.reduce(&mut x, &mut t, d.set().splat_word(1));
+            d.unpack(&x, a.len())
+        };
+        a.chunks(D::WIDTH).zip(b.chunks(D::WIDTH)).flat_map(each).collect()
+    }
+
+    fn dot(&self, held: &[&Nat], plain: &[&Nat]) -> Nat {
+        let (d, len) = (self.d, self.modulus.len());
+        let plain_len = digits_for::<D>(plain.iter().map(|x| x.bits()).max().unwrap_or(0));
+        let sum_len = len + plain_len + 1;
+        let [mut x, mut y, mut sum, mut t] = [len, plain_len, sum_len, sum_len].map(|len| d.zeros(len));
+        for (held, plain) in held.chunks(D::WIDTH).zip(plain.chunks(D::WIDTH)) {
+            std::mem::swap(&mut sum, &mut t);
+            d.pack(&mut x, held);
+            d.pack(&mut y, plain);
+            add_product(d, &mut t, &x, &y);
+            carry(d, &mut sum, &mut t, d.set().splat_word(1));
+        }
+        let mut total = Nat::default();
+        d.unpack(&sum, D::WIDTH).iter().for_each(|lane| total.add(lane));
+        total
+    }
+}
+
+/// Adds the product of a block `a` and `b` to the sums `t`.
+#[inline(always)]
+fn add_block<D: Digits>(d: D, t: &mut [Vector<D>], a: &[Vector<D>], b: &[Vector<D>]) {
+    let (s, a) = (d.set(), [a[0], a[1], a[2], a[3]]);
+    let ((t, above), mut open) = (t.split_at_mut(b.len()), [s.splat_word(0); BLOCK]);
+    for (t, &b) in t.iter_mut().zip(b) {
+        let mut high;
+        [*t, high] = d.add_product([s.add_words(open[0], *t), open[1]], a[0], b);
+        [open[0], high] = d.add_product([high, open[2]], a[1], b);
+        [open[1], high] = d.add_product([high, open[3]], a[2], b);
+        [open[2], open[3]] = d.add_product([high, s.splat_word(0)], a[3], b);
+    }
+    unroll!(i in [0, 1, 2, 3] { above[i] = s.add_words(above[i], open[i]) });
+}
+
+fn add_product<D: Digits>(d: D, t: &mut [Vector<D>], a: &[Vector<D>], b: &[Vector<D>]) {
+    d.set().enter(
+        #[inline(always)]
+        || {
+            for start in (0..a.len()).step_by(BLOCK) {
+                add_block(d, &mut t[start..], &a[start..], b);
+            }
+        },
+    );
+}
+
+/// [`add_product`] of `a` with itself, where `t` is zero.
+fn add_square<D: Digits>(d: D, t: &mut [Vector<D>], a: &[Vector<D>]) {
+    d.set().enter(
+        #[inline(always)]
+        || {
+            for start in (BLOCK..a.len()).step_by(BLOCK) {
+                add_block(d, &mut t[2 * start - BLOCK..], &a[start - BLOCK..], &a[start..]);
+            }
+            for sum in &mut t[..2 * a.len()] {
+                *sum = d.set().add_words(*sum, *sum);
+            }
+            for start in (0..a.len()).step_by(BLOCK) {
+                add_block(d, &mut t[2 * start..], &a[start..], &a[start..start + BLOCK]);
+            }
+        },
+    );
+}
+
+/// Sets `x` to the digits of the sums `t` times `factor`, which must fit. It leaves zeros in their place.
+fn carry<D: Digits>(d: D, x: &mut [Vector<D>], t: &mut [Vector<D>], factor: Vector<D>) {
+    let s = d.set();
+    s.enter(
+        #[inline(always)]
+        || {
+            let [mut carry, mut next] = [s.splat_word(0); 2];
+            for (x, t) in x.iter_mut().zip(t) {
+                let sum = s.add_words(std::mem::replace(t, s.splat_word(0)), carry);
+                carry = s.shift_right(sum, D::BITS);
+                [*x, next] = d.step(d.low(sum), factor, next);
+                *x = d.low(*x);
+            }
+        },
+    );
+}

@@ -1,0 +1,96 @@
+//! The lanes against plain arithmetic, on every set. `exact/tests.rs` compares with exact values.
+
+use super::digits::{Digits, Fused, Narrow};
+use super::montgomery::Montgomery;
+use super::terms::Products;
+use super::*;
+use crate::isa::dispatch;
+use crate::types::{Algorithm, Options};
+use fastrand::Rng;
+
+fn number(rng: &mut Rng, limbs: usize, is_full: bool) -> Nat {
+    Nat::new((0..limbs).map(|_| if is_full { u64::MAX } else { rng.u64(..) }).collect())
+}
+
+#[test]
+fn horners_rule_agrees_up_to_the_largest_points_and_digits() {
+    let mut rng = Rng::with_seed(39);
+    for (round, bits) in
+        [1, 2, 9, 16, 17, 26, 27, 32, 33, 43].into_iter().flat_map(|bits| [bits; 4]).enumerate()
+    {
+        let (is_full, most) = (round % 2 == 0, (1 << bits) - 1);
+        let coefficients: Vec<Nat> =
+            (0..rng.usize(3..40)).map(|i| number(&mut rng, [9, i % 14][round / 2 % 2], is_full)).collect();
+        let points: Vec<u64> = (0..rng.usize(1..70)).map(|i| [most, rng.u64(1..=most)][i % 2]).collect();
+        let term = |x: u64, i: usize| {
+            let below = if i < 2 { i } else { 2 * i - 2 };
+            &coefficients[i] * &Nat::pow(x, horner::degree(coefficients.len()) - below as u64)
+        };
+        let mut expected = vec![Nat::default(); points.len()];
+        for (sum, &x) in expected.iter_mut().zip(&points) {
+            (0..coefficients.len()).for_each(|i| sum.add(&term(x, i)));
+        }
+        for set in Set::all() {
+            assert!(horner::values(set, &coefficients, &points) == expected, "{set:?}, round {round}");
+        }
+    }
+}
+
+fn check_products<D: Digits>(d: D) {
+    let mut rng = Rng::with_seed(40);
+    let most_bits = (D::MOST_PRODUCTS / 8 * 4) as u64 * u64::from(D::BITS);
+    let widest = (1 << D::FACTOR_BITS) - 1;
+    assert!(Montgomery::new(d, &Ring::new(3, 5), widest + 1).is_none());
+    assert!(Montgomery::new(d, &Ring::new((1 << 31) - 1, most_bits / 31 + 1), 1).is_none());
+    // These moduli begin with a long run of ones, and the last is the longest.
+    let cases = (1..40).map(|s| (s, if s % 2 == 0 { widest } else { 5 })).chain([((most_bits - 8) / 31, 5)]);
+    for (s, limit) in cases {
+        let ring = Ring::new((1 << 31) - 1, s);
+        let lanes = Montgomery::new(d, &ring, limit).unwrap();
+        let plain = |x: &Nat| ring.reduce(lanes.products(&[x], &[&Nat::word(1)]).remove(0));
+        let bases = [limit, 1, limit - 1];
+        for exponent in [0, 1, (1 << 14) - 1, rng.u64(..1 << 14)].map(Nat::word) {
+            let (held, expected) = (lanes.powers(&bases, &exponent), ring.keep().powers(&bases, &exponent));
+            assert!(held.iter().map(plain).eq(expected.iter().cloned()), "s = {s}");
+            let square = lanes.products(&[&held[0]], &[&held[0]]).remove(0);
+            assert!(plain(&square) == ring.mul(&expected[0], &expected[0]));
+        }
+        let [mut a, b] = [1, 2].map(|times| number(&mut rng, times * ring.modulus().len(), true));
+        a = a.shifted_right(a.bits() - ring.modulus().bits());
+        assert!(lanes.dot(&[&a; 19], &[&b; 19]) == ring.keep().dot(&[&a; 19], &[&b; 19]));
+        assert!(plain(&lanes.products(&[&a], &[&a])[0]) == ring.mul(&plain(&a), &plain(&a)));
+    }
+}
+
+#[test]
+fn products_in_lanes_agree_up_to_the_longest_modulus_and_base() {
+    for set in Set::all() {
+        dispatch!(set, s => plain: (), nibbles: check_products(Narrow::<_>(s)), wide: check_products(Fused(s)));
+    }
+}
+
+#[test]
+fn every_base_and_set_gives_the_same_residue() {
+    let small: Vec<Ratio> =
+        (1..=200).map(|i| crate::exact::bernoulli(2 * i, Algorithm::Auto, None)).collect();
+    let indices = [Nat::word(2 * 3 * 5 * 7 * 7 * 1024), Nat::word(u64::MAX - 1), Nat::pow(10, 300)];
+    for (p, s, most) in [(2u64, 390, 9), (3, 300, 6), (5, 7, 5), (7, 380, 3), (31, 90, 2), (1009, 40, 1)] {
+        for k in &indices {
+            let least = 1 + u64::from(p == 2);
+            let expected = Sum::with_base(k, p, s, least).residue_on(Set::PORTABLE, &small);
+            for (r, set) in (least..=most).flat_map(|r| Set::all().into_iter().map(move |set| (r, set))) {
+                assert!(
+                    Sum::with_base(k, p, s, r).residue_on(set, &small) == expected,
+                    "{p}^{s}, {r}, {set:?}"
+                );
+            }
+            for threads in [2, 5] {
+                let (k, small) = (k.clone(), small.clone());
+                let work = move || Sum::with_base(&k, p, s, most).residue(&small);
+                assert!(
+                    crate::job::run(&Options::new().threads(threads), || 1e9, work) == Ok(expected.clone())
+                );
+            }
+        }
+    }
+}
