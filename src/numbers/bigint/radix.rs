@@ -28,13 +28,24 @@ fn splits(digits: usize) -> Vec<(usize, Nat)> {
     powers
 }
 
+fn divisors(mut splits: Vec<(usize, Nat)>) -> Vec<(usize, Divisor)> {
+    let Some((width, power)) = splits.pop() else { return Vec::new() };
+    let limbs = power.len();
+    let (last, mut all) =
+        task::join_if(is_worth_a_thread(limbs), || Divisor::new(power, limbs + 1), || divisors(splits));
+    all.push((width, last));
+    all
+}
+
+/// The longest products are parallel within, and several at once would only take more memory.
+fn is_worth_a_thread(limbs: usize) -> bool {
+    (PARALLEL_LIMBS..1 << 21).contains(&limbs)
+}
+
 /// The ASCII digits of `n` after some zeros, checked against `n` modulo a prime.
 fn padded_digits(n: &Nat) -> Vec<u8> {
     let mut digits = task::zeros((n.bits() * 30103 / 100_000) as usize + 1);
-    let divisors = task::map(&splits(digits.len()), |(width, power)| {
-        (*width, Divisor::new(power.clone(), power.len() + 1))
-    });
-    // The top levels have too few divisions to gain from kept transforms, but lose nothing by them.
+    let divisors = divisors(splits(digits.len()));
     let kept: Vec<_> = divisors.iter().map(|(width, divisor)| (*width, divisor.keep())).collect();
     write(n.clone(), &mut digits, &kept);
     let m = Modulus::new((1 << 61) - 1);
@@ -76,7 +87,7 @@ fn write(mut n: Nat, digits: &mut [u8], divisors: &[(usize, KeptDivisor<'_>)]) {
         }
         return;
     };
-    let large = n.len() > PARALLEL_LIMBS;
+    let large = is_worth_a_thread(n.len());
     let (quotient, remainder) = divisor.div_rem(n);
     let (high, low) = digits.split_at_mut(digits.len().saturating_sub(*width));
     task::join_if(large, || write(quotient, high, smaller), || write(remainder, low, smaller));
@@ -98,7 +109,7 @@ fn read(digits: &[u8], powers: &[(usize, Nat)]) -> Nat {
     };
     let (high, low) = digits.split_at(digits.len().saturating_sub(*width));
     let (high, low) =
-        task::join_if(power.len() > PARALLEL_LIMBS, || read(high, smaller), || read(low, smaller));
+        task::join_if(is_worth_a_thread(power.len()), || read(high, smaller), || read(low, smaller));
     let mut n = &high * power;
     n.add(&low);
     n
