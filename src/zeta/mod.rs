@@ -9,7 +9,10 @@ pub mod small;
 pub mod stirling;
 
 pub use factorial::factorial;
-pub use pi::{SQUARE_LIMBS as PI_SQUARE_LIMBS, TABLE_LIMBS as PI_TABLE_LIMBS, two_pi_power, two_pi_squared};
+pub use pi::{
+    SQUARE_LIMBS as PI_SQUARE_LIMBS, STEPS as PI_STEPS, TABLE_LIMBS as PI_TABLE_LIMBS, pi_step, power_step,
+    power_steps, two_pi_power, two_pi_squared,
+};
 
 use std::f64::consts::{E, TAU};
 

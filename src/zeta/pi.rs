@@ -62,8 +62,54 @@ fn to_float((limbs, exponent): (&[u64], i64)) -> Float {
 }
 
 fn sum_series(n: usize) -> Float {
-    let terms = (64 * n as u64).div_ceil(TERM_BITS);
-    let (t, q) = tail(0..terms, n);
+    square_of(tail(0..terms(n), n), n)
+}
+
+fn terms(n: usize) -> u64 {
+    (64 * n as u64).div_ceil(TERM_BITS)
+}
+
+/// The precision that the series needs after its first `terms` terms, which reach only the low limbs. One
+/// limb covers the growth of the linear factor, and one the cut of a short number.
+fn shortened(n: usize, terms: u64) -> usize {
+    n.min(n + 2 - (terms * TERM_BITS / 64) as usize)
+}
+
+/// The steps of [`pi_step`]. The checkpoint format fixes them.
+pub const STEPS: usize = 4;
+
+/// Puts a quarter of the series before the sum of the `rest`, which is that of the step before. The
+/// last step gives [`two_pi_squared`]. It needs n >= 100.
+pub fn pi_step(step: usize, rest: &Float, n: usize) -> Float {
+    let quarter = terms(n).div_ceil(2 * STEPS as u64) * 2;
+    let start = (STEPS - 1 - step) as u64 * quarter;
+    let own = shortened(n, start);
+    let (t, q) = if step == 0 {
+        tail(start..terms(n), own)
+    } else {
+        let Series { p, q, t } = split(start..start + quarter, own, true);
+        (t.add(&p.mul(rest, shortened(n, start + quarter)), own), q)
+    };
+    if start == 0 { square_of((t, q), n) } else { t.div(&q, own) }
+}
+
+/// The steps of [`power_step`]: one for each bit of k/2 after the first.
+pub fn power_steps(k: u64) -> usize {
+    (k.ilog2() as usize - 1).max(1)
+}
+
+/// Takes one more bit of the exponent into the `power` of the `square`. The last step gives [`two_pi_power`].
+pub fn power_step(step: usize, power: &Float, square: &Float, k: u64, n: usize) -> Float {
+    let power = if step == 0 { square } else { power };
+    if k == 2 {
+        return square.clone();
+    }
+    let next = power.mul(power, n);
+    if k >> (power_steps(k) - step) & 1 == 1 { next.mul(square, n) } else { next }
+}
+
+/// (2 pi)^2 from T and Q of the whole series.
+fn square_of((t, q): (Float, Float), n: usize) -> Float {
     let ratio = q.div(&t, n);
     drop((q, t));
     let mut square = ratio.mul(&ratio, n);
@@ -81,8 +127,7 @@ fn tail(terms: Range<u64>, n: usize) -> (Float, Float) {
         return (t, q);
     }
     let head = count.div_ceil(4) * 2;
-    // One limb covers the growth of the linear factor, and one the cut of a short number.
-    let short = n + 2 - (head * TERM_BITS / 64) as usize;
+    let short = shortened(n, head);
     let rest = || {
         let (t, q) = tail(terms.start + head..terms.end, short);
         t.div(&q, short)
@@ -141,6 +186,20 @@ mod tests {
     fn the_series_agrees_with_the_long_table() {
         for n in [1, 300, 301, 2500, SQUARE_LIMBS] {
             assert!(sum_series(n + 3).fixed(n - 1) == two_pi_squared(n).fixed(n - 1), "{n}");
+        }
+    }
+
+    #[test]
+    fn the_steps_agree_with_the_tables() {
+        for n in [100, 101, 1203, 9000] {
+            let square = (0..STEPS).fold(Float::default(), |rest, step| pi_step(step, &rest, n + 3));
+            assert!(square.fixed(n - 1) == two_pi_squared(n).fixed(n - 1), "{n}");
+        }
+        for (k, square) in [2, 4, 6, 8, 14, 1000, 8190].map(|k| (k, two_pi_squared(12))) {
+            let power =
+                (0..power_steps(k)).fold(Float::default(), |x, step| power_step(step, &x, &square, k, 12));
+            let places = power.top() - 9..power.top() + 1;
+            assert_eq!(power.places(places.clone()), two_pi_power(&square, k, 12).places(places), "{k}");
         }
     }
 
