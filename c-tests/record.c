@@ -23,13 +23,14 @@ static int stop_while_combining(int phase, double fraction, void *data) {
 static void the_value_and_its_cancellation_points(void) {
   mpq_t b;
   mpq_init(b);
-  options.threads = 1;
-  options.progress = time_the_gap;
-  CHECK(bernmm_bk_ex(b, 10000000, &options) == BERNMM_OK && matches_fingerprint(b, 10000000));
   options.threads = 2;
   options.progress = stop_while_combining;
   CHECK(bernmm_bk_ex(b, 10000000, &options) == BERNMM_ERR_CANCELLED);
   double delay = now() - last_report;
+  last_report = 0;
+  options.threads = 1;
+  options.progress = time_the_gap;
+  CHECK(bernmm_bk_ex(b, 10000000, &options) == BERNMM_OK && matches_fingerprint(b, 10000000));
   printf("longest gap between cancellation points: %.2f s; cancelled in %.2f s\n", longest_gap, delay);
   CHECK(longest_gap < 1 && delay < 1);
   mpq_clear(b);

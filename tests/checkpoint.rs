@@ -7,11 +7,13 @@ use std::cell::RefCell;
 use std::ffi::OsString;
 use std::fs;
 use std::os::unix::fs::DirEntryExt;
-use std::path::Path;
-use support::{assert_fingerprint, snapshot};
+use std::path::{Path, PathBuf};
+use support::{assert_fingerprint, snapshot, units};
 use tempfile::{TempDir, tempdir};
 
 const K: u64 = 31_622;
+/// An index whose pi is too long for the table.
+const PI_K: u64 = 316_228;
 
 /// The result, and the notices.
 fn resume(k: u64, directory: &Path) -> (Result<Fraction, Error>, Vec<String>) {
@@ -24,6 +26,24 @@ fn finished() -> TempDir {
     let directory = tempdir().unwrap();
     assert_fingerprint(K, &resume(K, directory.path()).0.unwrap());
     directory
+}
+
+/// Every unit but the numerator, in so many shards.
+fn unassembled(count: usize) -> TempDir {
+    let directory = tempdir().unwrap();
+    (0..count)
+        .for_each(|i| compute_shard(K, i, count, &Options::new().checkpoint(directory.path())).unwrap());
+    directory
+}
+
+/// The first file whose name begins with `stem`.
+fn file(directory: &Path, stem: &str) -> PathBuf {
+    directory
+        .join(snapshot(directory).into_keys().find(|name| name.to_str().unwrap().starts_with(stem)).unwrap())
+}
+
+fn copy(from: &Path, to: &Path) {
+    snapshot(from).into_iter().for_each(|(name, bytes)| fs::write(to.join(name), bytes).unwrap());
 }
 
 fn edit(path: &Path, change: impl FnOnce(&mut Vec<u8>)) {
@@ -49,12 +69,10 @@ fn assert_refused(k: u64, directory: &Path, reason: &str) {
     assert!(snapshot(directory) == before);
 }
 
-/// A copy of a partly finished directory for k = 10000.
-fn fixture(version: u32) -> TempDir {
+/// A copy of a partly finished directory.
+fn fixture(name: &str) -> TempDir {
     let directory = tempdir().unwrap();
-    for (name, bytes) in snapshot(Path::new(&format!("tests/data/checkpoint-v{version}"))) {
-        fs::write(directory.path().join(name), bytes).unwrap();
-    }
+    copy(Path::new(&format!("tests/data/checkpoint-{name}")), directory.path());
     directory
 }
 
@@ -65,20 +83,30 @@ fn identities(directory: &Path) -> Vec<(OsString, u64)> {
 
 #[test]
 fn a_directory_of_each_format_version_resumes_in_that_version() {
-    for version in [1, 2] {
-        let directory = fixture(version);
+    for (name, version, k) in [("v1", 1, 10_000), ("v2", 2, 10_000), ("v2-folded", 2, K), ("v2-pi", 2, PI_K)]
+    {
+        let directory = fixture(name);
         let before = identities(directory.path());
         for _ in 0..2 {
-            let (result, notices) = resume(10_000, directory.path());
-            assert_fingerprint(10_000, &result.unwrap());
+            let (result, notices) = resume(k, directory.path());
+            assert!(result.unwrap() == bernoulli(k, &Options::new()).unwrap());
             let after = identities(directory.path());
-            assert!(
-                notices.is_empty()
-                    && after.len() > before.len()
-                    && before.iter().all(|file| after.contains(file))
-            );
+            assert!(notices.is_empty() && (version > 1 || before.iter().all(|file| after.contains(file))));
         }
-        assert!(snapshot(directory.path()).values().all(|bytes| u32::from(bytes[8]) == version));
+        assert!(snapshot(directory.path()).values().all(|bytes| bytes[8] == version));
+    }
+}
+
+#[test]
+fn every_file_of_those_directories_is_used_and_still_checked() {
+    for (name, k) in [("v1", 10_000), ("v2", 10_000), ("v2-folded", K), ("v2-pi", PI_K)] {
+        for (file, bytes) in snapshot(fixture(name).path()).into_iter().skip(1) {
+            let directory = fixture(name);
+            // Clearing a bit keeps a residue below its prime. The last words of the others matter most.
+            let word = (0..bytes.len() / 8 - 2).rfind(|word| bytes[8 * word] != 0).unwrap();
+            forge(&directory.path().join(&file), word, |byte| byte & (byte - 1));
+            assert_eq!(resume(k, directory.path()).0, Err(Error::CheckFailed), "{name}: {file:?}");
+        }
     }
 }
 
@@ -99,8 +127,10 @@ fn a_lost_plan_loses_no_unit() {
         compute_shard(10_000, 0, 2, &Options::new().checkpoint(path).algorithm(algorithm)).unwrap();
         let (before, whole_plan) = (identities(path), fs::read(&plan).unwrap());
         harm(&plan);
-        let (result, notices) = resume(10_000, path);
-        assert_fingerprint(10_000, &result.unwrap());
+        let notices = RefCell::new(Vec::new());
+        let note = |text: &str| notices.borrow_mut().push(text.to_owned());
+        compute_shard(10_000, 0, 2, &Options::new().checkpoint(path).notices(&note)).unwrap();
+        let notices = notices.take();
         assert!(
             notices.len() == 1
                 && notices[0].contains("bernmm.plan")
@@ -110,6 +140,7 @@ fn a_lost_plan_loses_no_unit() {
         assert!(
             before.len() > 2 && before.iter().all(|file| file.0 == "bernmm.plan" || after.contains(file))
         );
+        assert_fingerprint(10_000, &resume(10_000, path).0.unwrap());
     }
 }
 
@@ -124,20 +155,48 @@ fn a_damaged_plan_with_no_units_is_made_again() {
 
 #[test]
 fn format_1_without_its_plan_says_what_to_do() {
-    let directory = fixture(1);
+    let directory = fixture("v1");
     fs::remove_file(directory.path().join("bernmm.plan")).unwrap();
     assert_refused(10_000, directory.path(), "Restore that file");
 }
 
 #[test]
-fn saved_units_are_used_and_still_checked() {
-    for (name, from_end) in [("residues-00003.bernmm", 3), ("euler-00002.bernmm", 30)] {
-        let directory = finished();
-        let path = directory.path().join(name);
-        // Clearing a bit keeps a residue below its prime.
-        forge(&path, fs::read(&path).unwrap().len() / 8 - from_end, |byte| byte & byte.wrapping_sub(1));
-        assert_eq!(resume(K, directory.path()).0, Err(Error::CheckFailed));
+fn a_saved_numerator_is_used_and_still_checked() {
+    for k in [30, K] {
+        let directory = tempdir().unwrap();
+        resume(k, directory.path()).0.unwrap();
+        let path = file(directory.path(), "numerator");
+        forge(&path, fs::read(&path).unwrap().len() / 8 - 2, |byte| byte ^ 2);
+        assert_eq!(resume(k, directory.path()).0, Err(Error::CheckFailed));
     }
+}
+
+#[test]
+fn files_that_overlap_are_not_counted_twice() {
+    let (mut rng, sources) = (fastrand::Rng::with_seed(43), [1, 2, 3, 7, 40].map(unassembled));
+    let whole = units(finished().path());
+    for _ in 0..12 {
+        let directory = tempdir().unwrap();
+        for (name, bytes) in sources.iter().flat_map(|source| snapshot(source.path())) {
+            if name == Path::new("bernmm.plan") || rng.u8(..3) == 0 {
+                fs::write(directory.path().join(name), bytes).unwrap();
+            }
+        }
+        compute_shard(K, rng.usize(..4), 4, &Options::new().checkpoint(directory.path())).unwrap();
+        let (result, notices) = resume(K, directory.path());
+        assert_fingerprint(K, &result.unwrap());
+        assert!(notices.is_empty() && units(directory.path())["residues"] == whole["residues"]);
+    }
+}
+
+#[test]
+fn shards_of_another_count_do_only_what_is_missing() {
+    let directory = tempdir().unwrap();
+    for (index, count) in [(0, 3), (4, 5), (0, 2), (1, 2)] {
+        compute_shard(K, index, count, &Options::new().checkpoint(directory.path())).unwrap();
+    }
+    assert_eq!(units(directory.path()), units(finished().path()));
+    assert_fingerprint(K, &resume(K, directory.path()).0.unwrap());
 }
 
 #[test]
@@ -146,7 +205,7 @@ fn the_recorded_plan_outranks_the_options() {
     let options = Options::new().checkpoint(directory.path());
     compute_shard(K, 0, 2, &options.clone().algorithm(Algorithm::Multimodular).threads(1)).unwrap();
     assert_fingerprint(K, &bernoulli(K, &options.algorithm(Algorithm::Zeta).threads(3)).unwrap());
-    assert!(!directory.path().join("euler-00001.bernmm").exists());
+    assert_eq!(units(directory.path())["euler"], 1);
 }
 
 #[test]
@@ -159,35 +218,43 @@ fn shards_that_start_together_or_twice_cover_every_unit() {
             scope.spawn(move || compute_shard(K, index, 5, &Options::new().checkpoint(path)).unwrap());
         }
     });
-    assert!(snapshot(&path).keys().eq(snapshot(whole.path()).keys()));
+    assert_eq!(units(&path), units(whole.path()));
+    assert!(snapshot(&path).keys().filter(|name| name.to_str().unwrap().starts_with("euler")).count() <= 5);
     assert_fingerprint(K, &resume(K, &path).0.unwrap());
 }
 
 #[test]
 fn damaged_files_are_reported_and_made_again() {
-    let (directory, mut rng) = (finished(), fastrand::Rng::with_seed(21));
-    let whole = snapshot(directory.path());
-    for round in 0..20 {
-        let name =
-            if round < 2 { Path::new("bernmm.plan") } else { rng.choice(whole.keys().skip(1)).unwrap() };
-        edit(&directory.path().join(name), |bytes| {
-            let at = rng.usize(..bytes.len());
-            if round % 2 == 0 { bytes.truncate(at) } else { bytes[at] ^= 1 << rng.u8(..8) }
-        });
-        let (result, notices) = resume(K, directory.path());
-        assert_fingerprint(K, &result.unwrap());
-        assert!(notices.len() == 1 && notices[0].contains(name.to_str().unwrap()), "{notices:?}");
-        assert_eq!(resume(K, directory.path()).1, [""; 0]);
+    let mut rng = fastrand::Rng::with_seed(21);
+    for source in [fixture("v2-folded"), unassembled(2), finished()] {
+        let names = snapshot(source.path()).into_keys();
+        let is_finished = source.path().join("numerator-00000.bernmm").exists();
+        for name in names
+            .filter(|name| !is_finished || name.to_str().unwrap().starts_with('n'))
+            .flat_map(|name| [name.clone(), name])
+        {
+            let directory = tempdir().unwrap();
+            copy(source.path(), directory.path());
+            edit(&directory.path().join(&name), |bytes| {
+                let at = [rng.usize(..56), rng.usize(..bytes.len())][rng.usize(..2)];
+                if rng.bool() { bytes.truncate(at) } else { bytes[at] ^= 1 << rng.u8(..8) }
+            });
+            let (result, notices) = resume(K, directory.path());
+            assert_fingerprint(K, &result.unwrap());
+            assert!(notices.len() == 1 && notices[0].contains(name.to_str().unwrap()), "{notices:?}");
+            fs::remove_file(directory.path().join("numerator-00000.bernmm")).unwrap();
+            assert_eq!(resume(K, directory.path()).1, [""; 0], "{name:?}");
+        }
     }
 }
 
 #[test]
 fn other_work_is_refused_and_left_untouched() {
-    let directory = finished();
+    let directory = unassembled(2);
     let (path, plan) = (directory.path(), directory.path().join("bernmm.plan"));
     assert_refused(K + 2, path, "is for k = 31622");
-    forge(&path.join("euler-00001.bernmm"), 3, |k| k + 2);
-    fs::remove_file(path.join("residues-00000.bernmm")).unwrap();
+    forge(&file(path, "euler"), 3, |k| k + 2);
+    fs::remove_file(file(path, "power")).unwrap();
     assert_refused(K, path, "belongs to other work");
     forge(&plan, 1, |_| 3);
     assert_refused(K, path, "version 3");
@@ -202,7 +269,9 @@ fn other_work_is_refused_and_left_untouched() {
 #[test]
 fn files_that_are_not_ours_stay() {
     let directory = tempdir().unwrap();
-    for name in ["notes.txt", "plan", "mine.bernmm", ".bernmm-0.tmp"] {
+    for name in
+        ["notes.txt", "plan", "mine.bernmm", "euler-1.bernmm", "pi-00000 copy.bernmm", ".bernmm-0.tmp"]
+    {
         fs::write(directory.path().join(name), name).unwrap();
     }
     let before = snapshot(directory.path());

@@ -3,10 +3,9 @@
 
 mod support;
 
-use std::fs;
 use std::process::Stdio;
 use std::time::Duration;
-use support::{outcome, run, shell, snapshot};
+use support::{outcome, run, shell, snapshot, units};
 use tempfile::tempdir;
 
 const B_60: &str = "-1215233140483755572040304994079820246041491/56786730";
@@ -121,11 +120,24 @@ fn the_memory_check_is_the_estimate_of_the_recorded_plan() {
 }
 
 #[test]
+fn a_shard_is_refused_only_for_its_own_memory() {
+    let directory = tempdir().unwrap();
+    let line =
+        |index: usize| format!("ulimit -d 60000; bernmm 4e6 -t 1 --checkpoint c --shard {index}/10000");
+    // The first share has pi, and a later one a short part of the Euler product.
+    let (status, _, error) = run(directory.path(), &line(0));
+    assert!(status == 1 && error.contains("needs up to") && !directory.path().join("c").exists(), "{error}");
+    assert_eq!(run(directory.path(), &line(60)).0, 0);
+    assert_eq!(units(&directory.path().join("c")), [("euler".into(), 1)].into());
+}
+
+#[test]
 fn a_shard_says_which_share_it_took_and_why() {
     let directory = tempdir().unwrap();
-    let line = "SLURM_PROCID=0 SLURM_NTASKS=4 bernmm 1e4 --checkpoint c --shard auto && ls c > before &&
-        bernmm 1e4 --checkpoint c > /dev/null && ls c | cmp - before";
+    let line =
+        "SLURM_PROCID=0 SLURM_NTASKS=4 bernmm 1e4 --checkpoint c --shard auto && bernmm 1e4 --checkpoint d";
     let (status, _, error) = run(directory.path(), line);
+    assert_eq!(units(&directory.path().join("c")), units(&directory.path().join("d")));
     assert!(status == 0 && error.contains("share 0/1, as the only process"), "{error}");
 }
 
@@ -218,7 +230,7 @@ fn a_range_that_cannot_end_does_not_begin() {
 fn a_stopped_run_keeps_its_work() {
     let directory = tempdir().unwrap();
     let (line, saved) = ("exec bernmm 199966 -t 2 --checkpoint c -o b", directory.path().join("c"));
-    let files = || fs::read_dir(&saved).map_or(0, Iterator::count);
+    let files = || units(&saved).get("residues").copied().unwrap_or(0);
     for signal in [libc::SIGINT, libc::SIGKILL, libc::SIGTERM] {
         let (child, before) =
             (shell(directory.path(), line).stderr(Stdio::piped()).spawn().unwrap(), files());
@@ -233,18 +245,18 @@ fn a_stopped_run_keeps_its_work() {
         }
         assert!(!directory.path().join("b").exists());
     }
-    let before = snapshot(&saved);
     assert_eq!(run(directory.path(), line), (0, String::new(), String::new()));
-    let after = snapshot(&saved);
-    assert!(before.iter().all(|(name, bytes)| after[name] == *bytes));
     assert_eq!(run(directory.path(), "bernmm 199966 --verify b").0, 0);
 }
 
 #[test]
 fn a_full_disk_keeps_what_was_saved() {
     let directory = tempdir().unwrap();
-    let (status, _, error) = run(directory.path(), "ulimit -f 8; bernmm 31622 -t 1 --checkpoint c");
-    assert!(status == 1 && error.contains("cannot write c/euler-"), "{error}");
+    let (status, _, error) = run(
+        directory.path(),
+        "bernmm 31622 --checkpoint c --shard 20/30 && ulimit -f 8 && bernmm 31622 -t 1 --checkpoint c",
+    );
+    assert!(status == 1 && error.contains("cannot write c/power-"), "{error}");
     let saved = snapshot(&directory.path().join("c"));
     assert!(saved.len() > 2 && saved.keys().all(|name| name.extension().unwrap() != "tmp"));
     let (status, _, error) = run(directory.path(), "bernmm 31622 --checkpoint c | bernmm 31622 --verify -");
@@ -281,6 +293,7 @@ fn instruction_sets_share_a_directory() {
             bernmm 55440 --checkpoint own-$set --shard 0/300 && cmp own-{portable,$set}/bernmm.plan &&
             bernmm 55440 --checkpoint shared --shard $((i++))/3 || exit
         done
-        ls shared > before && bernmm 55440 --checkpoint shared | cmp - <(bernmm 55440) && ls shared | cmp - before";
+        cp -r shared before && bernmm 55440 --checkpoint shared | cmp - <(bernmm 55440)";
     assert_eq!(run(directory.path(), line), (0, String::new(), String::new()));
+    assert_eq!(units(&directory.path().join("shared")), units(&directory.path().join("before")));
 }

@@ -6,7 +6,7 @@ mod support;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
-use support::{run, snapshot};
+use support::{run, snapshot, units};
 use tempfile::{TempDir, tempdir};
 
 const FAULTY: &str = "LD_PRELOAD=$PWD/faulty.so";
@@ -38,7 +38,7 @@ fn an_error_from_close_fails_the_run() {
     }
     let files = |name: &str| snapshot(&directory.path().join(name));
     assert!(files("a").is_empty() && files("out").is_empty());
-    assert!(files("b").len() == 3 && files("b").values().all(|bytes| !bytes.is_empty()));
+    assert!(files("b").len() > 1 && files("b").values().all(|bytes| !bytes.is_empty()));
 }
 
 #[test]
@@ -58,6 +58,81 @@ fn every_new_name_is_followed_by_a_sync_of_its_directory() {
     for (i, name) in names {
         assert!(lines[i..].contains(&&*sync(Path::new(name).parent().unwrap())), "{name}");
     }
+}
+
+/// Runs B_k until it ends, with a kill after ever more changes to the directory, and returns the log.
+fn with_kills(directory: &Path, k: u64, options: &str) -> String {
+    let mut log = String::new();
+    for changes in (0..).map(|round| 3 + round * round / 8) {
+        let line = format!(
+            "WATCHED=c GOOD_CHANGES={changes} {FAULTY} bernmm {k} --checkpoint c {options} -f hex > b; exit $?"
+        );
+        let (status, _, error) = run(directory, &line);
+        log += &error;
+        if status == 0 {
+            assert!(log.matches("was killed").count() > 2 && !has_draft(&directory.join("c")), "{log}");
+            break;
+        }
+        assert_eq!(status, 128 + libc::SIGKILL, "{error}");
+        log += "was killed\n";
+    }
+    assert_eq!(run(directory, &format!("bernmm {k} --verify b")).0, 0);
+    log
+}
+
+#[test]
+fn under_kills_the_directory_stays_small_and_no_saved_work_is_done_again() {
+    for (k, options) in
+        [(316_228, "-t 2"), (180_000, "-t 4 --algorithm zeta"), (100_000, "-t 2 --algorithm multimodular")]
+    {
+        let directory = with_faulty_disk();
+        let log = with_kills(directory.path(), k, options);
+        let peak =
+            log.lines().filter_map(|line| line.strip_prefix("holds ")?.parse::<u64>().ok()).max().unwrap();
+        let result = fs::metadata(directory.path().join("b")).unwrap().len() / 2;
+        let estimate =
+            run(directory.path(), &format!("bernmm {k} {options} --checkpoint new --estimate -f json")).1;
+        let bound =
+            serde_json::from_str::<serde_json::Value>(&estimate).unwrap()["disk_bytes"].as_u64().unwrap();
+        assert!(peak > result && peak <= bound.min(5 * result), "{options}: {peak} {result} {bound}");
+
+        // With one more thread at work, a kill may fall between the report and the rename.
+        let mut named: Vec<&str> = log.lines().filter(|line| line.starts_with("named ")).collect();
+        let (count, kills) = (named.len(), log.matches("was killed").count());
+        named.sort();
+        named.dedup();
+        assert!(count - named.len() <= kills / 4 && !log.contains("damaged"), "{log}");
+        assert!(k < 170_000 || named.iter().any(|name| name.contains("/pi-")));
+        let kinds = units(&directory.path().join("c")).into_keys().count();
+        assert!(snapshot(&directory.path().join("c")).len() == kinds + 2 && kinds <= 4);
+    }
+}
+
+#[test]
+fn a_draft_that_another_process_removes_is_written_again() {
+    let directory = with_faulty_disk();
+    let line = |lost: usize| {
+        format!("LOST_DRAFTS={lost} {FAULTY} bernmm 1e4 --checkpoint c{lost} | bernmm 1e4 --verify -")
+    };
+    assert_eq!(run(directory.path(), &line(5)).0, 0);
+    assert!(run(directory.path(), &line(1000)).2.contains("cannot write"));
+}
+
+#[test]
+fn a_shard_removes_only_its_own_drafts() {
+    let directory = with_faulty_disk();
+    let (line, folder) = ("bernmm 1e4 --checkpoint c --shard", directory.path().join("c"));
+    run(directory.path(), &format!("{line} 0/3 && GOOD_CHANGES=1 {FAULTY} {line} 1/3 -t 1; {line} 2/3"));
+    assert!(has_draft(&folder));
+    assert!(run(directory.path(), &format!("{line} 1/3")).0 == 0 && !has_draft(&folder));
+}
+
+#[test]
+fn a_result_is_not_lost_for_want_of_room_in_the_checkpoint() {
+    let directory = tempdir().unwrap();
+    let line = "bernmm 31622 --checkpoint c --shard 0/1 && (ulimit -f 8; bernmm 31622 --checkpoint c) | bernmm 31622 --verify -";
+    let (status, _, error) = run(directory.path(), line);
+    assert!(status == 0 && error.contains("lacks the numerator"), "{error}");
 }
 
 #[test]
@@ -91,6 +166,10 @@ fn the_output_may_lie_in_a_new_checkpoint() {
 fn a_read_only_directory_is_a_bad_argument_unless_its_work_is_done() {
     let directory = tempdir().unwrap();
     let line = "mkdir empty && bernmm 1e4 --checkpoint part --shard 0/2 && bernmm 1e4 --checkpoint done && chmod a-w *";
+    assert_eq!(
+        run(directory.path(), "for i in 0 1; do bernmm 1e4 --checkpoint shards --shard $i/2; done").0,
+        0
+    );
     assert_eq!(run(directory.path(), line).0, 0);
     // Root first gives up its right to write anywhere.
     let as_user = "$([ $UID = 0 ] && echo setpriv --bounding-set=-dac_override --inh-caps=-dac_override)";
@@ -100,6 +179,8 @@ fn a_read_only_directory_is_a_bad_argument_unless_its_work_is_done() {
         ("--checkpoint empty/c", 2),
         ("--checkpoint part", 2),
         ("--checkpoint done", 0),
+        ("--checkpoint shards", 0),
+        ("--checkpoint shards --shard 0/2", 0),
     ] {
         let (status, _, error) = run(directory.path(), &format!("{as_user} bernmm 1e4 {arguments}"));
         assert!(

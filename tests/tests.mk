@@ -106,7 +106,7 @@ test-builtin: library $(VENV)/tools.stamp
 	$(PYTEST) -s tests/system/test_builtin.py
 
 test-long: library $(BUILD)/record-shared $(VENV)/tools.stamp $(VENV)/peers.stamp
-	$(CARGO) test $(FEATURES) --lib -- --ignored
+	$(CARGO) test $(FEATURES) --lib -- --ignored --test-threads=1
 	$(PYTEST) -s tests/system/test_long.py
 
 lint: $(VENV)/tools.stamp
@@ -123,7 +123,7 @@ bench: library preload $(VENV)/peers.stamp
 
 # The timers slow the library, so this build has a folder of its own.
 bench-parts:
-	$(CARGO) bench $(FEATURES) --features internals --target-dir $(TARGET)/internals --bench kernel --bench mul --bench powers --bench profile
+	$(CARGO) bench $(FEATURES) --features internals --target-dir $(TARGET)/internals --bench kernel --bench mul --bench long --bench powers --bench profile
 
 bench-gaps:
 	$(CARGO) bench $(FEATURES) --features internals --target-dir $(TARGET)/internals --bench gaps -- '$(BENCH)'

@@ -50,8 +50,9 @@ def shards(up_to: int) -> None:
                 [run(k, "--checkpoint", f, f"--shard={i}/16")[1] for i in range(16)] for f in (folder, again)
             ]
             shares = list(map(min, *turns))
-            final = run(k, "--checkpoint", folder, "--format=hex")[1]
             disk = sum(entry.stat().st_size for entry in os.scandir(folder))
+            final = run(k, "--checkpoint", folder, "--format=hex")[1]
+            decimal = run(k, "--checkpoint", again)[1]
         mean = statistics.mean(shares)
         share = final / (final + sum(shares))
         return [
@@ -60,10 +61,13 @@ def shards(up_to: int) -> None:
             f"{max(shares) / mean:.2f}x",
             duration(final),
             f"{share:.1%}",
+            f"{decimal / (decimal + sum(shares)):.1%}",
             disk // 10**6,
         ]
 
     indices = [3162278] + [10**7] * (up_to >= 10**7)
     table(
-        "16 shards, CPU time", "k, mean, slowest/mean, final step, its share, MB on disk", map(row, indices)
+        "16 shards, CPU time",
+        "k, mean, slowest/mean, final step, its share, with decimal digits, MB on disk",
+        map(row, indices),
     )

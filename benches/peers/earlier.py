@@ -57,10 +57,7 @@ def compare(commit: str, indices: range, only: str, threads: Sequence[int]) -> N
     ]
     cases += [("B_0, ..., B_30000", "range", [30000], False, 2)]
     cases += [(f"mod p {name}", "modp", numbers, True, 5) for name, numbers in residue_cases()]
-    cases += [
-        (f"B_(10^{e}) mod {p}^{s}", "power", [p, s, 10**e], False, 3)
-        for e, p, s in POWERS
-    ]
+    cases += [(f"B_(10^{e}) mod {p}^{s}", "power", [p, s, 10**e], False, 3) for e, p, s in POWERS]
     cases += [("products, 10^4 to 4 * 10^6 bits", "products", lengths(1e4, 4e6, 40), True, 5)]
     cases += [("products, 4 * 10^6 to 10^8 bits", "products", lengths(4e6, 1e8, 8), False, 2)]
 

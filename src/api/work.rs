@@ -123,7 +123,16 @@ fn modelled(
     let threads = threads.min(job::cores());
     let work = move || {
         let seconds = nanos * estimate::product_slowness(nanos, 2000.0) / 1e9 / threads as f64;
-        Estimate { digits, bytes, shard_bytes: 0, available_bytes, seconds, threads }
+        Estimate {
+            digits,
+            bytes,
+            shard_bytes: 0,
+            disk_bytes: 0,
+            shard_disk_bytes: 0,
+            available_bytes,
+            seconds,
+            threads,
+        }
     };
     job::run(options, || 0.0, work)
 }

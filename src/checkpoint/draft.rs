@@ -1,5 +1,6 @@
 //! A file under a temporary name, which is removed unless it gets its true one.
 
+use super::cover::is_hex;
 use crate::sys::files::{self, SYNC_BYTES};
 use crate::task;
 use std::fs::{self, File};
@@ -30,10 +31,17 @@ impl Drop for TemporaryName {
     }
 }
 
+/// The writer that left a draft of this name, if it is one.
+pub fn writer_of(name: &str) -> Option<u32> {
+    let digits = name.strip_prefix(".bernmm-")?.strip_suffix(".tmp").filter(|digits| is_hex(digits, 24))?;
+    u32::from_str_radix(&digits[..8], 16).ok()
+}
+
 impl Draft {
-    pub fn new(directory: &Path, is_durable: bool) -> io::Result<Self> {
+    /// `writer` is the same each time that a command is run again.
+    pub fn new(directory: &Path, writer: u32, is_durable: bool) -> io::Result<Self> {
         let random = RandomState::new().hash_one(std::process::id());
-        let path = directory.join(format!(".bernmm-{random:016x}.tmp"));
+        let path = directory.join(format!(".bernmm-{writer:08x}{random:016x}.tmp"));
         Ok(Self { file: File::create_new(&path)?, name: TemporaryName(path), is_durable, unsynced_bytes: 0 })
     }
 

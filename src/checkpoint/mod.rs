@@ -4,9 +4,15 @@
 //! equally good contents. So processes may start together, repeat each other or die. From format 2
 //! on every file holds the plan, so none depends on another.
 
+mod cover;
 mod draft;
+mod pace;
+mod parts;
 mod record;
 
+pub use cover::Cover;
+pub use pace::Pace;
+pub use parts::Part;
 pub use record::{Format, Kind};
 
 use crate::sys::files;
@@ -17,10 +23,13 @@ use record::{Header, Reading};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 const PLAN_NAME: &str = "bernmm.plan";
-const UNIT_SUFFIX: &str = ".bernmm";
 const MAX_PLAN_WORDS: usize = 1 << 18;
+
+/// The attempts to write a file whose draft other processes keep removing.
+const ATTEMPTS: usize = 20;
 
 pub struct Directory {
     path: PathBuf,
@@ -31,6 +40,10 @@ pub struct Directory {
     plan_id: u64,
     /// Whether the plan came from a unit, because its own file is missing or damaged.
     has_lost_plan: bool,
+    /// What marks this process's drafts: 0, or a number for its share.
+    writer: u32,
+    /// Long numbers are written one at a time, so that the disk holds only one such draft.
+    long_write: Mutex<()>,
 }
 
 impl Directory {
@@ -88,7 +101,16 @@ impl Directory {
 
     fn new(path: &Path, k: u64, format: Format, plan: &[u64]) -> Self {
         let plan_id = record::checksum(plan);
-        Self { path: path.to_owned(), k, format, plan: plan.to_vec(), plan_id, has_lost_plan: false }
+        Self {
+            path: path.to_owned(),
+            k,
+            format,
+            plan: plan.to_vec(),
+            plan_id,
+            has_lost_plan: false,
+            writer: 0,
+            long_write: Mutex::default(),
+        }
     }
 
     pub fn format(&self) -> Format {
@@ -104,56 +126,35 @@ impl Directory {
         let own = self.path.join(PLAN_NAME);
         // Another process may have written it, and a unit, since it was missed.
         if self.has_lost_plan
-            && !matches!(read(&own, 0), Some(Reading::Whole(header, _)) if header == self.header(Kind::Plan, 0))
+            && !matches!(read(&own, 0), Some(Reading::Whole(header, _)) if header == self.header(Kind::Plan, &Cover::new()))
         {
             task::notice(format!("{} is missing or damaged, and is written again", own.display()));
             self.write_plan(Rival::Replace);
         }
     }
 
-    /// Fails now if a unit could not be saved later.
-    pub fn require_writable(&self) {
-        _ = Draft::new(&self.path, false).unwrap_or_else(|error| io_failure("write in", &self.path, &error));
+    /// Marks this process's drafts as those of share `index` of `count`.
+    pub fn write_as_share(&mut self, index: usize, count: usize) {
+        self.writer = record::checksum(&[index as u64, count as u64]) as u32 | 1;
     }
 
-    /// Whether a unit has a file, whole or not.
-    pub fn lists(&self, kind: Kind, index: usize) -> bool {
-        self.unit_path(kind, index).exists()
-    }
-
-    /// A unit as `decode` reads it, if it is there, whole and at most `max_words` long.
-    pub fn load<T>(
-        &self,
-        kind: Kind,
-        index: usize,
-        max_words: usize,
-        decode: impl FnOnce(&[u64]) -> Option<T>,
-    ) -> Option<T> {
-        let (path, preamble) = (self.unit_path(kind, index), self.preamble(kind, index));
-        let foreign = || self.refuse(&format!("holds {}, which belongs to other work", path.display()));
-        let most = preamble.len() + max_words;
-        let unit = match read(&path, most + 1)? {
-            Reading::Whole(header, words) if header == self.header(kind, index) && words.len() <= most => {
-                words.strip_prefix(&preamble[..]).and_then(decode)
-            }
-            Reading::Whole(Header { format, k, plan_id, .. }, _)
-                if (format, k, plan_id) != (self.format, self.k, self.plan_id) =>
-            {
-                foreign()
-            }
-            Reading::OtherVersion { is_whole: true, .. } => foreign(),
-            _ => None,
-        };
-        if unit.is_none() {
-            task::notice(format!("{} is damaged, and is computed again", path.display()));
+    /// Whether work can be saved. If it `must` be and cannot, the job fails now.
+    ///
+    /// It removes the drafts that killed processes left: a shard those of its share, and a whole run all.
+    /// If their writer is alive it writes them again.
+    pub fn begin_writing(&self, must: bool) -> bool {
+        if let Err(error) = Draft::new(&self.path, self.writer, false) {
+            return if must { io_failure("write in", &self.path, &error) } else { false };
         }
-        unit
+        let is_ours =
+            |name: &&String| draft::writer_of(name).is_some_and(|writer| [0, writer].contains(&self.writer));
+        self.names().iter().filter(is_ours).for_each(|name| _ = fs::remove_file(self.path.join(name)));
+        true
     }
 
-    /// Saves a unit. A durable one is on the disk, with its name, on return.
-    pub fn save(&self, kind: Kind, index: usize, words: &[u64], is_durable: bool) {
-        let parts = [&self.preamble(kind, index), words];
-        self.write(&self.unit_path(kind, index), self.header(kind, index), parts, is_durable, Rival::Replace);
+    fn names(&self) -> Vec<String> {
+        let entries = fs::read_dir(&self.path).unwrap_or_else(|error| io_failure("read", &self.path, &error));
+        entries.flatten().filter_map(|entry| entry.file_name().into_string().ok()).collect()
     }
 
     /// Puts the names of all units on the disk.
@@ -166,35 +167,50 @@ impl Directory {
     }
 
     fn write_plan(&self, rival: Rival) {
-        let parts = [&self.preamble(Kind::Plan, 0)[..], &[]];
-        self.write(&self.path.join(PLAN_NAME), self.header(Kind::Plan, 0), parts, true, rival);
+        let (path, none) = (self.path.join(PLAN_NAME), Cover::new());
+        self.write(&path, self.header(Kind::Plan, &none), &[&self.preamble(&none)], true, rival)
+            .unwrap_or_else(|error| io_failure("write", &path, &error));
     }
 
-    fn write(&self, path: &Path, header: Header, parts: [&[u64]; 2], is_durable: bool, rival: Rival) {
-        let written = Draft::new(&self.path, is_durable).and_then(|mut draft| {
-            record::write(&mut draft, header, &parts)?;
+    fn write(
+        &self,
+        path: &Path,
+        header: Header,
+        words: &[&[u64]],
+        is_durable: bool,
+        rival: Rival,
+    ) -> io::Result<()> {
+        let _turn = (header.kind != Kind::Residues as u64).then(|| self.long_write.lock());
+        let attempt = || {
+            let mut draft = Draft::new(&self.path, self.writer, is_durable)?;
+            record::write(&mut draft, header, words)?;
             draft.publish(path, rival)
-        });
-        written.unwrap_or_else(|error| io_failure("write", path, &error));
+        };
+        // NFS calls a file that another client has removed stale.
+        let is_gone = |error: &io::Error| {
+            matches!(error.kind(), ErrorKind::NotFound | ErrorKind::StaleNetworkFileHandle)
+        };
+        let mut attempts = (1..ATTEMPTS).map(|_| attempt());
+        attempts.find(|outcome| !outcome.as_ref().is_err_and(is_gone)).unwrap_or_else(attempt)
     }
 
-    fn header(&self, kind: Kind, index: usize) -> Header {
+    fn header(&self, kind: Kind, cover: &Cover) -> Header {
         let Self { format, k, plan_id, .. } = *self;
-        Header { format, kind: kind as u64, k, plan_id, index: index as u64 }
-    }
-
-    /// What comes before a file's own data: the plan, and the runs of units whose work it holds.
-    fn preamble(&self, kind: Kind, index: usize) -> Vec<u64> {
-        let cover = [index as u64, index as u64 + 1];
-        match self.format {
-            Format::One => Vec::new(),
-            Format::Two => join_lists(&[&self.plan, if kind == Kind::Plan { &[] } else { &cover }]),
+        Header {
+            format,
+            kind: kind as u64,
+            k,
+            plan_id,
+            index: cover.first().map_or(0, |&first| first as u64),
         }
     }
 
-    fn unit_path(&self, kind: Kind, index: usize) -> PathBuf {
-        let stem = if kind == Kind::Euler { "euler" } else { "residues" };
-        self.path.join(format!("{stem}-{index:05}{UNIT_SUFFIX}"))
+    /// What comes before a file's own data: the plan, and the runs of units whose work it holds.
+    fn preamble(&self, cover: &Cover) -> Vec<u64> {
+        match self.format {
+            Format::One => Vec::new(),
+            Format::Two => join_lists(&[&self.plan, &cover::encode(cover)]),
+        }
     }
 }
 
@@ -216,7 +232,7 @@ fn any_whole_unit(directory: &Path) -> Option<Reading> {
     };
     let paths = entries.flatten().map(|entry| entry.path());
     paths
-        .filter(|path| path.to_string_lossy().ends_with(UNIT_SUFFIX) && path.is_file())
+        .filter(|path| path.to_string_lossy().ends_with(cover::SUFFIX) && path.is_file())
         .filter_map(|path| read(&path, MAX_PLAN_WORDS))
         .find(|reading| matches!(reading, Reading::Whole(..) | Reading::OtherVersion { is_whole: true, .. }))
 }

@@ -22,6 +22,24 @@ pub enum Kind {
     Plan = 0,
     Residues = 1,
     Euler = 2,
+    Pi = 3,
+    Power = 4,
+    Factorial = 5,
+    Sum = 6,
+    Numerator = 7,
+}
+
+impl Kind {
+    /// What the names of its files begin with.
+    pub fn stem(self) -> &'static str {
+        ["plan", "residues", "euler", "pi", "power", "factorial", "sum", "numerator"][self as usize]
+    }
+}
+
+impl Format {
+    fn with_number(version: u64) -> Option<Self> {
+        [Self::One, Self::Two].into_iter().find(|&format| format as u64 == version)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,6 +96,17 @@ pub fn write(out: &mut impl Write, header: Header, parts: &[&[u64]]) -> io::Resu
     out.write_all(&buffer)
 }
 
+/// The header and the `max_words` words after it, unchecked.
+pub fn head(input: &mut impl Read, max_words: usize) -> io::Result<Option<(Header, Vec<u64>)>> {
+    let mut bytes = Vec::new();
+    input.take(8 * (HEADER_WORDS + max_words) as u64).read_to_end(&mut bytes)?;
+    let [MAGIC, version, kind, k, plan_id, index, _, ref words @ ..] = to_words(&bytes)[..] else {
+        return Ok(None);
+    };
+    Ok(Format::with_number(version)
+        .map(|format| (Header { format, kind, k, plan_id, index }, words.to_vec())))
+}
+
 /// Reads and checks a file of `bytes` bytes, and keeps at most the first `max_words` of its payload.
 pub fn read(input: &mut impl Read, bytes: u64, max_words: usize) -> io::Result<Reading> {
     let (mut hasher, mut left) = (Hasher::new(), bytes as usize);
@@ -110,7 +139,7 @@ pub fn read(input: &mut impl Read, bytes: u64, max_words: usize) -> io::Result<R
         }
         is_whole = to_words(&take(1, &mut Hasher::new())?) == [u64::from(hasher.finalize())];
     }
-    Ok(match [Format::One, Format::Two].into_iter().find(|&format| format as u64 == version) {
+    Ok(match Format::with_number(version) {
         Some(format) if is_whole => Reading::Whole(Header { format, kind, k, plan_id, index }, words),
         None if version != 0 => Reading::OtherVersion { version, is_whole },
         _ => Reading::Damaged,

@@ -3,16 +3,16 @@
 use super::check::nearest_integer;
 use super::is_negative;
 use super::plan::{Plan, overlap_bits};
+use super::saved::Saved;
 use super::units::Parts;
 use crate::numbers::bigint::{Float, Nat, PARALLEL_LIMBS};
-use crate::numbers::crt;
 use crate::task::{self, profile::part};
 use crate::zeta;
 
 /// With R = N mod M from the residues and A close to N from the zeta side, N is
 /// R + M round((A - R)/M). The job fails unless the rounding is as slight as the proof says.
-pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts) -> Nat {
-    let Parts { primes, mut residues, deficit, power, factorial } = parts;
+pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts, saved: Option<&Saved>) -> Nat {
+    let Parts { remainders, deficit, power, factorial } = parts;
     let (n, nanos) = (plan.limbs + 1, plan.split().times().assembly);
     // Long products are parallel within, and several at once would only take more memory.
     let parallel = (PARALLEL_LIMBS..1 << 15).contains(&n);
@@ -21,7 +21,7 @@ pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts) -> Nat {
         dividend.mul_word(2);
         (dividend, power.mul(&zeta::euler::product(&deficit, plan.limbs), n))
     };
-    if primes.is_empty() {
+    if plan.residue_units().is_empty() {
         let approximation = part("last quotient", || {
             let (dividend, divisor) = fraction();
             dividend.div(&divisor, n)
@@ -29,20 +29,19 @@ pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts) -> Nat {
         return nearest_integer(&approximation, &Float::default(), overlap_bits(plan.k));
     }
 
-    if is_negative(plan.k) {
-        task::for_chunks(&mut residues, task::PIECE, |start, piece| {
-            piece.iter_mut().zip(&primes[start..]).for_each(|(r, p)| *r = if *r == 0 { 0 } else { p - *r });
-        });
-    }
     let ((dividend, divisor), (modulus, sum)) = task::join_if(
         parallel,
         || part("last quotient", fraction),
-        || part("Chinese remaindering", move || crt::combine(&primes, &residues)),
+        || part("Chinese remaindering", move || remainders.combine(plan, saved)),
     );
     task::advance(0.8 * nanos);
     part("last quotient", move || {
-        let low = (&sum * denominator).div_rem(&modulus).1;
+        let mut low = (&sum * denominator).div_rem(&modulus).1;
         drop(sum);
+        if is_negative(plan.k) && !low.is_empty() {
+            let positive = std::mem::replace(&mut low, modulus.clone());
+            low.sub(&positive);
+        }
         let modulus_float = Float::from(modulus.clone());
         let divisor = { divisor }.mul(&modulus_float, n);
         let offset = Float::from(low.clone()).div(&modulus_float, 4);

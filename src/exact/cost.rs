@@ -4,6 +4,7 @@
 //! prints each modelled time beside the measured one.
 
 use crate::isa::Costs;
+use crate::numbers::bigint::LONGEST;
 use crate::types::Algorithm;
 use crate::zeta;
 use std::f64::consts::{LN_2, LOG2_E};
@@ -15,6 +16,10 @@ pub const HYBRID_FROM: u64 = 4000;
 const SHARED_LIMBS: f64 = 30_000.0;
 /// From here on a lane takes gigabytes, and one product keeps several threads busy.
 const HUGE_LIMBS: f64 = 1e7;
+
+/// The shares of pi and of the factorial in [`Times::scale`].
+pub const PI_SHARE: f64 = 0.6;
+pub const FACTORIAL_SHARE: f64 = 0.06;
 
 /// The modelled times of the parts of one computation.
 #[derive(Clone, Copy, Debug)]
@@ -41,18 +46,23 @@ pub struct Split {
     pub costs: &'static Costs,
     pub modular_bits: f64,
     pub zeta_bits: f64,
+    /// Products of more limbs are split.
+    pub longest: usize,
 }
 
 impl Split {
+    /// A split of no bits, for a machine with memory to spare.
+    pub fn empty(k: u64, algorithm: Algorithm, costs: &'static Costs) -> Self {
+        Self { k, algorithm, costs, modular_bits: 0.0, zeta_bits: 0.0, longest: LONGEST }
+    }
+
     /// The cheapest split that `algorithm` allows, for even k >= 2.
     pub fn choose(k: u64, algorithm: Algorithm, costs: &'static Costs) -> Self {
         let bits = zeta::log2_size(k).max(0.0);
         let with_share = |share: f64| Self {
-            k,
-            algorithm,
-            costs,
             modular_bits: share * bits,
             zeta_bits: (1.0 - share) * bits,
+            ..Self::empty(k, algorithm, costs)
         };
         match algorithm {
             Algorithm::Multimodular => with_share(1.0),
@@ -82,7 +92,7 @@ impl Split {
 
     pub fn times(&self) -> Times {
         let (k, limbs) = (self.k as f64, self.zeta_limbs());
-        let product = self.costs.product_nanos(limbs);
+        let product = self.product_nanos(limbs);
         // A prime q has k log2(X/q) bits of precision. The sum over q < X is dominated by
         // factors of about 2.5 k bits.
         let cutoff = (self.zeta_bits / k).exp2() + 2.0;
@@ -95,12 +105,30 @@ impl Split {
         let modular_limbs = self.modular_bits / 64.0;
         Times {
             residues: residues_nanos(self.k, self.prime_bound(), self.costs),
-            euler: euler_limbs / typical * euler_factor_nanos(typical, limbs, self.costs),
+            euler: euler_limbs / typical * self.euler_factor_nanos(typical, limbs),
             scale: 1000.0 + (power_products + pi_products) * product,
-            assembly: 5.0 * product
-                + self.modular_bits * 4.0
-                + 28.0 * self.costs.product_nanos(modular_limbs),
+            assembly: 5.0 * product + self.modular_bits * 4.0 + 28.0 * self.product_nanos(modular_limbs),
         }
+    }
+
+    /// A product of two numbers of `limbs` limbs.
+    pub fn product_nanos(&self, limbs: f64) -> f64 {
+        // Karatsuba's method takes three products for twice the length.
+        let splits = (2.0 * limbs / self.longest as f64).max(1.0);
+        self.costs.product_nanos(limbs / splits) * if splits > 1.0 { splits.powf(1.585) } else { 1.0 }
+    }
+
+    /// The time of an Euler factor of `limbs` limbs, in a product of `all_limbs`.
+    pub fn euler_factor_nanos(&self, limbs: f64, all_limbs: f64) -> f64 {
+        // Each doubling of the power beyond the precision costs a squaring.
+        let squarings = (all_limbs / limbs - 1.0).max(0.01).log2();
+        let power = if squarings < 0.0 { squarings.exp2() } else { 1.0 + squarings };
+        9000.0 + (1.9 + 0.65 * power) * self.product_nanos(limbs)
+    }
+
+    /// What a shard spends on the other shards' primes, if it does its part of the Chinese remaindering.
+    pub fn other_primes_nanos(&self) -> f64 {
+        self.prime_bound() * 1.2 + 6.0 * self.product_nanos(self.modular_bits / 64.0)
     }
 
     /// The threads that start on the zeta side. Large numbers are better shared than multiplied
@@ -139,12 +167,4 @@ pub fn residues_nanos(k: u64, bound: f64, costs: &Costs) -> f64 {
     let mean_rate =
         [0.125, 0.375, 0.625, 0.875].map(|share: f64| rate(bound * share.sqrt())).iter().sum::<f64>() / 4.0;
     (bound * costs.prime + terms(bound) * mean_rate) / (bound.max(8.0).ln() - 0.7)
-}
-
-/// The time of an Euler factor of `limbs` limbs, in a product of `all_limbs`.
-pub fn euler_factor_nanos(limbs: f64, all_limbs: f64, costs: &Costs) -> f64 {
-    // Each doubling of the power beyond the precision costs a squaring.
-    let squarings = (all_limbs / limbs - 1.0).max(0.01).log2();
-    let power = if squarings < 0.0 { squarings.exp2() } else { 1.0 + squarings };
-    9000.0 + (1.9 + 0.65 * power) * costs.product_nanos(limbs)
 }

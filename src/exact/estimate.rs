@@ -1,7 +1,8 @@
 //! What a computation will take on this machine.
 
-use super::cost::Split;
+use super::cost::{FACTORIAL_SHARE, PI_SHARE, Split, residues_nanos};
 use super::memory::{self, Work};
+use super::plan::{Plan, RESIDUE_UNITS};
 use super::{denominator, survey};
 use crate::checkpoint::Kind;
 use crate::isa::Costs;
@@ -32,13 +33,19 @@ pub fn estimate(
 ) -> Estimate {
     let costs = Costs::current();
     let (saved, split) = survey(k, algorithm, checkpoint);
-    let [bytes, shard_bytes] =
-        [Work::Whole, Work::Shard].map(|work| memory::needs(&split, work, threads).bytes);
-    let mut times = Split { costs, ..split }.times();
-    if let Some(saved) = saved {
-        times.residues *= saved.share_left(Kind::Residues, saved.plan.residue_units());
-        times.euler *= saved.share_left(Kind::Euler, saved.plan.euler_units());
+    let [whole, shard] = [Work::Whole, Work::Shard].map(|work| memory::needs(&split, work, threads));
+    let mut times = Split { costs, longest: whole.longest, ..split }.times();
+    if let Some(saved) = &saved {
+        let [pi, power, factorial, numerator] =
+            [Kind::Pi, Kind::Power, Kind::Factorial, Kind::Numerator].map(|kind| saved.share_left(kind));
+        let pi = if power < 1.0 { 0.0 } else { pi };
+        times.scale *= numerator
+            * (PI_SHARE * pi + (1.0 - PI_SHARE - FACTORIAL_SHARE) * power + FACTORIAL_SHARE * factorial);
+        times.residues *= numerator * saved.share_left(Kind::Residues);
+        times.euler *= numerator * saved.share_left(Kind::Euler);
+        times.assembly *= numerator;
     }
+    let (disk_bytes, shard_disk_bytes) = disk_bytes(&split, saved.as_ref().map(|saved| &saved.plan));
 
     let mut primes = (((0.7 * split.prime_bound()) as u64).max(5)..)
         .filter(|&p| is_prime(p) && !super::divides_denominator(p, k));
@@ -53,12 +60,30 @@ pub fn estimate(
     let threads = threads.min(cores);
     Estimate {
         digits: numerator_digits(k),
-        bytes,
-        shard_bytes,
+        bytes: whole.bytes,
+        shard_bytes: shard.bytes,
+        disk_bytes,
+        shard_disk_bytes,
         available_bytes: limits::memory(),
         seconds: nanos / 1e9 / threads as f64,
         threads,
     }
+}
+
+/// A bound on the size of a checkpoint, and about what each shard adds.
+fn disk_bytes(split: &Split, plan: Option<&Plan>) -> (u64, u64) {
+    // A file has its header and the plan, and ends in a block that is partly empty.
+    const FILE_BYTES: f64 = 8192.0;
+    let (zeta, modular) = (8.0 * (split.zeta_limbs() + 16.0), 1.05 * split.modular_bits / 8.0);
+    let units = RESIDUE_UNITS.count(residues_nanos(split.k, split.prime_bound(), Costs::SHARED));
+    let files = FILE_BYTES * (plan.map_or(units, |plan| plan.residue_units().len()) + 8) as f64;
+    let Some(plan) = plan.filter(|plan| !plan.has_stages()) else {
+        // The Euler product and the factorial or pi, a power, a draft or the numerator, and the residues.
+        return ((4.0 * zeta + 2.0 * modular + files) as u64, zeta as u64);
+    };
+    let part = |&q: &u64| 8.0 * zeta::euler::factor_limbs(plan.k, q, plan.limbs) as f64 + FILE_BYTES;
+    let residues = 64.0 * modular / (split.prime_bound() + 8.0).log2() * 1.1;
+    ((plan.euler_cuts.iter().map(part).sum::<f64>() + residues + files) as u64, 0)
 }
 
 /// [`slowness`] of products of a `typical` length.

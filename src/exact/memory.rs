@@ -3,7 +3,7 @@
 use super::cost::Split;
 use crate::isa::Costs;
 use crate::job;
-use crate::numbers::bigint::{USUAL_LONGEST, scratch_bytes};
+use crate::numbers::bigint::{LONGEST, USUAL_LONGEST, scratch_bytes};
 use crate::sys::thread::STACK_BYTES;
 use crate::types::Algorithm;
 
@@ -18,21 +18,44 @@ pub enum Work {
 pub struct Needs {
     /// The threads that may work on the zeta side at once.
     pub zeta_lanes: usize,
+    /// The limbs of the longest product that is not split.
+    pub longest: usize,
     /// An upper bound on the peak memory.
     pub bytes: u64,
 }
 
-/// The most lanes that are of use and fit the memory that is available now, or else one.
+/// Longer transforms are worth their memory only if they save this share of the time.
+const LEAST_SAVING: f64 = 0.02;
+
+/// The longest transforms and then the most lanes that are of use and fit the memory that is available now,
+/// or else the least of both.
 pub fn needs(split: &Split, work: Work, threads: usize) -> Needs {
-    let with = |zeta_lanes: usize| Needs { zeta_lanes, bytes: peak_bytes(split, work, threads, zeta_lanes) };
-    let most = with(split.zeta_lanes(threads));
+    let with = |longest: usize, zeta_lanes: usize| Needs {
+        zeta_lanes,
+        longest,
+        bytes: bytes_with(split, work, threads, zeta_lanes, longest),
+    };
+    let (nanos, mut longest) = (|longest: usize| Split { longest, ..*split }.times().total(), USUAL_LONGEST);
+    while split.zeta_bits.max(split.modular_bits) / 32.0 > longest as f64
+        && nanos(LONGEST) < (1.0 - LEAST_SAVING) * nanos(longest)
+        && job::fits_memory(with(LONGEST.min(2 * longest), 1).bytes)
+    {
+        longest = LONGEST.min(2 * longest);
+    }
+    let most = with(longest, split.zeta_lanes(threads));
     let room = if most.zeta_lanes > 1 { job::room_for(most.bytes) } else { 0 };
-    (2..=most.zeta_lanes).map(with).rfind(|needs| needs.bytes <= room).unwrap_or_else(|| with(1))
+    let mut choices = (2..=most.zeta_lanes).map(|lanes| with(longest, lanes));
+    choices.rfind(|needs| needs.bytes <= room).unwrap_or_else(|| with(longest, 1))
 }
 
+/// The bound for work that splits its long products.
 pub fn peak_bytes(split: &Split, work: Work, threads: usize, zeta_lanes: usize) -> u64 {
+    bytes_with(split, work, threads, zeta_lanes, USUAL_LONGEST)
+}
+
+fn bytes_with(split: &Split, work: Work, threads: usize, zeta_lanes: usize, longest: usize) -> u64 {
     let (zeta, modular) = (split.zeta_bits / 8.0, split.modular_bits / 8.0);
-    let scratch = |bytes: f64| 1.3 * scratch_bytes((bytes / 4.0) as usize + 8, USUAL_LONGEST) as f64;
+    let scratch = |bytes: f64| 1.3 * scratch_bytes((bytes / 4.0) as usize + 8, longest) as f64;
     // Only one lane has the longest numbers. The others' factors are shorter, the more lanes there are.
     let others = (zeta_lanes - 1) as f64 * (5.0 * zeta + scratch(zeta)) * 0.8;
     // A shard holds one unit of residues on each thread, and the widest has a tenth of them all.
@@ -51,4 +74,12 @@ pub fn peak_bytes(split: &Split, work: Work, threads: usize, zeta_lanes: usize) 
 /// The least that one B_k needs, for even k >= 2.
 pub fn value_bytes(k: u64, threads: usize) -> u64 {
     peak_bytes(&Split::choose(k, Algorithm::Auto, Costs::current()), Work::Whole, threads, 1)
+}
+
+/// The memory of a shard's Chinese remaindering, with this `share` of the residue units.
+pub fn part_bytes(split: &Split, share: f64, threads: usize) -> u64 {
+    // The first unit has the most primes, a tenth of them all.
+    let own =
+        Split { zeta_bits: 0.0, modular_bits: split.modular_bits * (1.2 * share + 0.1).min(1.0), ..*split };
+    peak_bytes(&own, Work::Whole, threads, 1)
 }

@@ -6,19 +6,24 @@ pub mod congruences;
 pub mod cost;
 mod denominator;
 pub mod estimate;
+mod fold;
 mod memory;
 mod plan;
 pub mod polynomial;
 pub mod range;
+mod remainders;
 pub mod residue;
 pub mod rounded;
 pub mod route;
 mod saved;
+mod scale;
+mod share;
 mod units;
 
 pub use cost::is_small;
 pub use denominator::{denominator, divides_denominator};
 
+use crate::checkpoint::Kind;
 use crate::isa::Costs;
 use crate::job;
 use crate::numbers::bigint::Nat;
@@ -27,9 +32,10 @@ use crate::task;
 use crate::types::{Algorithm, Error, Phase};
 use crate::zeta::small;
 use cost::Split;
-use memory::Work;
+use memory::{Needs, Work};
 use plan::Plan;
 use saved::Saved;
+use share::Share;
 use std::path::Path;
 
 /// The largest even k for an exact B_k.
@@ -71,14 +77,49 @@ pub fn bernoulli(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>) -> Rat
         return with_small_value(k, ratio).unwrap_or_else(|error| task::fail(error));
     }
     let denominator = denominator(k);
-    let (plan, saved, zeta_lanes) = prepare(k, &denominator, algorithm, checkpoint, Work::Whole);
-    finish(&plan, denominator, saved.as_ref(), zeta_lanes)
+    let (saved, split) = survey(k, algorithm, checkpoint);
+    let mut needs = admit(&split, Work::Whole);
+    let Some(path) = checkpoint else {
+        return finish(&Plan::new(&split, &denominator), denominator, None, needs.zeta_lanes);
+    };
+    let saved = saved.unwrap_or_else(|| {
+        let plan = Plan::new(&split, &denominator);
+        let saved = Saved::create(path, &plan);
+        if saved.plan != plan {
+            needs = admit(&saved.plan.split(), Work::Whole);
+        }
+        saved
+    });
+    saved.directory.mend();
+    finish(&saved.plan, denominator, Some(&saved), needs.zeta_lanes)
 }
 
-/// Saves share `index` of `count` of the units of B_k.
+/// A shard does its part of the Chinese remaindering only if that adds less than this share to its time.
+const MOST_OVERHEAD: f64 = 0.12;
+
+/// Saves share `index` of `count` of the work for B_k.
 pub fn shard(k: u64, algorithm: Algorithm, checkpoint: &Path, index: usize, count: usize) {
-    let (plan, saved, zeta_lanes) = prepare(k, &denominator(k), algorithm, Some(checkpoint), Work::Shard);
-    units::run_share(&plan, &saved.expect("a directory was given"), zeta_lanes, index, count);
+    let admit_share = |plan: &Plan| {
+        let share = Share::of(plan, index, count);
+        (admit(&share.split(plan), Work::Shard), share)
+    };
+    let (saved, split) = survey(k, algorithm, Some(checkpoint));
+    let mut saved = saved.unwrap_or_else(|| {
+        let plan = Plan::new(&split, &denominator(k));
+        admit_share(&plan);
+        Saved::create(checkpoint, &plan)
+    });
+    let ((needs, share), split) = (admit_share(&saved.plan), saved.plan.split());
+    saved.directory.write_as_share(index, count);
+    saved.directory.mend();
+    let combines = |units: usize| {
+        let own = units as f64 / saved.plan.residue_units().len() as f64;
+        let bytes = memory::part_bytes(&split, own, task::threads());
+        (own == 1.0 || split.other_primes_nanos() < MOST_OVERHEAD * split.times().total() / count as f64)
+            && bytes <= memory::peak_bytes(&split, Work::Shard, task::threads(), 1)
+            && job::fits_memory(bytes)
+    };
+    units::run_share(&saved, share, needs.zeta_lanes, combines);
 }
 
 /// The work that has begun, if any, and the split by which the rest will run.
@@ -90,44 +131,30 @@ fn survey(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>) -> (Option<Sa
     (saved, split)
 }
 
-/// The plan, the checkpoint, and the number of threads that may work on the zeta side at once.
-fn prepare(
-    k: u64,
-    denominator: &Nat,
-    algorithm: Algorithm,
-    checkpoint: Option<&Path>,
-    work: Work,
-) -> (Plan, Option<Saved>, usize) {
-    let admit = |split: &Split| {
-        let needs = memory::needs(split, work, task::threads());
-        job::require_memory(needs.bytes);
-        needs.zeta_lanes
-    };
-    let (saved, split) = survey(k, algorithm, checkpoint);
-    let mut zeta_lanes = admit(&split);
-    let saved = match (saved, checkpoint) {
-        (Some(saved), _) => saved,
-        (None, None) => return (Plan::new(&split, denominator), None, zeta_lanes),
-        (None, Some(path)) => {
-            let plan = Plan::new(&split, denominator);
-            let saved = Saved::create(path, &plan);
-            if saved.plan != plan {
-                zeta_lanes = admit(&saved.plan.split());
-            }
-            saved
-        }
-    };
-    saved.directory.mend();
-    (saved.plan.clone(), Some(saved), zeta_lanes)
+/// Fails the job unless the work has its memory.
+fn admit(split: &Split, work: Work) -> Needs {
+    let needs = memory::needs(split, work, task::threads());
+    job::require_memory(needs.bytes);
+    task::allow_products(needs.longest);
+    needs
 }
 
 fn finish(plan: &Plan, denominator: Nat, saved: Option<&Saved>, zeta_lanes: usize) -> Ratio {
-    let parts = units::run_all(plan, saved, zeta_lanes);
-    task::enter(Phase::Combine);
-    let numerator = assemble::numerator(plan, &denominator, parts);
+    let found = saved.and_then(Saved::numerator);
+    let is_saved = found.is_some();
+    let numerator = found.unwrap_or_else(|| {
+        let parts = units::run_all(plan, saved, zeta_lanes);
+        task::enter(Phase::Combine);
+        assemble::numerator(plan, &denominator, parts, saved)
+    });
     let value = Ratio { negative: is_negative(plan.k), numerator, denominator };
     task::enter(Phase::Check);
-    task::profile::part("checks", || check::unused_primes(plan.k, &value, plan.prime_bound(), 2));
+    // A bound above the least makes sure that even a short value from a file is checked.
+    let bound = plan.prime_bound() + u64::from(is_saved);
+    task::profile::part("checks", || check::unused_primes(plan.k, &value, bound, 2));
+    if let Some(saved) = saved.filter(|_| !is_saved) {
+        saved.save_if_possible(Kind::Numerator, &value.numerator);
+    }
     value
 }
 

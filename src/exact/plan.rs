@@ -11,16 +11,16 @@ use std::ops::Range;
 
 /// How a side is cut into units: enough of them to balance threads and shards, and more where
 /// each would otherwise take longer than `longest_nanos`.
-struct Granularity {
+pub struct Granularity {
     shortest_nanos: f64,
     usual_count: f64,
     longest_nanos: f64,
     most: f64,
 }
 
-const RESIDUE_UNITS: Granularity =
+pub const RESIDUE_UNITS: Granularity =
     Granularity { shortest_nanos: 2e5, usual_count: 256.0, longest_nanos: 1e10, most: 65536.0 };
-/// These are few because each takes as much disk as its precision.
+/// These are few, since each costs a merge.
 const EULER_UNITS: Granularity =
     Granularity { shortest_nanos: 5e4, usual_count: 64.0, longest_nanos: 2e10, most: 512.0 };
 
@@ -28,7 +28,7 @@ const EULER_UNITS: Granularity =
 const SPLIT_EULER_LIMBS: usize = 64;
 
 impl Granularity {
-    fn count(&self, nanos: f64) -> usize {
+    pub fn count(&self, nanos: f64) -> usize {
         (nanos / self.shortest_nanos)
             .min(self.usual_count)
             .max(nanos / self.longest_nanos)
@@ -74,8 +74,18 @@ impl Plan {
             limbs,
             spacing: Some(spacing),
             residue_cuts: spacing.cuts(),
-            euler_cuts: euler_cuts(k, zeta::cutoff(k, zeta_bits), limbs, split.costs),
+            euler_cuts: euler_cuts(split, zeta::cutoff(k, zeta_bits), limbs),
         }
+    }
+
+    /// Whether its checkpoint holds more than single units, as one of format 1 does not.
+    pub fn has_stages(&self) -> bool {
+        self.spacing.is_some()
+    }
+
+    /// No number of the work is longer.
+    pub fn most_limbs(&self) -> usize {
+        self.k as usize / 2 + 32
     }
 
     /// No residue is taken at this number or above.
@@ -105,7 +115,7 @@ impl Plan {
     pub fn split(&self) -> Split {
         let zeta_bits = 64.0 * self.limbs.saturating_sub(2) as f64;
         let modular_bits = (self.prime_bound() - FIRST_PRIME) as f64 * std::f64::consts::LOG2_E;
-        Split { k: self.k, algorithm: Algorithm::Auto, costs: Costs::current(), modular_bits, zeta_bits }
+        Split { modular_bits, zeta_bits, ..Split::empty(self.k, Algorithm::Auto, Costs::current()) }
     }
 
     /// Whether a plan for k can have these sizes.
@@ -172,12 +182,12 @@ impl Spacing {
 }
 
 /// Cuts the primes up to `cutoff` into units of about equal modelled time, keeping pairs together.
-fn euler_cuts(k: u64, cutoff: u64, limbs: usize, costs: &Costs) -> Vec<u64> {
+fn euler_cuts(split: &Split, cutoff: u64, limbs: usize) -> Vec<u64> {
     let mut cuts = vec![2];
     if limbs >= SPLIT_EULER_LIMBS {
         let primes = primes::between(2..cutoff + 1);
         let nanos = |q: u64| {
-            2.0 * cost::euler_factor_nanos(zeta::euler::factor_limbs(k, q, limbs) as f64, limbs as f64, costs)
+            2.0 * split.euler_factor_nanos(zeta::euler::factor_limbs(split.k, q, limbs) as f64, limbs as f64)
         };
         let pairs: Vec<(u64, f64)> = primes.iter().step_by(2).map(|&q| (q, nanos(q))).collect();
         let total: f64 = pairs.iter().map(|&(_, nanos)| nanos).sum();

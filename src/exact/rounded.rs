@@ -8,7 +8,7 @@ use super::{MAX_K, bernoulli};
 use crate::isa::Costs;
 use crate::job;
 use crate::numbers::bigint::elementary::exp_products;
-use crate::numbers::bigint::{Float, Nat};
+use crate::numbers::bigint::{Float, Nat, USUAL_LONGEST};
 use crate::numbers::primes;
 use crate::task;
 use crate::types::{Algorithm, Phase, Rounding};
@@ -68,7 +68,8 @@ impl Target {
     pub fn way(self, guard: usize, threads: usize) -> (Way, f64, u64) {
         let (k, n, costs) = (self.k, self.limbs(guard), Costs::current());
         let (bits, product) = (64.0 * n as f64, costs.product_nanos(n as f64));
-        let split = Split { k, algorithm: Algorithm::Zeta, costs, modular_bits: 0.0, zeta_bits: bits };
+        let split =
+            Split { zeta_bits: bits, longest: USUAL_LONGEST, ..Split::empty(k, Algorithm::Zeta, costs) };
         let (scaling, bytes) = (8.0 * product, peak_bytes(&split, Work::Whole, threads, 1));
         let exact = (k <= MAX_K).then(|| {
             (Way::Exact, exact_nanos(k, Algorithm::Auto) + scaling, bytes + memory::value_bytes(k, threads))

@@ -1,17 +1,20 @@
-//! Plans and units as checkpoint records.
+//! Plans and work as checkpoint records.
 
 use super::plan::{FIRST_PRIME, Plan, Spacing};
-use crate::checkpoint::{Directory, Format, Kind, join_lists, split_list};
-use crate::numbers::bigint::Nat;
-use crate::task;
-use std::ops::{Deref, Range};
+use super::remainders::Residues;
+use crate::checkpoint::{Cover, Directory, Format, Kind, Part, join_lists, split_list};
+use crate::numbers::bigint::{Float, Nat};
+use crate::{task, zeta};
 use std::path::Path;
+use std::sync::OnceLock;
 use std::time::Instant;
 
 /// The checkpoint of one plan.
 pub struct Saved {
     pub plan: Plan,
     pub directory: Directory,
+    /// Nothing is written or removed before this is known to be true.
+    is_writable: OnceLock<bool>,
 }
 
 impl Saved {
@@ -30,45 +33,177 @@ impl Saved {
         Self {
             plan: plan.unwrap_or_else(|| directory.refuse("has a plan that this bernmm cannot follow")),
             directory,
+            is_writable: OnceLock::new(),
         }
     }
 
-    /// The share of these `units` that has no file yet.
-    pub fn share_left(&self, kind: Kind, units: Range<usize>) -> f64 {
-        let count = units.len().max(1);
-        let is_missing = |&unit: &usize| {
-            task::poll();
-            !self.directory.lists(kind, unit)
+    /// The units or steps of a kind of work.
+    pub fn units(&self, kind: Kind) -> usize {
+        match kind {
+            Kind::Residues => self.plan.residue_units().len(),
+            Kind::Euler => self.plan.euler_units().len(),
+            _ if !self.plan.has_stages() => 0,
+            Kind::Sum => self.plan.residue_units().len(),
+            Kind::Pi => zeta::PI_STEPS,
+            Kind::Power => zeta::power_steps(self.plan.k),
+            Kind::Plan | Kind::Factorial | Kind::Numerator => 1,
+        }
+    }
+
+    /// The units that have a file, which may yet prove damaged.
+    pub fn listed(&self, kind: Kind) -> Cover {
+        self.directory.gather(kind, self.units(kind), |_| true)
+    }
+
+    /// The share of a kind of work that is not [`Saved::listed`].
+    pub fn share_left(&self, kind: Kind) -> f64 {
+        let mut listed = self.listed(kind);
+        if kind == Kind::Residues {
+            listed.extend(self.listed(Kind::Sum));
+        }
+        1.0 - listed.len() as f64 / self.units(kind).max(1) as f64
+    }
+
+    /// The residues of those `wanted` units that have a whole file, each as `keep` leaves them.
+    pub fn residues<T: Send>(&self, wanted: &Cover, keep: impl Fn(Residues) -> T + Sync) -> Vec<(usize, T)> {
+        let load = |part: &Part| {
+            let unit = *part.cover.first().filter(|unit| part.cover.len() == 1 && wanted.contains(unit))?;
+            let primes = self.plan.residue_primes(unit);
+            let decode = |words: &[u64]| {
+                let residues = unpack(words, self.residue_bits(unit), primes.len())?;
+                residues.iter().zip(&primes).all(|(r, p)| r < p).then_some(residues)
+            };
+            let residues = self.directory.load(part, primes.len(), decode)?;
+            Some((unit, keep((primes, residues))))
         };
-        units.filter(is_missing).count() as f64 / count as f64
+        let parts = self.directory.parts(Kind::Residues, self.units(Kind::Residues));
+        let mut found: Vec<(usize, T)> = task::map(&parts, load).into_iter().flatten().collect();
+        found.sort_by_key(|&(unit, _)| unit);
+        found
     }
 
-    pub fn residues(&self, unit: usize, primes: &[u64]) -> Option<Vec<u64>> {
-        let decode = |words: &[u64]| {
-            let residues = unpack(words, self.residue_bits(unit), primes.len())?;
-            residues.iter().zip(primes).all(|(r, p)| r < p).then_some(residues)
-        };
-        self.directory.load(Kind::Residues, unit, primes.len(), decode)
-    }
-
-    pub fn deficit(&self, unit: usize) -> Option<Nat> {
-        self.directory.load(Kind::Euler, unit, self.plan.limbs, |words| Some(Nat::from_limbs(words)))
-    }
-
-    /// Runs `compute` and saves its result.
-    pub fn record<T: Deref<Target = [u64]>>(
-        saved: Option<&Self>,
+    /// Hands over the numbers of a kind whose units are all `wanted`. Returns the units that need no
+    /// more work, and the covers of those numbers.
+    pub fn numbers(
+        &self,
         kind: Kind,
-        unit: usize,
-        compute: impl FnOnce() -> T,
-    ) -> T {
-        let Some(saved) = saved else { return compute() };
-        let start = Instant::now();
-        let words = compute();
-        let packed = (kind == Kind::Residues).then(|| pack(&words, saved.residue_bits(unit)));
+        wanted: &Cover,
+        mut take: impl FnMut(Cover, Nat),
+    ) -> (Cover, Vec<Cover>) {
+        let (mut covers, limbs) = (
+            Vec::new(),
+            match kind {
+                Kind::Euler => self.plan.limbs,
+                _ => self.plan.most_limbs(),
+            },
+        );
+        let held = self.directory.gather(kind, self.units(kind), |part| {
+            if !part.cover.is_subset(wanted) {
+                return true;
+            }
+            let number = self.directory.load(part, limbs, |words| Some(Nat::from_limbs(words)));
+            covers.extend(number.is_some().then(|| part.cover.clone()));
+            number.map(|number| take(part.cover.clone(), number)).is_some()
+        });
+        (held, covers)
+    }
+
+    pub fn numerator(&self) -> Option<Nat> {
+        let mut found = None;
+        self.numbers(Kind::Numerator, &[0].into(), |_, numerator| found = Some(numerator));
+        found
+    }
+
+    /// The number of steps that are done, and their result.
+    pub fn stage(&self, kind: Kind) -> (usize, Float) {
+        let decode = |words: &[u64]| {
+            let (&exponent, limbs) = words.split_first()?;
+            let is_sound = (exponent as i64).unsigned_abs() <= 2 * self.plan.most_limbs() as u64;
+            (is_sound && *limbs.last()? != 0).then(|| Float::new(Nat::from_limbs(limbs), exponent as i64))
+        };
+        let mut value = Float::default();
+        let steps = self.directory.gather(kind, self.units(kind), |part| {
+            let has_first_steps = part.cover.iter().copied().eq(0..part.cover.len());
+            let load = || self.directory.load(part, self.plan.most_limbs(), decode);
+            has_first_steps.then(load).flatten().map(|found| value = found).is_some()
+        });
+        let done = steps.len();
+        self.retire(kind, &[steps]);
+        (done, value)
+    }
+
+    /// Finds out whether work can be saved. If it `must` be and cannot, the job fails now.
+    pub fn begin_writing(&self, must: bool) {
+        _ = self.is_writable.set(self.directory.begin_writing(must));
+    }
+
+    pub fn is_writable(&self) -> bool {
+        self.is_writable.get() == Some(&true)
+    }
+
+    /// Saves one unit, on which work began at `start`.
+    pub fn save_unit(&self, kind: Kind, unit: usize, words: &[u64], start: Instant) {
+        let (packed, cover) =
+            ((kind == Kind::Residues).then(|| pack(words, self.residue_bits(unit))), [unit].into());
         // Waiting for the disk would cost more than redoing a short unit after a power cut.
-        saved.directory.save(kind, unit, packed.as_deref().unwrap_or(&words), start.elapsed().as_secs() >= 1);
-        words
+        let outcome = self.directory.save(
+            kind,
+            &cover,
+            [packed.as_deref().unwrap_or(words), &[]],
+            start.elapsed().as_secs() >= 1,
+        );
+        outcome.unwrap_or_else(|error| self.directory.fail_to_save(kind, &cover, &error));
+    }
+
+    pub fn save_number(&self, kind: Kind, cover: &Cover, number: &Nat) {
+        self.replace(kind, cover, [number, &[]])
+            .unwrap_or_else(|error| self.directory.fail_to_save(kind, cover, &error));
+    }
+
+    /// Saves the result of so many `steps`.
+    pub fn save_stage(&self, kind: Kind, steps: usize, value: &Float) {
+        let (cover, (limbs, exponent)) = ((0..steps).collect(), value.limbs_and_exponent());
+        self.replace(kind, &cover, [&[exponent as u64], limbs])
+            .unwrap_or_else(|error| self.directory.fail_to_save(kind, &cover, &error));
+    }
+
+    /// Saves a stage of the assembly. So near its end the work is worth more than its checkpoint.
+    pub fn save_if_possible(&self, kind: Kind, number: &Nat) {
+        if let Err(error) = self.replace(kind, &(0..self.units(kind)).collect(), [number, &[]]) {
+            task::notice(format!(
+                "the checkpoint lacks the {}, which cannot be written: {error}",
+                kind.stem()
+            ));
+        }
+    }
+
+    /// Saves work in the place of the files that hold less of it.
+    fn replace(&self, kind: Kind, cover: &Cover, data: [&[u64]; 2]) -> std::io::Result<()> {
+        if self.is_writable() && self.plan.has_stages() {
+            self.directory.save(kind, cover, data, true)?;
+            self.retire(kind, std::slice::from_ref(cover));
+        }
+        Ok(())
+    }
+
+    /// Removes what whole files with these `covers` have made needless.
+    pub fn retire(&self, kind: Kind, covers: &[Cover]) {
+        if !self.is_writable() || !self.plan.has_stages() || covers.iter().all(Cover::is_empty) {
+            return;
+        }
+        let remove = |kind: Kind, is_spent: &dyn Fn(&Cover) -> bool| {
+            self.directory.remove(kind, self.units(kind), is_spent)
+        };
+        let is_complete = covers.iter().any(|cover| cover.len() == self.units(kind));
+        // Nobody knows what a file with a damaged start held, so it stays until all is done.
+        let holds =
+            |cover: &Cover, other: &Cover| other.is_subset(cover) && (is_complete || !other.is_empty());
+        remove(kind, &|other| covers.iter().any(|cover| other.len() < cover.len() && holds(cover, other)));
+        match kind {
+            Kind::Sum => remove(Kind::Residues, &|other| covers.iter().any(|cover| holds(cover, other))),
+            Kind::Power if is_complete => remove(Kind::Pi, &|_| true),
+            _ => {}
+        }
     }
 
     fn residue_bits(&self, unit: usize) -> usize {

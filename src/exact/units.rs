@@ -3,27 +3,31 @@
 //! Some threads start on the zeta side and the rest on the residues. A thread that finds no
 //! unit left helps inside the units of the others, so the work ends on all threads together.
 
+use super::cost::{FACTORIAL_SHARE, Times};
+use super::fold::{Fold, Partial};
 use super::plan::Plan;
+use super::remainders::{Loose, Remainders, Residues};
 use super::saved::Saved;
-use crate::checkpoint::Kind;
+use super::scale;
+use super::share::Share;
+use crate::checkpoint::{Cover, Kind};
 use crate::isa::Costs;
 use crate::modp;
 use crate::numbers::bigint::{Float, Nat};
 use crate::task;
 use crate::task::profile::{branch, part};
 use crate::types::Phase;
-use crate::zeta::{self, euler};
+use crate::zeta::euler;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
 
 /// The modelled time of the least piece of a residue unit that another thread may take.
 const PIECE_NANOS: f64 = 100_000.0;
 
 /// The results of all units.
 pub struct Parts {
-    pub primes: Vec<u64>,
-    /// B_k modulo each of `primes`.
-    pub residues: Vec<u64>,
+    pub remainders: Remainders,
     /// 1 - 1/zeta(k).
     pub deficit: Nat,
     /// (2 pi)^k.
@@ -45,66 +49,68 @@ impl<'a, T> Queue<'a, T> {
 }
 
 enum ZetaTask {
-    Power,
+    Power { then_factorial: bool },
     Factorial,
     Euler(usize),
 }
 
-/// One run through some units of a plan.
+/// One run through a share of a plan.
 struct Run<'a> {
     plan: &'a Plan,
     saved: Option<&'a Saved>,
     /// A shard only saves its results.
     keeps_results: bool,
-    times: super::cost::Times,
-    residues: Vec<OnceLock<(Vec<u64>, Vec<u64>)>>,
+    times: Times,
+    residues: Vec<OnceLock<Residues>>,
+    /// The saved parts of the Chinese remaindering.
+    sums: Vec<(Cover, Nat)>,
     power: OnceLock<Float>,
     factorial: OnceLock<Float>,
 }
 
 /// Loads or computes every unit.
 pub fn run_all(plan: &Plan, saved: Option<&Saved>, zeta_lanes: usize) -> Parts {
-    let run = Run::new(plan, saved, true);
+    let mut run = Run::new(plan, saved, true);
     task::expect(run.times.total());
-    let deficit = run.execute(plan.residue_units().collect(), plan.euler_units().collect(), zeta_lanes);
-    let count = run.residues.iter().filter_map(OnceLock::get).map(|(primes, _)| primes.len()).sum();
-    let (mut primes, mut residues) = (Vec::new(), Vec::new());
-    task::reserve(&mut primes, count);
-    task::reserve(&mut residues, count);
-    for (unit_primes, unit_residues) in run.residues.into_iter().filter_map(OnceLock::into_inner) {
-        task::poll();
-        primes.extend(unit_primes);
-        residues.extend(unit_residues);
-    }
+    let deficit = run.execute(Share::whole(plan), zeta_lanes);
+    let units =
+        run.residues.into_iter().enumerate().filter_map(|(unit, slot)| Some((unit, slot.into_inner()?)));
+    let remainders = Remainders { loose: Loose::new(units.collect()), parts: run.sums };
     let done = |slot: OnceLock<Float>| slot.into_inner().expect("a lane ran every zeta task");
-    Parts { primes, residues, deficit, power: done(run.power), factorial: done(run.factorial) }
+    Parts { remainders, deficit, power: done(run.power), factorial: done(run.factorial) }
 }
 
-/// Saves share `index` of `count`. Units of a kind cost about the same, so they are dealt out
-/// in turn, and every other round backwards to cancel any drift in their true cost.
-pub fn run_share(plan: &Plan, saved: &Saved, zeta_lanes: usize, index: usize, count: usize) {
-    let run = Run::new(plan, Some(saved), false);
-    let is_mine =
-        |turn: usize| index == if (turn / count) % 2 == 0 { turn % count } else { count - 1 - turn % count };
-    let residue_units: Vec<usize> = plan.residue_units().filter(|&unit| is_mine(unit)).collect();
-    let euler_units: Vec<usize> =
-        plan.euler_units().filter(|unit| is_mine(plan.residue_units().end + unit)).collect();
+/// Saves a share. If it `combines` them, its residues end as one part of the Chinese remaindering.
+pub fn run_share(saved: &Saved, share: Share, zeta_lanes: usize, combines: impl FnOnce(usize) -> bool) {
+    let (plan, own) = (&saved.plan, share.residue_units.clone());
+    let mut run = Run::new(plan, Some(saved), false);
+    let scale = [(share.has_power, 1.0 - FACTORIAL_SHARE), (share.has_factorial, FACTORIAL_SHARE)];
     task::expect(
-        residue_units.len() as f64 * run.residue_unit_nanos()
-            + euler_units.len() as f64 * run.euler_unit_nanos(),
+        own.len() as f64 * run.residue_unit_nanos()
+            + share.euler_units.len() as f64 * run.euler_unit_nanos()
+            + scale.iter().filter(|(has, _)| *has).map(|(_, part)| part * run.times.scale).sum::<f64>(),
     );
-    run.execute(residue_units, euler_units, zeta_lanes);
+    run.execute(share, zeta_lanes);
+    let own: Cover = own.into_iter().filter(|&unit| run.residues[unit].get().is_some()).collect();
+    if !own.is_empty() && plan.has_stages() && saved.is_writable() && combines(own.len()) {
+        task::enter(Phase::Combine);
+        let units = saved.residues(&own, |residues| residues);
+        // If some are gone, another process has combined them.
+        if units.len() == own.len() {
+            saved.save_number(Kind::Sum, &own, &Loose::new(units).into_part(plan).1);
+        }
+    }
 }
 
 impl<'a> Run<'a> {
     fn new(plan: &'a Plan, saved: Option<&'a Saved>, keeps_results: bool) -> Self {
-        let residues = plan.residue_units().map(|_| OnceLock::new()).collect();
         Self {
             plan,
             saved,
             keeps_results,
             times: plan.split().times(),
-            residues,
+            residues: plan.residue_units().map(|_| OnceLock::new()).collect(),
+            sums: Vec::new(),
             power: OnceLock::new(),
             factorial: OnceLock::new(),
         }
@@ -118,120 +124,116 @@ impl<'a> Run<'a> {
         self.times.euler / self.plan.euler_units().len().max(1) as f64
     }
 
-    fn merge(&self, a: Nat, b: Nat) -> Nat {
-        if self.keeps_results {
-            part("Euler product", || euler::merge(a, b, self.plan.limbs))
-        } else {
-            Nat::default()
-        }
+    /// A result, or an empty one to show that it is saved.
+    fn kept<T: Default>(&self, result: T) -> T {
+        if self.keeps_results { result } else { T::default() }
     }
 
-    fn keep(&self, unit: usize, primes: Vec<u64>, residues: Vec<u64>) {
-        if self.keeps_results {
-            _ = self.residues[unit].set((primes, residues));
-        }
-    }
-
-    /// Returns the deficit of all `euler_units`.
-    fn execute(&self, mut residue_units: Vec<usize>, mut euler_units: Vec<usize>, zeta_lanes: usize) -> Nat {
-        let loaded = self
-            .saved
-            .map_or_else(Nat::default, |saved| self.load(saved, &mut residue_units, &mut euler_units));
-        let written =
-            self.saved.filter(|_| residue_units.len() + euler_units.len() > 0).map(|saved| &saved.directory);
-        written.inspect(|directory| directory.require_writable());
+    /// Returns the deficit of the share's Euler units.
+    fn execute(&mut self, mut share: Share, zeta_lanes: usize) -> Nat {
+        let trunk = self.saved.map_or_else(Partial::default, |saved| self.load(saved, &mut share));
+        let fold = Fold::new(trunk, share.euler_units.len(), self.plan.limbs, self.saved);
         task::enter(Phase::Compute);
-        // Large primes come first, so that each lane's deficit stays short for long.
-        let scale = [ZetaTask::Power, ZetaTask::Factorial].into_iter().filter(|_| self.keeps_results);
+        // A saved factorial waits for the power, so that the disk never holds it beside pi.
+        let is_apart = !(share.has_power && self.stages().is_some());
+        let scale = [
+            (share.has_power, ZetaTask::Power { then_factorial: share.has_factorial && !is_apart }),
+            (share.has_factorial && is_apart, ZetaTask::Factorial),
+        ];
+        // Large primes come first, so that the deficit stays short for long.
+        let factors = share.euler_units.into_iter().rev().map(ZetaTask::Euler);
         let zeta_tasks: Vec<ZetaTask> =
-            scale.chain(euler_units.into_iter().rev().map(ZetaTask::Euler)).collect();
+            scale.into_iter().filter_map(|(has, task)| has.then_some(task)).chain(factors).collect();
+        let residue_units: Vec<usize> = share.residue_units.into_iter().collect();
         let (zeta_queue, residue_queue) = (Queue::new(&zeta_tasks), Queue::new(&residue_units));
-        let mut deficits = task::lanes(|lane| {
-            let mut deficit = Nat::default();
+        task::lanes(|lane| {
             while let Some(task) = (lane < zeta_lanes).then(|| zeta_queue.next()).flatten() {
-                branch(|| self.zeta_task(task, &mut deficit));
+                branch(|| self.zeta_task(task, &fold));
             }
             while let Some(&unit) = residue_queue.next() {
                 branch(|| part("residues", || self.residue_unit(unit)));
             }
-            deficit
         });
-        written.inspect(|directory| directory.sync());
-        deficits.push(loaded);
-        self.merge_all(&mut deficits)
+        self.saved.filter(|saved| saved.is_writable()).inspect(|saved| saved.directory.sync());
+        fold.finish()
     }
 
-    fn merge_all(&self, deficits: &mut [Nat]) -> Nat {
-        if let [only] = deficits {
-            return std::mem::take(only);
+    /// The checkpoint, if it holds more than single units.
+    fn stages(&self) -> Option<&'a Saved> {
+        self.saved.filter(|_| self.plan.has_stages())
+    }
+
+    /// Drops the saved units from the `share`, and returns the product of those of the Euler product.
+    fn load(&mut self, saved: &Saved, share: &mut Share) -> Partial {
+        let (mut sums, before) = (Vec::new(), [share.residue_units.len(), share.euler_units.len()]);
+        let (summed, sum_covers) =
+            saved.numbers(Kind::Sum, &share.residue_units, |cover, sum| sums.push((cover, self.kept(sum))));
+        self.sums = sums;
+        share.residue_units = &share.residue_units - &summed;
+        for (unit, residues) in saved.residues(&share.residue_units, |residues| self.kept(residues)) {
+            share.residue_units.remove(&unit);
+            _ = self.residues[unit].set(residues);
         }
-        let (left, right) = deficits.split_at_mut(deficits.len() / 2);
-        let (left, right) = task::join(|| self.merge_all(left), || self.merge_all(right));
-        self.merge(left, right)
+        let mut trunk = Partial::default();
+        let (multiplied, euler_covers) = saved.numbers(Kind::Euler, &share.euler_units, |cover, deficit| {
+            trunk = std::mem::take(&mut trunk).merge(Partial::new(deficit, cover), self.plan.limbs);
+        });
+        share.euler_units = &share.euler_units - &multiplied;
+        task::advance(
+            (before[0] - share.residue_units.len()) as f64 * self.residue_unit_nanos()
+                + (before[1] - share.euler_units.len()) as f64 * self.euler_unit_nanos(),
+        );
+
+        let lacks = |has: bool, kind: Kind| has && !self.keeps_results && saved.share_left(kind) > 0.0;
+        saved.begin_writing(
+            share.residue_units.len() + share.euler_units.len() > 0
+                || lacks(share.has_power, Kind::Power)
+                || lacks(share.has_factorial, Kind::Factorial),
+        );
+        saved.retire(Kind::Sum, &sum_covers);
+        saved.retire(Kind::Euler, &euler_covers);
+        trunk
     }
 
-    /// Drops the saved units from the lists, and returns the deficit of those of the Euler product.
-    fn load(&self, saved: &Saved, residue_units: &mut Vec<usize>, euler_units: &mut Vec<usize>) -> Nat {
-        let missing = task::map(residue_units, |&unit| {
-            let primes = self.plan.residue_primes(unit);
-            let Some(residues) = saved.residues(unit, &primes) else { return Some(unit) };
-            self.keep(unit, primes, residues);
-            task::advance(self.residue_unit_nanos());
-            None
-        });
-        *residue_units = missing.into_iter().flatten().collect();
-        let mut deficit = Nat::default();
-        euler_units.reverse();
-        euler_units.retain(|&unit| {
-            let Some(found) = saved.deficit(unit) else { return true };
-            deficit = self.merge(std::mem::take(&mut deficit), found);
-            task::advance(self.euler_unit_nanos());
-            false
-        });
-        euler_units.reverse();
-        deficit
-    }
-
-    fn zeta_task(&self, task: &ZetaTask, deficit: &mut Nat) {
-        let (k, n) = (self.plan.k, self.plan.limbs);
+    fn zeta_task(&self, task: &ZetaTask, fold: &Fold<'_>) {
+        let (plan, nanos) = (self.plan, self.times.scale);
         match *task {
-            ZetaTask::Power => {
-                let square = part("pi", || zeta::two_pi_squared(n + 1));
-                task::advance(0.6 * self.times.scale);
-                _ = self.power.set(part("power of 2 pi", || zeta::two_pi_power(&square, k, n + 1)));
-                task::advance(0.3 * self.times.scale);
+            ZetaTask::Power { then_factorial } => {
+                _ = self.power.set(self.kept(scale::power(plan, self.stages(), nanos)));
+                if then_factorial {
+                    self.zeta_task(&ZetaTask::Factorial, fold);
+                }
             }
             ZetaTask::Factorial => {
-                _ = self.factorial.set(part("factorial", || zeta::factorial(k, n + 1)));
-                task::advance(0.1 * self.times.scale);
+                _ = self.factorial.set(self.kept(scale::factorial(plan, self.stages(), nanos)))
             }
             ZetaTask::Euler(unit) => {
-                let compute =
-                    || part("Euler product", || euler::deficit(k, &self.plan.euler_primes(unit), n));
-                let found = Saved::record(self.saved, Kind::Euler, unit, compute);
-                *deficit = self.merge(std::mem::take(deficit), found);
+                let start = Instant::now();
+                let deficit =
+                    part("Euler product", || euler::deficit(plan.k, &plan.euler_primes(unit), plan.limbs));
+                if let Some(saved) = self.saved.filter(|_| !plan.has_stages()) {
+                    saved.save_unit(Kind::Euler, unit, &deficit, start);
+                }
+                fold.add(Partial::new(deficit, [unit].into()));
                 task::advance(self.euler_unit_nanos());
             }
         }
     }
 
     fn residue_unit(&self, unit: usize) {
-        let primes = self.plan.residue_primes(unit);
-        let compute = || {
-            let mut residues: Vec<u64> = task::zeros(primes.len());
-            let prime_nanos =
-                Costs::current().batched_residue_nanos(self.plan.k, self.plan.residue_cuts[unit + 1] as f64);
-            task::for_chunks(&mut residues, (PIECE_NANOS / prime_nanos) as usize + 1, |start, piece| {
-                modp::residues(self.plan.k, &primes[start..start + piece.len()], piece);
-                #[cfg(test)]
-                for (residue, p) in piece.iter_mut().zip(&primes[start..]) {
-                    *residue = (*residue + u64::from(task::fault::strikes(task::fault::Site::Residue))) % p;
-                }
-                task::advance(self.residue_unit_nanos() * piece.len() as f64 / primes.len().max(1) as f64);
-            });
-            residues
-        };
-        let residues = Saved::record(self.saved, Kind::Residues, unit, compute);
-        self.keep(unit, primes, residues);
+        let (start, primes) = (Instant::now(), self.plan.residue_primes(unit));
+        let mut residues: Vec<u64> = task::zeros(primes.len());
+        let prime_nanos =
+            Costs::current().batched_residue_nanos(self.plan.k, self.plan.residue_cuts[unit + 1] as f64);
+        task::for_chunks(&mut residues, (PIECE_NANOS / prime_nanos) as usize + 1, |start, piece| {
+            modp::residues(self.plan.k, &primes[start..start + piece.len()], piece);
+            #[cfg(test)]
+            for (residue, p) in piece.iter_mut().zip(&primes[start..]) {
+                *residue = (*residue + u64::from(task::fault::strikes(task::fault::Site::Residue))) % p;
+            }
+            task::advance(self.residue_unit_nanos() * piece.len() as f64 / primes.len().max(1) as f64);
+        });
+        self.saved.inspect(|saved| saved.save_unit(Kind::Residues, unit, &residues, start));
+        _ = self.residues[unit].set(self.kept((primes, residues)));
     }
 }

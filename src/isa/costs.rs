@@ -133,11 +133,11 @@ impl Costs {
     /// A product of two numbers of `limbs` limbs.
     pub fn product_nanos(&self, limbs: f64) -> f64 {
         let bits = (limbs + 2.0).log2();
-        // Transforms slow down as they outgrow the caches, and the longest are split.
+        // Transforms slow down as they outgrow each cache.
+        let step = |from: f64, to: f64| (bits - from).clamp(0.0, to - from);
         let per_limb = self.butterfly
             * bits
-            * (1.0 + 0.05 * (bits - 11.0).clamp(0.0, 6.0) + 0.2 * (bits - 17.0).clamp(0.0, 2.5));
-        let splits = (limbs / 1.1e7).max(1.0);
-        30.0 + (1200.0 + limbs * per_limb * splits.powf(0.585)).min(0.42 * limbs * limbs)
+            * (1.0 + 0.05 * step(11.0, 17.0) + 0.2 * step(17.0, 19.5) + 0.2 * step(23.5, 27.0));
+        30.0 + (1200.0 + limbs * per_limb).min(0.42 * limbs * limbs)
     }
 }

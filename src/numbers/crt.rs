@@ -5,7 +5,7 @@
 //! M' = sum of M/w, and a scaled remainder tree finds them: each node gets the fractional part of
 //! M' over its own modulus.
 
-use super::bigint::{Factor, Float, Multiplier, Nat, PARALLEL_LIMBS, product_window};
+use super::bigint::{Divisor, Factor, Float, Multiplier, Nat, PARALLEL_LIMBS, product_window};
 use super::powers::Powers;
 use super::word::Modulus;
 use crate::isa::Set;
@@ -59,17 +59,67 @@ impl Span<'_> {
     }
 }
 
-/// Returns M, and a number below M times the count of the odd, ascending `primes` that has the `residues`.
-pub fn combine(primes: &[u64], residues: &[u64]) -> (Nat, Nat) {
-    combine_storing(primes, residues, if primes.len() > STORED_PRIMES { STORED_LEVELS } else { u32::MAX })
+/// Returns M, and a number below M times the count of the odd, ascending `primes` that has the `residues`
+/// once it is multiplied by all `others`, which are other primes.
+pub fn combine(primes: &[u64], residues: &[u64], others: impl Iterator<Item = u64>) -> (Nat, Nat) {
+    if primes.is_empty() {
+        return (Nat::word(1), Nat::default());
+    }
+    combine_storing(
+        primes,
+        residues,
+        others,
+        if primes.len() > STORED_PRIMES { STORED_LEVELS } else { u32::MAX },
+    )
 }
 
-fn combine_storing(primes: &[u64], residues: &[u64], levels: u32) -> (Nat, Nat) {
+/// The denominator and the numerator of the sum of such results, read as fractions.
+pub fn add_all(mut parts: Vec<(Nat, Nat)>) -> (Nat, Nat) {
+    // The two shortest go first.
+    parts.retain(|(modulus, _)| modulus.bits() > 1);
+    loop {
+        parts.sort_by_key(|(modulus, _)| std::cmp::Reverse(modulus.len()));
+        let (left, a) = parts.pop().unwrap_or_else(|| (Nat::word(1), Nat::default()));
+        let Some((right, b)) = parts.pop() else { return (left, a) };
+        let multiplier = Multiplier::for_reuse(a.len().max(left.len()) + b.len().max(right.len()) + 1);
+        let (l, r) = (multiplier.keep(&left), multiplier.keep(&right));
+        parts.push((Nat::new(multiplier.product(&l, &r)), add_fractions(multiplier, &a, &l, &b, &r)));
+    }
+}
+
+/// A number that is `x` times all `factors` modulo `modulus`, with no step much longer than that.
+fn scale(mut x: Nat, factors: impl Iterator<Item = u64>, modulus: &Nat) -> Nat {
+    let (mut factors, limbs) = (factors.peekable(), modulus.len().max(LEAF_WORDS));
+    if factors.peek().is_none() {
+        return x;
+    }
+    let (divisor, mut batch) = (Divisor::new(modulus.clone(), limbs + 4), Vec::new());
+    let divisor = divisor.keep();
+    while factors.peek().is_some() {
+        let mut bits = 0;
+        while let Some(factor) = factors.next_if(|_| bits < 64 * limbs) {
+            task::push(&mut batch, factor);
+            bits += factor.ilog2() as usize + 1;
+        }
+        x = divisor.div_rem(&x * &Nat::product(&batch)).1;
+        batch.clear();
+    }
+    x
+}
+
+fn combine_storing(
+    primes: &[u64],
+    residues: &[u64],
+    others: impl Iterator<Item = u64>,
+    levels: u32,
+) -> (Nat, Nat) {
     let per_word = 64 / primes.last().map_or(64, |p| p.ilog2() as usize + 1);
     let span = Span { primes, residues, per_word };
     let (mut root, derivative) = build(span, levels, true);
     let n = root.modulus.len() + 1;
-    let fraction = Float::from(derivative).div(&root.modulus.clone().into(), n + 3).places(-(n as i64)..0);
+    let fraction = Float::from(scale(derivative, others, &root.modulus))
+        .div(&root.modulus.clone().into(), n + 3)
+        .places(-(n as i64)..0);
     let sum = descend(&mut root, fraction, span);
     (root.modulus, sum)
 }
@@ -172,6 +222,25 @@ mod tests {
     use crate::numbers::primes::between;
 
     #[test]
+    fn parts_add_up_to_the_whole() {
+        let (mut rng, primes) = (fastrand::Rng::with_seed(42), between(5..90_000));
+        let residue = |p: u64| (1 << 40) % p;
+        for cuts in [&[0][..], &[1, 2], &[3, 500, 4000], &[8000]] {
+            let mut shuffled = primes.clone();
+            rng.shuffle(&mut shuffled);
+            let cuts = [&[0], cuts, &[primes.len()]].concat();
+            let part = |ends: &[usize]| {
+                let mut own = shuffled[ends[0]..ends[1]].to_vec();
+                own.sort();
+                let others = shuffled[..ends[0]].iter().chain(&shuffled[ends[1]..]).copied();
+                combine(&own, &own.iter().map(|&p| residue(p)).collect::<Vec<u64>>(), others)
+            };
+            let (modulus, sum) = add_all(cuts.windows(2).map(part).collect());
+            assert!(modulus == Nat::product(&primes) && sum.div_rem(&modulus).1 == Nat::word(1 << 40));
+        }
+    }
+
+    #[test]
     fn the_result_has_every_residue() {
         let mut rng = fastrand::Rng::with_seed(12);
         // Words are fullest just below 2^16 and 2^32, and the last range passes `SERIAL_WORDS`.
@@ -182,7 +251,7 @@ mod tests {
             let residues: Vec<u64> =
                 primes.iter().map(|&p| [0, p - 1, rng.u64(..p)][rng.usize(..3)]).collect();
             for levels in [0, 2, u32::MAX] {
-                let (modulus, sum) = combine_storing(&primes, &residues, levels);
+                let (modulus, sum) = combine_storing(&primes, &residues, [].into_iter(), levels);
                 assert_eq!(modulus, Nat::product(&primes));
                 assert!(primes.iter().zip(&residues).all(|(&p, &residue)| sum.rem_word(p) == residue));
             }

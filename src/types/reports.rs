@@ -48,8 +48,12 @@ pub struct Estimate {
     pub digits: u64,
     /// An upper bound on the peak memory, in bytes.
     pub bytes: u64,
-    /// The same for [`compute_shard`](crate::compute_shard), or 0 for work that has no shards.
+    /// The same for the largest share of [`compute_shard`](crate::compute_shard), or 0 for work that has no shards.
     pub shard_bytes: u64,
+    /// An upper bound on the size of the checkpoint directory, or 0 for work that has none.
+    pub disk_bytes: u64,
+    /// About what each shard adds to that.
+    pub shard_disk_bytes: u64,
     /// The memory that this process may still take. Work that needs more is refused.
     pub available_bytes: u64,
     /// The expected wall time, in seconds.

@@ -1,9 +1,13 @@
 /* Preloaded into the command. Closing a written file fails as a full quota does on NFS, after
- * $GOOD_CLOSES such files. Each rename, link and sync of a directory is reported on standard error. */
+ * $GOOD_CLOSES such files. Each rename, link and sync of a directory is reported on standard error.
+ * Before each rename and removal, so is the size of the directory $WATCHED, and after $GOOD_CHANGES of
+ * them the process is killed. The first $LOST_DRAFTS renames find that their file has been removed. */
 
 #define _GNU_SOURCE
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -28,7 +32,31 @@ int fsync(int file) {
   return (int)syscall(SYS_fsync, file);
 }
 
+static void before_change(void) {
+  static atomic_long changes;
+  const char *watched = getenv("WATCHED"), *good = getenv("GOOD_CHANGES");
+  DIR *folder = watched ? opendir(watched) : NULL;
+  if (folder) {
+    long bytes = 0;
+    struct stat status;
+    for (struct dirent *entry; (entry = readdir(folder));)
+      if (fstatat(dirfd(folder), entry->d_name, &status, 0) == 0 && S_ISREG(status.st_mode)) bytes += status.st_size;
+    closedir(folder);
+    dprintf(2, "holds %ld\n", bytes);
+  }
+  if (good && changes++ >= atol(good)) kill(getpid(), SIGKILL);
+}
+
+int unlink(const char *path) {
+  if (access(path, F_OK) == 0) before_change();
+  return unlinkat(AT_FDCWD, path, 0);
+}
+
 int rename(const char *from, const char *to) {
+  static atomic_long renames;
+  const char *lost = getenv("LOST_DRAFTS");
+  if (lost && renames++ < atol(lost)) unlinkat(AT_FDCWD, from, 0);
+  before_change();
   dprintf(2, "named %s\n", to);
   return renameat(AT_FDCWD, from, AT_FDCWD, to);
 }

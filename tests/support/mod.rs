@@ -40,3 +40,17 @@ pub fn outcome(output: Output) -> (i32, String, String) {
 pub fn run(directory: &Path, line: &str) -> (i32, String, String) {
     outcome(shell(directory, line).output().unwrap())
 }
+
+/// The units that the names in a checkpoint claim, for each kind of work. Sums count as their residues.
+pub fn units(directory: &Path) -> BTreeMap<String, usize> {
+    let mut units = BTreeMap::new();
+    for entry in std::fs::read_dir(directory).into_iter().flatten() {
+        let name = entry.unwrap().file_name().into_string().unwrap().replace("sum", "residues");
+        let fields: Vec<&str> = name.split('-').collect();
+        if name.ends_with(".bernmm") && fields[0] != "numerator" {
+            *units.entry(fields[0].to_owned()).or_default() +=
+                fields.get(2).map_or(1, |n| n.parse().unwrap());
+        }
+    }
+    units
+}

@@ -24,11 +24,12 @@ def test_residues_agree_at_the_top_of_each_width(bits):
 @pytest.mark.parametrize(("first", "second"), [([BERNMM], ARM), (ARM, [BERNMM])])
 def test_a_checkpoint_changes_machines(first, second, tmp_path):
     run(*first, 55440, "--checkpoint", tmp_path, "--shard", "0/2")
-    saved = {name: (tmp_path / name).stat().st_ino for name in units(tmp_path)}
+    saved = {path: path.stat().st_ino for path in tmp_path.glob("*.bernmm")}
+    run(*second, 55440, "--checkpoint", tmp_path, "--shard", "1/2")
+    assert all(path.stat().st_ino == number for path, number in saved.items())
+    both = units(tmp_path)
     assert (
         fingerprint_of_hex(run(*second, 55440, "--checkpoint", tmp_path, "-f", "hex"))
         == fingerprints()[55440]
     )
-    assert len(saved) > 20 and all(
-        (tmp_path / name).stat().st_ino == number for name, number in saved.items()
-    )
+    assert len(saved) > 2 and units(tmp_path) == both

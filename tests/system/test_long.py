@@ -61,9 +61,10 @@ def test_b_10000000_across_a_kill(tmp_path):
     command = [BERNMM, "1e7", "--checkpoint", tmp_path, "--format=hex"]
     start = time.monotonic()
     child = subprocess.Popen(command)
-    wait_until(lambda: len(units(tmp_path)) >= 100, 3600)
+    wait_until(lambda: units(tmp_path)["residues"] >= 100, 3600)
     child.send_signal(signal.SIGKILL)
     child.wait()
     assert fingerprint_of_hex(run(*command, timeout=7200)) == fingerprints()[10**7]
     print(f"B_10000000 across a kill: {time.monotonic() - start:.0f} s")
+    (tmp_path / "numerator-00000.bernmm").unlink()
     print(run(TARGET / "c/record-shared", tmp_path))

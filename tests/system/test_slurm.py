@@ -70,7 +70,8 @@ def test_an_array_and_its_final_job(slurm, tmp_path):
     assert run(BERNMM, "2e5", "--verify", output).startswith("right")
     # The shards left nothing for the final job to compute.
     last_shard = max(log.stat().st_mtime for log in work.glob("shard-*.log"))
-    assert len(units(work)) > 100 and all((work / unit).stat().st_mtime <= last_shard for unit in units(work))
+    later = [path.name.split("-")[0] for path in work.glob("*.bernmm") if path.stat().st_mtime > last_shard]
+    assert units(work).total() > 100 and sorted(later) == ["numerator", "sum"]
 
 
 def test_the_tasks_of_srun(slurm, tmp_path):

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import time
+from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -39,7 +40,13 @@ def wait_until(condition, seconds):
 
 
 def units(directory):
-    return sorted(path.name for path in Path(directory).glob("*.bernmm"))
+    """The units that the names in a checkpoint claim, for each kind of work. Sums count as their residues."""
+    counts = Counter()
+    for path in Path(directory).glob("*.bernmm"):
+        kind, _, count, *_ = [*path.name.replace("sum", "residues").split("-"), 1]
+        counts[kind] += int(count)
+    del counts["numerator"]
+    return counts
 
 
 def fingerprints():

@@ -275,12 +275,15 @@ impl<'a> Printer<'a> {
 
     pub fn estimate(&mut self, k: Option<u64>, estimate: &Estimate) -> Result<(), Failure> {
         let Estimate { digits, bytes, shard_bytes, available_bytes, seconds, threads, .. } = *estimate;
+        let Estimate { disk_bytes, shard_disk_bytes, .. } = *estimate;
         if self.format == Format::Json {
             let index = k.map_or(String::new(), |k| format!(r#""k": {}, "#, json_input(&k.into())));
             let times = format!(r#""seconds": {seconds:.6}, "threads": {threads}"#);
             let room = format!(r#""shard_bytes": {shard_bytes}, "available_bytes": {available_bytes}"#);
-            return self
-                .line(&format!(r#"{{{index}"digits": {digits}, "bytes": {bytes}, {times}, {room}}}"#));
+            let disk = format!(r#""disk_bytes": {disk_bytes}, "shard_disk_bytes": {shard_disk_bytes}"#);
+            return self.line(&format!(
+                r#"{{{index}"digits": {digits}, "bytes": {bytes}, {times}, {room}, {disk}}}"#
+            ));
         }
         self.line(&format!("digits: {digits}\nmemory: at most {}", memory(bytes)))?;
         self.line(&format!(
@@ -290,6 +293,10 @@ impl<'a> Printer<'a> {
         ))?;
         if shard_bytes > 0 {
             self.line(&format!("shard:  at most {}", memory(shard_bytes)))?;
+            let [whole, each] = [disk_bytes, shard_disk_bytes].map(memory);
+            self.line(&format!(
+                "disk:   at most {whole} with --checkpoint, and about {each} for each shard"
+            ))?;
         }
         if bytes > available_bytes {
             self.line(&format!(

@@ -92,6 +92,10 @@ impl Float {
         Nat::word(x).into()
     }
 
+    pub fn limbs_and_exponent(&self) -> (&[u64], i64) {
+        (&self.mantissa, self.exponent)
+    }
+
     fn view(&self, n: usize) -> View<'_> {
         let cut = self.mantissa.len().saturating_sub(n);
         let cut = cut + self.mantissa[cut..].iter().take_while(|&&limb| limb == 0).count();

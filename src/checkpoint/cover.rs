@@ -1,0 +1,73 @@
+//! The units whose work a file holds, and the name that they give it.
+
+use super::record::{Kind, checksum};
+use std::collections::BTreeSet;
+
+pub type Cover = BTreeSet<usize>;
+
+pub const SUFFIX: &str = ".bernmm";
+
+/// The first and the end of each run of units.
+pub fn encode(cover: &Cover) -> Vec<u64> {
+    let mut runs: Vec<u64> = Vec::new();
+    for unit in cover.iter().map(|&unit| unit as u64) {
+        match runs.last_mut() {
+            Some(end) if *end == unit => *end += 1,
+            _ => runs.extend([unit, unit + 1]),
+        }
+    }
+    runs
+}
+
+/// The reverse of [`encode`], for work of so many `units`.
+pub fn decode(runs: &[u64], units: usize) -> Option<Cover> {
+    let is_sound = runs.len() % 2 == 0 && runs.is_sorted_by(|a, b| a < b) && *runs.last()? <= units as u64;
+    is_sound.then(|| runs.chunks(2).flat_map(|run| run[0] as usize..run[1] as usize).collect())
+}
+
+pub fn file_name(kind: Kind, cover: &Cover) -> String {
+    let (stem, first) = (kind.stem(), cover.first().unwrap_or(&0));
+    match cover.len() {
+        1 => format!("{stem}-{first:05}{SUFFIX}"),
+        count => format!("{stem}-{first:05}-{count:05}-{:08x}{SUFFIX}", checksum(&encode(cover))),
+    }
+}
+
+/// The first unit and the number of units, if [`file_name`] could have made this name.
+pub fn parse_name(kind: Kind, name: &str) -> Option<(usize, usize)> {
+    let number = |text: &str| text.parse().ok().filter(|n: &usize| format!("{n:05}") == text);
+    let fields = name.strip_prefix(kind.stem())?.strip_prefix('-')?.strip_suffix(SUFFIX)?;
+    match fields.split('-').collect::<Vec<&str>>()[..] {
+        [first] => Some((number(first)?, 1)),
+        [first, count, sum] if is_hex(sum, 8) => Some((number(first)?, number(count).filter(|&n| n > 1)?)),
+        _ => None,
+    }
+}
+
+pub fn is_hex(text: &str, digits: usize) -> bool {
+    text.len() == digits && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn covers_and_their_names_come_back() {
+        let mut rng = fastrand::Rng::with_seed(41);
+        for _ in 0..200 {
+            let cover: Cover = (0..rng.usize(1..30)).map(|_| rng.usize(..40)).collect();
+            let (first, last) = (*cover.first().unwrap(), *cover.last().unwrap());
+            assert_eq!(decode(&encode(&cover), last + 1).as_ref(), Some(&cover));
+            assert_eq!(decode(&encode(&cover), last), None);
+            assert_eq!(parse_name(Kind::Euler, &file_name(Kind::Euler, &cover)), Some((first, cover.len())));
+        }
+        assert_eq!(encode(&[1, 2, 3, 7].into()), [1, 4, 7, 8]);
+        assert!(
+            [&[][..], &[1], &[2, 2], &[0, 2, 2, 3], &[3, 1]].iter().all(|runs| decode(runs, 9).is_none())
+        );
+        for name in ["euler-1.bernmm", "euler-+0001.bernmm", "euler-00001 copy.bernmm", "pi-00001.bernmm"] {
+            assert_eq!(parse_name(Kind::Euler, name), None);
+        }
+    }
+}

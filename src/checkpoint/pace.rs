@@ -1,0 +1,22 @@
+//! When to save a long number that keeps changing.
+
+use std::time::{Duration, Instant};
+
+/// Work goes on this many times as long as its last save took, but no longer than [`LONGEST`].
+const WORK_PER_SAVE: u32 = 50;
+const LONGEST: Duration = Duration::from_secs(60);
+
+/// The first save is due at once.
+#[derive(Default)]
+pub struct Pace(Option<Instant>);
+
+impl Pace {
+    /// Runs `save` if it is due, or the last.
+    pub fn offer(&mut self, is_last: bool, save: impl FnOnce()) {
+        let start = Instant::now();
+        if is_last || self.0.is_none_or(|due| start >= due) {
+            save();
+            self.0 = Some(Instant::now() + (start.elapsed() * WORK_PER_SAVE).min(LONGEST));
+        }
+    }
+}

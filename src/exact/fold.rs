@@ -1,0 +1,70 @@
+//! The Euler product so far, into which threads fold their units as they end.
+//!
+//! No thread waits. It takes the partial product that another has left, merges it with its own, and
+//! leaves the result once there is none to take. One of these is the trunk, and only that is saved.
+
+use super::saved::Saved;
+use crate::checkpoint::{Cover, Kind, Pace};
+use crate::numbers::bigint::Nat;
+use crate::task::profile::part;
+use crate::zeta::euler;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+#[derive(Default)]
+pub struct Partial {
+    pub deficit: Nat,
+    pub cover: Cover,
+    /// Only the trunk has one.
+    pace: Option<Pace>,
+}
+
+impl Partial {
+    pub fn new(deficit: Nat, cover: Cover) -> Self {
+        Self { deficit, cover, pace: None }
+    }
+
+    pub fn merge(mut self, mut other: Self, limbs: usize) -> Self {
+        self.cover.append(&mut other.cover);
+        let deficit = part("Euler product", || euler::merge(self.deficit, other.deficit, limbs));
+        Self { deficit, cover: self.cover, pace: self.pace.or(other.pace) }
+    }
+}
+
+pub struct Fold<'a> {
+    left: Mutex<Option<Partial>>,
+    saved: Option<&'a Saved>,
+    limbs: usize,
+    /// The number of units in the end.
+    units: usize,
+}
+
+impl<'a> Fold<'a> {
+    /// Goes on from the `trunk` with so many `more` units.
+    pub fn new(trunk: Partial, more: usize, limbs: usize, saved: Option<&'a Saved>) -> Self {
+        let units = trunk.cover.len() + more;
+        Self { left: Mutex::new(Some(Partial { pace: Some(Pace::default()), ..trunk })), saved, limbs, units }
+    }
+
+    pub fn add(&self, mut own: Partial) {
+        loop {
+            let mut left = self.lock();
+            let Some(other) = left.take() else { return *left = Some(own) };
+            drop(left);
+            own = own.merge(other, self.limbs);
+            if let (Some(saved), Some(pace)) = (self.saved, &mut own.pace) {
+                pace.offer(own.cover.len() == self.units, || {
+                    saved.save_number(Kind::Euler, &own.cover, &own.deficit)
+                });
+            }
+        }
+    }
+
+    /// The deficit, once every unit has been added.
+    pub fn finish(&self) -> Nat {
+        self.lock().take().expect("the last thread left it").deficit
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<Partial>> {
+        self.left.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
