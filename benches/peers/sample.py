@@ -31,7 +31,7 @@ def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
         # The denominator stays 1.
         result, (p, s, k) = library.fractions(1)[0], map(c_long, numbers)
         power = call.bernmm_bk_modp_power
-        power(result, c_long(11), c_long(100), k, options)  # A first call mostly faults in code.
+        power(result, c_long(13), c_long(100), k, options)  # A first call mostly faults in code.
         return lambda: power(result, p, s, k, options), lambda _: library.fingerprint(result)
     if work == "table":
         table = (c_long * (numbers[0] // 2))()
