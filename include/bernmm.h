@@ -346,7 +346,7 @@ int bernmm_bk_ex(mpq_t result, long k, const struct bernmm_options *options);
  * Range:  k as for bernmm_bk, and 0 <= shard < shards.
  * Errors: as for bernmm_bk_ex. Without a directory, BERNMM_ERR_ARGUMENT.
  * Time:   that of bernmm_bk, divided by `shards`.
- * Memory: at most that of bernmm_bk.
+ * Memory: that of its own share, and at most that of bernmm_bk.
  */
 int bernmm_bk_shard(long k, long shard, long shards, const struct bernmm_options *options);
 
@@ -416,9 +416,9 @@ long bernmm_bk_modp_ex(long p, long k, const struct bernmm_options *options);
  * Range:  every prime p, s from 1 to 50000, and every k >= 0. Above p = 2^44, an even k must be
  *         at most BERNMM_MAX_K, unless s = 1.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
- * Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 20 ms for p = 10007,
+ * Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 10 ms for p = 10007,
  *         s = 50 and k = 10^18.
- * Memory: B_2, ..., B_s, and s + sqrt(p) residues.
+ * Memory: B_2, ..., B_s, s + sqrt(p) residues, and up to 4000 more for each thread.
  */
 int bernmm_bk_modp_power(mpz_t result,
                          long p,

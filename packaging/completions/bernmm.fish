@@ -16,7 +16,7 @@ complete -c bernmm -l numerator -d 'Print the numerator alone, or with --mod its
 complete -c bernmm -l denominator -d 'Print the denominator alone, or with --mod its residue'
 complete -c bernmm -l polynomial -d 'Print the coefficient of each x^i in the polynomial B_K(x)'
 complete -c bernmm -l plus -d 'Take B_1 as +1/2, not -1/2'
-complete -c bernmm -l estimate -d 'Only print the memory and time that the work would take here, or what --checkpoint has left'
+complete -c bernmm -l estimate -d 'Only print the memory, disk and time that the work would take here, or what --checkpoint has left'
 complete -c bernmm -l progress -d 'Report progress even where standard error is not a terminal'
 complete -c bernmm -s h -l help -d 'Print help'
 complete -c bernmm -s V -l version -d 'Print version'

@@ -164,7 +164,7 @@ pub fn instruction_set() -> &'static str {
 }
 
 /// The size of B_k, and the memory and time that [`bernoulli`] would take on this machine.
-/// It runs trials for up to a second. With a checkpoint, which it only reads, they are those of the work that is left.
+/// It runs trials for up to a second. With a checkpoint, which it only reads, the time is that of the work that is left.
 pub fn estimate(k: u64, options: &Options<'_>) -> Result<Estimate, Error> {
     work::estimate_work(&work::Work::Value(k), options)
 }

@@ -54,7 +54,7 @@ pub unsafe extern "C" fn bernmm_bk_ex(result: mpq_t, k: c_long, options: *const 
 /// Range:  k as for bernmm_bk, and 0 <= shard < shards.
 /// Errors: as for bernmm_bk_ex. Without a directory, BERNMM_ERR_ARGUMENT.
 /// Time:   that of bernmm_bk, divided by `shards`.
-/// Memory: at most that of bernmm_bk.
+/// Memory: that of its own share, and at most that of bernmm_bk.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_shard(
     k: c_long,

@@ -42,9 +42,9 @@ pub fn power_residue(p: c_long, s: c_long, k: c_long, options: &Options<'_>) -> 
 /// Range:  every prime p, s from 1 to 50000, and every k >= 0. Above p = 2^44, an even k must be
 ///         at most BERNMM_MAX_K, unless s = 1.
 /// Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
-/// Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 20 ms for p = 10007,
+/// Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 10 ms for p = 10007,
 ///         s = 50 and k = 10^18.
-/// Memory: B_2, ..., B_s, and s + sqrt(p) residues.
+/// Memory: B_2, ..., B_s, s + sqrt(p) residues, and up to 4000 more for each thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_modp_power(
     result: mpz_t,

@@ -63,7 +63,7 @@ pub struct Arguments {
     #[arg(long, value_name = "P", value_parser = typed::span, conflicts_with = "indices")]
     pub irregular: Option<Span>,
 
-    /// Only print the memory and time that the work would take here, or what --checkpoint has left
+    /// Only print the memory, disk and time that the work would take here, or what --checkpoint has left
     #[arg(long)]
     pub estimate: bool,
 
