@@ -95,9 +95,11 @@ pub fn run_share(saved: &Saved, share: Share, zeta_lanes: usize, combines: impl 
     if !own.is_empty() && plan.has_stages() && saved.is_writable() && combines(own.len()) {
         task::enter(Phase::Combine);
         let units = saved.residues(&own, |residues| residues);
-        // If some are gone, another process has combined them.
         if units.len() == own.len() {
             saved.save_number(Kind::Sum, &own, &Loose::new(units).into_part(plan).1);
+        } else {
+            // Another process has combined them, perhaps before we wrote some again.
+            saved.retire(Kind::Sum, &saved.numbers(Kind::Sum, &own, |_, _| ()).1);
         }
     }
 }
