@@ -31,12 +31,13 @@ pub fn nearest_integer(x: &Float, offset: &Float, bits: u64) -> Nat {
     fixed.shifted_right(128)
 }
 
-/// Fails the job unless `value` is B_k modulo `count` primes from `bound` up. A short value
-/// from the zeta side alone is GMP's work, and [`nearest_integer`] has vouched for it.
+/// Whether a value from the zeta side alone is GMP's work, for which [`nearest_integer`] is check enough.
+pub fn is_short(value: &Ratio) -> bool {
+    value.numerator.len() < SHORT_LIMBS
+}
+
+/// Fails the job unless `value` is B_k modulo `count` primes from `bound` up.
 pub fn unused_primes(k: u64, value: &Ratio, bound: u64, count: usize) {
-    if bound <= 5 && value.numerator.len() < SHORT_LIMBS {
-        return;
-    }
     let mut primes = (bound.max(16 * k).max(1 << 12)..).filter(|&p| suits(k, p)).take(count);
     if !primes.all(|p| has_residue(value, p, modp::residue(k, p))) {
         task::fail(Error::CheckFailed);

@@ -149,9 +149,9 @@ fn finish(plan: &Plan, denominator: Nat, saved: Option<&Saved>, zeta_lanes: usiz
     });
     let value = Ratio { negative: is_negative(plan.k), numerator, denominator };
     task::enter(Phase::Check);
-    // A bound above the least makes sure that even a short value from a file is checked.
-    let bound = plan.prime_bound() + u64::from(is_saved);
-    task::profile::part("checks", || check::unused_primes(plan.k, &value, bound, 2));
+    if is_saved || !plan.residue_units().is_empty() || !check::is_short(&value) {
+        task::profile::part("checks", || check::unused_primes(plan.k, &value, plan.prime_bound(), 2));
+    }
     if let Some(saved) = saved.filter(|_| !is_saved) {
         saved.save_if_possible(Kind::Numerator, &value.numerator);
     }

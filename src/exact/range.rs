@@ -1,6 +1,6 @@
 //! Many neighbouring B_k, in rounds of bounded memory.
 
-use super::check::{nearest_integer, unused_primes};
+use super::check::{is_short, nearest_integer, unused_primes};
 use super::cost::{Split, exact_nanos};
 use super::memory::{self, Work, peak_bytes};
 use super::{bernoulli, denominator, is_negative};
@@ -185,7 +185,9 @@ pub(super) fn descend(block: Evens) -> Vec<Ratio> {
         let (step, value) = (&steps[i], &mut values[i]);
         let approximation = size.mul(&value.denominator.clone().into(), step.limbs + 1);
         value.numerator = nearest_integer(&approximation, &Float::default(), 64);
-        unused_primes(step.k, value, 0, 1);
+        if !is_short(value) {
+            unused_primes(step.k, value, 0, 1);
+        }
         task::advance(step_nanos(step.k));
     });
     values
