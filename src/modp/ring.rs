@@ -33,7 +33,7 @@ impl Ring {
     }
 
     pub fn reduce(&self, x: Nat) -> Nat {
-        if x < *self.modulus() { x } else { self.modulus.rem(x) }
+        self.modulus.rem(x)
     }
 
     pub fn mul(&self, a: &Nat, b: &Nat) -> Nat {

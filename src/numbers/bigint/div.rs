@@ -69,7 +69,7 @@ impl Divisor {
 
     fn div_rem_with(&self, mut x: Nat, transforms: Option<&Transforms<'_>>) -> (Nat, Nat) {
         let d = &self.value;
-        if x.len() < d.len() {
+        if x < *d {
             return (Nat::default(), x);
         }
         let limbs = x.len() - d.len() + 1;
