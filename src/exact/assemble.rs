@@ -36,12 +36,9 @@ pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts, saved: Option<&Sa
     );
     task::advance(0.8 * nanos);
     part("last quotient", move || {
-        let mut low = (&sum * denominator).div_rem(&modulus).1;
+        let low = (&sum * denominator).div_rem(&modulus).1;
         drop(sum);
-        if is_negative(plan.k) && !low.is_empty() {
-            let positive = std::mem::replace(&mut low, modulus.clone());
-            low.sub(&positive);
-        }
+        let low = if is_negative(plan.k) { low.negated(&modulus) } else { low };
         let modulus_float = Float::from(modulus.clone());
         let divisor = { divisor }.mul(&modulus_float, n);
         let offset = Float::from(low.clone()).div(&modulus_float, 4);

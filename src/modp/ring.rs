@@ -43,12 +43,7 @@ impl Ring {
     /// -x, or x where `negate` is false.
     pub fn signed(&self, negate: bool, x: Nat) -> Nat {
         let x = self.reduce(x);
-        if !negate || x.is_empty() {
-            return x;
-        }
-        let mut negative = self.modulus().clone();
-        negative.sub(&x);
-        negative
+        if negate { x.negated(self.modulus()) } else { x }
     }
 
     /// A fraction, times p if that divides its denominator, as it does at most once.

@@ -103,6 +103,16 @@ impl Nat {
         self.trim();
     }
 
+    /// The negative of a number below `modulus`, modulo that.
+    pub fn negated(self, modulus: &Self) -> Self {
+        if self.is_empty() {
+            return self;
+        }
+        let mut negative = modulus.clone();
+        negative.sub(&self);
+        negative
+    }
+
     pub fn mul_word(&mut self, x: u64) {
         let carry = linear::mul_word(&mut self.0, x);
         self.push(carry);
