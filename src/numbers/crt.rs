@@ -54,8 +54,12 @@ impl Span<'_> {
         )
     }
 
+    fn is_parallel(self) -> bool {
+        (PARALLEL_LIMBS / 2..SERIAL_WORDS).contains(&self.len())
+    }
+
     fn both<A: Send, B: Send>(self, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-        task::join_if((PARALLEL_LIMBS / 2..SERIAL_WORDS).contains(&self.len()), a, b)
+        task::join_if(self.is_parallel(), a, b)
     }
 }
 
@@ -81,10 +85,19 @@ pub fn add_all(mut parts: Vec<(Nat, Nat)>) -> (Nat, Nat) {
         parts.sort_by_key(|(modulus, _)| std::cmp::Reverse(modulus.len()));
         let (left, a) = parts.pop().unwrap_or_else(|| (Nat::word(1), Nat::default()));
         let Some((right, b)) = parts.pop() else { return (left, a) };
-        let multiplier = Multiplier::for_reuse(a.len().max(left.len()) + b.len().max(right.len()) + 1);
-        let (l, r) = (multiplier.keep(&left), multiplier.keep(&right));
-        parts.push((Nat::new(multiplier.product(&l, &r)), add_fractions(multiplier, &a, &l, &b, &r)));
+        parts.push(merge([&left, &a], [&right, &b], false));
     }
+}
+
+/// The denominator and the numerator of a/L + b/R.
+fn merge([left, a]: [&Nat; 2], [right, b]: [&Nat; 2], is_parallel: bool) -> (Nat, Nat) {
+    let multiplier = Multiplier::for_reuse(a.len().max(left.len()) + b.len().max(right.len()) + 1);
+    let (l, r) = task::join_if(is_parallel, || multiplier.keep(left), || multiplier.keep(right));
+    task::join_if(
+        is_parallel,
+        || Nat::new(multiplier.product(&l, &r)),
+        || add_fractions(multiplier, a, &l, b, &r),
+    )
 }
 
 /// A number that is `x` times all `factors` modulo `modulus`, with no step much longer than that.
@@ -147,9 +160,7 @@ fn build(span: Span<'_>, levels: u32, with_derivative: bool) -> (Node, Nat) {
     let child = |span: Span<'_>| build(span, levels.saturating_sub(1), with_derivative);
     let ((left, a), (right, b)) = span.both(|| child(low), || child(high));
     let (modulus, derivative) = if with_derivative {
-        let multiplier = Multiplier::for_reuse(left.modulus.len() + right.modulus.len() + 1);
-        let (l, r) = span.both(|| multiplier.keep(&left.modulus), || multiplier.keep(&right.modulus));
-        span.both(|| Nat::new(multiplier.product(&l, &r)), || add_fractions(multiplier, &a, &l, &b, &r))
+        merge([&left.modulus, &a], [&right.modulus, &b], span.is_parallel())
     } else {
         (&left.modulus * &right.modulus, Nat::default())
     };
