@@ -26,6 +26,19 @@ pub fn inverse_mod(x: u64, m: u64) -> u64 {
     if is_positive { cofactors.0 } else { (m - cofactors.0) % m }
 }
 
+/// Hands over words whose product is that of `factors`, each with as many of them as fit.
+#[inline]
+pub fn pack_factors(factors: impl IntoIterator<Item = u64>, mut take: impl FnMut(u64)) {
+    let mut packed: u64 = 1;
+    for factor in factors {
+        packed = packed.checked_mul(factor).unwrap_or_else(|| {
+            take(packed);
+            factor
+        });
+    }
+    take(packed);
+}
+
 /// [`Modulus::reduce`], from p and its inverse.
 #[inline]
 pub fn reduce(x: u128, p: u64, inverse: u64) -> u64 {

@@ -5,6 +5,7 @@ use crate::modp::ring::Ring;
 use crate::numbers::bigint::Nat;
 use crate::numbers::primes;
 use crate::numbers::ratio::Ratio;
+use crate::numbers::word::pack_factors;
 use crate::task;
 
 /// The limbs that are worth handing to another thread.
@@ -90,13 +91,8 @@ impl<'a> Running<'a> {
                 self.units.extend(candidates.filter(|&q| q != p && primes::is_prime(q)));
             }
         }
-        let last = self.units.iter().fold(falling, |packed, &unit| {
-            packed.checked_mul(unit).unwrap_or_else(|| {
-                ring.div_word(&mut self.value, packed);
-                unit
-            })
-        });
-        ring.div_word(&mut self.value, last);
+        let divisors = [falling].into_iter().chain(self.units.iter().copied());
+        pack_factors(divisors, |packed| ring.div_word(&mut self.value, packed));
 
         let mut value = self.value.clone();
         (u64::from(is_pole)..self.held_back).for_each(|_| value.mul_word(p));

@@ -3,6 +3,7 @@
 use super::PARALLEL_LIMBS;
 use super::linear;
 use super::mul::product;
+use crate::numbers::word::pack_factors;
 use crate::sys::gmp;
 use crate::task;
 use std::cmp::Ordering;
@@ -166,14 +167,7 @@ impl Nat {
 
     /// Multiplies by each of a few words, packing as many into one pass as fit.
     pub fn mul_words(&mut self, words: &[u64]) {
-        let mut packed: u64 = 1;
-        for &word in words {
-            packed = packed.checked_mul(word).unwrap_or_else(|| {
-                self.mul_word(packed);
-                word
-            });
-        }
-        self.mul_word(packed);
+        pack_factors(words.iter().copied(), |packed| self.mul_word(packed));
     }
 
     pub fn pow(base: u64, exponent: u64) -> Self {
