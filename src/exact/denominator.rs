@@ -2,7 +2,6 @@
 
 use crate::numbers::bigint::Nat;
 use crate::numbers::primes;
-use crate::task;
 
 /// Whether the prime p divides the denominator of B_k, for even k >= 2.
 pub fn divides_denominator(p: u64, k: u64) -> bool {
@@ -11,15 +10,5 @@ pub fn divides_denominator(p: u64, k: u64) -> bool {
 
 /// The product of the primes p with p - 1 dividing k, for even k >= 2.
 pub fn denominator(k: u64) -> Nat {
-    Nat::product(&denominator_primes(k))
-}
-
-pub fn denominator_primes(k: u64) -> Vec<u64> {
-    let mut candidates = primes::divisors(k);
-    candidates.iter_mut().for_each(|d| *d += 1);
-    candidates.retain(|&p| {
-        task::poll();
-        primes::is_prime(p)
-    });
-    candidates
+    Nat::product(&primes::above_divisors(k))
 }

@@ -1,9 +1,9 @@
 //! The coefficients C(k, j) B_j of a Bernoulli polynomial.
 
-use super::denominator::denominator_primes;
 use super::range::{self, Evens};
 use crate::isa::Costs;
 use crate::numbers::bigint::Nat;
+use crate::numbers::primes::above_divisors;
 use crate::numbers::ratio::Ratio;
 use crate::task;
 use crate::zeta;
@@ -27,7 +27,7 @@ pub fn coefficients(k: u64, evens: Evens, last_binomial: &Nat) -> (Vec<Ratio>, N
     task::for_chunks(&mut values, 16, |start, values| {
         for (value, (j, binomial)) in values.iter_mut().zip(&binomials[start..]) {
             let mut factor = binomial.clone();
-            for p in denominator_primes(*j).into_iter().filter(|&p| divides_binomial(p, k, *j)) {
+            for p in above_divisors(*j).into_iter().filter(|&p| divides_binomial(p, k, *j)) {
                 factor.div_word(p);
                 value.denominator.div_word(p);
             }

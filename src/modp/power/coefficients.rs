@@ -86,10 +86,7 @@ impl<'a> Running<'a> {
         self.units.clear();
         match denominator.to_word() {
             Some(word) => self.units.push(if is_pole { word / p } else { word }),
-            None => {
-                let candidates = primes::divisors(i).into_iter().map(|d| d + 1);
-                self.units.extend(candidates.filter(|&q| q != p && primes::is_prime(q)));
-            }
+            None => self.units.extend(primes::above_divisors(i).into_iter().filter(|&q| q != p)),
         }
         let divisors = [falling].into_iter().chain(self.units.iter().copied());
         pack_factors(divisors, |packed| ring.div_word(&mut self.value, packed));

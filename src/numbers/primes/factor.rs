@@ -2,6 +2,7 @@
 
 use super::{SMALL, SMALL_LIMIT};
 use crate::numbers::word::{Modulus, inverse_mod_word};
+use crate::task;
 
 /// For each odd small prime q: 1/q mod 2^64 and (2^64 - 1)/q. Then q divides n exactly when
 /// n/q mod 2^64 is at most the second.
@@ -100,8 +101,19 @@ pub fn prime_factors(mut n: u64) -> Factors {
     factors
 }
 
+/// The primes p for which p - 1 divides the even `n` > 0, in no order.
+pub fn above_divisors(n: u64) -> Vec<u64> {
+    let mut candidates = divisors(n);
+    candidates.iter_mut().for_each(|d| *d += 1);
+    candidates.retain(|&p| {
+        task::poll();
+        is_prime(p)
+    });
+    candidates
+}
+
 /// All divisors of `n` > 0, in no order.
-pub fn divisors(n: u64) -> Vec<u64> {
+fn divisors(n: u64) -> Vec<u64> {
     let mut all = Vec::with_capacity(32);
     all.push(1);
     for &q in prime_factors(n).iter() {
