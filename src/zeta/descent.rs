@@ -65,7 +65,7 @@ fn odd_sums(steps: &[Step], top: &Step) -> Vec<Vec<u64>> {
     let mut sums: Vec<Vec<u64>> = steps.iter().map(|step| task::zeros(step.limbs + 1)).collect();
     let precision = |j: u64| (top.limbs + 1).saturating_sub(power_limbs(j, top.k)).max(2);
     let at_prime = |q: u64| Float::word_pow(q, top.k, precision(q)).reciprocal(precision(q));
-    let walk = Walk::new(3, top.cutoff, at_prime, |j, a: &Float, b| a.mul(b, precision(j)));
+    let walk = Walk::new(top.cutoff, at_prime, |j, a: &Float, b| a.mul(b, precision(j)));
     let (mut batch, mut held) = (Vec::new(), 0);
     let mut add_term = |j: u64, power: &Float| {
         let limbs = power.fixed(top.limbs).into_limbs();

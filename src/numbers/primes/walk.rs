@@ -1,4 +1,4 @@
-//! The values of a completely multiplicative function at 2, 3, ..., limit, at the price of
+//! The values of a completely multiplicative function at 3, 5, ..., limit, at the price of
 //! one product for each composite and with no table of all values.
 
 use super::between;
@@ -7,16 +7,16 @@ use crate::task;
 /// Reaches each integer from its largest prime factor, by multiplying smaller primes on.
 pub struct Walk<T, M> {
     limit: u64,
-    /// The primes up to the root of the limit, with their values.
+    /// The odd primes up to the root of the limit, with their values.
     small: Vec<(u64, T)>,
     /// `multiply(n, a, b)` is the value at n, from the values at two numbers whose product is n.
     multiply: M,
 }
 
 impl<T: Send, M: Fn(u64, &T, &T) -> T> Walk<T, M> {
-    /// A walk over the integers up to `limit` that have no prime factor below `least`.
-    pub fn new(least: u64, limit: u64, at_prime: impl Fn(u64) -> T + Sync, multiply: M) -> Self {
-        let small = task::map(&between(least..limit.isqrt() + 1), |&q| (q, at_prime(q)));
+    /// A walk over the odd integers up to `limit`.
+    pub fn new(limit: u64, at_prime: impl Fn(u64) -> T + Sync, multiply: M) -> Self {
+        let small = task::map(&between(3..limit.isqrt() + 1), |&q| (q, at_prime(q)));
         Self { limit, small, multiply }
     }
 
@@ -45,15 +45,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn visits_each_integer_once() {
-        for (least, limit) in [(2, 2), (2, 49), (2, 1000), (3, 1000)] {
-            let walk = Walk::new(least, limit, |q| q * q, |_, a: &u64, b: &u64| a * b);
+    fn visits_each_odd_integer_once() {
+        for limit in [2, 3, 49, 1000] {
+            let walk = Walk::new(limit, |q| q * q, |_, a: &u64, b: &u64| a * b);
             let mut seen = Vec::new();
-            for q in between(least..limit + 1) {
+            for q in between(3..limit + 1) {
                 walk.visit_multiples(q, |q| q * q, &mut |n, &square| seen.push((n, square)));
             }
             seen.sort();
-            let all = (2..=limit).filter(|n| least == 2 || n % 2 == 1);
+            let all = (3..=limit).step_by(2);
             assert_eq!(seen, all.map(|n| (n, n * n)).collect::<Vec<_>>());
         }
     }
