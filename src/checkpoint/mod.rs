@@ -234,7 +234,7 @@ fn any_whole_unit(directory: &Path) -> Option<Reading> {
     paths
         .filter(|path| path.to_string_lossy().ends_with(cover::SUFFIX) && path.is_file())
         .filter_map(|path| read(&path, MAX_PLAN_WORDS))
-        .find(|reading| matches!(reading, Reading::Whole(..) | Reading::OtherVersion { is_whole: true, .. }))
+        .find(Reading::is_whole)
 }
 
 /// `None` if there is no such file.

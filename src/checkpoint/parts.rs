@@ -126,12 +126,7 @@ impl Directory {
         }
         for part in parts {
             task::poll();
-            let is_foreign = || {
-                matches!(
-                    read(&part.path, 0),
-                    Some(Reading::Whole(..) | Reading::OtherVersion { is_whole: true, .. })
-                )
-            };
+            let is_foreign = || read(&part.path, 0).is_some_and(|reading| reading.is_whole());
             if self.head(&part, 0).is_some_and(|(header, _)| self.owns(header)) || !is_foreign() {
                 _ = fs::remove_file(&part.path);
             }

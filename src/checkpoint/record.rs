@@ -64,6 +64,13 @@ pub enum Reading {
     Foreign,
 }
 
+impl Reading {
+    /// Whether it is a whole record of any version.
+    pub fn is_whole(&self) -> bool {
+        matches!(self, Self::Whole(..) | Self::OtherVersion { is_whole: true, .. })
+    }
+}
+
 fn to_bytes(words: &[u64]) -> Vec<u8> {
     words.iter().flat_map(|word| word.to_le_bytes()).collect()
 }
