@@ -141,17 +141,27 @@ impl Saved {
         self.is_writable.get() == Some(&true)
     }
 
-    /// Saves one unit, on which work began at `start`.
-    pub fn save_unit(&self, kind: Kind, unit: usize, words: &[u64], start: Instant) {
-        let (packed, cover) =
-            ((kind == Kind::Residues).then(|| pack(words, self.residue_bits(unit))), [unit].into());
+    /// Whether work may be saved in the place of files that hold less of it.
+    pub fn replaces_files(&self) -> bool {
+        self.is_writable() && self.plan.has_stages()
+    }
+
+    /// Saves the residues of a unit, on which work began at `start`.
+    pub fn save_residues(&self, unit: usize, residues: &[u64], start: Instant) {
+        self.save_unit(Kind::Residues, unit, &pack(residues, self.residue_bits(unit)), start);
+    }
+
+    /// Likewise for a unit of the Euler product, unless the checkpoint keeps only the product of many.
+    pub fn save_deficit(&self, unit: usize, deficit: &Nat, start: Instant) {
+        if !self.plan.has_stages() {
+            self.save_unit(Kind::Euler, unit, deficit, start);
+        }
+    }
+
+    fn save_unit(&self, kind: Kind, unit: usize, words: &[u64], start: Instant) {
+        let cover = [unit].into();
         // Waiting for the disk would cost more than redoing a short unit after a power cut.
-        let outcome = self.directory.save(
-            kind,
-            &cover,
-            [packed.as_deref().unwrap_or(words), &[]],
-            start.elapsed().as_secs() >= 1,
-        );
+        let outcome = self.directory.save(kind, &cover, [words, &[]], start.elapsed().as_secs() >= 1);
         outcome.unwrap_or_else(|error| self.directory.fail_to_save(kind, &cover, &error));
     }
 
@@ -179,7 +189,7 @@ impl Saved {
 
     /// Saves work in the place of the files that hold less of it.
     fn replace(&self, kind: Kind, cover: &Cover, data: [&[u64]; 2]) -> std::io::Result<()> {
-        if self.is_writable() && self.plan.has_stages() {
+        if self.replaces_files() {
             self.directory.save(kind, cover, data, true)?;
             self.retire(kind, std::slice::from_ref(cover));
         }
@@ -188,7 +198,7 @@ impl Saved {
 
     /// Removes what whole files with these `covers` have made needless.
     pub fn retire(&self, kind: Kind, covers: &[Cover]) {
-        if !self.is_writable() || !self.plan.has_stages() || covers.iter().all(Cover::is_empty) {
+        if !self.replaces_files() || covers.iter().all(Cover::is_empty) {
             return;
         }
         let remove = |kind: Kind, is_spent: &dyn Fn(&Cover) -> bool| {

@@ -8,7 +8,6 @@ use crate::zeta::euler;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-#[derive(Default)]
 pub struct Share {
     pub residue_units: Cover,
     pub euler_units: Cover,

@@ -92,7 +92,7 @@ pub fn run_share(saved: &Saved, share: Share, zeta_lanes: usize, combines: impl 
     );
     run.execute(share, zeta_lanes);
     let own: Cover = own.into_iter().filter(|&unit| run.residues[unit].get().is_some()).collect();
-    if !own.is_empty() && plan.has_stages() && saved.is_writable() && combines(own.len()) {
+    if !own.is_empty() && saved.replaces_files() && combines(own.len()) {
         task::enter(Phase::Combine);
         let units = saved.residues(&own, |residues| residues);
         if units.len() == own.len() {
@@ -213,9 +213,7 @@ impl<'a> Run<'a> {
                 let start = Instant::now();
                 let deficit =
                     part("Euler product", || euler::deficit(plan.k, &plan.euler_primes(unit), plan.limbs));
-                if let Some(saved) = self.saved.filter(|_| !plan.has_stages()) {
-                    saved.save_unit(Kind::Euler, unit, &deficit, start);
-                }
+                self.saved.inspect(|saved| saved.save_deficit(unit, &deficit, start));
                 fold.add(Partial::new(deficit, [unit].into()));
                 task::advance(self.euler_unit_nanos());
             }
@@ -235,7 +233,7 @@ impl<'a> Run<'a> {
             }
             task::advance(self.residue_unit_nanos() * piece.len() as f64 / primes.len().max(1) as f64);
         });
-        self.saved.inspect(|saved| saved.save_unit(Kind::Residues, unit, &residues, start));
+        self.saved.inspect(|saved| saved.save_residues(unit, &residues, start));
         _ = self.residues[unit].set(self.kept((primes, residues)));
     }
 }
