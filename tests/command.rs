@@ -231,6 +231,7 @@ fn a_stopped_run_keeps_its_work() {
     let directory = tempdir().unwrap();
     let (line, saved) = ("exec bernmm 199966 -t 2 --checkpoint c -o b", directory.path().join("c"));
     let files = || units(&saved).get("residues").copied().unwrap_or(0);
+    let mut kept = Vec::new();
     for signal in [libc::SIGINT, libc::SIGKILL, libc::SIGTERM] {
         let (child, before) =
             (shell(directory.path(), line).stderr(Stdio::piped()).spawn().unwrap(), files());
@@ -244,6 +245,11 @@ fn a_stopped_run_keeps_its_work() {
             assert!(status == 128 + signal && error.contains("again to resume"), "{status} {error}");
         }
         assert!(!directory.path().join("b").exists());
+        // A file that is written again gets another number.
+        let listing = run(directory.path(), "ls -i c/residues-*").1;
+        let now: Vec<String> = listing.lines().map(|line| line.trim().to_owned()).collect();
+        assert!(now.len() >= kept.len() + 5 && kept.iter().all(|file| now.contains(file)), "{listing}");
+        kept = now;
     }
     assert_eq!(run(directory.path(), line), (0, String::new(), String::new()));
     assert_eq!(run(directory.path(), "bernmm 199966 --verify b").0, 0);

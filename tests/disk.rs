@@ -38,7 +38,9 @@ fn an_error_from_close_fails_the_run() {
     }
     let files = |name: &str| snapshot(&directory.path().join(name));
     assert!(files("a").is_empty() && files("out").is_empty());
-    assert!(files("b").len() > 1 && files("b").values().all(|bytes| !bytes.is_empty()));
+    // The later of the power's two files has taken the place of the earlier.
+    let kept: Vec<_> = files("b").into_keys().map(|name| name.to_str().unwrap()[..6].to_owned()).collect();
+    assert!(kept == ["bernmm", "power-"] && files("b").values().all(|bytes| !bytes.is_empty()), "{kept:?}");
 }
 
 #[test]
