@@ -6,7 +6,7 @@ use super::plan::{Plan, overlap_bits};
 use super::saved::Saved;
 use super::units::Parts;
 use crate::numbers::bigint::{Float, Nat, PARALLEL_LIMBS};
-use crate::task::{self, profile::part};
+use crate::task::{self, profile::part, scratch};
 use crate::zeta;
 
 /// With R = N mod M from the residues and A close to N from the zeta side, N is
@@ -17,9 +17,14 @@ pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts, saved: Option<&Sa
     // Long products are parallel within, and several at once would only take more memory.
     let parallel = (PARALLEL_LIMBS..1 << 15).contains(&n);
     let fraction = move || {
-        let mut dividend = factorial.mul(&denominator.clone().into(), n);
+        scratch::release();
+        let mut dividend = { factorial }.mul(&denominator.clone().into(), n);
         dividend.mul_word(2);
-        (dividend, power.mul(&zeta::euler::product(&deficit, plan.limbs), n))
+        let product = zeta::euler::product(&deficit, plan.limbs);
+        drop(deficit);
+        let divisor = power.mul(&product, n);
+        scratch::release();
+        (dividend, divisor)
     };
     if plan.residue_units().is_empty() {
         let approximation = part("last quotient", || {
@@ -35,6 +40,7 @@ pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts, saved: Option<&Sa
         || part("Chinese remaindering", move || remainders.combine(plan, saved)),
     );
     task::advance(0.8 * nanos);
+    scratch::release();
     part("last quotient", move || {
         let low = (&sum * denominator).div_rem(&modulus).1;
         drop(sum);

@@ -8,6 +8,16 @@ use std::sync::Mutex;
 /// Smaller requests go to the allocator, which serves them without a system call.
 const POOLED_BYTES: usize = 60 << 10;
 
+/// The blocks that [`release`] frees. Work that needs them dwarfs the time to fault them in again.
+const LARGE_BYTES: usize = 32 << 20;
+
+/// Frees the large idle blocks, where what follows has no use for their sizes.
+pub fn release() {
+    with_shared(|shared| {
+        _ = shared.scratch.0.lock().map(|mut free| free.retain(|pages| pages.bytes() < LARGE_BYTES))
+    });
+}
+
 #[derive(Default)]
 pub struct Pool(Mutex<Vec<Pages>>);
 
