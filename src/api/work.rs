@@ -101,11 +101,15 @@ fn value(k: u64, options: &Options<'_>) -> Result<Estimate, Error> {
         return modelled(options, || (1, 0.0), |_| 0);
     }
     let (algorithm, checkpoint) = (options.algorithm, options.checkpoint.clone());
-    let threads = rounds::threads(options, job::shielded(|| exact_nanos(k, algorithm)));
+    let nanos = job::shielded(|| exact_nanos(k, algorithm));
+    let threads = rounds::threads(options, nanos);
+    let on_cores = options.clone().threads(threads.min(job::cores()));
+    let trial = || job::run(&on_cores, || nanos, move || estimate::crowded_slowness(k, nanos));
+    let crowded = (nanos > estimate::CROWDED_FROM_NANOS).then(trial).transpose()?;
     job::run(
         options,
         || 0.0,
-        move || estimate::estimate(k, algorithm, checkpoint.as_deref(), threads, job::cores()),
+        move || estimate::estimate(k, algorithm, checkpoint.as_deref(), threads, crowded),
     )
 }
 

@@ -10,7 +10,7 @@ use crate::numbers::bigint::product_window;
 use crate::numbers::primes::is_prime;
 use crate::sys::limits;
 use crate::types::{Algorithm, Estimate};
-use crate::{modp, task, zeta};
+use crate::{job, modp, task, zeta};
 use std::hash::{BuildHasher, RandomState};
 use std::hint::black_box;
 use std::path::Path;
@@ -19,17 +19,26 @@ use std::time::{Duration, Instant};
 /// Shorter work is not worth a trial.
 const UNTRIED_NANOS: f64 = 5e8;
 
-/// The longest that each of the two trials runs.
+/// The longest that each of the three trials runs.
 const TRIAL: Duration = Duration::from_millis(300);
 const LEAST_STEPS: usize = 3;
 
-/// Scales the cost model by short trials of the kernel and of the multiplication.
+/// Longer products take too much time and memory for a trial. They outgrow the caches faster than the
+/// model says: by 15% at 20 times this length, in the run of B_(10^8).
+const TRIAL_LIMBS: f64 = 200_000.0;
+const UNTRIED_GROWTH: f64 = 0.047;
+
+/// Shorter work would give [`crowded_slowness`] too little time.
+pub const CROWDED_FROM_NANOS: f64 = 1e10;
+
+/// Scales the cost model by short trials of the kernel and of the multiplication on one thread, and
+/// by the [`crowded_slowness`] if that is known.
 pub fn estimate(
     k: u64,
     algorithm: Algorithm,
     checkpoint: Option<&Path>,
     threads: usize,
-    cores: usize,
+    crowded: Option<f64>,
 ) -> Estimate {
     let costs = Costs::current();
     let (saved, split) = survey(k, algorithm, checkpoint);
@@ -47,17 +56,13 @@ pub fn estimate(
     }
     let (disk_bytes, shard_disk_bytes) = disk_bytes(&split, saved.as_ref().map(|saved| &saved.plan));
 
-    let mut primes = (((0.7 * split.prime_bound()) as u64).max(5)..)
-        .filter(|&p| is_prime(p) && !super::divides_denominator(p, k));
-    let kernel = slowness(times.total(), || {
-        // The method depends on the prime, so a step takes enough of them for a fair mean.
-        let (batch, mut residues) = ([(); 8].map(|()| primes.next().expect("primes do not end")), [0; 8]);
-        modp::residues(k, &batch, black_box(&mut residues));
-        batch.iter().map(|&p| costs.batched_residue_nanos(k, p as f64)).sum()
-    });
-    let multiplication = product_slowness(times.total(), (k as f64 / 25.0 + 2.0).min(200_000.0));
-    let nanos = kernel * times.residues + multiplication * (times.total() - times.residues);
-    let threads = threads.min(cores);
+    let kernel = slowness(times.total(), kernel_step(&split));
+    let typical = k as f64 / 25.0 + 2.0;
+    let multiplication = product_slowness(times.total(), typical.min(TRIAL_LIMBS))
+        * (typical / TRIAL_LIMBS).clamp(1.0, 20.0).powf(UNTRIED_GROWTH);
+    let alone = kernel * times.residues + multiplication * (times.total() - times.residues);
+    let (nanos, threads) =
+        (crowded.map_or(alone, |crowded| alone * crowded / kernel), threads.min(job::cores()));
     Estimate {
         digits: numerator_digits(k),
         bytes: whole.bytes,
@@ -68,6 +73,38 @@ pub fn estimate(
         seconds: nanos / 1e9 / threads as f64,
         threads,
     }
+}
+
+/// The ratio of measured to modelled time of the kernel on all threads at once. They may share a core
+/// with each other or with other work, which a short trial on one thread misses.
+pub fn crowded_slowness(k: u64, work_nanos: f64) -> f64 {
+    let split = Split::choose(k, Algorithm::Auto, Costs::current());
+    let trial = trial_time(work_nanos / task::threads() as f64);
+    let speeds = task::lanes(|_| {
+        let (mut step, start, mut modelled) = (kernel_step(&split), Instant::now(), 0.0);
+        while modelled == 0.0 || start.elapsed() < trial {
+            task::poll();
+            modelled += step();
+        }
+        modelled / start.elapsed().as_nanos() as f64
+    });
+    speeds.len() as f64 / speeds.iter().sum::<f64>()
+}
+
+/// A step for [`slowness`], at typical primes of the split.
+fn kernel_step(split: &Split) -> impl FnMut() -> f64 + use<> {
+    let (k, least) = (split.k, ((0.7 * split.prime_bound()) as u64).max(5));
+    let mut primes = (least..).filter(move |&p| is_prime(p) && !super::divides_denominator(p, k));
+    move || {
+        // The method depends on the prime, so a step takes enough of them for a fair mean.
+        let (batch, mut residues) = ([(); 8].map(|()| primes.next().expect("primes do not end")), [0; 8]);
+        modp::residues(k, &batch, black_box(&mut residues));
+        batch.iter().map(|&p| Costs::current().batched_residue_nanos(k, p as f64)).sum()
+    }
+}
+
+fn trial_time(work_nanos: f64) -> Duration {
+    TRIAL.min(Duration::from_nanos(work_nanos as u64 / 400))
 }
 
 /// A bound on the size of a checkpoint, and about what each shard adds.
@@ -108,7 +145,7 @@ fn slowness(work_nanos: f64, mut step: impl FnMut() -> f64) -> f64 {
     if work_nanos < UNTRIED_NANOS {
         return 1.0;
     }
-    let trial = TRIAL.min(Duration::from_nanos(work_nanos as u64 / 400));
+    let trial = trial_time(work_nanos);
     let (start, mut ratios) = (Instant::now(), Vec::new());
     while ratios.len() < LEAST_STEPS || start.elapsed() < trial {
         task::poll();
