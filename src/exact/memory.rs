@@ -5,6 +5,7 @@ use crate::isa::Costs;
 use crate::job;
 use crate::numbers::bigint::{LONGEST, USUAL_LONGEST, scratch_bytes};
 use crate::sys::thread::STACK_BYTES;
+use crate::task::scratch::LARGE_BYTES;
 use crate::types::Algorithm;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -61,8 +62,10 @@ fn bytes_with(split: &Split, work: Work, threads: usize, zeta_lanes: usize, long
     // A shard holds one unit of residues on each thread, and the widest has a tenth of them all.
     let residues = modular * if work == Work::Shard { 0.7 * threads.min(10) as f64 } else { 7.0 };
     let computing = 12.0 * zeta + scratch(zeta) + others + residues;
+    // The CRT holds four transforms of its whole length at once. Shorter ones stay from the steps before.
+    let transforms = (2.0 * scratch(modular)).min(2.0 * scratch(0.55 * modular) + 6.0 * LARGE_BYTES as f64);
     let combining = match work {
-        Work::Whole => 3.0 * zeta + (20.0 + threads.min(32) as f64) * modular + 2.0 * scratch(modular),
+        Work::Whole => 3.0 * zeta + (20.0 + threads.min(32) as f64) * modular + transforms,
         Work::Shard => 0.0,
     };
     let fixed = (3 << 20) + if threads > 1 { threads * STACK_BYTES } else { 0 };
@@ -82,4 +85,16 @@ pub fn part_bytes(split: &Split, share: f64, threads: usize) -> u64 {
     let own =
         Split { zeta_bits: 0.0, modular_bits: split.modular_bits * (1.2 * share + 0.1).min(1.0), ..*split };
     peak_bytes(&own, Work::Whole, threads, 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bound_for_b_100000000_is_above_its_measured_peak_and_within_5_gb() {
+        let split = Split::choose(100_000_000, Algorithm::Auto, Costs::SHARED);
+        let bytes = peak_bytes(&split, Work::Whole, 2, split.zeta_lanes(2));
+        assert!((4_440_000_000..5_000_000_000).contains(&bytes), "{bytes}");
+    }
 }

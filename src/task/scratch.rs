@@ -9,7 +9,7 @@ use std::sync::Mutex;
 const POOLED_BYTES: usize = 60 << 10;
 
 /// The blocks that [`release`] frees. Work that needs them dwarfs the time to fault them in again.
-const LARGE_BYTES: usize = 32 << 20;
+pub const LARGE_BYTES: usize = 32 << 20;
 
 /// Frees the large idle blocks, where what follows has no use for their sizes.
 pub fn release() {
@@ -61,5 +61,25 @@ impl Drop for Space {
         if let Some(pages) = self.0.take().filter(|pages| pages.bytes() >= POOLED_BYTES) {
             with_shared(|shared| _ = shared.scratch.0.lock().map(|mut free| free.push(pages)));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_large_idle_blocks_are_released() {
+        let work = || {
+            let in_use = Space::new(2 * LARGE_BYTES);
+            drop([LARGE_BYTES - 1, LARGE_BYTES].map(Space::new));
+            release();
+            drop(in_use);
+            let mut sizes = Vec::new();
+            with_shared(|shared| sizes.extend(shared.scratch.0.lock().unwrap().iter().map(Pages::bytes)));
+            sizes
+        };
+        let sizes = crate::job::run(&crate::Options::new().threads(1), || 1e9, work);
+        assert_eq!(sizes, Ok(vec![LARGE_BYTES - 1, 2 * LARGE_BYTES]));
     }
 }
