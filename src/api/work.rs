@@ -104,8 +104,10 @@ fn value(k: u64, options: &Options<'_>) -> Result<Estimate, Error> {
     let nanos = job::shielded(|| exact_nanos(k, algorithm));
     let threads = rounds::threads(options, nanos);
     let on_cores = options.clone().threads(threads.min(job::cores()));
-    let trial = || job::run(&on_cores, || nanos, move || estimate::crowded_slowness(k, nanos));
-    let crowded = (nanos > estimate::CROWDED_FROM_NANOS).then(trial).transpose()?;
+    let path = checkpoint.clone();
+    let trial = move || estimate::crowded_slowness(k, algorithm, path.as_deref(), nanos);
+    let crowded =
+        (nanos > estimate::CROWDED_FROM_NANOS).then(|| job::run(&on_cores, || nanos, trial)).transpose()?;
     job::run(
         options,
         || 0.0,

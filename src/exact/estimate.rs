@@ -77,8 +77,8 @@ pub fn estimate(
 
 /// The ratio of measured to modelled time of the kernel on all threads at once. They may share a core
 /// with each other or with other work, which a short trial on one thread misses.
-pub fn crowded_slowness(k: u64, work_nanos: f64) -> f64 {
-    let split = Split::choose(k, Algorithm::Auto, Costs::current());
+pub fn crowded_slowness(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>, work_nanos: f64) -> f64 {
+    let (_, split) = survey(k, algorithm, checkpoint);
     let trial = trial_time(work_nanos / task::threads() as f64);
     let speeds = task::lanes(|_| {
         let (mut step, start, mut modelled) = (kernel_step(&split), Instant::now(), 0.0);
