@@ -1,5 +1,6 @@
 //! Describes the platform, and computes the constant tables.
 
+mod bernoulli;
 mod chudnovsky;
 mod pi;
 mod platform;
@@ -15,6 +16,7 @@ fn main() -> io::Result<()> {
     let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?);
     let two_pi = pi::two_pi();
     let circle = roots::Circle::new(&two_pi);
+    fs::write(folder.join("bernoulli.rs"), bernoulli::table())?;
     fs::write(folder.join("binary_roots.rs"), circle.binary_tables())?;
     fs::write(folder.join("odd_roots.rs"), circle.odd_tables())?;
     fs::write(folder.join("two_pi_squared.rs"), chudnovsky::two_pi_squared())?;

@@ -18,6 +18,7 @@ use crate::modp::all::{self, Saving};
 use crate::modp::ring::Ring;
 use crate::numbers::bigint::Nat;
 use crate::numbers::primes;
+use crate::numbers::ratio::{Handed, RatioView};
 use crate::types::{Error, Estimate, Options, Verdict};
 use crate::{exact, job};
 use number::{Fraction, Natural};
@@ -27,16 +28,25 @@ use std::ops::{ControlFlow, RangeInclusive};
 ///
 /// The time grows a little slower than k^2, and the memory as k log k.
 pub fn bernoulli(k: u64, options: &Options<'_>) -> Result<Fraction, Error> {
-    limits::index(k, options)?;
-    if let Some(value) = exact::trivial(k) {
-        return Ok(Fraction::new(value.with_plus(options.plus)));
+    Ok(Fraction::new(value(k, options)?.into_ratio()))
+}
+
+/// [`bernoulli`], with no copy of a value that the library holds.
+pub fn value(k: u64, options: &Options<'_>) -> Result<Handed, Error> {
+    if let Some(value) = instant_value(k, options) {
+        return Ok(Handed::Constant(value));
     }
+    limits::index(k, options)?;
     let (algorithm, checkpoint) = (options.algorithm, options.checkpoint.clone());
-    job::run(
-        options,
-        || exact_nanos(k, algorithm),
-        move || Fraction::new(exact::bernoulli(k, algorithm, checkpoint.as_deref())),
-    )
+    let work = move || exact::bernoulli(k, algorithm, checkpoint.as_deref());
+    job::run(options, || exact_nanos(k, algorithm), work).map(Handed::Computed)
+}
+
+/// B_k where it needs no job. At an even k > 0, only a job reports progress or keeps a checkpoint.
+#[inline]
+pub fn instant_value(k: u64, options: &Options<'_>) -> Option<RatioView<'static>> {
+    let is_watched = options.progress.is_some() || options.checkpoint.is_some();
+    stream::constant(k, options).filter(|_| !is_watched || k == 0 || k % 2 == 1)
 }
 
 /// Computes share `index` of `count` of B_k into the checkpoint directory of `options`.
@@ -68,9 +78,11 @@ pub fn compute_shard(k: u64, index: usize, count: usize, options: &Options<'_>) 
 pub fn bernoulli_range(
     indices: RangeInclusive<u64>,
     options: &Options<'_>,
-    sink: impl FnMut(u64, Fraction) -> ControlFlow<()>,
+    mut sink: impl FnMut(u64, Fraction) -> ControlFlow<()>,
 ) -> Result<(), Error> {
-    stream::run(*indices.start(), *indices.end(), options, sink)
+    stream::run(*indices.start(), *indices.end(), options, |k, value| {
+        sink(k, Fraction::new(value.into_ratio()))
+    })
 }
 
 /// B_k modulo the prime p, or `None` where p divides the denominator.

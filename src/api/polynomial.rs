@@ -1,12 +1,12 @@
 //! Bernoulli polynomials.
 
 use super::number::Fraction;
-use super::{limits, rounds};
+use super::{limits, rounds, stream};
 use crate::exact::polynomial::{coefficient_nanos, coefficients};
 use crate::exact::range::Evens;
 use crate::job;
 use crate::numbers::bigint::Nat;
-use crate::numbers::ratio::Ratio;
+use crate::numbers::ratio::{Handed, Ratio};
 use crate::types::{Error, Options};
 use std::ops::ControlFlow;
 
@@ -19,15 +19,19 @@ pub fn bernoulli_polynomial(
     options: &Options<'_>,
     mut sink: impl FnMut(u64, Fraction) -> ControlFlow<()>,
 ) -> Result<(), Error> {
+    run(k, options, |i, value| sink(i, Fraction::new(value.into_ratio())))
+}
+
+/// [`bernoulli_polynomial`], with no allocation for a coefficient that is zero.
+pub fn run(
+    k: u64,
+    options: &Options<'_>,
+    mut sink: impl FnMut(u64, Handed) -> ControlFlow<()>,
+) -> Result<(), Error> {
     limits::index(k & !1, options)?;
     let all = Evens { first: 2, last: k & !1 };
     let threads = rounds::threads(options, job::shielded(|| nanos(k)));
     limits::memory(job::shielded(|| bytes(k, 1)), options)?;
-    let word = |negative, above, below| Ratio {
-        negative,
-        numerator: Nat::word(above),
-        denominator: Nat::word(below),
-    };
     let (mut binomial, mut ready) = (Nat::word(if k % 2 == 0 { 1 } else { k }), Vec::new().into_iter());
     for j in (0..=k).rev() {
         if j >= 2 && j % 2 == 0 && ready.len() == 0 {
@@ -49,12 +53,17 @@ pub fn bernoulli_polynomial(
             ready = values.into_iter();
         }
         let value = match j {
-            0 => word(false, 1, 1),
-            1 => word(true, k / (2 - k % 2), 1 + k % 2),
-            _ if j % 2 == 1 => word(false, 0, 1),
-            _ => ready.next().ok_or(Error::Internal)?,
+            1 => Handed::Computed(Ratio {
+                negative: true,
+                numerator: Nat::word(k / (2 - k % 2)),
+                denominator: Nat::word(1 + k % 2),
+            }),
+            _ if j == 0 || j % 2 == 1 => {
+                Handed::Constant(stream::constant(j, options).ok_or(Error::Internal)?)
+            }
+            _ => Handed::Computed(ready.next().ok_or(Error::Internal)?),
         };
-        rounds::hand_over(options, || sink(k - j, Fraction::new(value)))?;
+        rounds::hand_over(options, || sink(k - j, value))?;
     }
     Ok(())
 }

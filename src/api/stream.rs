@@ -1,72 +1,99 @@
 //! Hands a range of Bernoulli numbers to the caller, one job for each round.
 
-use super::number::Fraction;
 use super::{limits, rounds};
 use crate::exact::range::{self, Evens};
-use crate::numbers::ratio::Ratio;
+use crate::exact::table;
+use crate::job;
+use crate::numbers::ratio::{Handed, Ratio, RatioView};
 use crate::types::{Error, Options};
-use crate::{exact, job};
 use std::ops::ControlFlow;
 
-/// The even k >= 2 from `first` to `last`, if there are any.
-pub fn evens(first: u64, last: u64, options: &Options<'_>) -> Result<Option<Evens>, Error> {
+/// B_k with the caller's sign of B_1, if it needs no computing.
+#[inline]
+pub fn constant(k: u64, options: &Options<'_>) -> Option<RatioView<'static>> {
+    let drops_sign = k == 1 && options.plus;
+    table::look_up(k, options.algorithm)
+        .map(|value| RatioView { negative: value.negative && !drops_sign, ..value })
+}
+
+/// The indices from `first` to `last` whose values are not [`constant`], if there are any.
+pub fn computed_evens(first: u64, last: u64, options: &Options<'_>) -> Result<Option<Evens>, Error> {
     if first > last {
         return Err(Error::InvalidArgument("a range must not end before it starts"));
     }
-    let Some(first) = first.max(2).checked_next_multiple_of(2).filter(|&first| first <= last) else {
+    let least = first.max(table::first_computed(options.algorithm));
+    let Some(first) = least.checked_next_multiple_of(2).filter(|&first| first <= last) else {
         return Ok(None);
     };
     limits::index(last & !1, options)?;
     Ok(Some(Evens { first, last: last & !1 }))
 }
 
-/// All values from `first` to `last`, unless they would not fit in memory.
-pub fn collect(first: u64, last: u64, options: &Options<'_>) -> Result<Vec<Fraction>, Error> {
-    limits::memory(evens(first, last, options)?.map_or(0, |all| job::shielded(|| all.bytes())), options)?;
-    let mut values = Vec::new();
-    if values.try_reserve_exact((last - first) as usize + 1).is_err() {
-        return Err(Error::OutOfMemory);
+/// Computes all values from `first` to `last`, unless they would not fit in memory. They come from the last
+/// down, so that whoever copies them frees the longest first.
+pub fn collect<'a>(
+    first: u64,
+    last: u64,
+    options: &'a Options<'_>,
+) -> Result<impl Iterator<Item = (u64, Handed)> + 'a, Error> {
+    let mut computed = Vec::new();
+    if let Some(all) = begin(first, last, options)? {
+        limits::memory(job::shielded(|| all.bytes()), options)?;
+        computed.try_reserve_exact(all.count() as usize).map_err(|_| Error::OutOfMemory)?;
+        while (computed.len() as u64) < all.count() {
+            computed.append(&mut round(all, all.first + 2 * computed.len() as u64, options)?);
+        }
     }
-    run(first, last, options, |_, value| {
-        values.push(value);
-        ControlFlow::Continue(())
-    })?;
-    Ok(values)
+    Ok((first..=last).rev().map_while(move |k| {
+        let value = constant(k, options).map(Handed::Constant);
+        Some((k, value.or_else(|| computed.pop().map(Handed::Computed))?))
+    }))
 }
 
+/// Passes each k from `first` to `last` and B_k to `sink`.
 pub fn run(
     first: u64,
     last: u64,
     options: &Options<'_>,
-    mut sink: impl FnMut(u64, Fraction) -> ControlFlow<()>,
+    mut sink: impl FnMut(u64, Handed) -> ControlFlow<()>,
 ) -> Result<(), Error> {
-    let all = evens(first, last, options)?;
+    let all = begin(first, last, options)?;
     let mut ready = Vec::new().into_iter();
     for k in first..=last {
-        let value = match (
-            exact::trivial(k).map(|value| value.with_plus(options.plus)).or_else(|| ready.next()),
-            all,
-        ) {
-            (Some(value), _) => value,
-            (None, all) => {
+        let value = if let Some(value) = constant(k, options) {
+            Handed::Constant(value)
+        } else {
+            if ready.len() == 0 {
                 ready = round(all.ok_or(Error::Internal)?, k, options)?.into_iter();
-                ready.next().ok_or(Error::Internal)?
             }
+            Handed::Computed(ready.next().ok_or(Error::Internal)?)
         };
-        rounds::hand_over(options, || sink(k, Fraction::new(value)))?;
+        rounds::hand_over(options, || sink(k, value))?;
     }
     Ok(())
+}
+
+/// [`computed_evens`]. Where the table has them all, a progress callback still hears of the call.
+fn begin(first: u64, last: u64, options: &Options<'_>) -> Result<Option<Evens>, Error> {
+    let all = computed_evens(first, last, options)?;
+    let has_even_index = last & !1 >= first.max(2);
+    if all.is_none() && has_even_index && options.progress.is_some() {
+        rounds::run(options, (0.0, 1.0), 0.0, || ())?;
+    }
+    Ok(all)
 }
 
 /// The values of the round of `all` that starts at `first`.
 fn round(all: Evens, first: u64, options: &Options<'_>) -> Result<Vec<Ratio>, Error> {
     let rest = Evens { first, ..all };
-    let round = job::shielded(|| rest.first_round(job::thread_count(options, rest.nanos())));
     // The time of a value grows about as k^2, so that of all below k as k^3.
     let share = |k: u64| {
         let cube = |k: u64| u128::from(k).pow(3) - u128::from(all.first).pow(3);
         cube(k) as f64 / cube(all.last + 2) as f64
     };
-    let (shares, nanos) = job::shielded(|| ((share(round.first), share(round.last + 2)), round.nanos()));
-    rounds::run(options, shares, nanos, move || range::values(round))
+    let (round, shares, nanos) = job::shielded(|| {
+        let round = rest.first_round(job::thread_count(options, rest.nanos()));
+        (round, (share(round.first), share(round.last + 2)), round.nanos())
+    });
+    rounds::run(options, shares, nanos, move || range::computed_values(round))
 }

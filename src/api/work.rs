@@ -40,12 +40,17 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
     let digits = |k: u64| numerator_digits(k & !1);
     match *work {
         Work::Value(k) => value(k, options),
-        Work::Range(ref indices) => match stream::evens(*indices.start(), *indices.end(), options)? {
-            Some(all) => {
-                modelled(options, || (digits(all.last), all.all_nanos()), |threads| all.round_bytes(threads))
+        Work::Range(ref indices) => {
+            match stream::computed_evens(*indices.start(), *indices.end(), options)? {
+                Some(all) => modelled(
+                    options,
+                    || (digits(all.last), all.all_nanos()),
+                    |threads| all.round_bytes(threads),
+                ),
+                None if *indices.end() > exact::table::LAST => value(1, options),
+                None => value((indices.end() & !1).max(*indices.start()), options),
             }
-            None => value(1, options),
-        },
+        }
         Work::Residues(first, count, modulus, part) => {
             let (query, route, _) = residues::plan(first, count, modulus, part, options)?;
             let size = || {

@@ -3,6 +3,7 @@
 //! Nothing is timed at run time, so a plan is reproducible. `cargo bench --bench profile`
 //! prints each modelled time beside the measured one.
 
+use super::table;
 use crate::isa::Costs;
 use crate::numbers::bigint::LONGEST;
 use crate::types::Algorithm;
@@ -16,6 +17,9 @@ pub const HYBRID_FROM: u64 = 4000;
 const SHARED_LIMBS: f64 = 30_000.0;
 /// From here on a lane takes gigabytes, and one product keeps several threads busy.
 const HUGE_LIMBS: f64 = 1e7;
+
+/// A copy of a value from the table.
+pub const LOOK_UP_NANOS: f64 = 100.0;
 
 /// The shares of pi and of the factorial in [`Times::scale`].
 pub const PI_SHARE: f64 = 0.6;
@@ -147,6 +151,9 @@ impl Split {
 
 /// The time of an exact B_k on this CPU, for even k >= 2, by whichever way it would take.
 pub fn exact_nanos(k: u64, algorithm: Algorithm) -> f64 {
+    if k < table::first_computed(algorithm) {
+        return LOOK_UP_NANOS;
+    }
     if is_small(k, algorithm) {
         // Set by `make bench` on later calls.
         return 800.0 + 3.5e-3 * (k as f64).powf(2.36);

@@ -18,9 +18,9 @@ pub mod route;
 mod saved;
 mod scale;
 mod share;
+pub mod table;
 mod units;
 
-pub use cost::is_small;
 pub use denominator::{denominator, divides_denominator};
 
 use crate::checkpoint::Kind;
@@ -31,7 +31,7 @@ use crate::numbers::ratio::Ratio;
 use crate::task;
 use crate::types::{Algorithm, Error, Phase};
 use crate::zeta::small;
-use cost::Split;
+use cost::{Split, is_small};
 use memory::{Needs, Work};
 use plan::Plan;
 use saved::Saved;
@@ -43,16 +43,7 @@ pub const MAX_K: u64 = 1_000_000_000;
 
 /// B_k where k is 0 or odd.
 pub fn trivial(k: u64) -> Option<Ratio> {
-    let ratio = |negative, numerator, denominator| Ratio {
-        negative,
-        numerator: Nat::word(numerator),
-        denominator: Nat::word(denominator),
-    };
-    match k {
-        0 => Some(ratio(false, 1, 1)),
-        1 => Some(ratio(true, 1, 2)),
-        _ => (k % 2 == 1).then(|| ratio(false, 0, 1)),
-    }
+    table::look_up(k, Algorithm::Zeta).map(Ratio::from)
 }
 
 /// Whether B_k is negative, for even k >= 2.
@@ -60,21 +51,18 @@ fn is_negative(k: u64) -> bool {
     k % 4 == 0
 }
 
-/// Calls `take` with the sign, the numerator and the denominator. It needs no job.
-pub fn with_small_value<T>(k: u64, take: impl FnOnce(bool, &[u64], &[u64]) -> T) -> Result<T, Error> {
-    small::with_value(k, |numerator, denominator| take(is_negative(k), numerator, denominator))
-        .ok_or(Error::CheckFailed)
-}
-
 /// B_k for even k in [2, [`MAX_K`]].
 pub fn bernoulli(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>) -> Ratio {
+    if let Some(value) = table::look_up(k, algorithm).filter(|_| checkpoint.is_none()) {
+        return value.into();
+    }
     if is_small(k, algorithm) && checkpoint.is_none() {
-        let ratio = |negative, numerator: &[u64], denominator: &[u64]| Ratio {
-            negative,
+        let ratio = |numerator: &[u64], denominator: &[u64]| Ratio {
+            negative: is_negative(k),
             numerator: Nat::from_limbs(numerator),
             denominator: Nat::from_limbs(denominator),
         };
-        return with_small_value(k, ratio).unwrap_or_else(|error| task::fail(error));
+        return small::with_value(k, ratio).unwrap_or_else(|| task::fail(Error::CheckFailed));
     }
     let denominator = denominator(k);
     let (saved, split) = survey(k, algorithm, checkpoint);

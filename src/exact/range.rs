@@ -3,7 +3,7 @@
 use super::check::{is_short, nearest_integer, unused_primes};
 use super::cost::{Split, exact_nanos};
 use super::memory::{self, Work, peak_bytes};
-use super::{bernoulli, denominator, is_negative};
+use super::{bernoulli, denominator, is_negative, table};
 use crate::isa::Costs;
 use crate::job;
 use crate::numbers::bigint::{Float, Nat};
@@ -38,6 +38,10 @@ impl Evens {
 
     pub fn indices(self) -> impl Iterator<Item = u64> {
         (self.first..=self.last).step_by(2)
+    }
+
+    fn beyond_table(self) -> Option<Self> {
+        (self.last > table::LAST).then(|| Self { first: self.first.max(table::LAST + 2), ..self })
     }
 
     fn middle(self) -> u64 {
@@ -135,6 +139,17 @@ pub fn step_nanos(k: u64) -> f64 {
 
 /// B_k for all of `evens`, in order.
 pub fn values(evens: Evens) -> Vec<Ratio> {
+    let tabulated = evens.indices().map_while(|k| table::look_up(k, Algorithm::Auto));
+    let mut values: Vec<Ratio> = tabulated.map(Ratio::from).collect();
+    if let Some(rest) = evens.beyond_table() {
+        task::reserve(&mut values, rest.count() as usize);
+        values.append(&mut computed_values(rest));
+    }
+    values
+}
+
+/// [`values`], with none from the table.
+pub fn computed_values(evens: Evens) -> Vec<Ratio> {
     let threads = task::threads();
     let mut values = Vec::new();
     task::reserve(&mut values, evens.count() as usize);
@@ -156,7 +171,7 @@ fn descent_bytes(last: u64) -> u64 {
 fn round_values(round: Evens, threads: usize) -> Vec<Ratio> {
     let blocks = round.blocks(threads);
     let slowest = blocks.iter().map(|block| block.descent_nanos()).fold(0.0, f64::max);
-    let single = |k: u64| bernoulli(k, Algorithm::Auto, None);
+    let single = |k: u64| bernoulli(k, if k > table::LAST { Algorithm::Auto } else { Algorithm::Zeta }, None);
     task::expect(round.nanos());
     if slowest * threads as f64 >= round.one_by_one_nanos()
         || !job::fits_memory(round.bytes() + threads as u64 * descent_bytes(round.last))

@@ -239,8 +239,20 @@ fn list_thresholds() {
 }
 
 #[test]
+fn the_table_agrees_with_both_algorithms() {
+    for k in (2..=table::LAST).step_by(2) {
+        let tabulated = table::look_up(k, Algorithm::Auto);
+        for algorithm in [Algorithm::Zeta, Algorithm::Multimodular] {
+            assert_eq!(table::look_up(k, algorithm), None);
+            assert_eq!(tabulated, Some(bernoulli(k, algorithm, None).view()), "k = {k}");
+        }
+    }
+    assert_eq!(table::look_up(table::LAST + 2, Algorithm::Auto), None);
+}
+
+#[test]
 fn every_small_value_agrees_with_the_general_way() {
-    for k in (2..=small::MAX_K + 2).step_by(2) {
+    for k in (table::LAST..=small::MAX_K + 2).step_by(2) {
         assert_eq!(bernoulli(k, Algorithm::Auto, None), bernoulli(k, Algorithm::Zeta, None), "k = {k}");
     }
 }

@@ -5,7 +5,8 @@ use super::gmp_values::*;
 use super::options::bernmm_options;
 use super::refusal::{Refusal, index, require};
 use super::status::*;
-use crate::{Fraction, Options, Verdict, exact, job};
+use crate::numbers::ratio::Handed;
+use crate::{Options, Verdict, api, job};
 use std::ffi::{c_int, c_long, c_void};
 use std::ops::ControlFlow;
 
@@ -34,15 +35,7 @@ pub unsafe extern "C" fn bernmm_bk(result: mpq_t, k: c_long, threads: c_int) -> 
 pub unsafe extern "C" fn bernmm_bk_ex(result: mpq_t, k: c_long, options: *const bernmm_options) -> c_int {
     let body = |options: &Options<'_>| unsafe {
         require(!result.is_null(), BERNMM_ERR_NULL)?;
-        let k = index(k)?;
-        if exact::is_small(k, options.algorithm) && options.progress.is_none() && options.checkpoint.is_none()
-        {
-            // Straight from the stack, with no job and no allocation of ours.
-            return Ok(exact::with_small_value(k, |negative, above, below| {
-                set_limbs(result, negative, [above, below], options)
-            })?);
-        }
-        set_fraction(result, &crate::bernoulli(k, options)?, options);
+        set_fraction(result, api::value(index(k)?, options)?.view(), options);
         Ok(())
     };
     unsafe { status(options, body) }
@@ -105,16 +98,20 @@ pub unsafe extern "C" fn bernmm_bk_range(
     last: c_long,
     options: *const bernmm_options,
 ) -> c_int {
-    let compute =
-        |options: &Options<'_>| Ok(crate::api::stream::collect(index(first)?, index(last)?, options)?);
-    let store = |mut values: Vec<Fraction>, options: &Options<'_>| {
-        while let Some(value) = values.pop() {
-            unsafe { set_fraction(results.add(values.len()), &value, options) };
-            job::admit_signals(options);
+    let body = |options: &Options<'_>| {
+        require(!results.is_null(), BERNMM_ERR_NULL)?;
+        let first = index(first)?;
+        for (k, value) in api::stream::collect(first, index(last)?, options)? {
+            unsafe { set_fraction(results.add((k - first) as usize), value.view(), options) };
+            // The constants take too little time to matter to a signal.
+            if let Handed::Computed(value) = value {
+                drop(value);
+                job::admit_signals(options);
+            }
         }
         Ok(())
     };
-    unsafe { deliver(results, options, compute, store) }
+    unsafe { status(options, body) }
 }
 
 /// Passes B_first, ..., B_last to `sink`, in order and on the calling thread.
@@ -131,20 +128,20 @@ pub unsafe extern "C" fn bernmm_bk_stream(
 ) -> c_int {
     let body = |options: &Options<'_>| {
         let pass = unsafe { fraction_sink(sink, user_data, options)? };
-        Ok(crate::bernoulli_range(index(first)?..=index(last)?, options, pass)?)
+        Ok(api::stream::run(index(first)?, index(last)?, options, pass)?)
     };
     unsafe { status(options, body) }
 }
 
-/// The host's `sink` as the Rust API takes one.
+/// The host's `sink` as `api` takes one.
 pub unsafe fn fraction_sink(
     sink: bernmm_sink_fn,
     user_data: *mut c_void,
     options: &Options<'_>,
-) -> Result<impl Fn(u64, Fraction) -> ControlFlow<()>, Refusal> {
+) -> Result<impl Fn(u64, Handed) -> ControlFlow<()>, Refusal> {
     let sink = sink.ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
-    Ok(move |i: u64, value: Fraction| {
-        call_sink(options, || unsafe { sink(i as c_long, &view_fraction(&value), user_data) })
+    Ok(move |i: u64, value: Handed| {
+        call_sink(options, || unsafe { sink(i as c_long, &view_fraction(value.view()), user_data) })
     })
 }
 

@@ -2,7 +2,8 @@
 
 use super::boundary::in_pieces;
 use crate::numbers::bigint::Nat;
-use crate::{Error, Fraction, Natural, Options};
+use crate::numbers::ratio::RatioView;
+use crate::{Error, Natural, Options};
 use gmp_mpfr_sys::gmp;
 use std::ptr::NonNull;
 use std::slice;
@@ -17,25 +18,22 @@ pub type mpq_array = *mut gmp::mpq_t;
 pub unsafe fn set_integer(target: mpz_t, negative: bool, limbs: &[u64], options: &Options<'_>) {
     let len = limbs.len() as gmp::size_t;
     unsafe {
-        let room = gmp::mpz_limbs_write(target, len.max(1));
-        // A jump between the pieces leaves a valid number.
+        // A jump between the pieces leaves a valid number. Zero needs no room.
         (*target).size = 0;
-        in_pieces(options, limbs.len(), |piece| {
-            room.add(piece.start).copy_from_nonoverlapping(limbs[piece.start..].as_ptr(), piece.len());
-        });
-        gmp::mpz_limbs_finish(target, if negative { -len } else { len });
+        if len > 0 {
+            let room = gmp::mpz_limbs_write(target, len);
+            in_pieces(options, limbs.len(), |piece| {
+                room.add(piece.start).copy_from_nonoverlapping(limbs[piece.start..].as_ptr(), piece.len());
+            });
+            gmp::mpz_limbs_finish(target, if negative { -len } else { len });
+        }
     }
 }
 
-pub unsafe fn set_fraction(target: mpq_t, value: &Fraction, options: &Options<'_>) {
-    let parts = [value.numerator().limbs(), value.denominator().limbs()];
-    unsafe { set_limbs(target, value.is_negative(), parts, options) };
-}
-
-pub unsafe fn set_limbs(target: mpq_t, negative: bool, [above, below]: [&[u64]; 2], options: &Options<'_>) {
+pub unsafe fn set_fraction(target: mpq_t, value: RatioView<'_>, options: &Options<'_>) {
     unsafe {
-        set_integer(&raw mut (*target).num, negative, above, options);
-        set_integer(&raw mut (*target).den, false, below, options);
+        set_integer(&raw mut (*target).num, value.negative, value.numerator, options);
+        set_integer(&raw mut (*target).den, false, value.denominator, options);
     }
 }
 
@@ -48,11 +46,8 @@ pub fn view(negative: bool, limbs: &[u64]) -> gmp::mpz_t {
 }
 
 /// A read-only GMP value that lasts as long as `value`.
-pub fn view_fraction(value: &Fraction) -> gmp::mpq_t {
-    gmp::mpq_t {
-        num: view(value.is_negative(), value.numerator().limbs()),
-        den: view(false, value.denominator().limbs()),
-    }
+pub fn view_fraction(value: RatioView<'_>) -> gmp::mpq_t {
+    gmp::mpq_t { num: view(value.negative, value.numerator), den: view(false, value.denominator) }
 }
 
 /// The sign and a copy of the magnitude.

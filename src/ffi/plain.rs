@@ -5,7 +5,8 @@ use super::modular::power_residue;
 use super::options::{bernmm_options, flow};
 use super::refusal::{Refusal, index};
 use super::status::BERNMM_ERR_NULL;
-use crate::{Error, Fraction, Natural, Options};
+use crate::numbers::ratio::RatioView;
+use crate::{Error, Natural, Options, api};
 use std::ffi::{c_char, c_int, c_long, c_uchar, c_void};
 
 /// A rational number as plain bytes. An integer has the denominator 1.
@@ -68,8 +69,8 @@ pub fn export(
     Ok(block)
 }
 
-fn export_fraction(value: &Fraction, options: &Options<'_>) -> Result<*mut bernmm_bytes, Error> {
-    export(value.is_negative(), value.numerator().limbs(), value.denominator().limbs(), options)
+fn export_fraction(value: RatioView<'_>, options: &Options<'_>) -> Result<*mut bernmm_bytes, Error> {
+    export(value.negative, value.numerator, value.denominator, options)
 }
 
 unsafe fn deliver_integer(
@@ -92,10 +93,10 @@ pub unsafe extern "C" fn bernmm_bk_bytes(
     k: c_long,
     options: *const bernmm_options,
 ) -> c_int {
-    let compute = |options: &Options<'_>| Ok(crate::bernoulli(index(k)?, options)?);
+    let compute = |options: &Options<'_>| Ok(api::value(index(k)?, options)?);
     unsafe {
         deliver(result, options, compute, |value, options| {
-            result.write(export_fraction(&value, options)?);
+            result.write(export_fraction(value.view(), options)?);
             Ok(())
         })
     }
@@ -142,19 +143,20 @@ pub unsafe extern "C" fn bernmm_bk_stream_bytes(
     let body = |options: &Options<'_>| {
         let sink = sink.ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
         let mut failure = None;
-        let outcome = crate::bernoulli_range(index(first)?..=index(last)?, options, |k, value| {
-            match export_fraction(&value, options) {
-                Ok(bytes) => unsafe {
-                    let answer = call_sink(options, || sink(k as c_long, bytes, user_data));
-                    libc::free(bytes.cast());
-                    answer
-                },
-                Err(error) => {
-                    failure = Some(error);
-                    flow(1)
+        let outcome =
+            api::stream::run(index(first)?, index(last)?, options, |k, value| {
+                match export_fraction(value.view(), options) {
+                    Ok(bytes) => unsafe {
+                        let answer = call_sink(options, || sink(k as c_long, bytes, user_data));
+                        libc::free(bytes.cast());
+                        answer
+                    },
+                    Err(error) => {
+                        failure = Some(error);
+                        flow(1)
+                    }
                 }
-            }
-        });
+            });
         Ok(failure.map_or(outcome, Err)?)
     };
     unsafe { status(options, body) }

@@ -154,7 +154,7 @@ pub unsafe extern "C" fn bernmm_bk_polynomial(
 ) -> c_int {
     let body = |options: &Options<'_>| {
         let pass = unsafe { fraction_sink(sink, user_data, options)? };
-        Ok(crate::bernoulli_polynomial(index(k)?, options, pass)?)
+        Ok(crate::api::polynomial::run(index(k)?, options, pass)?)
     };
     unsafe { status(options, body) }
 }

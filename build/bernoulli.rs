@@ -1,0 +1,54 @@
+//! The first Bernoulli numbers, from the tangent numbers. The library has no such method, so its
+//! tests compare two computations that share nothing.
+
+use num_bigint::BigUint;
+
+/// The last index of the table. `src/exact/table.rs` has the same number.
+const LAST: usize = 1024;
+
+/// The table as a Rust expression: the limbs of all numbers in a row, and where each number starts.
+/// The numerator of B_2 comes first, without its sign, then its denominator, then B_4 and so on.
+pub fn table() -> String {
+    let mut limbs: Vec<u64> = Vec::new();
+    let mut starts = vec![0];
+    for (tangent, k) in tangent_numbers(LAST / 2).into_iter().zip((2..).step_by(2)) {
+        for number in fraction(k, tangent) {
+            limbs.extend(number.to_u64_digits());
+            starts.push(limbs.len());
+        }
+    }
+    format!("Table {{ limbs: &{limbs:?}, starts: {starts:?} }}")
+}
+
+/// The first `count` odd derivatives of tan at 0: 1, 2, 16, 272 and so on.
+///
+/// Each derivative of t = tan x is a polynomial in t, since that of t^i is i t^(i-1) + i t^(i+1).
+fn tangent_numbers(count: usize) -> Vec<BigUint> {
+    let orders = 2 * count;
+    let mut coefficients = vec![BigUint::ZERO; orders + 2];
+    coefficients[1] = BigUint::from(1u8);
+    let mut numbers = Vec::new();
+    for order in 1..orders {
+        // Even and odd powers take turns, so one array holds both polynomials. A power above
+        // `orders - order` cannot come down to the constant term in time.
+        for i in ((order + 1) % 2..=(order + 1).min(orders - order)).step_by(2) {
+            let from_below = if i > 0 { &coefficients[i - 1] * (i - 1) } else { BigUint::ZERO };
+            coefficients[i] = from_below + &coefficients[i + 1] * (i + 1);
+        }
+        if order % 2 == 1 {
+            numbers.push(coefficients[0].clone());
+        }
+    }
+    numbers
+}
+
+/// |B_k| = k T/(2^k (2^k - 1)) in lowest terms, where T is derivative k - 1 of tan.
+fn fraction(k: usize, tangent: BigUint) -> [BigUint; 2] {
+    let is_prime = |p: &usize| (2..*p).all(|d| p % d != 0);
+    let denominator: BigUint = (2..=k + 1).filter(|p| k % (p - 1) == 0).filter(is_prime).product();
+    let dividend = tangent * k * &denominator;
+    let divisor = ((BigUint::from(1u8) << k) - 1u8) << k;
+    // The denominator is that of von Staudt and Clausen, so a wrong T would leave a remainder.
+    assert!(&dividend % &divisor == BigUint::ZERO, "B_{k} fails its check");
+    [dividend / divisor, denominator]
+}
