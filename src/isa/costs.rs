@@ -15,7 +15,9 @@ pub struct Costs {
     pub prime: f64,
     /// A product, for each limb of a factor and each bit of the number of limbs.
     butterfly: f64,
-    /// A transform takes over once the shorter factor and the product have these many limbs.
+    /// A schoolbook product in vectors, in 64ths of a nanosecond: a pair of limbs, and a limb that is cut or carried.
+    schoolbook: Option<[usize; 2]>,
+    /// A transform takes over from GMP once the shorter factor and the product have these many limbs.
     shortest_factor: usize,
     shortest_product: usize,
     /// The same for products that share transforms.
@@ -34,6 +36,7 @@ const PORTABLE: Costs = Costs {
     lone_prime: 2500.0,
     prime: 2000.0,
     butterfly: 5.2,
+    schoolbook: None,
     shortest_factor: 150,
     shortest_product: 560,
     shortest_reuse: 350,
@@ -48,10 +51,11 @@ const AVX2: Costs = Costs {
     lone_prime: 1400.0,
     prime: 900.0,
     butterfly: 2.1,
+    schoolbook: Some([15, 96]),
     shortest_factor: 36,
     shortest_product: 124,
-    shortest_reuse: 90,
-    newton_limbs: 125,
+    shortest_reuse: 170,
+    newton_limbs: 64,
     horner: 0.26,
     lane_product: 0.45,
     lane_limbs: 1..120,
@@ -64,6 +68,7 @@ const NEON: Costs = Costs {
     lone_prime: 1800.0,
     prime: 1200.0,
     butterfly: 3.0,
+    schoolbook: Some([24, 128]),
     shortest_factor: 60,
     shortest_product: 200,
     shortest_reuse: 140,
@@ -78,10 +83,11 @@ const AVX512: Costs = Costs {
     lone_prime: 1200.0,
     prime: 750.0,
     butterfly: 1.9,
+    schoolbook: Some([8, 70]),
     shortest_factor: 36,
     shortest_product: 124,
-    shortest_reuse: 90,
-    newton_limbs: 125,
+    shortest_reuse: 300,
+    newton_limbs: 44,
     horner: 0.12,
     lane_product: 0.22,
     lane_limbs: 1..200,
@@ -110,6 +116,26 @@ impl Costs {
         // A transform costs more for each limb, the longer it is.
         let growth = 1 + usize::from(limbs > 1 << 12) + usize::from(limbs > 1 << 17);
         shorter_factor >= growth * self.shortest_factor && limbs >= self.shortest_product
+    }
+
+    /// Whether the schoolbook method in vectors beats both GMP and a transform at a `window` of the limbs of
+    /// a product. It sums only the pairs of limbs that fall into that.
+    #[inline]
+    pub fn prefers_schoolbook(&self, [a, b]: [usize; 2], is_square: bool, window: &Range<usize>) -> bool {
+        // These are in 64ths of a nanosecond too. A square takes each method two thirds of the time.
+        const START: usize = 60 * 64;
+        const GMP_PAIR: usize = 38;
+        const TRANSFORM_START: usize = 1000 * 64;
+        const TRANSFORM_LIMB: usize = 8 * 64;
+        let Some([pair, limb]) = self.schoolbook.filter(|_| GMP_PAIR * a * b > START) else { return false };
+        let pairs_below = |column: usize| {
+            let triangle = |skipped: usize| column.saturating_sub(skipped).pow(2);
+            (triangle(0) - triangle(a) - triangle(b)) / 2
+        };
+        let fixed = START + limb * (a + b + window.len());
+        let own = pair * (pairs_below(window.end) - pairs_below(window.start));
+        let other = (GMP_PAIR * a * b).min(TRANSFORM_START + TRANSFORM_LIMB * (a + b));
+        own + if is_square { fixed * 3 / 2 } else { fixed } < other
     }
 
     /// One of the p/2 terms for B_k, on average over primes near p.

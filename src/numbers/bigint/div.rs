@@ -94,7 +94,7 @@ impl Divisor {
             || (Multiplier::for_reuse(limbs.max(quotient.len())), &plain),
             |kept| (kept.multiplier, &kept.value),
         );
-        let mut excess = multiplier.excess(&x, &quotient[..].into(), factor, limbs);
+        let mut excess = multiplier.excess(&x, &quotient[..].into(), factor, 0..limbs);
         if excess[limbs - 1] >> 63 == 1 {
             quotient.sub(&[1]);
             linear::add(&mut excess, d);

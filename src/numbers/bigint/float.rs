@@ -228,16 +228,13 @@ impl Float {
         let (d, top) = (d.view(n), self.top());
         let (start, end, base) = (top - n as i64 - 1, top + 2 - inverse.n as i64, q.exponent + d.exponent);
         let low = base.min(end);
-        let near = self.places(low..top);
-        let excess = match base <= end {
-            true => inverse.multiplier.excess(&near, &d.limbs.into(), q_factor, (end - low) as usize),
-            false => Vec::new(),
-        };
-        drop(near);
         // Where the product is short, the places below it are those of `self`.
         let mut remainder = self.places(start..low.max(start));
-        task::extend(&mut remainder, &excess[(start - low).max(0) as usize..]);
-        drop(excess);
+        if base <= end {
+            let window = (start - low).max(0) as usize..(end - low) as usize;
+            let excess = inverse.multiplier.excess(&self.places(low..top), &d.limbs.into(), q_factor, window);
+            if remainder.is_empty() { remainder = excess } else { task::extend(&mut remainder, &excess) }
+        }
         let negative = remainder.last().is_some_and(|&limb| limb >> 63 == 1);
         if negative {
             linear::negate(&mut remainder);

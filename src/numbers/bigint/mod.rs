@@ -1,6 +1,7 @@
 //! Big numbers on Rust's allocator. B stands for the limb base 2^64.
 
 mod checksum;
+pub mod columns;
 mod div;
 pub mod elementary;
 mod fft;
@@ -11,11 +12,12 @@ mod mul;
 mod nat;
 pub mod polynomial;
 pub mod radix;
+mod schoolbook;
 
 pub use div::{Divisor, KeptDivisor};
 pub use fft::{LONGEST, USUAL_LONGEST};
 pub use float::Float;
-pub use mul::{Factor, Multiplier, product_window, scratch_bytes};
+pub use mul::{Factor, Multiplier, product_window, scratch_bytes, set_product_window};
 pub use nat::Nat;
 
 /// Products of about this many limbs are worth handing to another thread.

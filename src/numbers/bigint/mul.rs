@@ -2,8 +2,7 @@
 
 use super::checksum::Checksum;
 use super::fft::{self, Image, Operand, Plan, add_signed};
-use super::karatsuba;
-use super::linear;
+use super::{karatsuba, linear, schoolbook};
 use crate::isa::Set;
 use crate::task;
 use std::ops::Range;
@@ -22,11 +21,51 @@ const LOPSIDED_LIMBS: usize = 8;
 /// A window from limb 0 is exact. Any other may be too small by 1, modulo its size, because
 /// the carry from below is not always computed.
 pub fn product_window(a: &[u64], b: &[u64], window: Range<usize>) -> Vec<u64> {
+    let mut limbs = Vec::new();
+    set_product_window(&mut limbs, a, b, window);
+    limbs
+}
+
+/// Sets `out` to [`product_window`]. A product that needs no transform reuses its room.
+pub fn set_product_window(out: &mut Vec<u64>, a: &[u64], b: &[u64], window: Range<usize>) {
     let (len, set) = (a.len() + b.len(), Set::current());
-    // The limbs that wrap around must stay clear of the window.
-    let needed = window.end.max(len + 2 - window.start).max(a.len()).max(b.len());
-    let plan = set.costs().transforms(a.len().min(b.len()), len).then(|| plan_window(len, needed)).flatten();
-    Multiplier { set, plan }.window(&a.into(), &b.into(), window)
+    assert!(window.start <= window.end && window.end <= len);
+    if !set_short_window(out, set, a, b, window.clone()) {
+        // The limbs that wrap around must stay clear of the window.
+        let needed = window.end.max(len + 2 - window.start).max(a.len()).max(b.len());
+        *out = Multiplier { set, plan: plan_window(len, needed) }.window(&a.into(), &b.into(), window);
+    }
+}
+
+/// Sets `out` to a window of a b by the schoolbook method or by GMP. Returns false if a transform is faster.
+#[inline]
+fn set_short_window(out: &mut Vec<u64>, set: Set, a: &[u64], b: &[u64], window: Range<usize>) -> bool {
+    let (a, b) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    let (len, costs) = (a.len() + b.len(), set.costs());
+    let is_schoolbook = a.len() <= schoolbook::LONGEST
+        && costs.prefers_schoolbook([a.len(), b.len()], std::ptr::eq(a, b), &window);
+    if !is_schoolbook && costs.transforms(b.len(), len) {
+        return false;
+    }
+    if len >= POLLED_LIMBS {
+        task::poll();
+    }
+    if is_schoolbook {
+        task::resize(out, window.len());
+        schoolbook::window(set, a, b, window.start, out);
+        #[cfg(test)]
+        if !out.is_empty() && task::fault::strikes(task::fault::Site::Product) {
+            out[window.len() * 3 / 4] ^= 1 << 17;
+        }
+    } else if b.is_empty() {
+        out.clear();
+        task::resize(out, window.len());
+    } else {
+        task::resize(out, len);
+        linear::mul(out, a, b);
+        *out = cut(std::mem::take(out), window);
+    }
+    true
 }
 
 /// The faster of a plan for `len` limbs, and one for `needed` that wraps around and so is proven.
@@ -105,7 +144,15 @@ impl Multiplier {
     pub fn window(&self, a: &Factor<'_>, b: &Factor<'_>, window: Range<usize>) -> Vec<u64> {
         assert!(window.start <= window.end && window.end <= a.limbs.len() + b.limbs.len());
         self.by_transform(&[[a, b]], window.clone())
-            .unwrap_or_else(|| cut(self.by_sure_means(a.limbs, b.limbs), window))
+            .unwrap_or_else(|| self.by_sure_means(a.limbs, b.limbs, window))
+    }
+
+    /// [`set_product_window`].
+    pub fn set_window(&self, out: &mut Vec<u64>, a: &Factor<'_>, b: &Factor<'_>, window: Range<usize>) {
+        match self.plan {
+            Some(_) => *out = self.window(a, b, window),
+            None => set_product_window(out, a.limbs, b.limbs, window),
+        }
     }
 
     /// a b + c d, with one limb more than the longer product.
@@ -113,7 +160,7 @@ impl Multiplier {
         let len = terms.map(|[a, b]| a.limbs.len() + b.limbs.len());
         self.by_transform(&terms, 0..len[0].max(len[1]) + 1).unwrap_or_else(|| {
             let [longer, shorter] = if len[0] >= len[1] { [0, 1] } else { [1, 0] };
-            let product = |i: usize| self.by_sure_means(terms[i][0].limbs, terms[i][1].limbs);
+            let product = |i: usize| self.by_sure_means(terms[i][0].limbs, terms[i][1].limbs, 0..len[i]);
             let mut sum = product(longer);
             let carry = linear::add(&mut sum, &product(shorter));
             task::reserve(&mut sum, 1);
@@ -122,16 +169,22 @@ impl Multiplier {
         })
     }
 
-    /// The low `limbs` limbs of `near` - a b in two's complement, which must be enough to hold it.
-    /// The transform then needs room only for those, and for each factor.
-    pub fn excess(&self, near: &[u64], a: &Factor<'_>, b: &Factor<'_>, limbs: usize) -> Vec<u64> {
-        self.excess_by_transform(near, [a, b], limbs).unwrap_or_else(|| {
-            let mut excess = task::zeros(limbs);
-            linear::add(&mut excess, &near[..limbs.min(near.len())]);
-            let product = self.by_sure_means(a.limbs, b.limbs);
-            linear::sub(&mut excess, &product[..limbs.min(product.len())]);
-            excess
-        })
+    /// The limbs `window` of `near` - a b in two's complement, where those up to its end are enough to
+    /// hold that. The transform then needs room only for those, and for each factor.
+    ///
+    /// A window from limb 0 is exact. Any other may be too large by up to 2, modulo its size.
+    pub fn excess(&self, near: &[u64], a: &Factor<'_>, b: &Factor<'_>, window: Range<usize>) -> Vec<u64> {
+        if let Some(excess) = self.excess_by_transform(near, [a, b], window.end) {
+            return cut(excess, window);
+        }
+        let within = |len: usize| window.start.min(len)..window.end.min(len);
+        let mut excess = self.by_sure_means(a.limbs, b.limbs, within(a.limbs.len() + b.limbs.len()));
+        task::resize(&mut excess, window.len());
+        if !excess.is_empty() {
+            linear::negate(&mut excess);
+            linear::add(&mut excess, &near[within(near.len())]);
+        }
+        excess
     }
 
     /// The window of a sum of products, unless there is no plan or the check fails.
@@ -216,24 +269,19 @@ impl Multiplier {
         })
     }
 
-    /// a b without this multiplier's plan: by GMP, by a proven transform, or from shorter products.
-    fn by_sure_means(&self, a: &[u64], b: &[u64]) -> Vec<u64> {
+    /// A window of a b without this multiplier's plan: as a short product, by a proven transform, or
+    /// from shorter products.
+    fn by_sure_means(&self, a: &[u64], b: &[u64], window: Range<usize>) -> Vec<u64> {
+        let mut limbs = Vec::new();
+        if set_short_window(&mut limbs, self.set, a, b, window.clone()) {
+            return limbs;
+        }
         let (a, b) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-        let len = a.len() + b.len();
-        if self.set.costs().transforms(b.len(), len) {
-            return match Plan::proven(len) {
-                None => karatsuba::product(a, b),
-                plan => Self { plan, ..*self }.product(&a.into(), &b.into()),
-            };
-        }
-        let mut product = task::zeros(len);
-        if !b.is_empty() {
-            if len >= POLLED_LIMBS {
-                task::poll();
-            }
-            linear::mul(&mut product, a, b);
-        }
-        product
+        let product = match Plan::proven(a.len() + b.len()) {
+            None => karatsuba::product(a, b),
+            plan => Self { plan, ..*self }.product(&a.into(), &b.into()),
+        };
+        cut(product, window)
     }
 }
 
@@ -252,7 +300,10 @@ fn is_lopsided(term: &[&Factor<'_>; 2]) -> bool {
 /// The `window` of `limbs`, which go on with zeros. A short window does not keep the room of the whole.
 fn cut(mut limbs: Vec<u64>, window: Range<usize>) -> Vec<u64> {
     task::resize(&mut limbs, window.end);
-    if window.start == 0 || window.start < SLACK_LIMBS && window.end < task::PIECE {
+    if window.start == 0 {
+        return limbs;
+    }
+    if window.start < SLACK_LIMBS && window.end < task::PIECE {
         limbs.drain(..window.start);
         return limbs;
     }

@@ -185,7 +185,7 @@ fn products_that_wrap_around() {
                     near.add(&excess);
                 }
                 let (found, repeated) =
-                    with_repeats(|| multiplier.excess(&near, &factors.0, &factors.1, most));
+                    with_repeats(|| multiplier.excess(&near, &factors.0, &factors.1, 0..most));
                 assert!(found == expected && !(repeated && i % KINDS == 0 && b.len() < most), "{plan:?}");
             }
         }
@@ -209,7 +209,9 @@ fn one_wrong_digit_is_caught_and_made_good() {
     assert!(
         inject(Site::Rounding, 0, || multiplier.sum([[x, y], [x, none]])[..1800] == expected) == (true, true)
     );
-    assert!(inject(Site::Rounding, 0, || multiplier.excess(&expected, x, y, 99) == [0; 99]) == (true, true));
+    assert!(
+        inject(Site::Rounding, 0, || multiplier.excess(&expected, x, y, 0..99) == [0; 99]) == (true, true)
+    );
 }
 
 #[test]
@@ -223,6 +225,58 @@ fn windows_are_at_most_one_too_small() {
         let mut error = gmp_product(&a, &b)[start..end].to_vec();
         gmp::sub(&mut error, &product_window(&a, &b, start..end));
         assert!(Nat::new(error) <= Nat::word(u64::from(start > 0)), "{a_len} x {b_len}, {start}..{end}");
+    }
+}
+
+#[test]
+fn schoolbook_windows_on_every_set() {
+    let mut rng = Rng::with_seed(43);
+    for set in Set::all().into_iter().filter(|set| !matches!(set, Set::Portable(_))) {
+        for i in 0..600 {
+            // All ones make the largest sums. The digits 2^47 and 1 or 3 make the largest errors of rounding.
+            let a_len = if i < 8 { schoolbook::LONGEST } else { rng.usize(1..[20, 130][i % 2]) };
+            let b_len = if i < 8 { a_len } else { rng.usize(1..=a_len) };
+            let repeated = |digit: u64, len: usize| {
+                let limbs = [digit | digit << 48, digit >> 16 | digit << 32, digit >> 32 | digit << 16];
+                limbs.into_iter().cycle().take(len).collect()
+            };
+            let (a, b): (Vec<u64>, Vec<u64>) = match i % 7 {
+                0 => (repeated(1 << 47, a_len), repeated([1, 3][i % 2], b_len)),
+                1 => (vec![u64::MAX; a_len], vec![u64::MAX; b_len]),
+                _ => (operand(&mut rng, a_len, i), operand(&mut rng, b_len, i / 4)),
+            };
+            for b in [&a, &b] {
+                let product = gmp_product(&a, b);
+                let start = rng.usize(..product.len()) * usize::from(i % 3 > 0);
+                let end = if i % 4 == 0 { product.len() } else { rng.usize(start..=product.len()) };
+                let mut found = vec![7; end - start];
+                schoolbook::window(set, &a, b, start, &mut found);
+                let mut error = product[start..end].to_vec();
+                gmp::sub(&mut error, &found);
+                assert!(Nat::new(error) <= Nat::word(u64::from(start > 0)), "{set:?}, round {i}");
+            }
+        }
+    }
+}
+
+#[test]
+fn windows_of_an_excess_are_at_most_two_too_large() {
+    let mut rng = Rng::with_seed(44);
+    for i in 0..600 {
+        let [a, b] = [i, i / 4].map(|kind| {
+            let len = rng.usize(1..300);
+            operand(&mut rng, len, kind)
+        });
+        let end = rng.usize(2..a.len() + b.len() + 3);
+        let mut exact = operand(&mut rng, end - 1, i / 16);
+        let mut near = Nat::new(gmp_product(&a, &b));
+        near.add(&exact);
+        exact.push(0);
+        let start = rng.usize(..end);
+        let multiplier = Multiplier::for_reuse(end.max(a.len()).max(b.len()));
+        let mut error = multiplier.excess(&near, &a[..].into(), &b[..].into(), start..end);
+        gmp::sub(&mut error, &exact[start..]);
+        assert!(Nat::new(error) <= Nat::word(2 * u64::from(start > 0)), "round {i}");
     }
 }
 

@@ -1,0 +1,116 @@
+//! The two kinds of digit that a vector can multiply exactly.
+
+use crate::isa::{Nibbles, Vectors};
+
+pub type Vector<D> = <<D as Digits>::Set as Vectors>::V;
+
+/// A size and a form of digit. Zero has no bit set in any form.
+pub trait Digits: Copy {
+    type Set: Vectors;
+    /// A multiple of 4, so that 16 digits fill whole limbs.
+    const BITS: usize;
+    /// The limbs that [`Digits::cut`] reads: at most 8.
+    const READ_LIMBS: usize;
+    /// The most products that a pair of sums can take.
+    const MOST_PRODUCTS: usize;
+
+    fn set(self) -> Self::Set;
+
+    /// The first digits of the number that starts at `source`, one in each lane.
+    ///
+    /// # Safety
+    /// [`Digits::READ_LIMBS`] limbs from `source` are initialised. They need no alignment.
+    unsafe fn cut(self, source: *const u64) -> Vector<Self>;
+
+    /// The sums of no products. Read as words, later sums exceed these by what has been added.
+    fn empty_sums(self) -> [Vector<Self>; 2];
+
+    /// Adds the product of two digits to the sums of its own column and of the next.
+    fn add_product(self, sums: [Vector<Self>; 2], a: Vector<Self>, b: Vector<Self>) -> [Vector<Self>; 2];
+}
+
+/// The byte numbers 0 to 7, and a 1 in each byte.
+const BYTES: u64 = 0x0706_0504_0302_0100;
+const ONES: u64 = 0x0101_0101_0101_0101;
+
+/// Digits of 48 bits in doubles. `docs/multiplication.md` shows that their sums are exact.
+#[derive(Clone, Copy)]
+pub struct Doubles<S>(pub S);
+
+impl<S: Nibbles> Digits for Doubles<S> {
+    type Set = S;
+    const BITS: usize = 48;
+    const READ_LIMBS: usize = 4;
+    const MOST_PRODUCTS: usize = 16;
+
+    #[inline(always)]
+    fn set(self) -> S {
+        self.0
+    }
+
+    #[inline(always)]
+    unsafe fn cut(self, source: *const u64) -> S::V {
+        const MASK: u64 = (1 << 48) - 1;
+        let s = self.0;
+        // Each look-up finds two digits in 12 bytes, and repeats them.
+        let indices = s.read(&[BYTES, BYTES + 6 * ONES, BYTES, BYTES + 6 * ONES]);
+        // SAFETY: they end with byte 28 of 32.
+        let (first, second) = unsafe { (&*source.cast(), &*source.byte_add(12).cast()) };
+        let first = s.and(s.look_up_nibbles(first, indices), s.read(&[MASK, MASK, 0, 0]));
+        let second = s.and(s.look_up_nibbles(second, indices), s.read(&[0, 0, MASK, MASK]));
+        // The low bits of 2^52 count in units of 1.
+        let offset = s.splat((1u64 << 52) as f64);
+        s.sub(s.xor(s.xor(first, second), offset), offset)
+    }
+
+    /// The low bits of these two count in units of 1 and of 2^48.
+    #[inline(always)]
+    fn empty_sums(self) -> [S::V; 2] {
+        [self.0.splat((3u64 << 51) as f64), self.0.splat((1u128 << 100) as f64)]
+    }
+
+    #[inline(always)]
+    fn add_product(self, [low, high]: [S::V; 2], a: S::V, b: S::V) -> [S::V; 2] {
+        let s = self.0;
+        let rounded = s.fused(a, b, high);
+        let lost = s.fused(a, b, s.sub(high, rounded));
+        [s.add(low, lost), rounded]
+    }
+}
+
+/// Digits of 52 bits in words, for the integer products of AVX-512. Those ignore a word's top 12 bits.
+#[cfg(any(avx512, test))]
+#[derive(Clone, Copy)]
+pub struct Words<S>(pub S);
+
+#[cfg(any(avx512, test))]
+impl<S: crate::isa::Wide> Digits for Words<S> {
+    type Set = S;
+    const BITS: usize = 52;
+    const READ_LIMBS: usize = 8;
+    const MOST_PRODUCTS: usize = 1 << 10;
+
+    #[inline(always)]
+    fn set(self) -> S {
+        self.0
+    }
+
+    #[inline(always)]
+    unsafe fn cut(self, source: *const u64) -> S::V {
+        let s = self.0;
+        let first_bytes = [0, 6, 13, 19, 26, 32, 39, 45].map(|byte| BYTES + byte * ONES);
+        let bytes = s.look_up(unsafe { s.load(source) }, s.read(&first_bytes));
+        // Every second digit starts in the middle of its first byte.
+        s.fields(bytes, s.read(&[0, 4, 0, 4, 0, 4, 0, 4].map(|bit| 8 * BYTES + bit * ONES)))
+    }
+
+    #[inline(always)]
+    fn empty_sums(self) -> [S::V; 2] {
+        [self.0.splat_word(0); 2]
+    }
+
+    #[inline(always)]
+    fn add_product(self, [low, high]: [S::V; 2], a: S::V, b: S::V) -> [S::V; 2] {
+        [self.0.add_low_product(low, a, b), self.0.add_high_product(high, a, b)]
+    }
+}
