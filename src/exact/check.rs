@@ -8,6 +8,7 @@ use crate::numbers::bigint::{Float, Nat};
 use crate::numbers::primes::is_prime;
 use crate::numbers::ratio::Ratio;
 use crate::numbers::word::Modulus;
+use crate::sys::gmp;
 use crate::task;
 use crate::types::{Error, Phase, Verdict};
 use std::hash::{BuildHasher, RandomState};
@@ -24,11 +25,24 @@ pub fn nearest_integer(x: &Float, offset: &Float, bits: u64) -> Nat {
     let mut fixed = x.fixed(2);
     fixed.add(&[0, 1 << 63]);
     fixed.sub(&offset.fixed(2));
+    whole_part(&fixed, bits)
+}
+
+/// The same for a number with two limbs after the point, and room on top for a carry. It is changed.
+pub fn round_off(fixed: &mut [u64], bits: u64) -> Nat {
+    gmp::add(fixed, &[0, 1 << 63]);
+    whole_part(fixed, bits)
+}
+
+/// The whole part of a number with two limbs after the point. The job fails unless the rest is within
+/// 2^-`bits` of a half.
+fn whole_part(fixed: &[u64], bits: u64) -> Nat {
     let limb = |i: usize| u128::from(fixed.get(i).copied().unwrap_or(0));
     if (limb(1) << 64 | limb(0)).abs_diff(1 << 127) >> (128 - bits) != 0 {
         task::fail(Error::CheckFailed);
     }
-    fixed.shifted_right(128)
+    let len = fixed.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1);
+    Nat::from_limbs(&fixed[2.min(len)..len])
 }
 
 /// Whether a value from the zeta side alone is GMP's work, for which [`nearest_integer`] is check enough.
@@ -39,7 +53,7 @@ pub fn is_short(value: &Ratio) -> bool {
 /// Fails the job unless `value` is B_k modulo `count` primes from `bound` up.
 pub fn unused_primes(k: u64, value: &Ratio, bound: u64, count: usize) {
     let mut primes = (bound.max(16 * k).max(1 << 12)..).filter(|&p| suits(k, p)).take(count);
-    if !primes.all(|p| has_residue(value, p, modp::residue(k, p))) {
+    if !primes.all(|p| has_residue(value, &Modulus::new(p), modp::residue(k, p))) {
         task::fail(Error::CheckFailed);
     }
 }
@@ -50,10 +64,10 @@ fn suits(k: u64, p: u64) -> bool {
     is_prime(p) && !is_slow(Modulus::new(p))
 }
 
-fn has_residue(value: &Ratio, p: u64, residue: u64) -> bool {
-    let m = Modulus::new(p);
-    let numerator = value.numerator.rem_word(p);
-    m.mul(m.form(value.denominator.rem_word(p)), residue)
+/// Whether `value` is `residue` modulo the prime of `m`.
+pub fn has_residue(value: &Ratio, m: &Modulus, residue: u64) -> bool {
+    let numerator = value.numerator.rem_word(m.p);
+    m.mul(m.form(value.denominator.rem_word(m.p)), residue)
         == if value.negative { m.sub(0, numerator) } else { numerator }
 }
 
@@ -93,6 +107,7 @@ pub fn verify(k: u64, negative: bool, numerator: &Nat, claimed_denominator: Opti
         .take(VERIFY_PRIMES)
         .collect();
     let value = Ratio { negative, numerator: numerator.clone(), denominator };
-    let agreements = task::map(&primes, |&p| has_residue(&value, p, modp::counted_residue(k, p)));
+    let agreements =
+        task::map(&primes, |&p| has_residue(&value, &Modulus::new(p), modp::counted_residue(k, p)));
     if agreements.contains(&false) { Verdict::WrongResidue } else { Verdict::Right }
 }

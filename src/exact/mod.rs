@@ -1,6 +1,7 @@
 //! Exact Bernoulli numbers: plan the work, run it, combine the parts and check the result.
 
 mod assemble;
+mod block;
 pub mod check;
 pub mod congruences;
 pub mod cost;

@@ -1,16 +1,14 @@
 //! Many neighbouring B_k, in rounds of bounded memory.
 
-use super::check::{is_short, nearest_integer, unused_primes};
 use super::cost::{Split, exact_nanos};
 use super::memory::{self, Work, peak_bytes};
-use super::{bernoulli, denominator, is_negative, table};
+use super::{bernoulli, block, table};
 use crate::isa::Costs;
 use crate::job;
-use crate::numbers::bigint::{Float, Nat};
 use crate::numbers::ratio::Ratio;
 use crate::task;
 use crate::types::{Algorithm, Phase};
-use crate::zeta::{self, descent};
+use crate::zeta;
 
 /// Below this k the sum for zeta(k) converges too slowly to share.
 pub const DESCENT_FROM: u64 = 40;
@@ -134,7 +132,7 @@ impl Evens {
 /// The modelled time of one step of a descent. Set by `make bench` on 0..3000 and 0..30000.
 pub fn step_nanos(k: u64) -> f64 {
     let terms = k as f64 / 34.0;
-    3000.0 + terms * (20.0 + 0.018 * k as f64) + 2.3 * Costs::current().product_nanos(value_bytes(k) / 8.0)
+    1000.0 + terms * (5.0 + 0.004 * k as f64) + 1.6 * Costs::current().product_nanos(value_bytes(k) / 8.0)
 }
 
 /// B_k for all of `evens`, in order.
@@ -182,28 +180,10 @@ fn round_values(round: Evens, threads: usize) -> Vec<Ratio> {
     task::enter(Phase::Compute);
     let mut values: Vec<Ratio> = round.indices().take_while(|&k| k < DESCENT_FROM).map(single).collect();
     let block = |lane: usize| {
-        blocks
-            .get(lane)
-            .map_or_else(Vec::new, |block| descend(Evens { first: block.first.max(DESCENT_FROM), ..*block }))
+        blocks.get(lane).map_or_else(Vec::new, |block| {
+            block::values(Evens { first: block.first.max(DESCENT_FROM), ..*block })
+        })
     };
     values.extend(task::lanes(block).into_iter().flatten());
-    values
-}
-
-pub(super) fn descend(block: Evens) -> Vec<Ratio> {
-    let unfinished =
-        |k: u64| Ratio { negative: is_negative(k), numerator: Nat::default(), denominator: denominator(k) };
-    let mut values: Vec<Ratio> = block.indices().map(unfinished).collect();
-    let denominator_bits = values.iter().map(|value| value.denominator.bits()).max().unwrap_or(0);
-    let steps = descent::steps(block.indices(), denominator_bits + 64);
-    descent::descend(&steps, |i, size| {
-        let (step, value) = (&steps[i], &mut values[i]);
-        let approximation = size.mul(&value.denominator.clone().into(), step.limbs + 1);
-        value.numerator = nearest_integer(&approximation, &Float::default(), 64);
-        if !is_short(value) {
-            unused_primes(step.k, value, 0, 1);
-        }
-        task::advance(step_nanos(step.k));
-    });
     values
 }

@@ -122,7 +122,7 @@ fn descents_agree_with_single_values() {
     ] {
         let block = Evens { first, last };
         assert!(
-            range::descend(block)
+            block::values(block)
                 == block.indices().map(|k| bernoulli(k, Algorithm::Auto, None)).collect::<Vec<_>>()
         );
     }

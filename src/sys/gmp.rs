@@ -65,6 +65,16 @@ pub fn shift_right(x: &mut [u64], bits: u32) {
     }
 }
 
+/// `out = x >> bits`, where both are equally long, and `bits` is below 64.
+pub fn set_shifted_right(out: &mut [u64], x: &[u64], bits: u32) {
+    assert!(out.len() == x.len() && bits < 64);
+    if x.is_empty() || bits == 0 {
+        out.copy_from_slice(x);
+    } else {
+        unsafe { gmp::mpn_rshift(out.as_mut_ptr(), x.as_ptr(), size(x), bits) };
+    }
+}
+
 /// `product = a * b`, where `a` is at least as long as `b`, and `b` is not empty.
 pub fn mul(product: &mut [u64], a: &[u64], b: &[u64]) {
     assert!(a.len() >= b.len() && !b.is_empty() && product.len() == a.len() + b.len());

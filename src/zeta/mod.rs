@@ -34,7 +34,12 @@ pub fn working_limbs(k: u64, bits: u64) -> usize {
     (bits + u64::from(k.ilog2() + steps.ilog2()) + 11).div_ceil(64) as usize
 }
 
+/// The whole bits of j^k, never too many.
+fn power_bits(log2_j: f64, k: u64) -> usize {
+    (k as f64 * log2_j * (1.0 - 1e-12)) as usize
+}
+
 /// The whole limbs of j^k, never too many. A term j^-k needs that many fewer limbs of precision.
 fn power_limbs(j: u64, k: u64) -> usize {
-    (k as f64 * (j as f64).log2() / 64.0 * (1.0 - 1e-12)) as usize
+    power_bits((j as f64).log2(), k) / 64
 }

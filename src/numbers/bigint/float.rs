@@ -64,10 +64,6 @@ pub struct Kept<'a> {
 }
 
 impl Kept<'_> {
-    pub fn precision(&self) -> usize {
-        self.n
-    }
-
     /// The product with [`Float::mul`]'s error.
     pub fn mul(&self, other: &Float) -> Float {
         let other = other.view(self.n);
