@@ -1,10 +1,12 @@
-//! The first limbs of (2 pi)^2, (2 pi)^4, (2 pi)^8 and so on.
+//! The first limbs of the powers of (2 pi)^2 whose exponents have one hexadecimal digit that is not zero.
+
+use num_bigint::BigUint;
 
 /// The table's size, enough for k up to about 15000. `src/zeta/pi.rs` has the same numbers.
-const POWERS: usize = 13;
+const PLACES: usize = 4;
 const TABLE_LIMBS: usize = 1536;
 /// The working limbs, of which the last stands before the point. The guard limbs absorb the
-/// roundings of the 30000 terms, and their growth in the squarings.
+/// roundings of the 30000 terms, and their growth in the powers.
 const LIMBS: usize = TABLE_LIMBS + 3;
 
 /// The limbs of 2 pi, by Machin's formula: 32 arctan(1/5) - 8 arctan(1/239).
@@ -15,31 +17,36 @@ pub fn two_pi() -> Vec<u64> {
     carry(&sums)
 }
 
-/// The table as a Rust expression.
+/// The table as a Rust expression: the exponents 1 to 15, 16 to 240 in steps of 16, 256 to 3840, and 4096.
 pub fn powers(two_pi: Vec<u64>) -> String {
-    let (mut power, mut top, mut table) = (two_pi, 1, Vec::new());
-    for _ in 0..POWERS {
-        (power, top) = square(&power, top);
-        table.push(format!("({top}, {:?})", &power[LIMBS - TABLE_LIMBS..]));
+    let halves = two_pi.iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]);
+    let two_pi = Leading { limbs: BigUint::new(halves.collect()), top: 1 };
+    let mut power = two_pi.times(&two_pi);
+    let mut base = power.clone();
+    let mut table = Vec::new();
+    for entry in 0..=15 * (PLACES - 1) {
+        if entry % 15 == 0 {
+            base = power.clone();
+        }
+        table.push(format!("({}, {:?})", power.top, &power.limbs.to_u64_digits()[LIMBS - TABLE_LIMBS..]));
+        power = power.times(&base);
     }
     format!("[{}]", table.join(",\n"))
 }
 
-/// The square of the number below 2^(64 `top`) that has these leading limbs, in the same form.
-fn square(limbs: &[u64], top: i64) -> (Vec<u64>, i64) {
-    let mut sums = vec![0i128; 2 * LIMBS];
-    for (i, &a) in limbs.iter().enumerate() {
-        // Columns this far down cannot reach the limbs that are kept.
-        for (j, &b) in limbs.iter().enumerate().skip(LIMBS.saturating_sub(i + 4)) {
-            let product = u128::from(a) * u128::from(b);
-            sums[i + j] += i128::from(product as u64);
-            sums[i + j + 1] += (product >> 64) as i128;
-        }
+/// The first [`LIMBS`] limbs of a number that has `top` limbs before the point.
+#[derive(Clone)]
+struct Leading {
+    limbs: BigUint,
+    top: u64,
+}
+
+impl Leading {
+    fn times(&self, other: &Self) -> Self {
+        let product = &self.limbs * &other.limbs;
+        let extra = product.bits().div_ceil(64) - LIMBS as u64;
+        Self { limbs: product >> (64 * extra), top: self.top + other.top + extra - LIMBS as u64 }
     }
-    let mut product = carry(&sums);
-    let shrinks = product.last() == Some(&0);
-    product.truncate(product.len() - usize::from(shrinks));
-    (product.split_off(product.len() - LIMBS), 2 * top - i64::from(shrinks))
 }
 
 /// Adds `factor` arctan(1/x) limb by limb, without carrying.

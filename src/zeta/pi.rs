@@ -9,9 +9,12 @@ use std::ops::Range;
 
 pub const TABLE_LIMBS: usize = 1536;
 
-/// Entry j is the top and the first limbs of (2 pi)^(2^(j+1)), as `build/pi.rs` computes them.
-/// Small k then needs neither the series nor a cache between calls.
-static TABLE: [(i64, [u64; TABLE_LIMBS]); 13] = include!(concat!(env!("OUT_DIR"), "/powers_of_two_pi.rs"));
+/// The table has the powers of (2 pi)^2 for each hexadecimal digit of the exponent, up to this exponent.
+const TABLE_EXPONENTS: u64 = 1 << 13;
+
+/// Entry 15 i + d - 1 is the top and the first limbs of (2 pi)^2 to the power d 16^i, as `build/pi.rs` computes
+/// them. Small k then needs neither the series nor a cache between calls, and at most three products.
+static TABLE: [(i64, [u64; TABLE_LIMBS]); 46] = include!(concat!(env!("OUT_DIR"), "/powers_of_two_pi.rs"));
 
 pub const SQUARE_LIMBS: usize = 1 << 15;
 
@@ -40,7 +43,7 @@ pub fn two_pi_squared(n: usize) -> Float {
 
 /// (2 pi)^k for even k >= 2, given [`two_pi_squared`], within the error of its power.
 pub fn two_pi_power(square: &Float, k: u64, n: usize) -> Float {
-    if n > TABLE_LIMBS || k >> (TABLE.len() + 1) != 0 {
+    if n > TABLE_LIMBS || k / 2 >= TABLE_EXPONENTS {
         return square.pow(k / 2, n);
     }
     let factors = table_factors(k, n).map(to_float);
@@ -49,7 +52,8 @@ pub fn two_pi_power(square: &Float, k: u64, n: usize) -> Float {
 
 /// The entries whose product is (2 pi)^k, each as its first `n` limbs and their exponent.
 pub fn table_factors(k: u64, n: usize) -> impl Iterator<Item = (&'static [u64], i64)> {
-    (0..TABLE.len()).filter(move |j| k >> (j + 1) & 1 == 1).map(move |j| entry(j, n))
+    let digits = (0..4).map(move |place| (place, (k / 2) as usize >> (4 * place) & 15));
+    digits.filter(|&(_, digit)| digit > 0).map(move |(place, digit)| entry(15 * place + digit - 1, n))
 }
 
 fn entry(j: usize, n: usize) -> (&'static [u64], i64) {
@@ -206,11 +210,11 @@ mod tests {
     #[test]
     fn the_series_agrees_with_machins_formula() {
         for n in [2, 3, 9, 10, 100, TABLE_LIMBS] {
-            let mut power = sum_series(n + 4);
+            let square = sum_series(n + 4);
             for j in 0..TABLE.len() {
+                let power = square.pow((j as u64 % 15 + 1) << (4 * (j / 15)), n + 4);
                 let places = power.top() - n as i64..power.top() + 1;
                 assert_eq!(power.places(places.clone()), to_float(entry(j, n)).places(places));
-                power = power.mul(&power, n + 4);
             }
         }
     }
