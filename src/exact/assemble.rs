@@ -20,9 +20,7 @@ pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts, saved: Option<&Sa
         scratch::release();
         let mut dividend = { factorial }.mul(&denominator.clone().into(), n);
         dividend.mul_word(2);
-        let product = zeta::euler::product(&deficit, plan.limbs);
-        drop(deficit);
-        let divisor = power.mul(&product, n);
+        let divisor = zeta::euler::times_product(&power, deficit, plan.limbs);
         scratch::release();
         (dividend, divisor)
     };

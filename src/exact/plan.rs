@@ -27,6 +27,10 @@ const EULER_UNITS: Granularity =
 /// At lower precision the Euler product is one unit.
 const SPLIT_EULER_LIMBS: usize = 64;
 
+/// The primes of the widest vector take about as long as so many Euler factors by the cost model.
+const TILE_PRIMES: usize = 8;
+const TILE_FACTORS: f64 = 2.4;
+
 impl Granularity {
     pub fn count(&self, nanos: f64) -> usize {
         (nanos / self.shortest_nanos)
@@ -181,18 +185,23 @@ impl Spacing {
     }
 }
 
-/// Cuts the primes up to `cutoff` into units of about equal modelled time, keeping pairs together.
+/// Cuts the primes up to `cutoff` into units of about equal modelled time, keeping together the pairs, and the primes
+/// that share a vector.
 fn euler_cuts(split: &Split, cutoff: u64, limbs: usize) -> Vec<u64> {
     let mut cuts = vec![2];
     if limbs >= SPLIT_EULER_LIMBS {
         let primes = primes::between(2..cutoff + 1);
         let nanos = |q: u64| {
-            2.0 * split.euler_factor_nanos(zeta::euler::factor_limbs(split.k, q, limbs) as f64, limbs as f64)
+            split.euler_factor_nanos(zeta::euler::factor_limbs(split.k, q, limbs) as f64, limbs as f64)
         };
-        let pairs: Vec<(u64, f64)> = primes.iter().step_by(2).map(|&q| (q, nanos(q))).collect();
-        let total: f64 = pairs.iter().map(|&(_, nanos)| nanos).sum();
+        let (alone, in_lanes) =
+            primes.split_at(zeta::euler::outside_lanes(split.costs, split.k, &primes, limbs));
+        let pairs = alone.iter().step_by(2).map(|&q| (q, 2.0 * nanos(q)));
+        let tiles = in_lanes.chunks(TILE_PRIMES).map(|tile| (tile[0], TILE_FACTORS * nanos(tile[0])));
+        let groups: Vec<(u64, f64)> = pairs.chain(tiles).collect();
+        let total: f64 = groups.iter().map(|&(_, nanos)| nanos).sum();
         let (unit, mut before) = (total / EULER_UNITS.count(total) as f64, 0.0);
-        for (q, nanos) in pairs {
+        for (q, nanos) in groups {
             if q > 2 && before + nanos / 2.0 > unit * cuts.len() as f64 {
                 cuts.push(q);
             }

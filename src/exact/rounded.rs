@@ -74,7 +74,7 @@ impl Target {
         let exact = (k <= MAX_K).then(|| {
             (Way::Exact, exact_nanos(k, Algorithm::Auto) + scaling, bytes + memory::value_bytes(k, threads))
         });
-        if let Some(exact) = exact.filter(|_| k <= zeta::small::MAX_K || bits > zeta::log2_size(k)) {
+        if let Some(exact) = exact.filter(|_| k <= super::table::LAST || bits > zeta::log2_size(k)) {
             return exact;
         }
         let shared = scaling + split.times().scale + if k as f64 > bits { 0.0 } else { split.times().euler };
@@ -185,7 +185,7 @@ fn magnitude(k: u64, way: Way, n: usize) -> Float {
             || zeta::two_pi_power(&square, k, n),
             || euler::deficit(k, &primes, n),
         );
-        power.mul(&euler::product(&deficit, n), n)
+        euler::times_product(&power, deficit, n)
     };
     let (mut above, below) = task::join_if(Float::is_large(n), above, below);
     task::enter(Phase::Combine);

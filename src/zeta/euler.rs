@@ -4,18 +4,40 @@
 //! point. The deficit of large primes is short, and short deficits merge by addition alone.
 
 use super::power_limbs;
+use crate::isa::{Costs, Set};
+use crate::numbers::bigint::reciprocal_powers::{BASE_LIMIT, EXPONENT_LIMIT, reciprocal_powers};
 use crate::numbers::bigint::{Float, Nat, product_window};
 use crate::task;
+
+/// The fewest primes that are worth a vector.
+const LEAST_IN_LANES: usize = 3;
 
 /// The limbs of precision that the factor of the prime q needs.
 pub fn factor_limbs(k: u64, q: u64, n: usize) -> usize {
     (n + 1).saturating_sub(power_limbs(q, k)).max(2)
 }
 
+/// How many of the first of the ascending `primes` cannot have their powers taken in lanes, or should not.
+pub fn outside_lanes(costs: &Costs, k: u64, primes: &[u64], n: usize) -> usize {
+    let is_in_range =
+        costs.power_limbs > 0 && k < EXPONENT_LIMIT && primes.last().is_some_and(|&last| last < BASE_LIMIT);
+    let outside = primes.partition_point(|&q| !is_in_range || factor_limbs(k, q, n) > costs.power_limbs);
+    // All lanes take as long as the first, so a few primes are faster alone.
+    if primes.len() - outside < LEAST_IN_LANES { primes.len() } else { outside }
+}
+
 /// The deficit of the product of 1 - q^-k over ascending `primes`, within 22 k u for each.
 pub fn deficit(k: u64, primes: &[u64], n: usize) -> Nat {
+    if let [2, odd @ ..] = primes {
+        return with_two(deficit(k, odd, n), k, n);
+    }
+    let outside = outside_lanes(Costs::current(), k, primes, n);
+    if outside == 0 && !primes.is_empty() {
+        return in_lanes(k, primes, n);
+    }
     if primes.len() > 2 {
-        let (small, large) = primes.split_at(primes.len().div_ceil(4) * 2);
+        let middle = if outside < primes.len() { outside } else { primes.len().div_ceil(4) * 2 };
+        let (small, large) = primes.split_at(middle);
         // Long factors are parallel within, and several at once would only take more memory.
         let parallel =
             (1..8).contains(&(factor_limbs(k, primes[0], n) / crate::numbers::bigint::PARALLEL_LIMBS));
@@ -35,6 +57,24 @@ pub fn deficit(k: u64, primes: &[u64], n: usize) -> Nat {
     sum.div(&product, t).fixed(n)
 }
 
+/// [`deficit`] for primes whose powers go in lanes.
+fn in_lanes(k: u64, primes: &[u64], n: usize) -> Nat {
+    let mut deficits = Vec::with_capacity(primes.len());
+    reciprocal_powers(Set::current(), k, primes, n, &mut |_, power| deficits.push(power));
+    // From the shortest up, most merge by addition alone.
+    deficits.into_iter().rev().fold(Nat::default(), |sum, power| merge(power, sum, n))
+}
+
+/// The deficit d + (1 - d)/2^k of a product that also has the factor of 2, within 2u.
+fn with_two(mut deficit: Nat, k: u64, n: usize) -> Nat {
+    let cross = deficit.shifted_right(k);
+    if let Some(bit) = (64 * n as u64).checked_sub(k) {
+        deficit.add_at((bit / 64) as usize, &[1 << (bit % 64)]);
+    }
+    deficit.sub(&cross);
+    deficit
+}
+
 /// The deficit a + b - a b of the product of two partial products, within 4u.
 pub fn merge(a: Nat, b: Nat, n: usize) -> Nat {
     let (mut a, b) = if a.len() >= b.len() { (a, b) } else { (b, a) };
@@ -48,10 +88,13 @@ pub fn merge(a: Nat, b: Nat, n: usize) -> Nat {
     a
 }
 
-/// The product 1 - d.
-pub fn product(deficit: &Nat, n: usize) -> Float {
-    let mut product = Nat::default();
-    product.add_at(n, &[1]);
-    product.sub(deficit);
-    Float::new(product, -(n as i64))
+/// `x` times the product 1 - d, at precision n + 1, with relative error below 6u.
+pub fn times_product(x: &Float, deficit: Nat, n: usize) -> Float {
+    if deficit.is_empty() {
+        return x.clone();
+    }
+    // Only so many limbs of x d reach those of x.
+    let reach = (deficit.len() + 1).min(n + 1);
+    let cross = x.mul(&Float::new(deficit, -(n as i64)), reach);
+    x.sub(&cross, n + 1)
 }

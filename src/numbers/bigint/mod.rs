@@ -19,6 +19,7 @@ pub use fft::{LONGEST, USUAL_LONGEST};
 pub use float::Float;
 pub use mul::{Factor, Multiplier, product_window, scratch_bytes, set_product_window};
 pub use nat::Nat;
+pub use schoolbook::reciprocal_powers;
 
 /// Products of about this many limbs are worth handing to another thread.
 pub const PARALLEL_LIMBS: usize = 400;

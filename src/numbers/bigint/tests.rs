@@ -260,6 +260,38 @@ fn schoolbook_windows_on_every_set() {
 }
 
 #[test]
+fn reciprocal_powers_keep_their_bound_on_every_set() {
+    use reciprocal_powers::{BASE_LIMIT, reciprocal_powers};
+    let mut rng = Rng::with_seed(46);
+    for set in Set::all().into_iter().filter(|set| !matches!(set, Set::Portable(_))) {
+        for round in 0..150 {
+            let k = rng.u64(1..[20, 300, 3000][round % 3]);
+            let limit = [10, 100, BASE_LIMIT][round / 3 % 3];
+            let mut bases: Vec<u64> = (0..rng.usize(1..12)).map(|_| rng.u64(2..limit)).collect();
+            bases.extend((round % 5 == 0).then_some(BASE_LIMIT - 1));
+            bases.sort();
+            // The results range from zero to the longest.
+            let limbs = if round < 2 { 750 } else { rng.usize(..[4, 60][round % 2]) };
+            let n = (Nat::pow(bases[0], k).len() + limbs).saturating_sub(2);
+            let mut seen = Vec::new();
+            reciprocal_powers(set, k, &bases, n, &mut |q, found| {
+                let exact = Nat::word(1).shifted_left(64 * n as u64).div_rem(&Nat::pow(q, k)).0;
+                let mut error = (&found).max(&exact).clone();
+                error.sub((&found).min(&exact));
+                assert!(error <= Nat::word(5 * k + 1), "{set:?}, {q}^-{k} to {n} limbs");
+                seen.push(q);
+            });
+            assert_eq!(seen, bases);
+        }
+        // The largest exponent has the most squarings. Its result lies 8 * 10^8 limbs after the point.
+        let (k, q) = (reciprocal_powers::EXPONENT_LIMIT - 1, BASE_LIMIT - 3);
+        let expected = Float::word_pow(q, k, 12).reciprocal(12);
+        let n = (5 - expected.top()) as usize;
+        reciprocal_powers(set, k, &[q], n, &mut |_, found| assert_eq!(found[1..], expected.fixed(n)[1..]));
+    }
+}
+
+#[test]
 fn windows_of_an_excess_are_at_most_two_too_large() {
     let mut rng = Rng::with_seed(44);
     for i in 0..600 {

@@ -1,12 +1,13 @@
 //! The two kinds of digit that a vector can multiply exactly.
+#![allow(unsafe_code)]
 
-use crate::isa::{Nibbles, Vectors};
+use crate::isa::{Bytes, Nibbles, Vectors};
 
 pub type Vector<D> = <<D as Digits>::Set as Vectors>::V;
 
 /// A size and a form of digit. Zero has no bit set in any form.
 pub trait Digits: Copy {
-    type Set: Vectors;
+    type Set: Bytes;
     /// A multiple of 4, so that 16 digits fill whole limbs.
     const BITS: usize;
     /// The limbs that [`Digits::cut`] reads: at most 8.
@@ -14,7 +15,13 @@ pub trait Digits: Copy {
     /// The most products that a pair of sums can take.
     const MOST_PRODUCTS: usize;
 
+    const MASK: u64 = (1 << Self::BITS) - 1;
+
     fn set(self) -> Self::Set;
+
+    /// Words below 2^`BITS` as digits, and back.
+    fn digit_of(self, word: Vector<Self>) -> Vector<Self>;
+    fn word_of(self, digit: Vector<Self>) -> Vector<Self>;
 
     /// The first digits of the number that starts at `source`, one in each lane.
     ///
@@ -27,11 +34,24 @@ pub trait Digits: Copy {
 
     /// Adds the product of two digits to the sums of its own column and of the next.
     fn add_product(self, sums: [Vector<Self>; 2], a: Vector<Self>, b: Vector<Self>) -> [Vector<Self>; 2];
+
+    /// Adds what a pair of `sums` holds to a pair of signed words.
+    #[inline(always)]
+    fn add_sums(self, totals: [Vector<Self>; 2], sums: [Vector<Self>; 2]) -> [Vector<Self>; 2] {
+        let (s, empty) = (self.set(), self.empty_sums());
+        [
+            s.add_words(totals[0], s.sub_words(sums[0], empty[0])),
+            s.add_words(totals[1], s.sub_words(sums[1], empty[1])),
+        ]
+    }
 }
 
 /// The byte numbers 0 to 7, and a 1 in each byte.
 const BYTES: u64 = 0x0706_0504_0302_0100;
 const ONES: u64 = 0x0101_0101_0101_0101;
+
+/// The low bits of this double count in units of 1.
+const WHOLE_UNITS: f64 = (1u64 << 52) as f64;
 
 /// Digits of 48 bits in doubles. `docs/multiplication.md` shows that their sums are exact.
 #[derive(Clone, Copy)]
@@ -49,18 +69,25 @@ impl<S: Nibbles> Digits for Doubles<S> {
     }
 
     #[inline(always)]
+    fn digit_of(self, word: S::V) -> S::V {
+        self.0.sub(self.0.xor(word, self.0.splat(WHOLE_UNITS)), self.0.splat(WHOLE_UNITS))
+    }
+
+    #[inline(always)]
+    fn word_of(self, digit: S::V) -> S::V {
+        self.0.xor(self.0.add(digit, self.0.splat(WHOLE_UNITS)), self.0.splat(WHOLE_UNITS))
+    }
+
+    #[inline(always)]
     unsafe fn cut(self, source: *const u64) -> S::V {
-        const MASK: u64 = (1 << 48) - 1;
         let s = self.0;
         // Each look-up finds two digits in 12 bytes, and repeats them.
         let indices = s.read(&[BYTES, BYTES + 6 * ONES, BYTES, BYTES + 6 * ONES]);
         // SAFETY: they end with byte 28 of 32.
         let (first, second) = unsafe { (&*source.cast(), &*source.byte_add(12).cast()) };
-        let first = s.and(s.look_up_nibbles(first, indices), s.read(&[MASK, MASK, 0, 0]));
-        let second = s.and(s.look_up_nibbles(second, indices), s.read(&[0, 0, MASK, MASK]));
-        // The low bits of 2^52 count in units of 1.
-        let offset = s.splat((1u64 << 52) as f64);
-        s.sub(s.xor(s.xor(first, second), offset), offset)
+        let first = s.and(s.look_up_nibbles(first, indices), s.read(&[Self::MASK, Self::MASK, 0, 0]));
+        let second = s.and(s.look_up_nibbles(second, indices), s.read(&[0, 0, Self::MASK, Self::MASK]));
+        self.digit_of(s.xor(first, second))
     }
 
     /// The low bits of these two count in units of 1 and of 2^48.
@@ -93,6 +120,16 @@ impl<S: crate::isa::Wide> Digits for Words<S> {
     #[inline(always)]
     fn set(self) -> S {
         self.0
+    }
+
+    #[inline(always)]
+    fn digit_of(self, word: S::V) -> S::V {
+        word
+    }
+
+    #[inline(always)]
+    fn word_of(self, digit: S::V) -> S::V {
+        digit
     }
 
     #[inline(always)]

@@ -1,0 +1,210 @@
+//! One product, with neighbouring digits in the lanes. Only the columns that are wanted are summed.
+//!
+//! Both factors are cut into digits, on the stack. Then:
+//!
+//! ```text
+//! for each block of 16 columns, from column c on:
+//!     for each row j that meets the block:
+//!         columns[c..c + 16] += a[c - j..c - j + 16] * b[j]
+//!     carry the block into limbs
+//! ```
+#![allow(unsafe_code)]
+
+use super::digits::{Digits, Doubles, Vector};
+use crate::isa::{Set, Vectors, dispatch, unroll};
+use crate::numbers::bigint::columns::carry_columns;
+use std::mem::MaybeUninit;
+use std::ops::Range;
+
+/// The longest factor, in limbs. It has fewer than 2^10 digits, so a column stays below 2^63.
+pub const LONGEST: usize = 640;
+
+/// The columns of a block.
+const BLOCK: usize = 16;
+
+/// Sets `out` to the limbs of a b from limb `start` on. They are exact if `start` is 0, and may
+/// otherwise be too small by 1, modulo their size.
+///
+/// `b` is not empty and no longer than `a`, which has at most [`LONGEST`] limbs. The set is not the portable one.
+pub fn window(set: Set, a: &[u64], b: &[u64], start: usize, out: &mut [u64]) {
+    assert!(!b.is_empty() && b.len() <= a.len() && a.len() <= LONGEST);
+    assert!(start + out.len() <= a.len() + b.len());
+    dispatch!(set, s =>
+        plain: unreachable!("its products are not fused"),
+        nibbles: window_in(Doubles(s), a, b, start, out),
+        wide: window_in(super::digits::Words(s), a, b, start, out)
+    );
+}
+
+fn window_in<D: Digits>(d: D, a: &[u64], b: &[u64], start: usize, out: &mut [u64]) {
+    // All products of digits below column `first` add up to less than 2^(BITS (first + 1) + 11) <= B^start.
+    // An even column starts at a whole byte.
+    let first = ((64 * start).saturating_sub(11) / D::BITS).saturating_sub(1) & !1;
+    let end = (64 * (start + out.len())).div_ceil(D::BITS);
+    d.set().enter(
+        #[inline(always)]
+        || {
+            let mut a_room = Room([MaybeUninit::uninit(); ROOM_WORDS]);
+            let mut b_room = Room([MaybeUninit::uninit(); ROOM_WORDS]);
+            let is_square = std::ptr::eq(a, b);
+            let padded = cut(d, a, &mut a_room);
+            let rows = if is_square { padded } else { cut(d, b, &mut b_room) };
+            let factors = Factors { d, padded, rows: &rows[BLOCK..rows.len() - BLOCK], is_square };
+
+            let mut limbs = [MaybeUninit::<u64>::uninit(); 2 * LONGEST + BLOCK];
+            let mut len = 0;
+            let mut carry = 0;
+            for column in (first..end).step_by(BLOCK) {
+                // From memory, the words cost the vector units nothing.
+                let sums = factors.block(column);
+                let [low, high] = std::hint::black_box(&sums);
+                let column_sum = |i: usize| low[i].wrapping_add(if i > 0 { high[i - 1] } else { 0 }) as i64;
+                let columns: [i64; BLOCK] = std::array::from_fn(column_sum);
+                let block = &mut limbs[len..len + BLOCK * D::BITS / 64];
+                carry = carry_columns(&columns, D::BITS, carry, |i, limb| _ = block[i].write(limb));
+                carry += high[BLOCK - 1] as i64;
+                len += block.len();
+            }
+            let skipped_bytes = (64 * start - D::BITS * first) / 8;
+            assert!(skipped_bytes + 8 * out.len() <= 8 * len);
+            // SAFETY: the first `len` limbs have been written. Every set with vectors is little-endian.
+            unsafe {
+                let source = limbs.as_ptr().cast::<u8>().add(skipped_bytes);
+                source.copy_to_nonoverlapping(out.as_mut_ptr().cast(), 8 * out.len());
+            }
+        },
+    );
+}
+
+/// The shortest digits of the longest factor, the zeros on each side, and the rest of a last vector.
+const ROOM_WORDS: usize = 64 * LONGEST / 48 + 3 * BLOCK;
+
+#[repr(align(64))]
+struct Room([MaybeUninit<u64>; ROOM_WORDS]);
+
+/// The digits of up to [`LONGEST`] limbs, with [`BLOCK`] zeros on each side.
+#[inline(always)]
+fn cut<'a, D: Digits>(d: D, limbs: &[u64], room: &'a mut Room) -> &'a [u64] {
+    let s = d.set();
+    let vector_bytes = D::Set::WIDTH * D::BITS / 8;
+    let start = room.0.as_mut_ptr().cast::<u64>();
+    let mut written = 0;
+    let mut push = |digits: Vector<D>| {
+        // SAFETY: the room is that of the longest factor.
+        unsafe { s.store(start.add(written), digits) };
+        written += D::Set::WIDTH;
+    };
+    (0..Factors::<D>::VECTORS).for_each(|_| push(s.splat_word(0)));
+    let mut byte = 0;
+    while byte + 8 * D::READ_LIMBS <= 8 * limbs.len() {
+        // SAFETY: that is the loop's condition.
+        push(unsafe { d.cut(limbs.as_ptr().byte_add(byte)) });
+        byte += vector_bytes;
+    }
+    // The last limbs are read from a copy that goes on with zeros.
+    let mut copy = [0; 16];
+    match limbs.len().checked_sub(D::READ_LIMBS) {
+        Some(skipped) => {
+            copy[..D::READ_LIMBS].copy_from_slice(&limbs[skipped..]);
+            byte -= 8 * skipped;
+        }
+        None => copy[..limbs.len()].copy_from_slice(limbs),
+    }
+    while byte < 8 * limbs.len().min(D::READ_LIMBS) {
+        // SAFETY: it starts in the first half of the copy.
+        push(unsafe { d.cut(copy.as_ptr().byte_add(byte)) });
+        byte += vector_bytes;
+    }
+    (0..Factors::<D>::VECTORS).for_each(|_| push(s.splat_word(0)));
+    // SAFETY: the vectors that have been written hold at least so many digits.
+    unsafe { std::slice::from_raw_parts(start, (64 * limbs.len()).div_ceil(D::BITS) + 2 * BLOCK) }
+}
+
+/// The digits of two factors.
+struct Factors<'a, D> {
+    d: D,
+    /// Those of a, with [`BLOCK`] zeros on each side.
+    padded: &'a [u64],
+    /// Those of b.
+    rows: &'a [u64],
+    is_square: bool,
+}
+
+/// For each vector of a block, the sums of its own columns and those that belong one column higher.
+type Sums<D> = [[Vector<D>; 2]; BLOCK / 4];
+
+/// From entry `BLOCK - i` on, this masks the first i columns of a block.
+static DIAGONAL: [[u64; BLOCK]; 2] = [[0; BLOCK], [u64::MAX; BLOCK]];
+
+impl<D: Digits> Factors<'_, D> {
+    const VECTORS: usize = BLOCK / D::Set::WIDTH;
+
+    /// The sums of the block that starts at the even `column`, and those that belong one column higher.
+    #[inline(always)]
+    fn block(&self, column: usize) -> [[u64; BLOCK]; 2] {
+        let s = self.d.set();
+        let mut totals: Sums<D> = [[s.splat_word(0); 2]; BLOCK / 4];
+        let first = (column + 1).saturating_sub(self.padded.len() - 2 * BLOCK);
+        let end = self.rows.len().min(column + BLOCK);
+        let middle = column / 2;
+        let is_halved = self.is_square && first + BLOCK / 2 < middle;
+        self.add_rows::<false>(&mut totals, column, first..if is_halved { middle } else { end });
+        if is_halved {
+            // Each product with a digit below the middle occurs twice. The others are few.
+            for total in totals[..Self::VECTORS].as_flattened_mut() {
+                *total = s.add_words(*total, *total);
+            }
+            self.add_rows::<true>(&mut totals, column, middle..end.min(middle + BLOCK));
+        }
+        let mut words = [[0; BLOCK]; 2];
+        for (v, [low, high]) in totals[..Self::VECTORS].iter().enumerate() {
+            s.write(&mut words[0][v * D::Set::WIDTH..], *low);
+            s.write(&mut words[1][v * D::Set::WIDTH..], *high);
+        }
+        words
+    }
+
+    /// Adds some `rows` that meet the block at `column`. `FROM_MIDDLE` leaves out the digits of a below
+    /// number `column`/2, and needs the rows to be among the [`BLOCK`] from that number on.
+    #[inline(always)]
+    fn add_rows<const FROM_MIDDLE: bool>(&self, totals: &mut Sums<D>, column: usize, rows: Range<usize>) {
+        let d = self.d;
+        let empty = d.empty_sums();
+        let mut first = rows.start;
+        while first < rows.end {
+            let end = rows.end.min(first + D::MOST_PRODUCTS);
+            let mut sums: Sums<D> = [empty; BLOCK / 4];
+            // Taking two rows at a time saves the copies between registers.
+            for pair in 0..(end - first) / 2 {
+                self.add_row::<FROM_MIDDLE>(&mut sums, column, first + 2 * pair);
+                self.add_row::<FROM_MIDDLE>(&mut sums, column, first + 2 * pair + 1);
+            }
+            if (end - first) % 2 == 1 {
+                self.add_row::<FROM_MIDDLE>(&mut sums, column, end - 1);
+            }
+            for v in 0..Self::VECTORS {
+                totals[v] = d.add_sums(totals[v], sums[v]);
+            }
+            first = end;
+        }
+    }
+
+    #[inline(always)]
+    fn add_row<const FROM_MIDDLE: bool>(&self, sums: &mut Sums<D>, column: usize, row: usize) {
+        let s = self.d.set();
+        // SAFETY: a row that meets the block exists, and its digits of a start less than a block before the
+        // first one and not after the last.
+        let digit = s.splat_word(unsafe { *self.rows.get_unchecked(row) });
+        let window = unsafe { self.padded.get_unchecked(BLOCK + column - row..2 * BLOCK + column - row) };
+        let masks = &DIAGONAL.as_flattened()[BLOCK - row.wrapping_sub(column / 2) % BLOCK..];
+        unroll!(v in [0, 1, 2, 3] {
+            if v < Self::VECTORS {
+                let mut digits = s.read(&window[v * D::Set::WIDTH..]);
+                if FROM_MIDDLE {
+                    digits = s.and(digits, s.read(&masks[v * D::Set::WIDTH..]));
+                }
+                sums[v] = self.d.add_product(sums[v], digits, digit);
+            }
+        });
+    }
+}
