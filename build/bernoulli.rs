@@ -4,20 +4,45 @@
 use num_bigint::BigUint;
 
 /// The last index of the table. `src/exact/table.rs` has the same number.
-const LAST: usize = 1024;
+const LAST: usize = 1000;
+
+/// The bits to which the 2-adic series is taken. `src/exact/low_bits.rs` has the same number.
+const LOW_BITS: usize = 1280;
+
+/// The numerators of B_2, B_4, ... without their signs, and the denominators.
+pub fn fractions() -> Vec<[BigUint; 2]> {
+    let tangents = tangent_numbers(LAST / 2).into_iter();
+    tangents.zip((2..).step_by(2)).map(|(tangent, k)| fraction(k, tangent)).collect()
+}
 
 /// The table as a Rust expression: the limbs of all numbers in a row, and where each number starts.
-/// The numerator of B_2 comes first, without its sign, then its denominator, then B_4 and so on.
-pub fn table() -> String {
+pub fn table(fractions: &[[BigUint; 2]]) -> String {
     let mut limbs: Vec<u64> = Vec::new();
     let mut starts = vec![0];
-    for (tangent, k) in tangent_numbers(LAST / 2).into_iter().zip((2..).step_by(2)) {
-        for number in fraction(k, tangent) {
-            limbs.extend(number.to_u64_digits());
-            starts.push(limbs.len());
-        }
+    for number in fractions.as_flattened() {
+        limbs.extend(number.to_u64_digits());
+        starts.push(limbs.len());
     }
     format!("Table {{ limbs: &{limbs:?}, starts: {starts:?} }}")
+}
+
+/// The 2-adic numbers B_i 4^i/i!, for even i from [`LOW_BITS`]/2 down to 2, as a Rust expression. Each has only
+/// the limbs that `src/exact/low_bits.rs` reads.
+pub fn series(fractions: &[[BigUint; 2]]) -> String {
+    let modulus = BigUint::from(1u8) << LOW_BITS;
+    let mut limbs: Vec<u64> = Vec::new();
+    for i in (2..=LOW_BITS / 2).rev().step_by(2) {
+        let [numerator, denominator] = &fractions[i / 2 - 1];
+        let divisor = denominator * (1..=i).product::<BigUint>();
+        let twos = divisor.trailing_zeros().expect("the divisor is not zero") as usize;
+        let inverse = (divisor >> twos).modinv(&modulus).expect("an odd number has an inverse");
+        let size = ((numerator * inverse) << (2 * i - twos)) % &modulus;
+        let mut coefficient = if i % 4 == 0 { (&modulus - size) % &modulus } else { size }.to_u64_digits();
+        coefficient.resize(LOW_BITS / 64, 0);
+        let group = i.saturating_sub(10) / 64;
+        limbs.extend(&coefficient[group..LOW_BITS / 64 - group]);
+    }
+    format!("{limbs:?}")
 }
 
 /// The first `count` odd derivatives of tan at 0: 1, 2, 16, 272 and so on.

@@ -13,9 +13,6 @@ use crate::task;
 use crate::types::{Error, Phase, Verdict};
 use std::hash::{BuildHasher, RandomState};
 
-/// Below this a value from the zeta side meets no transform.
-const SHORT_LIMBS: usize = 32;
-
 /// The random primes of [`verify`].
 const VERIFY_PRIMES: usize = 8;
 
@@ -43,11 +40,6 @@ fn whole_part(fixed: &[u64], bits: u64) -> Nat {
     }
     let len = fixed.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1);
     Nat::from_limbs(&fixed[2.min(len)..len])
-}
-
-/// Whether a value from the zeta side alone is GMP's work, for which [`nearest_integer`] is check enough.
-pub fn is_short(value: &Ratio) -> bool {
-    value.numerator.len() < SHORT_LIMBS
 }
 
 /// Fails the job unless `value` is B_k modulo `count` primes from `bound` up.

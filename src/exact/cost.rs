@@ -10,7 +10,7 @@ use crate::types::Algorithm;
 use crate::zeta;
 use std::f64::consts::{LN_2, LOG2_E};
 
-/// Below this k residues never pay.
+/// Below this k a plan has no residues.
 pub const HYBRID_FROM: u64 = 4000;
 
 /// From this precision on, only some threads start on the zeta side.
@@ -154,16 +154,15 @@ pub fn exact_nanos(k: u64, algorithm: Algorithm) -> f64 {
     if k < table::first_computed(algorithm) {
         return LOOK_UP_NANOS;
     }
-    if is_small(k, algorithm) {
-        // Set by `make bench` on later calls.
-        return 800.0 + 3.5e-3 * (k as f64).powf(2.36);
+    if is_short(k, algorithm) {
+        return 1e4 + Costs::current().short_value * (k as f64).powf(2.28);
     }
     Split::choose(k, algorithm, Costs::current()).times().total()
 }
 
-/// Whether `zeta::small` serves this request.
-pub fn is_small(k: u64, algorithm: Algorithm) -> bool {
-    algorithm == Algorithm::Auto && (2..=zeta::small::MAX_K).contains(&k) && k % 2 == 0
+/// Whether `exact::short` serves this request, for even k.
+pub fn is_short(k: u64, algorithm: Algorithm) -> bool {
+    algorithm == Algorithm::Auto && (table::LAST + 1..=Costs::current().short_index).contains(&k)
 }
 
 /// The time of the residues at all primes below `bound`.

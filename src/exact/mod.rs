@@ -8,6 +8,7 @@ pub mod cost;
 mod denominator;
 pub mod estimate;
 mod fold;
+mod low_bits;
 mod memory;
 mod plan;
 pub mod polynomial;
@@ -19,6 +20,7 @@ pub mod route;
 mod saved;
 mod scale;
 mod share;
+mod short;
 pub mod table;
 mod units;
 
@@ -30,9 +32,8 @@ use crate::job;
 use crate::numbers::bigint::Nat;
 use crate::numbers::ratio::Ratio;
 use crate::task;
-use crate::types::{Algorithm, Error, Phase};
-use crate::zeta::small;
-use cost::{Split, is_small};
+use crate::types::{Algorithm, Phase};
+use cost::{Split, is_short};
 use memory::{Needs, Work};
 use plan::Plan;
 use saved::Saved;
@@ -57,13 +58,8 @@ pub fn bernoulli(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>) -> Rat
     if let Some(value) = table::look_up(k, algorithm).filter(|_| checkpoint.is_none()) {
         return value.into();
     }
-    if is_small(k, algorithm) && checkpoint.is_none() {
-        let ratio = |numerator: &[u64], denominator: &[u64]| Ratio {
-            negative: is_negative(k),
-            numerator: Nat::from_limbs(numerator),
-            denominator: Nat::from_limbs(denominator),
-        };
-        return small::with_value(k, ratio).unwrap_or_else(|| task::fail(Error::CheckFailed));
+    if is_short(k, algorithm) && checkpoint.is_none() {
+        return short::bernoulli(k);
     }
     let denominator = denominator(k);
     let (saved, split) = survey(k, algorithm, checkpoint);
@@ -122,7 +118,7 @@ fn survey(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>) -> (Option<Sa
 
 /// Fails the job unless the work has its memory.
 fn admit(split: &Split, work: Work) -> Needs {
-    let needs = memory::needs(split, work, task::threads());
+    let needs = memory::needs(split, work, task::lane_count());
     job::require_memory(needs.bytes);
     task::allow_products(needs.longest);
     needs
@@ -138,9 +134,7 @@ fn finish(plan: &Plan, denominator: Nat, saved: Option<&Saved>, zeta_lanes: usiz
     });
     let value = Ratio { negative: is_negative(plan.k), numerator, denominator };
     task::enter(Phase::Check);
-    if is_saved || !plan.residue_units().is_empty() || !check::is_short(&value) {
-        task::profile::part("checks", || check::unused_primes(plan.k, &value, plan.prime_bound(), 2));
-    }
+    task::profile::part("checks", || check::unused_primes(plan.k, &value, plan.prime_bound(), 2));
     if let Some(saved) = saved.filter(|_| !is_saved) {
         saved.save_if_possible(Kind::Numerator, &value.numerator);
     }

@@ -4,8 +4,8 @@ use super::is_negative;
 use crate::numbers::ratio::RatioView;
 use crate::types::Algorithm;
 
-/// The last index of the table, which takes 180 kB. `build/bernoulli.rs` has the same number.
-pub const LAST: u64 = 1024;
+/// The last index of the table, which takes 171 kB. `build/bernoulli.rs` has the same number.
+pub const LAST: u64 = 1000;
 
 struct Table {
     /// The numerator of B_2, its denominator, the numerator of B_4, and so on.

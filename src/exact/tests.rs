@@ -4,7 +4,7 @@ use super::range::{self, Evens};
 use super::residue::Request;
 use super::*;
 use crate::task::fault::{Site, inject};
-use crate::types::Options;
+use crate::types::{Error, Options};
 
 fn run<T: Send + 'static>(work: impl Fn() -> T + Send + Sync + 'static) -> Result<T, Error> {
     job::run(&Options::new().threads(1), || 0.0, work)
@@ -29,9 +29,12 @@ fn a_wrong_residue_is_caught() {
 /// A fault may land in bits that nothing depends on. It must never change a returned value.
 #[test]
 fn a_wrong_product_is_caught_wherever_it_falls() {
-    for (k, algorithm) in
-        [(4000, Algorithm::Zeta), (4000, Algorithm::Multimodular), (12_000, Algorithm::Auto)]
-    {
+    for (k, algorithm) in [
+        (4000, Algorithm::Zeta),
+        (4000, Algorithm::Multimodular),
+        (4000, Algorithm::Auto),
+        (12_000, Algorithm::Auto),
+    ] {
         let right = bernoulli(k, algorithm, None);
         let outcomes =
             (0..).map(|visit| inject(Site::Product, visit, || run(move || bernoulli(k, algorithm, None))));
@@ -218,9 +221,10 @@ fn rounding_gives_up_near_a_tie_or_a_whole_number_and_carries_into_the_exponent(
 #[test]
 #[ignore = "serves `make test-long`"]
 fn list_thresholds() {
-    let decisions: [fn(&Plan) -> bool; 9] = [
+    let decisions: [fn(&Plan) -> bool; 10] = [
         |plan| plan.k >= cost::HYBRID_FROM,
-        |plan| !is_small(plan.k, Algorithm::Auto),
+        |plan| plan.k > table::LAST,
+        |plan| plan.k > Costs::current().short_index,
         |plan| plan.limbs >= crate::zeta::PI_TABLE_LIMBS,
         |plan| plan.limbs >= crate::zeta::PI_SQUARE_LIMBS,
         |plan| plan.euler_units().len() >= 60,
@@ -251,8 +255,58 @@ fn the_table_agrees_with_both_algorithms() {
 }
 
 #[test]
-fn every_small_value_agrees_with_the_general_way() {
-    for k in (table::LAST..=small::MAX_K + 2).step_by(2) {
-        assert_eq!(bernoulli(k, Algorithm::Auto, None), bernoulli(k, Algorithm::Zeta, None), "k = {k}");
+fn the_table_has_no_zero_limb_and_keeps_to_its_size() {
+    let values = (2..=table::LAST).step_by(2).filter_map(|k| table::look_up(k, Algorithm::Auto));
+    let limbs: Vec<u64> = values.flat_map(|value| [value.numerator, value.denominator].concat()).collect();
+    assert!(!limbs.contains(&0));
+    assert!(8 * (limbs.len() + low_bits::SERIES.len()) + 2 * (table::LAST as usize + 1) <= 200_000);
+}
+
+#[test]
+fn short_values_agree_with_residues_alone() {
+    let (mut rng, last) = (fastrand::Rng::with_seed(45), Costs::current().short_index);
+    // The 2-adic series changes form at k = 1282.
+    let chosen = [table::LAST + 2, 1024, 1278, 1280, 1282, 2520, 4096, 5040, last];
+    for k in chosen.into_iter().chain((0..30).map(|_| 2 * rng.u64(501..=last / 2))) {
+        assert!(is_short(k, Algorithm::Auto));
+        assert!(
+            bernoulli(k, Algorithm::Auto, None) == bernoulli(k, Algorithm::Multimodular, None),
+            "k = {k}"
+        );
+    }
+}
+
+#[test]
+fn the_low_bits_are_those_of_the_numerator() {
+    for k in [642, 1000, 1280, 1282, 30_030, 65_538] {
+        let value = bernoulli(k, Algorithm::Zeta, None);
+        assert_eq!(low_bits::of_numerator(k, &value.denominator), value.numerator[..low_bits::LIMBS]);
+    }
+}
+
+#[test]
+fn a_wrong_product_in_a_descent_is_caught_by_either_check() {
+    // A series checks the first block, and a sum each value of the second.
+    for block in [Evens { first: 1002, last: 1200 }, Evens { first: 9000, last: 9006 }] {
+        let right = block::values(block);
+        let outcomes =
+            (0..).step_by(3).map(|visit| inject(Site::Product, visit, || run(move || block::values(block))));
+        let outcomes: Vec<_> =
+            outcomes.take_while(|&(_, struck)| struck).map(|(outcome, _)| outcome).collect();
+        assert!(
+            outcomes
+                .iter()
+                .all(|outcome| *outcome == Err(Error::CheckFailed) || *outcome == Ok(right.clone()))
+        );
+        assert!(2 * outcomes.iter().filter(|outcome| outcome.is_err()).count() > outcomes.len());
+    }
+}
+
+#[test]
+fn one_sieve_gives_the_denominators_of_a_block() {
+    for block in
+        [Evens { first: 2, last: 2 }, Evens { first: 2, last: 3000 }, Evens { first: 55_400, last: 55_440 }]
+    {
+        assert!(denominator::denominators(block).into_iter().eq(block.indices().map(denominator)));
     }
 }

@@ -5,7 +5,6 @@ pub mod descent;
 pub mod euler;
 mod factorial;
 mod pi;
-pub mod small;
 pub mod stirling;
 
 pub use factorial::factorial;

@@ -1,0 +1,67 @@
+//! The lowest 1280 bits of the numerator of B_k, in two microseconds.
+//!
+//! For even k the value of the Bernoulli polynomial at 1/4 gives
+//!
+//! ```text
+//! (2 - 2^k) B_k = 1 - 2k + the sum over even i > 0 of k (k - 1) ... (k - i + 1) c_i,   c_i = B_i 4^i/i!.
+//! ```
+//!
+//! Term i is divisible by 2^(2i - 1), so the sum converges in the 2-adic numbers. The build tabulates the c_i,
+//! and Horner's rule takes one product by a word for each.
+
+use super::is_negative;
+use crate::isa::unroll;
+use crate::numbers::bigint::{Nat, product_window};
+use crate::sys::gmp;
+
+/// The limbs of the result. `build/bernoulli.rs` has the same number, in bits.
+pub const LIMBS: usize = 20;
+
+/// The last term that is not divisible by B^[`LIMBS`].
+const LAST_TERM: usize = 32 * LIMBS;
+
+/// The c_i from the last down, each without the limbs that its group leaves out. They take 29 kB.
+pub static SERIES: &[u64] = &include!(concat!(env!("OUT_DIR"), "/two_adic_series.rs"));
+
+/// The first term of a group. In group g, the lowest and the highest g limbs do not matter: c_i and all later
+/// terms of Horner's rule are divisible by 2^i, and their sum is multiplied by a multiple of i!, which has at least
+/// i - 10 factors 2. `build/bernoulli.rs` has the same groups.
+const fn first_term(group: usize) -> usize {
+    if group == 0 { 2 } else { 64 * group + 10 }
+}
+
+/// The magnitude of the numerator of B_k, modulo B^[`LIMBS`]. k is even, above [`LAST_TERM`] and below 2^32.
+pub fn of_numerator(k: u64, denominator: &Nat) -> [u64; LIMBS] {
+    let mut sum = [0; LIMBS];
+    let mut coefficients = SERIES;
+    // With a constant length, the limbs of a step need no loop.
+    unroll!(group in [9, 8, 7, 6, 5, 4, 3, 2, 1, 0] {
+        let end = first_term(group + 1).min(LAST_TERM + 2) as u64;
+        let terms = (first_term(group) as u64 / 2..end / 2).rev().map(|half| 2 * half);
+        let window = &mut sum[group..LIMBS - group];
+        for i in terms {
+            let (own, rest) = coefficients.split_at(window.len());
+            coefficients = rest;
+            let factor = u128::from((k - i) * (k - i - 1));
+            let mut carry = 0;
+            for (limb, &coefficient) in window.iter_mut().zip(own) {
+                let total = u128::from(*limb) * factor + u128::from(coefficient) + u128::from(carry);
+                (*limb, carry) = (total as u64, (total >> 64) as u64);
+            }
+        }
+    });
+    gmp::mul_word(&mut sum, k * (k - 1));
+    gmp::sub(&mut sum, &[2 * k - 1]);
+
+    // That is 2 B_k (1 - 2^(k-1)). The square of 2^(k-1) is beyond the modulus.
+    if k - 1 < 64 * LIMBS as u64 {
+        let shifted = Nat::from_limbs(&sum).shifted_left(k - 1);
+        gmp::add(&mut sum, &shifted[..LIMBS]);
+    }
+    if is_negative(k) {
+        gmp::negate(&mut sum);
+    }
+    let low = product_window(&sum, &denominator.shifted_right(1), 0..LIMBS);
+    sum.copy_from_slice(&low);
+    sum
+}
