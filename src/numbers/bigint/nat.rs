@@ -138,6 +138,11 @@ impl Nat {
         linear::rem_word(self, d)
     }
 
+    /// Divides by B^`count`, and drops the remainder.
+    pub fn drop_limbs(&mut self, count: usize) {
+        self.0.drain(..count.min(self.len()));
+    }
+
     pub fn shifted_left(&self, bits: u64) -> Self {
         let mut shifted = Self::default();
         shifted.add_at((bits / 64) as usize, self);

@@ -21,7 +21,7 @@ impl<T: Send, M: Fn(u64, &T, &T) -> T> Walk<T, M> {
     }
 
     /// Visits every integer of the walk whose largest prime factor is `q`.
-    pub fn visit_multiples(&self, q: u64, at_prime: impl Fn(u64) -> T, visit: &mut impl FnMut(u64, &T)) {
+    pub fn visit_multiples(&self, q: u64, at_prime: impl FnOnce(u64) -> T, visit: &mut impl FnMut(u64, &T)) {
         match self.small.binary_search_by_key(&q, |&(q, _)| q) {
             Ok(i) => self.descend(q, &self.small[i].1, i + 1, visit),
             Err(i) => self.descend(q, &at_prime(q), i, visit),

@@ -1,11 +1,17 @@
 //! The two kinds of digit in which the terms of a descent are multiplied by small factors, one term in each lane.
 
-use crate::isa::Vectors;
+use crate::isa::{Set, Vectors, dispatch};
 
 pub type Vector<D> = <<D as Digits>::Set as Vectors>::V;
 
-/// Every factor is below 2^32.
-pub const FACTOR_BITS: u32 = 32;
+/// The bits of the longest factor that the digits of `set` can take. The portable set has whole limbs.
+pub fn factor_bits(set: Set) -> u32 {
+    dispatch!(set, _s => plain: u64::BITS, nibbles: HALVES_FACTOR_BITS, wide: LOOSE_FACTOR_BITS)
+}
+
+pub const HALVES_FACTOR_BITS: u32 = 32;
+#[cfg(any(avx512, test))]
+pub const LOOSE_FACTOR_BITS: u32 = 47;
 
 pub trait Digits: Copy {
     type Set: Vectors;
@@ -49,7 +55,7 @@ impl<S: Vectors> Digits for Halves<S> {
 /// Digits of 48 bits that are never normalised, for the integer products of AVX-512.
 ///
 /// A new digit is the low 48 bits of its own product, plus the rest of the product of the digit below. So
-/// it stays below 2^48 + 2^33, and no digit waits for the carry of another.
+/// it stays below 2^49, and no digit waits for the carry of another.
 #[cfg(any(avx512, test))]
 #[derive(Clone, Copy)]
 pub struct Loose<S>(pub S);

@@ -2,21 +2,30 @@
 //!
 //! A step from k to k - 2 multiplies each term j^-k of zeta(k) by j^2, in linear time, and the
 //! scale 2 k!/(2 pi)^k by (2 pi)^2/(k (k - 1)). So only the top index pays for powers. The sums of the
-//! terms are made first, for all steps. Then each value takes two products.
+//! terms are made first, for all steps. Then a value is the scale times its sum.
+//!
+//! That would be two long products for each value. So the steps go in pairs, where the vectors can multiply
+//! by j^4. The second steps have terms of their own, which start with the factor (2 pi)^2. Then one scale
+//! serves both steps of a pair, and they take three products, all of which have the scale as a factor.
 
 mod digits;
 mod sums;
+mod terms;
 #[cfg(test)]
 mod tests;
+mod tiles;
 
 use super::{cutoff, factorial, log2_size, two_pi_power, two_pi_squared};
 use crate::isa::Set;
-use crate::numbers::bigint::{Factor, Multiplier, Nat};
+use crate::numbers::bigint::{Factor, Float, Multiplier, Nat, product_window};
 use crate::sys::gmp;
 use crate::task;
-use sums::Layout;
+use sums::{Stride, Sums};
+use terms::Term;
+use tiles::MOST_TERMS;
 
 /// One index of a block.
+#[derive(Clone, Copy)]
 pub struct Step {
     pub k: u64,
     /// The last term of the sum.
@@ -46,60 +55,135 @@ pub struct Size<'a> {
     pub point: usize,
 }
 
+/// How the work is cut up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Layout {
+    /// The steps that share a scale: 1 or 2.
+    shared: usize,
+    stride: Stride,
+    /// A batch ends once its terms have so many limbs.
+    batch_limbs: usize,
+}
+
+impl Layout {
+    fn new(set: Set, steps: &[Step]) -> Self {
+        let top = &steps[steps.len() - 1];
+        let fits = |exponent: u32| u128::from(top.cutoff).pow(exponent) >> digits::factor_bits(set) == 0;
+        // The second terms cost a product each, and the divisor of a pair's scale must fit a word.
+        let has_pairs = fits(4) && top.k < 1 << 16 && steps.len() as u64 > top.cutoff / 4 + 1;
+        let (shared, stride) = match (has_pairs, fits(2)) {
+            (true, _) => (2, Stride { exponent: 4, rows: 1 }),
+            (false, true) => (1, Stride { exponent: 2, rows: 1 }),
+            (false, false) => (1, Stride { exponent: 1, rows: 2 }),
+        };
+        // A sum is shorter than its value by an eighth or so, which leaves room for a batch and its digits.
+        let value_limbs: usize = steps.iter().map(|step| step.limbs).sum();
+        Self { shared, stride, batch_limbs: (value_limbs / 24).max(1 << 14) }
+    }
+}
+
 /// Calls `emit` with each step's index in `steps` and its |B_k|, from the last to the first.
-pub fn descend(steps: &[Step], mut emit: impl FnMut(usize, Size<'_>)) {
-    let Some(top) = steps.last() else { return };
-    let layout = Layout::new(top.cutoff, steps.iter().map(|step| step.limbs).sum());
-    let groups = sums::odd_sums(Set::current(), steps, layout);
+pub fn descend(steps: &[Step], emit: impl FnMut(usize, Size<'_>)) {
+    if !steps.is_empty() {
+        descend_in(Set::current(), Layout::new(Set::current(), steps), steps, emit);
+    }
+}
 
+fn descend_in(set: Set, layout: Layout, steps: &[Step], mut emit: impl FnMut(usize, Size<'_>)) {
+    let top = &steps[steps.len() - 1];
     let n = top.limbs + 1;
+    // Both have n limbs, of which one is before the point.
     let two_pi_squared = two_pi_squared(n);
-    let mut first_scale = factorial(top.k, n).div(&two_pi_power(&two_pi_squared, top.k, n), n);
-    first_scale.mul_word(2);
-    let low = first_scale.top() - n as i64;
-    let mut scale = Scale { limbs: first_scale.places(low..first_scale.top()), exponent: low, pending: 1 };
-    drop(first_scale);
-    let whole_ratio = two_pi_squared.places(1 - n as i64..1);
-    drop(two_pi_squared);
+    let square = two_pi_squared.places(1 - n as i64..1);
+    let fourth_power = (layout.shared == 2).then(|| product_window(&square, &square, n - 1..2 * n - 1));
+    let whole_ratio = fourth_power.as_ref().unwrap_or(&square);
 
-    let mut ratio = Ratio::new(&whole_ratio, n);
+    let mut all_sums = odd_sums(set, layout, steps, &square);
+    let mut scale = Scale::new(top.k, two_pi_squared, n);
+    let mut ratio = Ratio::new(whole_ratio, n);
     let (mut size, mut spare) = (Vec::new(), Vec::new());
-    for group in groups {
-        for i in group.steps.clone().rev() {
+    for last in (0..steps.len()).rev().step_by(layout.shared) {
+        let n = steps[last].limbs + 1;
+        // Any higher precision will do, so the ratio's transform serves until it is a little too long.
+        if ratio.len > n + n / 32 {
+            ratio = Ratio::new(whole_ratio, n);
+        }
+        let factors = scale.prepare(steps[last].k, layout.shared, n);
+        let (limbs, point) = (&scale.limbs[..], -scale.exponent as usize);
+        let kept = ratio.multiplier.keep(limbs);
+        for (place, i) in (0..=last).rev().take(layout.shared).enumerate() {
             let step = &steps[i];
-            let n = step.limbs + 1;
-            // Any higher precision will do, so the ratio's transform serves until it is a little too long.
-            if ratio.len > n + n / 32 {
-                ratio = Ratio::new(&whole_ratio, n);
+            let sum = all_sums[place].take(i / layout.shared);
+            if place == 0 {
+                // The term of 1 needs no product.
+                ratio.multiplier.set_window(&mut spare, &kept, &sum.into(), step.limbs..n + sum.len());
+                size.clear();
+                task::extend(&mut size, limbs);
+                task::push(&mut size, 0);
+                gmp::add(&mut size, &spare);
+            } else {
+                spare.clear();
+                task::extend(&mut spare, &square[square.len() - step.limbs - 1..]);
+                gmp::add(&mut spare, sum);
+                ratio.multiplier.set_window(&mut size, &kept, &spare[..].into(), step.limbs..n + spare.len());
             }
-            let cut = scale.limbs.len() - n;
-            let limbs = &scale.limbs[cut..];
-            let exponent = scale.exponent + cut as i64;
-            // Both products have the scale as a factor, so it is transformed once.
-            let kept = ratio.multiplier.keep(limbs);
-
-            let sum = group.sum(steps, i);
-            ratio.multiplier.set_window(&mut spare, &kept, &sum.into(), step.limbs..n + sum.len());
-            size.clear();
-            task::extend(&mut size, limbs);
-            task::push(&mut size, 0);
-            gmp::add(&mut size, &spare);
             add_even_terms(&mut size, step.k, &mut spare);
-            emit(i, Size { limbs: &size, factor: scale.pending, point: -exponent as usize });
-
-            if i > 0 {
-                // The ratio has one limb before the point, and the product keeps two limbs more than the scale.
-                ratio.multiplier.set_window(&mut spare, &kept, &ratio.factor, ratio.len - 2..ratio.len + n);
-                drop(kept);
-                std::mem::swap(&mut scale.limbs, &mut spare);
-                scale.exponent = exponent - 1;
-                scale.divide_for_step(step.k);
-            }
+            emit(i, Size { limbs: &size, factor: factors[place], point });
+        }
+        if last >= layout.shared {
+            // The ratio has one limb before the point, and the product keeps one limb more after it.
+            ratio.multiplier.set_window(&mut spare, &kept, &ratio.factor, ratio.len - 2..ratio.len + n);
+            drop(kept);
+            std::mem::swap(&mut scale.limbs, &mut spare);
+            scale.exponent -= 1;
         }
     }
 }
 
-/// The leading limbs of (2 pi)^2, ready for products with a scale that is no longer.
+/// For each place among the steps that share a scale, the sums of j^-k over odd j from 3 on. Those of the
+/// second place are multiplied by `two_pi_squared`, which is in the fixed point of the top step.
+fn odd_sums(set: Set, layout: Layout, steps: &[Step], two_pi_squared: &[u64]) -> Vec<Sums> {
+    let top = &steps[steps.len() - 1];
+    let sums_at = |place: usize| {
+        let lowest = (steps.len() - 1 - place) % layout.shared;
+        Sums::new(set, steps[lowest..].iter().copied().step_by(layout.shared).collect(), layout.stride)
+    };
+    let mut all_sums: Vec<Sums> = (0..layout.shared).map(sums_at).collect();
+    let mut add_batch = |mut batch: Vec<Term>| {
+        batch.sort_unstable_by_key(|term| term.j);
+        all_sums[0].add(&batch);
+        if let Some(second) = all_sums.get_mut(1) {
+            let dropped_limbs = top.limbs - second.top().limbs;
+            for Term { j, value } in &mut batch {
+                value.mul_word(*j * *j);
+                // So many limbs of the constant reach the fixed point.
+                let constant = &two_pi_squared[two_pi_squared.len().saturating_sub(value.len() + 1)..];
+                let end = value.len() + constant.len();
+                *value = Nat::new(product_window(
+                    value,
+                    constant,
+                    end.min(constant.len() - 1 + dropped_limbs)..end,
+                ));
+            }
+            second.add(&batch);
+        }
+    };
+    let mut batch = Vec::new();
+    let mut held_limbs = 0;
+    terms::for_each(top, |term| {
+        if held_limbs >= layout.batch_limbs || batch.len() == MOST_TERMS {
+            add_batch(std::mem::take(&mut batch));
+            held_limbs = 0;
+        }
+        held_limbs += term.value.len();
+        task::push(&mut batch, term);
+    });
+    add_batch(batch);
+    all_sums
+}
+
+/// The leading limbs of the power of 2 pi that takes one scale to the next, ready for products with a scale
+/// that is no longer.
 struct Ratio<'a> {
     len: usize,
     multiplier: Multiplier,
@@ -122,22 +206,37 @@ struct Scale {
 }
 
 impl Scale {
-    /// Divides by k (k - 1). A division takes several times as long as a product by a word, so it serves as
-    /// many steps as fit.
-    fn divide_for_step(&mut self, k: u64) {
+    /// The scale at precision `n`.
+    fn new(k: u64, two_pi_squared: Float, n: usize) -> Self {
+        let mut scale = factorial(k, n).div(&two_pi_power(&two_pi_squared, k, n), n);
+        scale.mul_word(2);
+        let exponent = scale.top() - n as i64 - 1;
+        Self { limbs: scale.places(exponent..scale.top()), exponent, pending: 1 }
+    }
+
+    /// Makes the scale serve `count` steps from k down, and cuts it to `n` limbs, from at least one more. Returns
+    /// the factor that the limbs lack for each of those steps, apart from the power of 2 pi.
+    fn prepare(&mut self, k: u64, count: usize, n: usize) -> [u64; 2] {
+        let falling = |k: u64| (k + 1 - 2 * count as u64..=k).product::<u64>();
         if self.pending == 1 {
-            let mut factors = (1..=k / 2).rev().map(|half| 2 * half * (2 * half - 1));
-            while let Some(product) = factors.next().and_then(|factor| self.pending.checked_mul(factor)) {
+            // A division takes several times as long as a product by a word, so it serves as many steps as fit.
+            for k in (2 * count as u64..=k).rev().step_by(2 * count) {
+                let Some(product) = self.pending.checked_mul(falling(k)) else { break };
                 self.pending = product;
             }
             gmp::div_word(&mut self.limbs, self.pending);
         }
-        self.pending /= k * (k - 1);
-        self.limbs = Nat::new(std::mem::take(&mut self.limbs)).into_limbs();
+        let end = self.limbs.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1);
+        self.limbs.copy_within(end - n..end, 0);
+        self.limbs.truncate(n);
+        self.exponent += (end - n) as i64;
+        let factors = [self.pending, self.pending / (k * (k - 1))];
+        self.pending /= falling(k);
+        factors
     }
 }
 
-/// Multiplies `size`, whose top limb is zero, by 1/(1 - 2^-k) = (1 + 2^-k)(1 + 2^-2k)(1 + 2^-4k)...
+/// Multiplies `size`, which has room on top, by 1/(1 - 2^-k) = (1 + 2^-k)(1 + 2^-2k)(1 + 2^-4k)...
 /// That turns a sum of j^-k over odd j into one over all j.
 fn add_even_terms(size: &mut [u64], k: u64, spare: &mut Vec<u64>) {
     let bits = 64 * size.len() as u64;

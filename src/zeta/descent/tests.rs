@@ -1,52 +1,72 @@
-//! The sums in vectors against plain quotients.
+//! Descents in every layout against plain quotients.
 
-use super::digits::{Digits, FACTOR_BITS, Halves, Loose};
-use super::sums::{Layout, odd_sums};
+use super::digits::{Digits, HALVES_FACTOR_BITS, Halves, LOOSE_FACTOR_BITS, Loose};
 use super::*;
-use crate::isa::{Vectors, dispatch};
+use crate::isa::{Plain, Vectors, dispatch};
 
-/// The sum of j^-k over odd j from 3 to `last`, each rounded down to so many `limbs` after the point.
-fn plain_sum(k: u64, last: u64, limbs: usize) -> Nat {
+const STRIDES: [(usize, Stride); 3] = [
+    (2, Stride { exponent: 4, rows: 1 }),
+    (1, Stride { exponent: 2, rows: 1 }),
+    (1, Stride { exponent: 1, rows: 2 }),
+];
+
+/// |B_k| B^`limbs`, from a quotient for every term, odd or even, and from the whole of k!.
+fn plain_size(k: u64, last: u64, limbs: usize) -> Nat {
+    let n = 2 * limbs + k as usize / 4;
     let mut sum = Nat::default();
-    for j in (3..=last).step_by(2) {
-        sum.add(&Nat::word(1).shifted_left(64 * limbs as u64).div_rem(&Nat::pow(j, k)).0);
+    for j in 1..=last {
+        sum.add(&Nat::word(2).shifted_left(64 * n as u64).div_rem(&Nat::pow(j, k)).0);
     }
-    sum
+    let dividend = &sum * &Nat::product(&(1..=k).collect::<Vec<u64>>());
+    Float::new(dividend, -(n as i64)).div(&two_pi_squared(n).pow(k / 2, n), n).fixed(limbs)
 }
 
 #[test]
-fn sums_agree_with_quotients_on_every_set_and_in_every_layout() {
-    for (first, last) in [(40, 40), (40, 140), (1000, 1066)] {
-        let steps = steps((first..=last).step_by(2), 100);
+fn sizes_keep_their_bound_on_every_set_and_in_every_layout() {
+    const FRACTION_BITS: u64 = 100;
+    for (first, last) in [(40, 42), (40, 140), (1000, 1070)] {
+        let steps = steps((first..=last).step_by(2), FRACTION_BITS);
         let cutoff = steps[steps.len() - 1].cutoff;
-        let expected: Vec<Nat> = steps.iter().map(|step| plain_sum(step.k, cutoff, step.limbs)).collect();
-        for set in Set::all() {
-            for (batch_limbs, takes_half_steps) in [(1 << 20, false), (1, false), (100, false), (300, true)] {
-                let groups = odd_sums(set, &steps, Layout { batch_limbs, takes_half_steps });
-                let found =
-                    groups.iter().flat_map(|group| group.steps.clone().rev().map(move |i| (group, i)));
-                assert!(found.clone().map(|(_, i)| i).eq((0..steps.len()).rev()));
-                for (group, i) in found {
-                    let sum = Nat::from_limbs(group.sum(&steps, i));
-                    let mut error = (&sum).max(&expected[i]).clone();
-                    error.sub((&sum).min(&expected[i]));
-                    // The proof allows one spare limb and 8 bits of the other.
-                    assert!(error.bits() <= 72, "{set:?}, k = {}, batches of {batch_limbs}", steps[i].k);
-                }
+        let expected: Vec<Nat> = steps.iter().map(|step| plain_size(step.k, 2 * cutoff, 2)).collect();
+        for (set, (shared, stride)) in Set::all().into_iter().flat_map(|set| STRIDES.map(|way| (set, way))) {
+            for batch_limbs in [1, 200, 1 << 20] {
+                let layout = Layout { shared, stride, batch_limbs };
+                let mut indices = Vec::new();
+                descend_in(set, layout, &steps, |i, size| {
+                    let mut found = Float::new(Nat::from_limbs(size.limbs), -(size.point as i64));
+                    found.mul_word(size.factor);
+                    let found = found.fixed(2);
+                    let mut error = (&found).max(&expected[i]).clone();
+                    error.sub((&found).min(&expected[i]));
+                    assert!(error.bits() <= 128 - FRACTION_BITS, "{set:?}, {layout:?}, k = {}", steps[i].k);
+                    indices.push(i);
+                });
+                assert!(indices.into_iter().eq((0..steps.len()).rev()));
             }
         }
     }
 }
 
 #[test]
-fn half_steps_start_where_a_square_is_too_long() {
-    assert!(!Layout::new(65_535, 0).takes_half_steps && Layout::new(65_536, 0).takes_half_steps);
+fn each_stride_ends_where_its_factor_is_too_long() {
+    let stride =
+        |set: Set, k: u64, cutoff: u64| Layout::new(set, &[Step { k, cutoff, limbs: 1 }; 1024]).stride;
+    let [fourth, square, halves] = STRIDES.map(|(_, stride)| stride);
+    let (narrow, wide) = (Set::Model256(Plain), Set::Model512(Plain));
+    assert_eq!(
+        [255, 256, 65_535, 65_536].map(|cutoff| stride(narrow, 40, cutoff)),
+        [fourth, square, square, halves]
+    );
+    assert_eq!(
+        [3444, 3445, 11_863_283, 11_863_284].map(|cutoff| stride(wide, 40, cutoff)),
+        [fourth, square, square, halves]
+    );
+    assert_eq!([65_534, 65_536].map(|k| stride(Set::PORTABLE, k, 9)), [fourth, square]);
 }
 
 /// Multiplies a number with the largest digits by the largest factor, again and again.
-fn check_largest_digits<D: Digits>(d: D) {
-    const FACTOR: u64 = (1 << FACTOR_BITS) - 1;
-    let s = d.set();
+fn check_largest_digits<D: Digits>(d: D, factor_bits: u32) {
+    let (s, factor) = (d.set(), (1 << factor_bits) - 1);
     let mut digits = [s.splat_word(0); 30];
     digits[..8].fill(s.splat_word((1 << D::BITS) - 1));
     let mut expected = Nat::new(vec![u64::MAX; D::BITS / 8]);
@@ -54,13 +74,13 @@ fn check_largest_digits<D: Digits>(d: D) {
         let mut passed = s.splat_word(0);
         let mut found = Nat::default();
         for (i, digit) in digits.iter_mut().enumerate() {
-            [*digit, passed] = d.multiply(*digit, s.splat_word(FACTOR), passed);
+            [*digit, passed] = d.multiply(*digit, s.splat_word(factor), passed);
             let mut lanes = [0; 8];
             s.write(&mut lanes, d.value(*digit));
-            assert!(lanes[0] < (1 << 48) + (1 << 33));
+            assert!(lanes[0] < 1 << 49);
             found.add(&Nat::word(lanes[0]).shifted_left((i * D::BITS) as u64));
         }
-        expected.mul_word(FACTOR);
+        expected.mul_word(factor);
         assert_eq!(found, expected);
     }
 }
@@ -69,9 +89,9 @@ fn check_largest_digits<D: Digits>(d: D) {
 fn the_largest_digits_take_the_largest_factor() {
     for set in Set::all() {
         dispatch!(set, s =>
-            plain: check_largest_digits(Halves(s)),
-            nibbles: check_largest_digits(Halves(s)),
-            wide: check_largest_digits(Loose(s))
+            plain: (),
+            nibbles: check_largest_digits(Halves(s), HALVES_FACTOR_BITS),
+            wide: check_largest_digits(Loose(s), LOOSE_FACTOR_BITS)
         );
     }
 }

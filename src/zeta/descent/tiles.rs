@@ -1,0 +1,218 @@
+//! The terms of a descent in vectors, one term in each lane.
+//!
+//! As k falls a term grows, and fewer of its low digits matter, so it occupies a window of strips that slides
+//! upward. A strip is eight digits, and a tile is a vector's worth of terms of about one length. The order of
+//! the loops keeps a strip of a tile in registers, and the sums of that strip in the first cache:
+//!
+//! ```text
+//! for each group of steps, from the top down:
+//!     for each strip, from the lowest that the group needs:
+//!         for each tile that reaches the strip:
+//!             for each step of the group:
+//!                 columns[step] += strip;  strip *= j^2
+//!         add up the lanes of the columns, and carry them into the sums
+//! ```
+
+use super::digits::{Digits, Vector};
+use super::sums::{Grid, Group, ROWS};
+use super::terms::Term;
+use crate::isa::{Vectors, unroll};
+use crate::numbers::bigint::columns::carry_columns;
+use crate::sys::gmp;
+use crate::task;
+
+/// The digits of a strip.
+const STRIP: usize = 8;
+
+/// A batch has at most so many terms, so that a column stays below 2^62.
+pub const MOST_TERMS: usize = 1 << 13;
+
+/// The strips of tiles from one cancellation point to the next.
+const POLLED_STRIPS: usize = 1 << 14;
+
+/// The limbs of a strip.
+pub const fn strip_limbs<D: Digits>(_: &D) -> usize {
+    Batch::<D>::STRIP_LIMBS
+}
+
+/// Adds the `terms`, in ascending order of j, to all `groups`. The grid's strips are those of the digits.
+pub fn add<'a, D: Digits>(d: D, grid: &Grid, terms: &[Term], groups: impl Iterator<Item = &'a mut Group>) {
+    assert!(terms.len() <= MOST_TERMS && grid.strip_limbs == strip_limbs(&d));
+    let mut batch = Batch { d, grid, tiles: Vec::new() };
+    task::reserve(&mut batch.tiles, terms.len().div_ceil(D::Set::WIDTH));
+    for terms in terms.chunks(D::Set::WIDTH) {
+        batch.tiles.push(batch.tile(terms));
+    }
+    for group in groups {
+        task::poll();
+        let first = grid.first_strip(group.steps.end - 1);
+        let dropped = grid.first_strip(group.steps.start.saturating_sub(1)) - first;
+        batch.widen_tiles(group.steps.start, first);
+        d.set().enter(
+            #[inline(always)]
+            || batch.sweep(group, dropped),
+        );
+        for tile in &mut batch.tiles {
+            tile.strips.truncate(tile.strips.len().saturating_sub(dropped));
+        }
+    }
+}
+
+struct Tile<D: Digits> {
+    /// log2 of the least j, whose term is the longest.
+    log2_j: f64,
+    /// The stride's power of j, in each lane.
+    factor: Vector<D>,
+    /// The strips from the lowest that the current group needs.
+    strips: Vec<[Vector<D>; STRIP]>,
+    /// For each row, what the last strip passes on to the next.
+    passed: [Vector<D>; ROWS],
+}
+
+impl<D: Digits> Tile<D> {
+    /// Adds a `strip` to each row of `columns` in turn, and multiplies it after each. Returns it. The
+    /// `FIRST` tile replaces the columns.
+    #[inline(always)]
+    fn advance<const FIRST: bool>(
+        &mut self,
+        d: D,
+        strip: usize,
+        columns: &mut [[Vector<D>; STRIP]],
+    ) -> [Vector<D>; STRIP] {
+        let (mut digits, factor) = (self.strips[strip], self.factor);
+        for (row, passed) in columns.iter_mut().zip(&mut self.passed) {
+            let mut from_below = *passed;
+            unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7] {
+                row[i] = if FIRST { d.value(digits[i]) } else { d.set().add_words(row[i], d.value(digits[i])) };
+                [digits[i], from_below] = d.multiply(digits[i], factor, from_below);
+            });
+            *passed = from_below;
+        }
+        digits
+    }
+}
+
+struct Batch<'a, D: Digits> {
+    d: D,
+    grid: &'a Grid,
+    /// From the longest down.
+    tiles: Vec<Tile<D>>,
+}
+
+impl<D: Digits> Batch<'_, D> {
+    const STRIP_LIMBS: usize = STRIP * D::BITS / 64;
+
+    /// The tile of up to a vector's worth of `terms`, the first of which has the least j.
+    fn tile(&self, terms: &[Term]) -> Tile<D> {
+        task::poll();
+        let s = self.d.set();
+        let lanes = |word: &dyn Fn(&Term) -> u64| {
+            let mut words = [0; 8];
+            words.iter_mut().zip(terms).for_each(|(lane, term)| *lane = word(term));
+            s.read(&words)
+        };
+        let longest = &terms[0];
+        let log2_j = (longest.j as f64).log2();
+        let count = longest.value.len().div_ceil(Self::STRIP_LIMBS);
+        let mut strips = Vec::new();
+        // The window is never more than a group's growth and a strip wider than at first.
+        let growth = ROWS * self.grid.stride.exponent as usize * (longest.j.ilog2() as usize + 1);
+        task::reserve(&mut strips, count + growth.div_ceil(STRIP * D::BITS) + 2);
+        for strip in 0..count {
+            let mut digits = [[0; 8]; STRIP];
+            for (lane, term) in terms.iter().enumerate() {
+                let rest = term.value.get(strip * Self::STRIP_LIMBS..).unwrap_or_default();
+                let limb = |i: usize| u128::from(rest.get(i).copied().unwrap_or(0));
+                unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7] {
+                    let pair = limb(i * D::BITS / 64) | limb(i * D::BITS / 64 + 1) << 64;
+                    digits[i][lane % 8] = (pair >> (i * D::BITS % 64)) as u64 & ((1 << D::BITS) - 1);
+                });
+            }
+            strips.push(digits.map(|words| s.read(&words)));
+        }
+        let factor = lanes(&|term| term.j.pow(self.grid.stride.exponent));
+        Tile { log2_j, factor, strips, passed: [lanes(&|_| 0); ROWS] }
+    }
+
+    /// Gives the tiles room to go down to step `i`, for a group that starts at strip `first`.
+    fn widen_tiles(&mut self, i: usize, first: usize) {
+        let zero = self.d.set().read(&[0; 8]);
+        for t in 0..self.tiles.len() {
+            let len = self.grid.end_strip(i, self.tiles[t].log2_j).saturating_sub(first);
+            let tile = &mut self.tiles[t];
+            let more = len.saturating_sub(tile.strips.len());
+            task::reserve(&mut tile.strips, more);
+            tile.strips.resize(len, [zero; STRIP]);
+            tile.passed = [zero; ROWS];
+        }
+    }
+
+    /// Takes the tiles through the steps of a `group`. Their strips move down by `dropped` places.
+    #[inline(always)]
+    fn sweep(&mut self, group: &mut Group, dropped: usize) {
+        let (d, s) = (self.d, self.d.set());
+        let rows_per_step = self.grid.stride.rows;
+        let rows = (group.steps.len() * rows_per_step).min(ROWS);
+        let strips = self.tiles.first().map_or(0, |tile| tile.strips.len());
+        let mut carries = [0; ROWS];
+        let mut columns = [[s.splat_word(0); STRIP]; ROWS];
+        let mut unpolled = 0;
+        for strip in 0..strips {
+            for (t, tile) in self.tiles.iter_mut().take_while(|tile| strip < tile.strips.len()).enumerate() {
+                // There are too many tiles, and too many sums, for the CPU to guess what comes next.
+                let next = tile.strips.as_ptr().wrapping_add(strip + 1).cast::<[u64; 8]>();
+                (0..D::Set::WIDTH).for_each(|line| s.prefetch(next.wrapping_add(line)));
+                let digits = if t == 0 {
+                    tile.advance::<true>(d, strip, &mut columns[..rows])
+                } else {
+                    tile.advance::<false>(d, strip, &mut columns[..rows])
+                };
+                if strip >= dropped {
+                    tile.strips[strip - dropped] = digits;
+                }
+                unpolled += 1;
+            }
+            for (step, carry) in carries[..group.steps.len()].iter_mut().enumerate() {
+                let sum = &mut group.limbs[step * group.places.len() + strip * Self::STRIP_LIMBS..];
+                s.prefetch(sum.as_ptr().wrapping_add(4 * Self::STRIP_LIMBS));
+                *carry = Self::add_strip(s, sum, &columns[step * rows_per_step], *carry);
+            }
+            if unpolled >= POLLED_STRIPS {
+                task::poll();
+                unpolled = 0;
+            }
+        }
+        for (step, &carry) in carries.iter().enumerate().filter(|(_, carry)| **carry != 0) {
+            let sum = &mut group.limbs[step * group.places.len()..][..group.places.len()];
+            gmp::add(&mut sum[strips * Self::STRIP_LIMBS..], &[carry as u64]);
+        }
+    }
+
+    /// Adds all lanes of one strip of `columns`, and a `carry`, to the first limbs of `sum`. Returns the next carry.
+    #[inline(always)]
+    fn add_strip(s: D::Set, sum: &mut [u64], columns: &[Vector<D>; STRIP], carry: i64) -> i64 {
+        let (mut columns, mut totals) = (*columns, [0; STRIP]);
+        unroll!(part in [0, 1, 2, 3] {
+            if part < STRIP / D::Set::WIDTH {
+                let square = &mut columns[part * D::Set::WIDTH..][..D::Set::WIDTH];
+                s.transpose(square);
+                let mut total = square[0];
+                unroll!(lane in [1, 2, 3, 4, 5, 6, 7] {
+                    if lane < D::Set::WIDTH {
+                        total = s.add_words(total, square[lane]);
+                    }
+                });
+                s.write(&mut totals[part * D::Set::WIDTH..], total);
+            }
+        });
+        let sum = &mut sum[..Self::STRIP_LIMBS];
+        let mut overflow = 0;
+        // From memory, the words cost the vector units nothing.
+        let totals = std::hint::black_box(&totals).map(|total| total as i64);
+        let carry = carry_columns(&totals, D::BITS, carry, |i, limb| {
+            let total = u128::from(sum[i]) + u128::from(limb) + overflow;
+            (sum[i], overflow) = (total as u64, total >> 64);
+        });
+        carry + overflow as i64
+    }
+}
