@@ -39,7 +39,14 @@ pub fn value(k: u64, options: &Options<'_>) -> Result<Handed, Error> {
     limits::index(k, options)?;
     let (algorithm, checkpoint) = (options.algorithm, options.checkpoint.clone());
     let work = move || exact::bernoulli(k, algorithm, checkpoint.as_deref());
-    job::run(options, || exact_nanos(k, algorithm), work).map(Handed::Computed)
+    let nanos = || exact_nanos(k, algorithm);
+    // A checkpoint may wait for its disk, so that job is not sure to be brief.
+    if options.checkpoint.is_some() {
+        job::run(options, nanos, work)
+    } else {
+        job::run_in_lanes(options, nanos, work)
+    }
+    .map(Handed::Computed)
 }
 
 /// B_k where it needs no job. At an even k > 0, only a job reports progress or keeps a checkpoint.

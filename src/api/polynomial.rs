@@ -49,7 +49,8 @@ pub fn run(
                 coefficients(k, round, &binomial)
             };
             let values;
-            (values, binomial) = rounds::run(options, shares, nanos, work)?;
+            (values, binomial) =
+                rounds::as_part(options, shares, |options| job::run_in_lanes(options, || nanos, work))?;
             ready = values.into_iter();
         }
         let value = match j {

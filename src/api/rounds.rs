@@ -5,13 +5,18 @@ use crate::types::{Error, Options, Phase, Progress};
 use std::cell::Cell;
 use std::ops::ControlFlow;
 
-/// Runs `work`, of about `nanos`, as the part of a call that takes its progress from `start` to `end`.
+/// Runs `work`, of about `nanos`, as the part of a call that takes its progress through `shares`.
 pub fn run<T: Send + 'static>(
     options: &Options<'_>,
-    (start, end): (f64, f64),
+    shares: (f64, f64),
     nanos: f64,
     work: impl Fn() -> T + Send + Sync + 'static,
 ) -> Result<T, Error> {
+    as_part(options, shares, |options| job::run(options, || nanos, work))
+}
+
+/// Runs a `job` with options that take its progress from `start` to `end`.
+pub fn as_part<T>(options: &Options<'_>, (start, end): (f64, f64), job: impl FnOnce(&Options<'_>) -> T) -> T {
     let highest = Cell::new(0.0f64);
     let report = |progress: Progress| {
         highest
@@ -20,7 +25,7 @@ pub fn run<T: Send + 'static>(
             callback(Progress { phase: Phase::Compute, fraction: highest.get() })
         })
     };
-    job::run(&Options { progress: options.progress.map(|_| &report as _), ..options.clone() }, || nanos, work)
+    job(&Options { progress: options.progress.map(|_| &report as _), ..options.clone() })
 }
 
 /// Lets signals in, and then calls a sink.

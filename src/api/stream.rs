@@ -92,8 +92,16 @@ fn round(all: Evens, first: u64, options: &Options<'_>) -> Result<Vec<Ratio>, Er
         cube(k) as f64 / cube(all.last + 2) as f64
     };
     let (round, shares, nanos) = job::shielded(|| {
-        let round = rest.first_round(job::thread_count(options, rest.nanos()));
-        (round, (share(round.first), share(round.last + 2)), round.nanos())
+        // One block's worth is one round on any number of threads, which saves asking the system for its cores.
+        let is_one_block = rest.first_round(1).last == rest.last;
+        let round = if is_one_block {
+            rest
+        } else {
+            rest.first_round(job::thread_count(options, rest.computed_nanos()))
+        };
+        (round, (share(round.first), share(round.last + 2)), round.computed_nanos())
     });
-    rounds::run(options, shares, nanos, move || range::computed_values(round))
+    rounds::as_part(options, shares, |options| {
+        job::run_in_lanes(options, || nanos, move || range::computed_values(round))
+    })
 }

@@ -47,7 +47,7 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
                     || (digits(all.last), all.all_nanos()),
                     |threads| all.round_bytes(threads),
                 ),
-                None if *indices.end() > exact::table::LAST => value(1, options),
+                // The longest value is the last at an even index, if the range has one.
                 None => value((indices.end() & !1).max(*indices.start()), options),
             }
         }

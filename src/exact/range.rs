@@ -1,6 +1,6 @@
 //! Many neighbouring B_k, in rounds of bounded memory.
 
-use super::cost::{Split, exact_nanos};
+use super::cost::{LOOK_UP_NANOS, Split, exact_nanos};
 use super::memory::{self, Work, peak_bytes};
 use super::{bernoulli, block, table};
 use crate::isa::Costs;
@@ -99,7 +99,7 @@ impl Evens {
 
     fn one_by_one_nanos(self) -> f64 {
         // Simpson's rule.
-        let times = [self.first, self.middle(), self.last].map(|k| exact_nanos(k, Algorithm::Auto));
+        let times = [self.first, self.middle(), self.last].map(|k| exact_nanos(k, computing(k)));
         self.count() as f64 * (times[0] + 4.0 * times[1] + times[2]) / 6.0
     }
 
@@ -108,13 +108,21 @@ impl Evens {
         2.0 * start.euler + start.scale + self.count() as f64 * step_nanos(self.middle())
     }
 
-    /// The modelled time of one round on one thread.
+    /// The modelled time of one round of [`values`] on one thread.
     pub fn nanos(self) -> f64 {
+        self.count() as f64 * LOOK_UP_NANOS + self.beyond_table().map_or(0.0, Self::computed_nanos)
+    }
+
+    /// The same for [`computed_values`].
+    pub fn computed_nanos(self) -> f64 {
         self.descent_nanos().min(self.one_by_one_nanos())
     }
 
     /// Up to `count` blocks of about equal time.
     fn blocks(self, count: usize) -> Vec<Self> {
+        if count == 1 {
+            return vec![self];
+        }
         let share = self.indices().map(step_nanos).sum::<f64>() / count as f64;
         let (mut blocks, mut before) = (Vec::<Self>::new(), 0.0);
         for k in self.indices() {
@@ -129,10 +137,16 @@ impl Evens {
     }
 }
 
-/// The modelled time of one step of a descent. Set by `make bench` on 0..3000 and 0..30000.
+/// The modelled time of one step of a descent. Set by `make bench BENCH=everyday`.
 pub fn step_nanos(k: u64) -> f64 {
-    let terms = k as f64 / 34.0;
-    1000.0 + terms * (5.0 + 0.004 * k as f64) + 1.6 * Costs::current().product_nanos(value_bytes(k) / 8.0)
+    // There are k/34 terms, of k log2(e) bits on average.
+    let (costs, term_limbs) = (Costs::current(), k as f64 * k as f64 / 1500.0);
+    1000.0 + 1.5 * costs.horner * term_limbs + 1.5 * costs.product_nanos(value_bytes(k) / 8.0)
+}
+
+/// The fastest algorithm for B_k that does not look it up.
+fn computing(k: u64) -> Algorithm {
+    if k > table::LAST { Algorithm::Auto } else { Algorithm::Zeta }
 }
 
 /// B_k for all of `evens`, in order.
@@ -148,7 +162,7 @@ pub fn values(evens: Evens) -> Vec<Ratio> {
 
 /// [`values`], with none from the table.
 pub fn computed_values(evens: Evens) -> Vec<Ratio> {
-    let threads = task::threads();
+    let threads = task::lane_count();
     let mut values = Vec::new();
     task::reserve(&mut values, evens.count() as usize);
     let mut rest = evens;
@@ -162,15 +176,16 @@ pub fn computed_values(evens: Evens) -> Vec<Ratio> {
 
 fn descent_bytes(last: u64) -> u64 {
     let working = peak_bytes(&Split::choose(last, Algorithm::Zeta, Costs::current()), Work::Whole, 1, 1);
-    // It also keeps the powers of the primes below the root of its cutoff.
-    working + (last / 17).isqrt() * value_bytes(last) as u64 / 2
+    // It also keeps the powers of the primes below the root of its cutoff. Its longest term fills all lanes
+    // of a tile, in digits.
+    working + ((last / 17).isqrt() / 2 + 12) * value_bytes(last) as u64
 }
 
 fn round_values(round: Evens, threads: usize) -> Vec<Ratio> {
     let blocks = round.blocks(threads);
     let slowest = blocks.iter().map(|block| block.descent_nanos()).fold(0.0, f64::max);
-    let single = |k: u64| bernoulli(k, if k > table::LAST { Algorithm::Auto } else { Algorithm::Zeta }, None);
-    task::expect(round.nanos());
+    let single = |k: u64| bernoulli(k, computing(k), None);
+    task::expect(round.computed_nanos());
     if slowest * threads as f64 >= round.one_by_one_nanos()
         || !job::fits_memory(round.bytes() + threads as u64 * descent_bytes(round.last))
     {

@@ -20,8 +20,16 @@ use std::sync::Arc;
 /// The time between two reports to the caller.
 const REPORT_MILLIS: u64 = 50;
 
-/// The least work that pays for starting a thread. Set by `make bench` at k near 3000.
-const THREAD_NANOS: f64 = 300_000.0;
+/// The least work that pays for a thread of a pool, and for a helper beside the caller. On a virtual
+/// machine, waking an idle core can take half a millisecond. Set by `make bench BENCH=threads`.
+const POOL_THREAD_NANOS: f64 = 1.5e6;
+const HELPER_NANOS: f64 = 1.2e6;
+
+/// Up to here the calling thread may hold signals back for a whole job, and so can work beside helpers.
+const BRIEF_NANOS: f64 = 2e7;
+
+/// Shorter work stays on the calling thread even if the caller asks for isolation.
+const ISOLATED_NANOS: f64 = 3e6;
 
 /// The address space that a thread takes: its stack, and the arena that glibc reserves for it.
 const THREAD_ADDRESS_BYTES: u64 = 66 << 20;
@@ -36,20 +44,43 @@ pub fn run<T: Send + 'static>(
     nanos: impl FnOnce() -> f64,
     work: impl Fn() -> T + Send + Sync + 'static,
 ) -> Result<T, Error> {
+    start(options, false, nanos, work)
+}
+
+/// [`run`] for `work` that is mostly [`task::lanes`]. If it is brief, it gets plain helpers and no pool. The
+/// caller then works instead of waiting for other threads to start and to end.
+pub fn run_in_lanes<T: Send + 'static>(
+    options: &Options<'_>,
+    nanos: impl FnOnce() -> f64,
+    work: impl Fn() -> T + Send + Sync + 'static,
+) -> Result<T, Error> {
+    start(options, true, nanos, work)
+}
+
+fn start<T: Send + 'static>(
+    options: &Options<'_>,
+    is_in_lanes: bool,
+    nanos: impl FnOnce() -> f64,
+    work: impl Fn() -> T + Send + Sync + 'static,
+) -> Result<T, Error> {
     // The caller is dropped first, so the host's environment is back before a waiting signal arrives.
     let own = OnceCell::new();
     let signals = options.held.unwrap_or_else(|| own.get_or_init(Blocked::interrupts));
     let caller = Caller { options, signals, rounding: RefCell::new(Nearest::enter()) };
     if options.threads == 1 && !options.isolate {
-        return run_inline(&caller, &work);
+        return run_inline(&caller, 1, &work);
     }
     let nanos = std::hint::black_box(nanos)();
+    let is_isolated = options.isolate && nanos > ISOLATED_NANOS;
+    if is_in_lanes && nanos <= BRIEF_NANOS && !is_isolated {
+        return run_inline(&caller, allowed_threads(options, nanos / HELPER_NANOS), &work);
+    }
     let threads = thread_count(options, nanos);
-    if threads == 1 && !(options.isolate && nanos > 10.0 * THREAD_NANOS) {
-        return run_inline(&caller, &work);
+    if threads == 1 && !is_isolated {
+        return run_inline(&caller, 1, &work);
     }
     let work = Arc::new(work);
-    supervise::run(&caller, threads, &work).unwrap_or_else(|| run_inline(&caller, &*work))
+    supervise::run(&caller, threads, &work).unwrap_or_else(|| run_inline(&caller, 1, &*work))
 }
 
 /// Lets in the signals that the C boundary holds back, between jobs. This may never return.
@@ -83,8 +114,13 @@ pub fn cores() -> usize {
 
 /// The threads that work of `nanos` gets.
 pub fn thread_count(options: &Options<'_>, nanos: f64) -> usize {
-    let useful = ((nanos / THREAD_NANOS) as usize).max(1);
-    if useful == 1 {
+    allowed_threads(options, nanos / POOL_THREAD_NANOS)
+}
+
+/// As many of the `useful` threads as the options and the system allow.
+fn allowed_threads(options: &Options<'_>, useful: f64) -> usize {
+    let useful = useful as usize;
+    if useful <= 1 || options.threads == 1 {
         return 1;
     }
     // Under a limit on the address space, the threads get at most half of it.
@@ -173,19 +209,23 @@ fn attempt<T>(work: &impl Fn() -> T) -> Option<T> {
     .ok()
 }
 
-fn run_inline<T>(caller: &Caller<'_>, work: &impl Fn() -> T) -> Result<T, Error> {
+/// Runs `work` on the calling thread, whose lanes may start helpers to make up so many `threads`.
+fn run_inline<T>(caller: &Caller<'_>, threads: usize, work: &impl Fn() -> T) -> Result<T, Error> {
     let shared = Shared::default();
     caller.report(&shared, false);
     let due = Cell::new(coarse_millis() + REPORT_MILLIS);
     let proceed = || {
         if coarse_millis() >= due.get() {
-            caller.admit_signals(|| ());
+            // Helpers point into this stack, so no handler may jump while there could be any.
+            if threads == 1 {
+                caller.admit_signals(|| ());
+            }
             caller.report(&shared, false);
             due.set(coarse_millis() + REPORT_MILLIS);
         }
         true
     };
-    let result =
-        scoped::set(Some(&Context { shared: &shared, threads: 1, proceed: &proceed }), || attempt(work));
+    let context = Context { shared: &shared, threads: 1, with_helpers: threads, proceed: &proceed };
+    let result = scoped::set(Some(&context), || attempt(work));
     caller.finish(&shared, result)
 }

@@ -119,7 +119,10 @@ fn lead<T: Send + 'static>(
     let (for_threads, for_job) = (Arc::clone(link), Arc::clone(link));
     let enter = move |threads: usize, body: &mut dyn FnMut()| {
         let proceed = || for_threads.caller_attends();
-        scoped::set(Some(&Context { shared: &for_threads.shared, threads, proceed: &proceed }), body);
+        scoped::set(
+            Some(&Context { shared: &for_threads.shared, threads, with_helpers: 1, proceed: &proceed }),
+            body,
+        );
     };
     let job = move || {
         let result = attempt(&*work);

@@ -10,6 +10,8 @@ pub struct Context<'a> {
     pub shared: &'a dyn Any,
     /// Above 1, this thread belongs to a rayon pool of that size.
     pub threads: usize,
+    /// Above 1, this thread has no pool, but may start helpers to make up so many threads.
+    pub with_helpers: usize,
     /// Returns false once the job is to stop.
     pub proceed: &'a dyn Fn() -> bool,
 }

@@ -54,6 +54,18 @@ impl Drop for Thread {
     }
 }
 
+/// Runs `helper` on as many of `count` new threads as will start, while this thread runs `own`. They have
+/// ended on return, and if `own` unwinds.
+///
+/// No signal handler may jump out meanwhile.
+pub fn beside<T>(count: usize, helper: &(dyn Fn() + Sync), own: impl FnOnce() -> T) -> T {
+    type Helper<'a> = &'a (dyn Fn() + Sync);
+    // SAFETY: dropping `_threads` joins every thread that has this reference.
+    let helper = unsafe { mem::transmute::<Helper<'_>, Helper<'static>>(helper) };
+    let _threads: Vec<Thread> = (0..count).map_while(|_| Thread::spawn(helper)).collect();
+    own()
+}
+
 /// Frees this thread's stack when it ends. Its [`Thread`] must never be dropped.
 pub fn detach_self() {
     // SAFETY: a thread may always detach itself.

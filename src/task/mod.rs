@@ -12,6 +12,7 @@ mod vectors;
 pub use vectors::{PIECE, extend, push, reserve, resize, zeros};
 
 use crate::sys::scoped::{self, Context};
+use crate::sys::thread;
 use crate::types::{Error, Phase};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -128,18 +129,56 @@ pub fn join_if<A: Send, B: Send>(
 /// Runs `body` as on one thread, where there are enough such pieces to keep all threads busy.
 pub fn alone<T>(body: impl FnOnce() -> T) -> T {
     scoped::with(|context| {
-        scoped::set(context.map(|context| Context { threads: 1, ..*context }).as_ref(), body)
+        scoped::set(context.map(|context| Context { threads: 1, with_helpers: 1, ..*context }).as_ref(), body)
     })
 }
 
-/// Runs `lane` once on each thread, with that thread's index. A thread whose lane has ended
+/// The number of [`lanes`]. A brief job has more of them than [`threads`].
+pub fn lane_count() -> usize {
+    scoped::with(|context| context.map_or(1, |context| context.threads.max(context.with_helpers)))
+}
+
+/// Runs `lane` once on each thread, with that thread's index. In a pool, a thread whose lane has ended
 /// helps with the joins of the others.
 pub fn lanes<T: Send>(lane: impl Fn(usize) -> T + Sync) -> Vec<T> {
     if threads() > 1 {
         rayon::broadcast(|thread| lane(thread.index()))
+    } else if lane_count() > 1 {
+        lanes_on_helpers(lane)
     } else {
         vec![profile::fork(|| lane(0))]
     }
+}
+
+/// [`lanes`] without a pool. This thread starts on the first at once, and takes any that no helper has begun.
+fn lanes_on_helpers<T: Send>(lane: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let results: Vec<Mutex<Option<T>>> = (0..lane_count()).map(|_| Mutex::new(None)).collect();
+    let next = AtomicUsize::new(1);
+    let run = |index: usize| {
+        let result = lane(index);
+        _ = results[index].lock().map(|mut slot| *slot = Some(result));
+    };
+    let run_the_rest = || {
+        std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+            .take_while(|&i| i < results.len())
+            .for_each(run);
+    };
+    with_shared(|shared| {
+        let helper = || {
+            let context = Context { shared, threads: 1, with_helpers: 1, proceed: &|| true };
+            scoped::set(Some(&context), run_the_rest);
+        };
+        thread::beside(results.len() - 1, &helper, || {
+            alone(|| {
+                run(0);
+                run_the_rest();
+            });
+        });
+    });
+    // A helper that failed has recorded why, unless it panicked.
+    let result =
+        |slot: Mutex<Option<T>>| slot.into_inner().ok().flatten().unwrap_or_else(|| fail(Error::Internal));
+    results.into_iter().map(result).collect()
 }
 
 /// Maps pieces of `range` in parallel and folds the results in order. Each piece starts at a
