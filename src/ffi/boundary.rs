@@ -1,7 +1,8 @@
 //! What every entry point does: check its arguments, keep panics inside, and hold back interrupts.
 //!
 //! The hold lasts from the first allocation to the last `free`, so whatever a body does is safe from
-//! a handler that jumps and from `pthread_cancel`. Only `job` lets signals in meanwhile.
+//! a handler that jumps and from `pthread_cancel`. Only `job` lets signals in meanwhile. The one call
+//! without it copies a value of the table into room that its target has already.
 
 use super::options::{self, bernmm_options, flow};
 use super::refusal::{Refusal, require};

@@ -5,8 +5,9 @@ use super::gmp_values::*;
 use super::options::bernmm_options;
 use super::refusal::{Refusal, index, require};
 use super::status::*;
+use crate::exact::table;
 use crate::numbers::ratio::Handed;
-use crate::{Options, Verdict, api, job};
+use crate::{Algorithm, Options, Verdict, api, job};
 use std::ffi::{c_int, c_long, c_void};
 use std::ops::ControlFlow;
 
@@ -33,6 +34,12 @@ pub unsafe extern "C" fn bernmm_bk(result: mpq_t, k: c_long, threads: c_int) -> 
 /// Errors: also BERNMM_ERR_CHECKPOINT and BERNMM_ERR_IO.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_ex(result: mpq_t, k: c_long, options: *const bernmm_options) -> c_int {
+    // Holding signals back would take twenty times as long as this copy, which needs no such care.
+    let is_plain = k >= 0 && !result.is_null() && unsafe { bernmm_options::are_plain(options) };
+    let tabulated = is_plain.then(|| table::look_up(k as u64, Algorithm::Auto)).flatten();
+    if tabulated.is_some_and(|value| unsafe { overwrite_fraction(result, value) }) {
+        return BERNMM_OK;
+    }
     let body = |options: &Options<'_>| unsafe {
         require(!result.is_null(), BERNMM_ERR_NULL)?;
         set_fraction(result, api::value(index(k)?, options)?.view(), options);

@@ -7,6 +7,7 @@ use crate::{Error, Natural, Options};
 use gmp_mpfr_sys::gmp;
 use std::ptr::NonNull;
 use std::slice;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 // cbindgen prints these by name, and gmp.h gives the names their meaning.
 pub type mpz_t = *mut gmp::mpz_t;
@@ -35,6 +36,25 @@ pub unsafe fn set_fraction(target: mpq_t, value: RatioView<'_>, options: &Option
         set_integer(&raw mut (*target).num, value.negative, value.numerator, options);
         set_integer(&raw mut (*target).den, false, value.denominator, options);
     }
+}
+
+/// Sets `target` if it has the room already, and tells whether it had. No limb of `value` is zero, so a jump at
+/// any moment leaves a valid number.
+#[inline]
+pub unsafe fn overwrite_fraction(target: mpq_t, value: RatioView<'_>) -> bool {
+    let target = unsafe { &mut *target };
+    let parts =
+        [(&mut target.num, value.negative, value.numerator), (&mut target.den, false, value.denominator)];
+    if parts.iter().any(|(integer, _, limbs)| (integer.alloc as usize) < limbs.len()) {
+        return false;
+    }
+    for (integer, negative, limbs) in parts {
+        unsafe { integer.d.as_ptr().copy_from_nonoverlapping(limbs.as_ptr(), limbs.len()) };
+        // The size must not cover a limb before that has been written.
+        compiler_fence(Ordering::Release);
+        integer.size = view(negative, limbs).size;
+    }
+    true
 }
 
 /// A read-only GMP value on `limbs`, as `mpz_roinit_n` makes them.

@@ -68,6 +68,22 @@ impl bernmm_options {
         let (size, user_data, checkpoint) = (size_of::<Self>(), ptr::null_mut(), ptr::null());
         Self { size, threads, algorithm: 0, flags: 0, progress: None, notice: None, user_data, checkpoint }
     }
+
+    /// Whether the `given` options are valid, and ask for nothing that a value from the table would lack.
+    pub unsafe fn are_plain(given: *const Self) -> bool {
+        if given.is_null() {
+            return true;
+        }
+        if unsafe { given.cast::<usize>().read() } != size_of::<Self>() {
+            return false;
+        }
+        let given = unsafe { &*given };
+        given.threads >= 0
+            && given.algorithm == BERNMM_ALGORITHM_AUTO
+            && given.flags & !BERNMM_FLAG_ISOLATE == 0
+            && given.progress.is_none()
+            && given.checkpoint.is_null()
+    }
 }
 
 /// Runs `body` with the Rust form of `given`.
