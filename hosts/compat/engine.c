@@ -34,6 +34,20 @@ static const functions *load(void *library) {
   return engine;
 }
 
+/* The time to load the engine, and an index at which one value takes a host longer. These and the hosts' times
+ * are set by `make bench BENCH=takeover`. */
+#define LOAD_NANOS 500000
+#define SURE_INDEX 4096
+
+int is_worth_serving(long first, long last) {
+  static atomic_long missed_nanos;
+  if (last < LEAST_INDEX) return 0;
+  if (engine || last >= SURE_INDEX) return 1;
+  /* One value from the start, and each of its even neighbours from that. */
+  long nanos = last * last / 16 + (last - first) / 2 * (500 + last * last / 200);
+  return atomic_fetch_add(&missed_nanos, nanos) + nanos >= LOAD_NANOS;
+}
+
 typedef struct {
   request request;
   long result;

@@ -24,6 +24,13 @@ typedef struct {
   long p;
 } request;
 
+/* Below this index a host is about as fast as a call of the engine, or has the value already. */
+#define LEAST_INDEX 256
+
+/* Whether to serve B_first, ..., B_last, which FLINT or PARI would otherwise compute. Short calls are left to the
+ * host until they have taken as long as loading the engine would. */
+int is_worth_serving(long first, long last);
+
 /* Returns a status or the residue. A handler may jump out of it. */
 long serve(request r);
 

@@ -8,10 +8,6 @@
 #include "binding.h"
 #include "engine.h"
 
-/* From these indices on we win, even on the call that loads the engine. Set by `make bench BENCH=takeover`. */
-#define LEAST_INDEX 5000
-#define LEAST_VECTOR_END 2000
-
 /* The versions 3.0 to this one have been tested. */
 #define NEWEST_MINOR 6
 
@@ -73,14 +69,14 @@ static int is_cached(const flint *host, long k) {
 }
 
 static inline int serves_one(const char *name, const flint *host, fmpz *value, long k) {
-  return k >= LEAST_INDEX && k % 2 == 0 && host && !is_cached(host, k) &&
+  return k >= LEAST_INDEX && k % 2 == 0 && host && !is_cached(host, k) && is_worth_serving(k, k) &&
          fills(name, (target){host, value, value + 1, 2, k}, 1);
 }
 
 static int suits_vector(const flint *host, long first, long count) {
   /* FLINT starts from the last even index, and with none it has no work. */
   return host && 0 <= first && first <= BERNMM_MAX_K && 1 - first % 2 + count > 1 && count <= BERNMM_MAX_K &&
-         first + count >= (count >= 500 ? LEAST_VECTOR_END : LEAST_INDEX);
+         is_worth_serving(first, first + count - 1);
 }
 
 EXPORTED long bernoulli_fmpq_ui(ARGUMENTS) {

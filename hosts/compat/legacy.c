@@ -9,7 +9,7 @@
 #include "shield.h"
 
 /* Below these the caller's own copy wins, if it has one. Set by `make bench BENCH=takeover`. */
-#define LEAST_INDEX 1000
+#define LEAST_EXACT_INDEX 200
 #define LEAST_PRIME 1000000
 
 typedef struct {
@@ -84,7 +84,7 @@ long bern_rat(ARGUMENTS) {
   const binding *bound = BINDING(entry);
   const legacy *host = bound->host;
   long status = NO_ENGINE;
-  if (host && host->import && !(bound->own && b >= 0 && (b < LEAST_INDEX || b % 2))) {
+  if (host && host->import && !(bound->own && b >= 0 && (b < LEAST_EXACT_INDEX || b % 2))) {
     target t = {host, (mpq_ptr)a};
     status = serve((request){.name = "bern_rat", .library = host->caller, .threads = (int)c, .first = b, .last = b,
                              .sink = store, .data = &t});

@@ -129,12 +129,13 @@ static void finish_collection(void *data, long status) {
 }
 
 void serve_constbern(const pari *host, long n) {
-  if (n < LEAST_VECTOR_END / 2 || n > BERNMM_MAX_K / 2 - LEAST_GROWTH || !host) return;
+  if (n < LEAST_INDEX / 2 || n > BERNMM_MAX_K / 2 - LEAST_GROWTH || !host) return;
   GEN *cache = cache_of(host);
   if (!*cache) host->begin_cache(0);
   long known = length_of(*cache);
   if (n < known) return;
   if (n < known + LEAST_GROWTH - 1) n = known + LEAST_GROWTH - 1;
+  if (!is_worth_serving(2 * known, 2 * n)) return;
   shield before = raise_shield();
   collection *c = malloc(sizeof *c + (n + 1 - known) * sizeof(GEN));
   lower_shield(&before);
@@ -157,7 +158,7 @@ EXPORTED long bernfrac(ARGUMENTS) {
 EXPORTED long constbern(ARGUMENTS) {
   static entry_point entry = {.name = "constbern", .examine = examine_pari};
   const binding *bound = BINDING(entry);
-  if (a >= LEAST_VECTOR_END / 2) serve_constbern(bound->host, a);
+  if (a >= LEAST_INDEX / 2) serve_constbern(bound->host, a);
   return bound->own(SAME_ARGUMENTS);
 }
 
@@ -165,6 +166,6 @@ EXPORTED long constbern(ARGUMENTS) {
 EXPORTED long bernvec(ARGUMENTS) {
   static entry_point entry = {.name = "bernvec", .examine = examine_pari};
   const binding *bound = BINDING(entry);
-  if (a >= LEAST_VECTOR_END / 2) serve_constbern(bound->host, a);
+  if (a >= LEAST_INDEX / 2) serve_constbern(bound->host, a);
   return bound->own(SAME_ARGUMENTS);
 }

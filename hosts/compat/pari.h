@@ -4,10 +4,7 @@
 #define BERNMM_COMPAT_PARI_H
 
 #include "binding.h"
-
-/* From these indices on we win, even on the call that loads the engine. Set by `make bench BENCH=takeover`. */
-#define LEAST_INDEX 5000
-#define LEAST_VECTOR_END 2000
+#include "engine.h"
 
 typedef long *GEN;
 
@@ -35,7 +32,7 @@ static inline GEN *cache_of(const pari *host) {
 static inline int suits_bernfrac(const pari *host, long k) {
   if (__builtin_expect(k < LEAST_INDEX || k % 2 || !host, 1)) return 0;
   GEN cache = *cache_of(host);
-  return !cache || k / 2 >= length_of(cache);
+  return (!cache || k / 2 >= length_of(cache)) && is_worth_serving(k, k);
 }
 
 /* bernfrac(k) for a k that suits, or NULL where PARI's own function is to run after all. */
