@@ -79,6 +79,15 @@ def products(commit: str) -> Path:
     return Path([path for line in report.splitlines() if (path := json.loads(line).get("executable"))][-1])
 
 
+@cache
+def short_calls() -> Path:
+    """The program that samples calls from C."""
+    program = TARGET / "short_calls"
+    source = Path(__file__).with_name("short_calls.c")
+    run("cc", "-O2", "-Wall", "-Wextra", "-Werror", "-Iinclude", source, "-o", program, "-lgmp", "-ldl")
+    return program
+
+
 def instruction_sets() -> list[str]:
     """Those of this CPU, from the widest down."""
     names = ["avx512", "avx2", "portable"]

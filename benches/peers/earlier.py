@@ -5,7 +5,8 @@ import statistics
 from collections.abc import Iterator, Sequence
 
 from builds import instruction_sets
-from race import Entry, duration, race, residue_cases, table
+from everyday import neighbours
+from race import FROM_C, Entry, duration, race, residue_cases, table
 
 INDICES = [100, 1000, 3000, 10**4, 31622, 10**5, 316228, 10**6, 3162278, 10**7]
 # The portable path is raced up to here.
@@ -55,7 +56,10 @@ def compare(commit: str, indices: range, only: str, threads: Sequence[int]) -> N
         for k in INDICES
         if k in indices
     ]
-    cases += [("B_0, ..., B_30000", "range", [30000], False, 2)]
+    cases += [
+        (f"later calls near {k}", FROM_C + "later", neighbours(k), True, 5) for k in (1002, 2000, 5000, 10**4)
+    ]
+    cases += [(f"B_0, ..., B_{n}", FROM_C + "range", [0, n], True, 3) for n in (3000, 10000, 30000)]
     cases += [(f"mod p {name}", "modp", numbers, True, 5) for name, numbers in residue_cases()]
     cases += [(f"B_(10^{e}) mod {p}^{s}", "power", [p, s, 10**e], False, 3) for e, p, s in POWERS]
     cases += [("products, 10^4 to 4 * 10^6 bits", "products", lengths(1e4, 4e6, 40), True, 5)]

@@ -1,8 +1,8 @@
-"""Samples of a series of residues, irregular pairs, a rounded value and a polynomial."""
+"""Samples of a series of residues, irregular pairs, a rounded value, and FLINT's polynomial."""
 
 import ctypes
 import subprocess
-from ctypes import CFUNCTYPE, byref, c_int, c_long, c_ulong, c_void_p
+from ctypes import byref, c_long, c_ulong, c_void_p
 from functools import partial
 from pathlib import Path
 
@@ -30,29 +30,14 @@ def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
             else partial(subprocess.check_call, line, stdout=subprocess.DEVNULL),
             lambda _: mix(map(int, subprocess.check_output(line).split()[1::2])),
         )
-    if work == "rounded":
-        value, bits = library.fractions(1)[0], c_long(numbers[1])
-        call.bernmm_bk_round(value, byref(value, 16), None, c_long(12), 2, c_long(53), 0, options)
+    value, bits = library.fractions(1)[0], c_long(numbers[1])
+    call.bernmm_bk_round(value, byref(value, 16), None, c_long(12), 2, c_long(53), 0, options)
 
-        def leading(_: object) -> int:
-            call["__gmpz_tdiv_q_2exp"](value, value, c_ulong(bits.value - 40))
-            return int(library.remainder(value, c_ulong(MODULUS)))
+    def leading(_: object) -> int:
+        call["__gmpz_tdiv_q_2exp"](value, value, c_ulong(bits.value - 40))
+        return int(library.remainder(value, c_ulong(MODULUS)))
 
-        return lambda: call.bernmm_bk_round(
-            value, byref(value, 16), None, first, 2, bits, 0, options
-        ), leading
-
-    def fingerprint(_: object) -> int:
-        found: list[int] = []
-
-        def keep(_i: int, address: int, _data: object) -> int:
-            found.append(library.fingerprint((c_long * 4).from_address(address)))
-            return 0
-
-        call.bernmm_bk_polynomial(first, CFUNCTYPE(c_int, c_long, c_void_p, c_void_p)(keep), None, options)
-        return mix(found)
-
-    return lambda: call.bernmm_bk_polynomial(first, idle, None, options), fingerprint
+    return lambda: call.bernmm_bk_round(value, byref(value, 16), None, first, 2, bits, 0, options), leading
 
 
 def flint(work: str, threads: int, numbers: list[int]) -> Job:

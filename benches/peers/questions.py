@@ -1,4 +1,4 @@
-"""Races for a series of residues, irregular pairs, rounded values and polynomials."""
+"""Races for a series of residues, irregular pairs and rounded values."""
 
 from race import Entry, duration, race, ratio, table
 
@@ -31,8 +31,3 @@ def rounded(_: int) -> None:
     cases += [(10**6, 10**6), (10**10, 100), (10**10, 3 * 10**5)]
     rows = ([k, bits, *against(["FLINT"], "rounded", k, bits)] for k, bits in sorted(cases))
     table("Rounded values", f"k, bits, {HEADER}", rows)
-
-
-def polynomial(_: int) -> None:
-    rows = ([k, *against(["FLINT", "PARI"], "polynomial", k)] for k in (1000, 3000, 10000))
-    table("Polynomials", f"k, {HEADER}", rows)

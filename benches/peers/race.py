@@ -13,11 +13,14 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
-from builds import build_flint, library, products
+from builds import FLINT, build_flint, library, products, short_calls
 
 # Samples are repeated, in turn, until the race has taken this long.
 RACE_SECONDS = 4.0
 MOST_ROUNDS = 15
+
+# A work whose name starts with this is one of `short_calls.c`.
+FROM_C = "C "
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,9 @@ class Entry:
         program = str(library(self.commit)) if self.program == "bernmm" else self.program
         if program == "FLINT":
             build_flint()
+        if self.work.startswith(FROM_C):
+            path = str(FLINT) if program == "FLINT" else program
+            return [str(short_calls()), path, self.work.removeprefix(FROM_C), str(self.threads)]
         return [
             sys.executable,
             str(Path(__file__).with_name("sample.py")),

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 
 import command
 import earlier
+import everyday
 import questions
 import takeover
 from builds import instruction_sets
@@ -61,21 +62,6 @@ def single(up_to: int) -> None:
     table("One B_k, first call in a process", header, rows())
 
 
-def later(_: int) -> None:
-    def rows() -> Rows:
-        for k in (100, 1000, 10**4):
-            # Neither library keeps results, so short work can be repeated.
-            indices = list(range(k - 20, k + 20, 2)) * (10 if k < 10**4 else 1)
-            entries = [
-                Entry(program, "later", threads) for threads in (1, 2) for program in ("bernmm", "FLINT")
-            ]
-            ours, flint, ours2, flint2 = race(entries, indices)
-            each = [duration(result.seconds / len(indices)) for result in (ours, flint)]
-            yield [k, *each, ratio(flint, ours), ratio(flint2, ours2)]
-
-    table("Later calls: 20 neighbours, after a larger k", "k, bernmm, FLINT, ratio, ratio 2T", rows())
-
-
 def multimodular(_: int) -> None:
     one, two = race([Entry("bernmm", "multimodular", threads) for threads in (1, 2)], [10**6])
     row = [duration(one.seconds), duration(two.seconds), ratio(one, two)]
@@ -94,24 +80,6 @@ def neighbours(_: int) -> None:
     table("Special indices", "k, time, neighbour, time, ratio", rows())
 
 
-def ranges(_: int) -> None:
-    def rows() -> Rows:
-        for last in (3000, 30000):
-            for threads in (1, 2):
-                results = race(
-                    [Entry(program, "range", threads) for program in ("bernmm", "FLINT", "PARI")], [last]
-                )
-                best = min(results[1:], key=lambda result: result.seconds)
-                yield [
-                    f"0..{last}",
-                    threads,
-                    *(duration(r.seconds) for r in results),
-                    ratio(best, results[0]),
-                ]
-
-    table("Ranges", "range, threads, bernmm, FLINT, PARI, best peer/bernmm", rows())
-
-
 def tables(_: int) -> None:
     def rows() -> Rows:
         for p in (1_000_003, 10_000_019):
@@ -128,8 +96,9 @@ def tables(_: int) -> None:
 
 
 def main() -> None:
-    every: list[Callable[[int], None]] = [modp, single, later, multimodular, neighbours, ranges, tables]
-    every += [questions.series, questions.irregular, questions.rounded, questions.polynomial]
+    every: list[Callable[[int], None]] = [modp, single, everyday.everyday, everyday.threads]
+    every += [multimodular, neighbours, tables]
+    every += [questions.series, questions.irregular, questions.rounded]
     suites = {suite.__name__: suite for suite in [*every, command.extras, command.shards, takeover.takeover]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(

@@ -37,15 +37,11 @@ def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
         table = (c_long * (numbers[0] // 2))()
         p = c_long(numbers[0])
         return lambda: call.bernmm_bk_modp_all(table, p, options), lambda _: mix(table)
-    values = library.fractions(numbers[0] + 1 if work == "range" else len(numbers))
+    values = library.fractions(len(numbers))
 
     def fingerprint(_: object) -> int:
         return mix(map(library.fingerprint, values))
 
-    if work == "range":
-        return lambda: call.bernmm_bk_range(values, c_long(0), c_long(numbers[0]), options), fingerprint
-    if work == "later":
-        library.bernoulli(numbers[0] + 200, threads)
     compute = call.bernmm_bk_ex
     calls = [(value, c_long(k), options) for value, k in zip(values, numbers, strict=True)]
     return lambda: [compute(*arguments) for arguments in calls], fingerprint
@@ -61,16 +57,11 @@ def flint(work: str, threads: int, numbers: list[int]) -> Job:
     if work == "modp":
         pairs = list(zip(numbers[::2], numbers[1::2], strict=True))
         return lambda: [call.bernoulli_mod_p_harvey(k, p) for k, p in pairs], mix
-    values = library.fractions(numbers[0] + 1 if work == "range" else len(numbers))
+    values = library.fractions(len(numbers))
 
     def fingerprint(_: object) -> int:
         return mix(map(library.fingerprint, values))
 
-    if work == "range":
-        count = c_long(len(values))
-        return lambda: call.bernoulli_fmpq_vec_no_cache(values, c_ulong(0), count), fingerprint
-    if work == "later":
-        library.bernoulli(numbers[0] + 200)
     compute = call.bernoulli_fmpq_ui
     calls = [(value, c_ulong(k)) for value, k in zip(values, numbers, strict=True)]
     return lambda: [compute(*arguments) for arguments in calls], fingerprint
@@ -90,14 +81,7 @@ def pari(work: str, threads: int, numbers: list[int]) -> Job:
     gp.default("nbthreads", threads)
     if work == "polynomial":
         return lambda: gp.bernpol(numbers[0]), lambda value: mix(map(residue, value.Vecrev()))
-    if work != "range":
-        return lambda: gp.bernfrac(numbers[0]), lambda value: mix([residue(value)])
-
-    def fingerprint(evens: Any) -> int:
-        odd = {1: (MODULUS - 1) // 2}
-        return mix(odd.get(k, 0) if k % 2 else residue(evens[k // 2]) for k in range(numbers[0] + 1))
-
-    return lambda: gp.bernvec(numbers[0] // 2), fingerprint
+    return lambda: gp.bernfrac(numbers[0]), lambda value: mix([residue(value)])
 
 
 def sage(work: str, threads: int, numbers: list[int]) -> Job:

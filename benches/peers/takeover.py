@@ -14,39 +14,47 @@ LEAST_ROUNDS, MOST_ROUNDS = 2, 9
 
 SAGE = "import passagemath_flint, passagemath_ntl; from sage.arith.misc import bernoulli; bernoulli(2)"
 MODP = SAGE + "; from sage.rings.bernoulli_mod_p import bernoulli_mod_p_single as single; single(5, 2)"
-FLINT = "from flint import fmpq, fmpq_poly"
+FLINT = "from flint import arb, ctx, fmpq, fmpq_poly"
 PARI = "import cypari2; pari = cypari2.Pari(1 << 28); pari.default('nbthreads', 1)"
 GP = "gp"
 
-# The host, its set-up, the call, and how often it is made. A call that follows "; " is timed alone.
+# The host, its set-up, the call, and how often it is made. Only what follows the last "; " is timed.
 CASES = [
     ("Sage", SAGE, "bernoulli(12)", 20000),
-    ("Sage", SAGE, "bernoulli(5000)", 1),
+    ("Sage", SAGE, "bernoulli(3000)", 1),
     ("Sage", SAGE, "bernoulli(5000)", 50),
     ("Sage", SAGE, "bernoulli(200000)", 1),
     ("Sage", SAGE, "bernoulli(400000)", 1),
-    ("Sage", SAGE, "bernoulli(1000, 'bernmm')", 1),
+    ("Sage", SAGE, "bernoulli(200, 'bernmm')", 1),
     ("Sage", MODP, "single(1009, 500)", 5000),
     ("Sage", MODP, "single(1000003, 500002)", 1),
     ("python-flint", FLINT, "fmpq.bernoulli(12)", 20000),
-    ("python-flint", FLINT, "fmpq.bernoulli(5000)", 1),
+    ("python-flint", FLINT, "fmpq.bernoulli(300)", 1),
+    ("python-flint", FLINT, "fmpq.bernoulli(300)", 20000),
+    ("python-flint", FLINT, "fmpq.bernoulli(3000)", 1),
     ("python-flint", FLINT, "fmpq.bernoulli(200000)", 1),
+    ("python-flint", FLINT, "fmpq.bernoulli(600, cache=True)", 1),
     ("python-flint", FLINT, "fmpq.bernoulli(2000, cache=True)", 1),
     ("python-flint", FLINT, "fmpq.bernoulli(10000, cache=True)", 1),
     ("python-flint", FLINT, "fmpq.bernoulli(5000, cache=True); fmpq.bernoulli(5100, cache=True)", 1),
     ("python-flint", FLINT, "fmpq.bernoulli(5000, cache=True); fmpq.bernoulli(5000)", 20000),
     ("python-flint", FLINT, "fmpq_poly.bernoulli_poly(2000)", 1),
+    ("python-flint", FLINT, "ctx.dps = 10000; x = arb(2).sqrt(); x.gamma()", 1),
+    ("python-flint", FLINT, "ctx.dps = 100000; x = arb(2).sqrt(); x.gamma()", 1),
     ("cypari2", PARI, "pari.bernfrac(12)", 20000),
-    ("cypari2", PARI, "pari.bernfrac(5000)", 1),
+    ("cypari2", PARI, "pari.bernfrac(3000)", 1),
     ("cypari2", PARI, "pari.bernfrac(5000)", 50),
     ("cypari2", PARI, "pari.bernfrac(200000)", 1),
+    ("cypari2", PARI, "pari.bernvec(300)", 1),
     ("cypari2", PARI, "pari.bernvec(1000)", 1),
     ("cypari2", PARI, "pari.bernvec(5000)", 1),
     ("cypari2", PARI, "pari.bernvec(1000); pari.bernvec(1001)", 1),
     ("cypari2", PARI, "pari.bernvec(2500); pari.bernfrac(5000)", 20000),
     ("gp", GP, "bernfrac(12)", 3000000),
+    ("gp", GP, "bernfrac(300)", 30000),
     ("gp", GP, "bernfrac(5000)", 200),
     ("gp", GP, "bernfrac(200000)", 1),
+    ("gp", GP, "bernvec(1500)", 1),
     ("gp", GP, "bernvec(5000)", 1),
     ("gp", GP, "bernvec(2500); bernfrac(5000)", 3000000),
 ]

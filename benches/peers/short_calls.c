@@ -1,0 +1,161 @@
+/* Takes one sample of calls that are too short to be timed through ctypes.
+ *
+ *     short_calls LIBRARY WORK THREADS NUMBER...
+ *
+ * LIBRARY is the path of a libbernmm or of a libflint, and the output is that of sample.py. The work is one of:
+ *
+ *     later K...           B_K for each K
+ *     again K...           the same, into fractions that hold those values already
+ *     range FIRST LAST     B_FIRST, ..., B_LAST
+ *     polynomial K         the coefficients of B_K(x), for bernmm alone
+ *
+ * Other results go into fractions that have just been initialised. Neither library keeps results, so the work is
+ * repeated for a moment, and its best time counts. But a polynomial is timed once, as its peers are, since PARI
+ * does keep its values. */
+
+#include <bernmm.h>
+#include <dlfcn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#define MODULUS ((1UL << 61) - 1)
+#define REPEAT_SECONDS 0.1
+
+/* FLINT's fmpq is two words, so it fits the room of an mpq_t. */
+typedef struct {
+  long numerator, denominator;
+} fmpq;
+
+static void *library;
+static int is_flint;
+
+/* A function of the library that has the type of the declared one. */
+#define FROM_LIBRARY(name) ((__typeof__(name) *)dlsym(library, #name))
+void flint_set_num_threads(int);
+void fmpz_set_ui(long *, unsigned long);
+unsigned long fmpz_fdiv_ui(const long *, unsigned long);
+void bernoulli_fmpq_ui(fmpq *, unsigned long);
+void bernoulli_fmpq_vec_no_cache(fmpq *, unsigned long, long);
+
+static double now(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return time.tv_sec + 1e-9 * time.tv_nsec;
+}
+
+static long status_bytes(const char *format) {
+  FILE *status = fopen("/proc/self/status", "r");
+  long kibibytes = 0;
+  for (char line[200]; fgets(line, sizeof line, status);) sscanf(line, format, &kibibytes);
+  fclose(status);
+  return 1024 * kibibytes;
+}
+
+static unsigned long times(unsigned long a, unsigned long b) { return (unsigned __int128)a * b % MODULUS; }
+
+static unsigned long quotient(unsigned long above, unsigned long below) {
+  for (unsigned long exponent = MODULUS - 2; exponent; exponent /= 2, below = times(below, below)) {
+    if (exponent % 2) above = times(above, below);
+  }
+  return above;
+}
+
+static void initialise(void *values, long count) {
+  for (long i = 0; i < count; i++) {
+    if (is_flint) ((fmpq *)values)[i] = (fmpq){0, 1};
+    else mpq_init(((mpq_t *)values)[i]);
+  }
+}
+
+/* Clears the values, and returns their fingerprint. */
+static unsigned long consume(void *values, long count) {
+  unsigned long total = 0;
+  for (long i = 0; i < count; i++) {
+    unsigned long residues[2];
+    for (int part = 0; part < 2 && is_flint; part++) {
+      long *integer = (long *)values + 2 * i + part;
+      residues[part] = FROM_LIBRARY(fmpz_fdiv_ui)(integer, MODULUS);
+      FROM_LIBRARY(fmpz_set_ui)(integer, 0);
+    }
+    if (!is_flint) {
+      mpq_ptr value = ((mpq_t *)values)[i];
+      residues[0] = mpz_fdiv_ui(mpq_numref(value), MODULUS);
+      residues[1] = mpz_fdiv_ui(mpq_denref(value), MODULUS);
+      mpq_clear(value);
+    }
+    total = (times(total, 1000003) + quotient(residues[0], residues[1])) % MODULUS;
+  }
+  return total;
+}
+
+static int store(long i, mpq_srcptr value, void *values) {
+  mpq_set(((mpq_t *)values)[i], value);
+  return 0;
+}
+
+static double time_later(void *values, const long *indices, long count, int threads) {
+  __typeof__(bernmm_bk) *ours = FROM_LIBRARY(bernmm_bk);
+  __typeof__(bernoulli_fmpq_ui) *theirs = FROM_LIBRARY(bernoulli_fmpq_ui);
+  double start = now();
+  for (long i = 0; i < count; i++) {
+    if (is_flint) theirs((fmpq *)values + i, indices[i]);
+    else ours(((mpq_t *)values)[i], indices[i], threads);
+  }
+  return now() - start;
+}
+
+static double time_range(void *values, long first, long count, const bernmm_options *options) {
+  __typeof__(bernmm_bk_range) *ours = FROM_LIBRARY(bernmm_bk_range);
+  __typeof__(bernoulli_fmpq_vec_no_cache) *theirs = FROM_LIBRARY(bernoulli_fmpq_vec_no_cache);
+  double start = now();
+  if (is_flint) theirs(values, first, count);
+  else ours(values, first, first + count - 1, options);
+  return now() - start;
+}
+
+static double time_polynomial(void *values, long k, const bernmm_options *options) {
+  __typeof__(bernmm_bk_polynomial) *ours = FROM_LIBRARY(bernmm_bk_polynomial);
+  double start = now();
+  ours(k, store, values, options);
+  return now() - start;
+}
+
+int main(int argc, char **argv) {
+  if (argc < 5 || !(library = dlopen(argv[1], RTLD_NOW))) {
+    fprintf(stderr, "usage: short_calls LIBRARY WORK THREADS NUMBER...\n");
+    return 2;
+  }
+  is_flint = FROM_LIBRARY(bernmm_bk) == NULL;
+  if (is_flint && !dlsym(library, "mpn_ctx_mpn_mul")) {
+    fprintf(stderr, "this FLINT lacks fft_small, so it is no fair peer\n");
+    return 2;
+  }
+  bernmm_options options = BERNMM_OPTIONS_INIT;
+  options.threads = atoi(argv[3]);
+  if (is_flint) FROM_LIBRARY(flint_set_num_threads)(options.threads);
+
+  long numbers[argc];
+  for (int i = 4; i < argc; i++) numbers[i - 4] = atol(argv[i]);
+  int is_again = strcmp(argv[2], "again") == 0, is_later = is_again || strcmp(argv[2], "later") == 0;
+  int is_range = strcmp(argv[2], "range") == 0;
+  long count = is_later ? argc - 4 : is_range ? numbers[1] - numbers[0] + 1 : numbers[0] + 1;
+  void *values = calloc(count, sizeof(mpq_t));
+
+  double best = 1e9, end = now() + (is_later || is_range ? REPEAT_SECONDS : 0);
+  long before = status_bytes("VmRSS: %ld"), grown = -1;
+  unsigned long fingerprint;
+  do {
+    initialise(values, count);
+    if (is_again) time_later(values, numbers, count, options.threads);
+    double seconds = is_later   ? time_later(values, numbers, count, options.threads)
+                     : is_range ? time_range(values, numbers[0], count, &options)
+                                : time_polynomial(values, numbers[0], &options);
+    if (seconds < best) best = seconds;
+    if (grown < 0) grown = status_bytes("VmHWM: %ld") - before;
+    fingerprint = consume(values, count);
+  } while (now() < end);
+  printf("{\"seconds\": [%g], \"bytes\": %ld, \"fingerprint\": %lu}\n", best, grown, fingerprint);
+  return 0;
+}
