@@ -1,7 +1,7 @@
 //! Hands a range of Bernoulli numbers to the caller, one job for each round.
 
 use super::{limits, rounds};
-use crate::exact::range::{self, Evens};
+use crate::exact::range::{self, Evens, KEPT_BLOCKS};
 use crate::exact::table;
 use crate::job;
 use crate::numbers::ratio::{Handed, Ratio, RatioView};
@@ -41,7 +41,7 @@ pub fn collect<'a>(
         limits::memory(job::shielded(|| all.bytes()), options)?;
         computed.try_reserve_exact(all.count() as usize).map_err(|_| Error::OutOfMemory)?;
         while (computed.len() as u64) < all.count() {
-            computed.append(&mut round(all, all.first + 2 * computed.len() as u64, options)?);
+            computed.append(&mut round(all, all.first + 2 * computed.len() as u64, KEPT_BLOCKS, options)?);
         }
     }
     Ok((first..=last).rev().map_while(move |k| {
@@ -64,7 +64,7 @@ pub fn run(
             Handed::Constant(value)
         } else {
             if ready.len() == 0 {
-                ready = round(all.ok_or(Error::Internal)?, k, options)?.into_iter();
+                ready = round(all.ok_or(Error::Internal)?, k, 1, options)?.into_iter();
             }
             Handed::Computed(ready.next().ok_or(Error::Internal)?)
         };
@@ -83,8 +83,8 @@ fn begin(first: u64, last: u64, options: &Options<'_>) -> Result<Option<Evens>, 
     Ok(all)
 }
 
-/// The values of the round of `all` that starts at `first`.
-fn round(all: Evens, first: u64, options: &Options<'_>) -> Result<Vec<Ratio>, Error> {
+/// The values of the round of `all` that starts at `first`. It has the length of so many `blocks` for each thread.
+fn round(all: Evens, first: u64, blocks: usize, options: &Options<'_>) -> Result<Vec<Ratio>, Error> {
     let rest = Evens { first, ..all };
     // The time of a value grows about as k^2, so that of all below k as k^3.
     let share = |k: u64| {
@@ -93,11 +93,11 @@ fn round(all: Evens, first: u64, options: &Options<'_>) -> Result<Vec<Ratio>, Er
     };
     let (round, shares, nanos) = job::shielded(|| {
         // One block's worth is one round on any number of threads, which saves asking the system for its cores.
-        let is_one_block = rest.first_round(1).last == rest.last;
+        let is_one_block = rest.first_round(blocks).last == rest.last;
         let round = if is_one_block {
             rest
         } else {
-            rest.first_round(job::thread_count(options, rest.computed_nanos()))
+            rest.first_round(blocks * job::thread_count(options, rest.computed_nanos()))
         };
         (round, (share(round.first), share(round.last + 2)), round.computed_nanos())
     });

@@ -18,6 +18,9 @@ pub const DESCENT_FROM: u64 = 40;
 const BLOCK_VALUES: u64 = 1024;
 const BLOCK_BYTES: f64 = 48e6;
 
+/// Where all values are kept anyway, a block is as long as so many of those.
+pub const KEPT_BLOCKS: usize = 4;
+
 /// The even indices from `first` to `last`, both included, with 2 <= `first` <= `last`.
 #[derive(Clone, Copy, Debug)]
 pub struct Evens {
@@ -46,12 +49,12 @@ impl Evens {
         self.first + self.count() / 2 * 2
     }
 
-    /// The leading indices that make one round on `threads` threads.
-    pub fn first_round(self, threads: usize) -> Self {
-        let reach = self.last.min(self.first + 2 * BLOCK_VALUES * threads as u64);
+    /// The leading indices that make one round of so many `blocks`.
+    pub fn first_round(self, blocks: usize) -> Self {
+        let reach = self.last.min(self.first + 2 * BLOCK_VALUES * blocks as u64);
         let block = BLOCK_VALUES.min((BLOCK_BYTES / value_bytes(reach)) as u64).max(1);
         // Rounds of equal length leave no short one at the end.
-        let rounds = self.count().div_ceil(block * threads as u64);
+        let rounds = self.count().div_ceil(block * blocks as u64);
         Self { first: self.first, last: self.first + 2 * (self.count().div_ceil(rounds) - 1) }
     }
 
@@ -153,23 +156,13 @@ fn computing(k: u64) -> Algorithm {
 pub fn values(evens: Evens) -> Vec<Ratio> {
     let tabulated = evens.indices().map_while(|k| table::look_up(k, Algorithm::Auto));
     let mut values: Vec<Ratio> = tabulated.map(Ratio::from).collect();
-    if let Some(rest) = evens.beyond_table() {
-        task::reserve(&mut values, rest.count() as usize);
-        values.append(&mut computed_values(rest));
-    }
-    values
-}
-
-/// [`values`], with none from the table.
-pub fn computed_values(evens: Evens) -> Vec<Ratio> {
-    let threads = task::lane_count();
-    let mut values = Vec::new();
-    task::reserve(&mut values, evens.count() as usize);
-    let mut rest = evens;
-    while rest.first <= rest.last {
-        let round = rest.first_round(threads);
-        values.extend(round_values(round, threads));
-        rest.first = round.last + 2;
+    let missing = evens.count() as usize - values.len();
+    task::reserve(&mut values, missing);
+    let mut rest = evens.beyond_table();
+    while let Some(computed) = rest {
+        let round = computed.first_round(KEPT_BLOCKS * task::lane_count());
+        values.append(&mut computed_values(round));
+        rest = (round.last < computed.last).then_some(Evens { first: round.last + 2, ..computed });
     }
     values
 }
@@ -181,7 +174,9 @@ fn descent_bytes(last: u64) -> u64 {
     working + ((last / 17).isqrt() / 2 + 12) * value_bytes(last) as u64
 }
 
-fn round_values(round: Evens, threads: usize) -> Vec<Ratio> {
+/// B_k for one `round`, with none from the table. Each thread takes a block.
+pub fn computed_values(round: Evens) -> Vec<Ratio> {
+    let threads = task::lane_count();
     let blocks = round.blocks(threads);
     let slowest = blocks.iter().map(|block| block.descent_nanos()).fold(0.0, f64::max);
     let single = |k: u64| bernoulli(k, computing(k), None);
