@@ -30,22 +30,25 @@ const fn first_term(group: usize) -> usize {
     if group == 0 { 2 } else { 64 * group + 10 }
 }
 
-/// The magnitude of the numerator of B_k, modulo B^[`LIMBS`]. k is even, above [`LAST_TERM`] and below 2^32.
+/// The magnitude of the numerator of B_k, modulo B^[`LIMBS`]. k is even, above [`LAST_TERM`] and at most 2^16.
 pub fn of_numerator(k: u64, denominator: &Nat) -> [u64; LIMBS] {
     let mut sum = [0; LIMBS];
     let mut coefficients = SERIES;
     // With a constant length, the limbs of a step need no loop.
     unroll!(group in [9, 8, 7, 6, 5, 4, 3, 2, 1, 0] {
         let end = first_term(group + 1).min(LAST_TERM + 2) as u64;
-        let terms = (first_term(group) as u64 / 2..end / 2).rev().map(|half| 2 * half);
         let window = &mut sum[group..LIMBS - group];
-        for i in terms {
-            let (own, rest) = coefficients.split_at(window.len());
-            coefficients = rest;
-            let factor = u128::from((k - i) * (k - i - 1));
+        // The terms i and i + 2 go together, which halves the passes over the sum.
+        for i in (first_term(group) as u64 / 4..end / 4).rev().map(|quarter| 4 * quarter + 2) {
+            let (later, own, rest);
+            (later, rest) = coefficients.split_at(window.len());
+            (own, coefficients) = rest.split_at(window.len());
+            let near = (k - i) * (k - i - 1);
+            let far = near * (k - i - 2) * (k - i - 3);
             let mut carry = 0;
-            for (limb, &coefficient) in window.iter_mut().zip(own) {
-                let total = u128::from(*limb) * factor + u128::from(coefficient) + u128::from(carry);
+            for ((limb, &later), &own) in window.iter_mut().zip(later).zip(own) {
+                let fresh = u128::from(later) * u128::from(near) + u128::from(own);
+                let total = u128::from(*limb) * u128::from(far) + fresh + u128::from(carry);
                 (*limb, carry) = (total as u64, (total >> 64) as u64);
             }
         }

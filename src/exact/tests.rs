@@ -278,7 +278,7 @@ fn short_values_agree_with_residues_alone() {
 
 #[test]
 fn the_low_bits_are_those_of_the_numerator() {
-    for k in [642, 1000, 1280, 1282, 30_030, 65_538] {
+    for k in [642, 1000, 1280, 1282, 30_030, 65_536] {
         let value = bernoulli(k, Algorithm::Zeta, None);
         assert_eq!(low_bits::of_numerator(k, &value.denominator), value.numerator[..low_bits::LIMBS]);
     }
