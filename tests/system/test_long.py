@@ -7,10 +7,12 @@ import signal
 import subprocess
 import time
 from concurrent.futures import ProcessPoolExecutor
+from ctypes import byref, c_long, c_ulong
 
 import pytest
 
-from libraries import Bernmm, Flint, flint_of_wheel
+from builds import instruction_sets
+from libraries import Bernmm, Flint, Options, flint_of_wheel
 from tools import BERNMM, TARGET, fingerprint_of_hex, fingerprints, run, units, wait_until
 
 
@@ -30,8 +32,39 @@ def compare(indices):
         assert [k for batch in pool.map(disagreements, batches) for k in batch] == []
 
 
-def test_every_even_k_up_to_20000():
-    compare(range(0, 20001, 2))
+LAST = 20000
+
+
+@pytest.fixture(scope="module")
+def flints_table():
+    flint = Flint(2, flint_of_wheel())
+    values = flint.fractions(LAST + 1)
+    flint.dll.bernoulli_fmpq_vec_no_cache(values, c_ulong(0), c_long(LAST + 1))
+    return list(map(flint.fingerprint, values))
+
+
+def our_table(kernel, threads):
+    os.environ["BERNMM_KERNEL"] = kernel
+    ours = Bernmm()
+    values = ours.fractions(LAST + 1)
+    assert ours.dll.bernmm_bk_range(values, c_long(0), c_long(LAST), byref(Options.new(threads))) == 0
+    return list(map(ours.fingerprint, values))
+
+
+def our_values(kernel, indices):
+    os.environ["BERNMM_KERNEL"] = kernel
+    ours = Bernmm()
+    return [ours.fingerprint(ours.bernoulli(k, 1 + k // 4 % 2)) for k in indices]
+
+
+@pytest.mark.parametrize("kernel", instruction_sets())
+def test_every_even_k_up_to_20000_as_a_table_and_singly(kernel, flints_table):
+    # The library chooses its instruction set once, so each set gets processes of its own.
+    with ProcessPoolExecutor() as pool:
+        tables = [pool.submit(our_table, kernel, threads) for threads in (1, 2)]
+        halves = {first: pool.submit(our_values, kernel, range(first, LAST + 1, 4)) for first in (0, 2)}
+        assert all(table.result() == flints_table for table in tables)
+        assert all(half.result() == flints_table[first::4] for first, half in halves.items())
 
 
 def test_300_random_k_up_to_400000():
