@@ -55,7 +55,7 @@ def calls(imports, *expressions):
 
 
 def test_sage():
-    indices = [-2, 0, 1, 12, 4998, 5000, 5001, 20000, 20002, 55440, 1.5]
+    indices = [-2, 0, 1, 12, 254, 5000, 5001, 20000, 20002, 55440, 1.5]
     assert calls(SAGE, *(f"bernoulli({k})" for k in indices), "bernoulli(6000, 'pari')") == [
         "FLINT's arith_bernoulli_number, B_5000",
         "FLINT's arith_bernoulli_number, B_20000",
@@ -82,6 +82,17 @@ def test_python_flint():
     ]
 
 
+def test_short_calls_are_served_once_they_have_paid_for_the_engine():
+    """Each of the first takes FLINT an eighth of the time to load it."""
+    indices = [*range(1000, 1020, 2), 254, 256]
+    served = calls(FLINT, *(f"flint.fmpq.bernoulli({k})" for k in indices))
+    assert served == [f"FLINT's bernoulli_fmpq_ui, B_{k}" for k in (1014, 1016, 1018, 256)]
+    assert calls(FLINT, "flint.fmpq.bernoulli(300, cache=True)") == []
+    assert calls(FLINT, "flint.fmpq.bernoulli(600, cache=True)") == [
+        "FLINT's bernoulli_fmpq_vec_no_cache, B_0 to B_600"
+    ]
+
+
 PARI_CALLS = [
     *(f"bernfrac({k})" for k in (-2, 0, 1, 12, 6000, 6001, 55440)),
     *(f"bernvec({n})" for n in (-1, 0, 500, 2600, 2600, 2601)),
@@ -92,6 +103,7 @@ PARI_CALLS = [
 PARI_SERVED = [
     "PARI's bernfrac, B_6000",
     "PARI's bernfrac, B_55440",
+    "PARI's bernvec, B_256 to B_1000",
     "PARI's bernvec, B_1002 to B_5200",
     "PARI's bernvec, B_5202 to B_5456",
 ]
@@ -129,7 +141,7 @@ def test_a_program_on_debians_libpari(tmp_path):
 def test_two_real_copies_of_flint(imports):
     """One is built reentrant and one is not, so a number of either crashes the other."""
     both = [
-        f"{function}({k})" for k in (1000, 6000, 30000) for function in ("bernoulli", "flint.fmpq.bernoulli")
+        f"{function}({k})" for k in (200, 6000, 30000) for function in ("bernoulli", "flint.fmpq.bernoulli")
     ]
     assert len(calls(imports, *both)) == 4
 
