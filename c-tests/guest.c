@@ -234,6 +234,32 @@ static void a_jump_out_of_a_call_does_no_harm(void) {
   CHECK(computes_rightly(usual_k, 1) && computes_rightly(usual_k, 2));
 }
 
+static int alarm_is_held(void) {
+  sigset_t mask;
+  pthread_sigmask(SIG_BLOCK, NULL, &mask);
+  return sigismember(&mask, SIGALRM);
+}
+
+/* These count the times that the mask was seen open, and held. */
+static int see_mask(int phase, double fraction, void *seen) {
+  return (void)phase, (void)fraction, ((int *)seen)[alarm_is_held()]++, 0;
+}
+
+static int see_mask_in_sink(long k, mpq_srcptr value, void *seen) { return (void)k, (void)value, see_mask(0, 0, seen); }
+
+static void no_signal_is_held_where_no_handler_jumps(void) {
+  sigaction(SIGALRM, &(struct sigaction){.sa_handler = jump}, NULL);
+  for (int round = 0; round < 4; round++) {
+    int seen[2] = {0, 0}, may_jump = round % 2;
+    bernmm_options options = with_threads(1 + round / 2);
+    options.flags = may_jump ? 0 : BERNMM_FLAG_NO_JUMPS;
+    options.progress = see_mask;
+    options.user_data = seen;
+    CHECK(bernmm_bk_stream(usual_k, usual_k + 4, see_mask_in_sink, seen, &options) == BERNMM_OK);
+    CHECK(seen[may_jump] >= 7 && seen[!may_jump] == 0 && !alarm_is_held());
+  }
+}
+
 static void *compute_while_cancelled(void *status) {
   char *text = NULL;
   pthread_cancel(pthread_self());
@@ -261,6 +287,7 @@ int main(int argc, char **argv) {
   RUN(work_goes_on_with_fewer_threads);
   RUN(progress_and_cancellation);
   RUN(pthread_cancel_waits_for_the_call);
+  RUN(no_signal_is_held_where_no_handler_jumps);
   /* Valgrind's arithmetic has no rounding modes, and a jump leaks by design. */
   if (!light) RUN(the_floating_point_environment_is_the_hosts);
   if (!light) RUN(a_jump_out_of_a_call_does_no_harm);

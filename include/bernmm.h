@@ -154,6 +154,12 @@
 #define BERNMM_FLAG_PLUS 4
 
 /**
+ * Promises that no signal handler jumps out of the call. The library then holds no signal back, so the
+ * kernel has no cause to hand one to another thread, and a call is half a microsecond shorter. Since 2.1.
+ */
+#define BERNMM_FLAG_NO_JUMPS 8
+
+/**
  * B_k itself, which has no residue where its denominator shares a factor with the modulus.
  */
 #define BERNMM_PART_VALUE 0

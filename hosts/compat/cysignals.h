@@ -1,6 +1,7 @@
-/* Inside Sage's sig_on, a handler jumps to the main thread's stack, whichever thread it runs on. While
- * the library holds signals back, the kernel would give them to another thread, such as one of BLAS.
- * So there the handler is told to wait, in cysignals' own way, and the call is cancelled instead. */
+/* Inside Sage's sig_on, a handler jumps to the main thread's stack, whichever thread it runs on. If the
+ * library held signals back, the kernel would give them to another thread, such as one of BLAS, which may
+ * get to its handler only after the call. So there the library holds none back. The handler is told to wait, in
+ * cysignals' own way, and the call is cancelled instead. */
 
 #ifndef BERNMM_CYSIGNALS_H
 #define BERNMM_CYSIGNALS_H

@@ -74,7 +74,7 @@ long serve(request r) {
   cysignals *deferred = options.user_data = defer_interrupts();
   options.progress = deferred ? is_interrupted : NULL;
   /* Other hosts, such as gp, leave by a jump on Ctrl-C. */
-  options.flags = deferred ? 0 : BERNMM_FLAG_ISOLATE;
+  options.flags = deferred ? BERNMM_FLAG_NO_JUMPS : BERNMM_FLAG_ISOLATE;
   pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &cancel_type);
   if (engine || load(r.library)) {
     /* A thread that may be cancelled at any instruction must not wait for the end of the call. */

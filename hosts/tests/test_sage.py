@@ -67,14 +67,15 @@ def assert_clean_errors(imports, cwd, **variables):
 
 
 ALARMS = """
-import random, threading, time
+import gc, random, threading, time
+gc.disable()  # cypari2 raises SystemError if a collection starts inside its sig_on, with or without us.
 from cysignals.alarm import AlarmInterrupt, alarm
 threading.Thread(target=time.sleep, args=(600,), daemon=True).start()
 random.seed(1)
-for i in range(200):
+for i in range(800):
     try:
-        alarm(0.0005 + 0.004 * random.random())
-        while True: bern_rat(6000, 1 + i % 2)
+        alarm(0.0005 + 0.002 * random.random())
+        while True: bern_rat(4000, 1 + i % 2)
     except AlarmInterrupt: pass
 print(bern_rat(31622, 2).denominator(), threading.current_thread() is threading.main_thread())
 """

@@ -37,10 +37,11 @@ inline bernmm_options options(int threads) {
   // Hosts leave these functions by siglongjmp, so the work stays off the calling thread.
   options.flags = BERNMM_FLAG_ISOLATE;
 #ifdef CYSIGNALS_STRUCT_SIGNALS_H
-  // Sage's handler would jump even on another thread, so it is told to wait, as sig_block does.
+  // Sage's handler is safe only on this thread, so its signal must not be held back. It is told to wait
+  // instead, as sig_block does.
   if (cysigs_t *state = inside_sig_on()) {
     ++state->block_sigint;
-    options.flags = 0;
+    options.flags = BERNMM_FLAG_NO_JUMPS;
     options.progress = bernmm_detail_is_interrupted;
     options.user_data = state;
   }

@@ -22,10 +22,10 @@ pub fn irregular_pairs(
     let (first, last) = primes.into_inner();
     check(first, last, options)?;
     limits::memory(all::bytes(last, Saving::Memory), options)?;
-    let threads = rounds::threads(options, job::shielded(|| nanos(first, last)));
+    let threads = rounds::threads(options, job::shielded(options, || nanos(first, last)));
     let (mut start, area) = (first, |end: u64| u128::from(end).pow(2) - u128::from(first).pow(2));
     while start <= last {
-        let (end, shares, nanos) = job::shielded(|| {
+        let (end, shares, nanos) = job::shielded(options, || {
             let lengths = (6..).map(|bits| (start + (1 << bits)).min(last + 1));
             let is_enough = |&end: &u64| {
                 end > last

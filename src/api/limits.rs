@@ -46,7 +46,7 @@ pub fn out_of_reach(p: u64, s: u64, k: &Nat, options: &Options<'_>) -> Error {
 }
 
 pub fn memory(bytes: u64, options: &Options<'_>) -> Result<(), Error> {
-    job::shielded(|| job::shortage(bytes))
+    job::shielded(options, || job::shortage(bytes))
         .map_or(Ok(()), |details| Err(refuse(options, Error::OutOfMemory, || details)))
 }
 

@@ -30,12 +30,12 @@ pub fn run(
 ) -> Result<(), Error> {
     limits::index(k & !1, options)?;
     let all = Evens { first: 2, last: k & !1 };
-    let threads = rounds::threads(options, job::shielded(|| nanos(k)));
-    limits::memory(job::shielded(|| bytes(k, 1)), options)?;
+    let threads = rounds::threads(options, job::shielded(options, || nanos(k)));
+    limits::memory(job::shielded(options, || bytes(k, 1)), options)?;
     let (mut binomial, mut ready) = (Nat::word(if k % 2 == 0 { 1 } else { k }), Vec::new().into_iter());
     for j in (0..=k).rev() {
         if j >= 2 && j % 2 == 0 && ready.len() == 0 {
-            let (round, shares, nanos) = job::shielded(|| {
+            let (round, shares, nanos) = job::shielded(options, || {
                 let round = Evens { last: j, ..all }.last_round(threads);
                 let share = |j: u64| 1.0 - (j as f64 / all.last as f64).powi(3);
                 (

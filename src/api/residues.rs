@@ -35,9 +35,9 @@ pub fn bernoulli_residues(
     mut sink: impl FnMut(u64, Option<&Natural>) -> ControlFlow<()>,
 ) -> Result<(), Error> {
     let (query, mut route, threads) = plan(first, count, modulus, part, options)?;
-    let is_narrow = !job::shielded(|| job::fits_memory(route.bytes));
+    let is_narrow = !job::shielded(options, || job::fits_memory(route.bytes));
     if is_narrow {
-        route = job::shielded(|| query.route(1)).unwrap_or(route);
+        route = job::shielded(options, || query.route(1)).unwrap_or(route);
         limits::memory(route.bytes, options)?;
     }
     let (setup, total) = (route.setup_nanos, route.setup_nanos + route.entries_nanos + 1.0);
@@ -48,7 +48,7 @@ pub fn bernoulli_residues(
     let zero = Natural::from(0);
     while start < count {
         let ((end, nanos), theirs) =
-            (job::shielded(|| solver.block_from(start, threads)), Arc::clone(&solver));
+            (job::shielded(options, || solver.block_from(start, threads)), Arc::clone(&solver));
         let shares =
             ((done / total).min(1.0), if end == count { 1.0 } else { ((done + nanos) / total).min(1.0) });
         let rows = rounds::run(options, shares, nanos, move || theirs.block(start..end, nanos))?;
@@ -99,7 +99,8 @@ pub(super) fn plan(
         )?;
     }
     let route = |threads| {
-        job::shielded(|| query.route(threads)).map_err(|(p, s, k)| limits::out_of_reach(p, s, &k, options))
+        job::shielded(options, || query.route(threads))
+            .map_err(|(p, s, k)| limits::out_of_reach(p, s, &k, options))
     };
     let alone = route(1)?;
     let threads = rounds::threads(options, alone.setup_nanos + alone.entries_nanos);

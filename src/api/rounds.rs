@@ -37,5 +37,5 @@ pub fn hand_over(options: &Options<'_>, sink: impl FnOnce() -> ControlFlow<()>) 
 
 /// The threads that long work gets.
 pub fn threads(options: &Options<'_>, nanos: f64) -> usize {
-    job::shielded(|| job::thread_count(options, nanos))
+    job::shielded(options, || job::thread_count(options, nanos))
 }

@@ -38,7 +38,7 @@ pub fn collect<'a>(
 ) -> Result<impl Iterator<Item = (u64, Handed)> + 'a, Error> {
     let mut computed = Vec::new();
     if let Some(all) = begin(first, last, options)? {
-        limits::memory(job::shielded(|| all.bytes()), options)?;
+        limits::memory(job::shielded(options, || all.bytes()), options)?;
         computed.try_reserve_exact(all.count() as usize).map_err(|_| Error::OutOfMemory)?;
         while (computed.len() as u64) < all.count() {
             computed.append(&mut round(all, all.first + 2 * computed.len() as u64, KEPT_BLOCKS, options)?);
@@ -91,7 +91,7 @@ fn round(all: Evens, first: u64, blocks: usize, options: &Options<'_>) -> Result
         let cube = |k: u64| u128::from(k).pow(3) - u128::from(all.first).pow(3);
         cube(k) as f64 / cube(all.last + 2) as f64
     };
-    let (round, shares, nanos) = job::shielded(|| {
+    let (round, shares, nanos) = job::shielded(options, || {
         // One block's worth is one round on any number of threads, which saves asking the system for its cores.
         let is_one_block = rest.first_round(blocks).last == rest.last;
         let round = if is_one_block {

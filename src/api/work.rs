@@ -90,7 +90,7 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
         }
         Work::Verify(k) => {
             limits::index(k, options)?;
-            let size = if k % 2 == 0 { job::shielded(|| digits(k)) } else { 1 };
+            let size = if k % 2 == 0 { job::shielded(options, || digits(k)) } else { 1 };
             modelled(
                 options,
                 || (size, exact::check::verify_nanos(k.min(exact::MAX_K))),
@@ -106,7 +106,7 @@ fn value(k: u64, options: &Options<'_>) -> Result<Estimate, Error> {
         return modelled(options, || (1, 0.0), |_| 0);
     }
     let (algorithm, checkpoint) = (options.algorithm, options.checkpoint.clone());
-    let nanos = job::shielded(|| exact_nanos(k, algorithm));
+    let nanos = job::shielded(options, || exact_nanos(k, algorithm));
     let threads = rounds::threads(options, nanos);
     let on_cores = options.clone().threads(threads.min(job::cores()));
     let path = checkpoint.clone();
@@ -126,9 +126,9 @@ fn modelled(
     size: impl FnOnce() -> (u64, f64),
     bytes: impl Fn(usize) -> u64,
 ) -> Result<Estimate, Error> {
-    let (digits, nanos) = job::shielded(size);
+    let (digits, nanos) = job::shielded(options, size);
     let (threads, available_bytes) = (rounds::threads(options, nanos), sys::limits::memory());
-    let bytes = job::shielded(|| {
+    let bytes = job::shielded(options, || {
         Some(bytes(threads)).filter(|&bytes| bytes <= available_bytes).unwrap_or_else(|| bytes(1))
     });
     let threads = threads.min(job::cores());

@@ -4,7 +4,7 @@
 //! a handler that jumps and from `pthread_cancel`. Only `job` lets signals in meanwhile. The one call
 //! without it copies a value of the table into room that its target has already.
 
-use super::options::{self, bernmm_options, flow};
+use super::options::{self, BERNMM_FLAG_NO_JUMPS, bernmm_options, flow};
 use super::refusal::{Refusal, require};
 use super::status::*;
 use crate::Options;
@@ -20,7 +20,8 @@ pub unsafe fn value(
     options: *const bernmm_options,
     body: impl FnOnce(&Options<'_>) -> Result<c_long, Refusal>,
 ) -> c_long {
-    let held = Blocked::interrupts();
+    let may_jump = unsafe { bernmm_options::flags_of(options) } & BERNMM_FLAG_NO_JUMPS == 0;
+    let held = if may_jump { Blocked::interrupts() } else { Blocked::no_signals() };
     silence_own_panics();
     let outcome =
         panic::catch_unwind(AssertUnwindSafe(|| unsafe { options::translate(options, &held, body) }));

@@ -32,6 +32,12 @@ pub const BERNMM_FLAG_ISOLATE: c_ulong = 1;
 /// Takes B_1 as +1/2, in values, ranges, residues and bernmm_bk_verify. No polynomial changes.
 pub const BERNMM_FLAG_PLUS: c_ulong = 4;
 
+/// Promises that no signal handler jumps out of the call. The library then holds no signal back, so the
+/// kernel has no cause to hand one to another thread, and a call is half a microsecond shorter. Since 2.1.
+pub const BERNMM_FLAG_NO_JUMPS: c_ulong = 8;
+
+const ALL_FLAGS: c_ulong = BERNMM_FLAG_ISOLATE | BERNMM_FLAG_PLUS | BERNMM_FLAG_NO_JUMPS;
+
 /// Gets the phase, and the share of the whole call that is done, from 0 to 1. It runs at the
 /// start, every 50 ms or so, and at the end. Returning other than 0 cancels the call.
 pub type bernmm_progress_fn =
@@ -69,6 +75,12 @@ impl bernmm_options {
         Self { size, threads, algorithm: 0, flags: 0, progress: None, notice: None, user_data, checkpoint }
     }
 
+    /// The flags of the `given` options, or 0 if they have none.
+    pub unsafe fn flags_of(given: *const Self) -> c_ulong {
+        let is_whole = !given.is_null() && unsafe { given.cast::<usize>().read() } >= size_of::<Self>();
+        if is_whole { unsafe { (*given).flags } } else { 0 }
+    }
+
     /// Whether the `given` options are valid, and ask for nothing that a value from the table would lack.
     pub unsafe fn are_plain(given: *const Self) -> bool {
         if given.is_null() {
@@ -80,7 +92,7 @@ impl bernmm_options {
         let given = unsafe { &*given };
         given.threads >= 0
             && given.algorithm == BERNMM_ALGORITHM_AUTO
-            && given.flags & !BERNMM_FLAG_ISOLATE == 0
+            && given.flags & !(BERNMM_FLAG_ISOLATE | BERNMM_FLAG_NO_JUMPS) == 0
             && given.progress.is_none()
             && given.checkpoint.is_null()
     }
@@ -101,10 +113,7 @@ pub unsafe fn translate<T>(
     require((known..=4096).contains(&size), BERNMM_ERR_ARGUMENT)?;
     let unknown = unsafe { slice::from_raw_parts(given.add(1).cast::<u8>(), size - known) };
     let given = unsafe { given.read() };
-    require(
-        unknown.iter().all(|&byte| byte == 0) && given.flags & !(BERNMM_FLAG_ISOLATE | BERNMM_FLAG_PLUS) == 0,
-        BERNMM_ERR_ARGUMENT,
-    )?;
+    require(unknown.iter().all(|&byte| byte == 0) && given.flags & !ALL_FLAGS == 0, BERNMM_ERR_ARGUMENT)?;
     require(given.threads >= 0, BERNMM_ERR_THREADS)?;
 
     let mut options = options.threads(given.threads as usize).algorithm(match given.algorithm {

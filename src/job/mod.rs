@@ -101,8 +101,8 @@ pub fn pause(options: &Options<'_>) -> Result<(), Error> {
 }
 
 /// Runs a short step outside any job, with the same protection from the host's state.
-pub fn shielded<T>(step: impl FnOnce() -> T) -> T {
-    let _shield = (Nearest::enter(), Blocked::interrupts());
+pub fn shielded<T>(options: &Options<'_>, step: impl FnOnce() -> T) -> T {
+    let _shield = (Nearest::enter(), options.held.is_none().then(Blocked::interrupts));
     // This keeps the compiler from moving the arithmetic outside.
     std::hint::black_box(std::hint::black_box(step)())
 }

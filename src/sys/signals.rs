@@ -17,11 +17,16 @@ unsafe extern "C" {
 /// Blocks some signals on this thread until dropped. It also holds back `pthread_cancel`, whose
 /// unwinding would abort the process in Rust code.
 pub struct Blocked {
-    blocked: sigset_t,
-    previous: sigset_t,
+    /// `None` where the mask is left alone.
+    masks: Option<Masks>,
     cancel_state: c_int,
     is_relaxed: Cell<bool>,
     admitted_millis: Cell<u64>,
+}
+
+struct Masks {
+    blocked: sigset_t,
+    previous: sigset_t,
 }
 
 impl Blocked {
@@ -44,13 +49,21 @@ impl Blocked {
         Self::new(set)
     }
 
+    /// No signal, and only `pthread_cancel`.
+    pub fn no_signals() -> Self {
+        Self::with_masks(None)
+    }
+
     fn new(blocked: sigset_t) -> Self {
         let mut previous = blocked;
         // SAFETY: both sets are valid.
         unsafe { libc::pthread_sigmask(SIG_BLOCK, &blocked, &mut previous) };
+        Self::with_masks(Some(Masks { blocked, previous }))
+    }
+
+    fn with_masks(masks: Option<Masks>) -> Self {
         Self {
-            blocked,
-            previous,
+            masks,
             cancel_state: set_cancel_state(PTHREAD_CANCEL_DISABLE),
             is_relaxed: Cell::new(false),
             admitted_millis: Cell::new(0),
@@ -59,9 +72,10 @@ impl Blocked {
 
     /// Runs `wait` under the previous mask. A handler may jump out, so this may never return.
     pub fn lifted(&self, wait: impl FnOnce()) {
+        let Some(masks) = &self.masks else { return wait() };
         self.restore();
         wait();
-        set_mask(SIG_BLOCK, &self.blocked);
+        set_mask(SIG_BLOCK, &masks.blocked);
         self.is_relaxed.set(false);
         set_cancel_state(PTHREAD_CANCEL_DISABLE);
     }
@@ -77,8 +91,8 @@ impl Blocked {
     /// Prepares for host code that may block for long. Signals that have no handler cannot make it
     /// jump, so they are let in until the next admission, and end the process as usual.
     pub fn relax(&self) {
-        if !self.is_relaxed.replace(true) {
-            let mut mask = self.previous;
+        if let Some(masks) = self.masks.as_ref().filter(|_| !self.is_relaxed.replace(true)) {
+            let mut mask = masks.previous;
             for signal in INTERRUPTS.into_iter().filter(|&signal| has_handler(signal)) {
                 // SAFETY: the set and the signal are valid.
                 unsafe { libc::sigaddset(&mut mask, signal) };
@@ -89,7 +103,9 @@ impl Blocked {
 
     fn restore(&self) {
         set_cancel_state(self.cancel_state);
-        set_mask(SIG_SETMASK, &self.previous);
+        if let Some(masks) = &self.masks {
+            set_mask(SIG_SETMASK, &masks.previous);
+        }
     }
 }
 
