@@ -25,10 +25,11 @@ def speed_ups(
 ) -> list[str]:
     """The earlier time, and for each set ours and the geometric mean of the speed-ups."""
     sets = instruction_sets()
-    # Each vector set meets the earlier commit's best.
-    pairs = {name: Entry("bernmm", work, threads, name, commit) for name in ["portable"] * portable}
-    pairs |= dict.fromkeys(sets[:-1], Entry("bernmm", work, threads, "", commit))
-    entries = [*dict.fromkeys(pairs.values()), *(Entry("bernmm", work, threads, name) for name in pairs)]
+    # Each set meets the earlier commit's widest up to that set.
+    pairs = {
+        name: Entry("bernmm", work, threads, name, commit) for name in sets[: len(sets) - (not portable)]
+    }
+    entries = [*pairs.values(), *(Entry("bernmm", work, threads, name) for name in pairs)]
     results = dict(zip(entries, race(entries, numbers, rounds), strict=True))
     cells = [duration(results[pairs[sets[0]]].seconds) if sets[0] in pairs else ""]
     for name in sets:
