@@ -18,6 +18,12 @@ use std::ops::Range;
 /// The products by a factor that a term goes through in one group.
 pub const ROWS: usize = 16;
 
+/// A batch goes in vectors if it is so many times as long as its longest term.
+const LEAST_IN_TILES: usize = 3;
+
+/// Sums of so many limbs are freed one by one, and not only with their group.
+const FREED_LIMBS: usize = 1 << 10;
+
 /// A term may be j^-k times a constant below 2 to this power.
 const CONSTANT_BITS: usize = 6;
 
@@ -71,8 +77,16 @@ pub struct Group {
     pub steps: Range<usize>,
     /// The limbs of the fixed point that each sum holds.
     pub places: Range<usize>,
-    /// The sums, from that of the last step down.
-    pub limbs: Vec<u64>,
+    /// The sums, in the order of the steps.
+    limbs: Vec<u64>,
+}
+
+impl Group {
+    /// The sum that a term reaches after so many `earlier` ones in this group.
+    #[inline(always)]
+    pub fn sum(&mut self, earlier: usize) -> &mut [u64] {
+        &mut self.limbs[(self.steps.len() - 1 - earlier) * self.places.len()..][..self.places.len()]
+    }
 }
 
 pub struct Sums {
@@ -103,7 +117,10 @@ impl Sums {
     /// Takes a batch of `terms` through all steps. They are in ascending order of j, and the stride's power of
     /// each j is a factor that the set can take.
     pub fn add(&mut self, terms: &[Term]) {
-        dispatch!(self.set, s =>
+        // The longest term takes a whole tile's time and room, however few others there are.
+        let all_limbs: usize = terms.iter().map(|term| term.value.len()).sum();
+        let is_sparse = terms.first().is_none_or(|longest| all_limbs < LEAST_IN_TILES * longest.value.len());
+        dispatch!(if is_sparse { Set::PORTABLE } else { self.set }, s =>
             plain: self.add_by_gmp(terms),
             nibbles: tiles::add(Halves(s), &self.grid, terms, self.groups.iter_mut()),
             wide: tiles::add(super::digits::Loose(s), &self.grid, terms, self.groups.iter_mut())
@@ -121,11 +138,11 @@ impl Sums {
                 value.drop_limbs(group.places.start - dropped);
                 // The term is `value` times `pending`, in which factors gather while they fit.
                 let (factor, mut pending) = (term.j.pow(power), 1u64);
-                for sum in group.limbs.chunks_exact_mut(group.places.len().max(1)) {
+                for earlier in 0..group.steps.len() {
                     if pending.checked_mul(factor).is_none() {
                         value.mul_word(std::mem::replace(&mut pending, 1));
                     }
-                    let (low, high) = sum.split_at_mut(value.len());
+                    let (low, high) = group.sum(earlier).split_at_mut(value.len());
                     let carry = match pending {
                         1 => gmp::add(low, value).into(),
                         _ => gmp::add_mul_word(low, value, pending),
@@ -147,9 +164,13 @@ impl Sums {
         while self.groups[0].steps.start > i {
             self.groups.pop_front();
         }
-        let Group { steps, places, limbs } = &self.groups[0];
-        let row = &limbs[(steps.end - 1 - i) * places.len()..][..places.len()];
-        let skipped = self.top().limbs - self.grid.steps[i].limbs - places.start;
+        let Group { steps, places, limbs } = &mut self.groups[0];
+        if places.len() >= FREED_LIMBS {
+            limbs.truncate((i + 1 - steps.start) * places.len());
+            limbs.shrink_to_fit();
+        }
+        let row = &limbs[(i - steps.start) * places.len()..][..places.len()];
+        let skipped = self.grid.top().limbs - self.grid.steps[i].limbs - places.start;
         let len = row.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1);
         &row[skipped.min(len)..len]
     }

@@ -24,12 +24,12 @@ fn plain_size(k: u64, last: u64, limbs: usize) -> Nat {
 #[test]
 fn sizes_keep_their_bound_on_every_set_and_in_every_layout() {
     const FRACTION_BITS: u64 = 100;
-    for (first, last) in [(40, 42), (40, 140), (1000, 1070)] {
+    for (first, last) in [(40, 42), (40, 140), (300, 400), (1000, 1070)] {
         let steps = steps((first..=last).step_by(2), FRACTION_BITS);
         let cutoff = steps[steps.len() - 1].cutoff;
         let expected: Vec<Nat> = steps.iter().map(|step| plain_size(step.k, 2 * cutoff, 2)).collect();
         for (set, (shared, stride)) in Set::all().into_iter().flat_map(|set| STRIDES.map(|way| (set, way))) {
-            for batch_limbs in [1, 200, 1 << 20] {
+            for batch_limbs in [1, 300, 1 << 20] {
                 let layout = Layout { shared, stride, batch_limbs };
                 let mut indices = Vec::new();
                 descend_in(set, layout, &steps, |i, size| {

@@ -173,7 +173,7 @@ impl<D: Digits> Batch<'_, D> {
                 unpolled += 1;
             }
             for (step, carry) in carries[..group.steps.len()].iter_mut().enumerate() {
-                let sum = &mut group.limbs[step * group.places.len() + strip * Self::STRIP_LIMBS..];
+                let sum = &mut group.sum(step)[strip * Self::STRIP_LIMBS..];
                 s.prefetch(sum.as_ptr().wrapping_add(4 * Self::STRIP_LIMBS));
                 *carry = Self::add_strip(s, sum, &columns[step * rows_per_step], *carry);
             }
@@ -183,8 +183,7 @@ impl<D: Digits> Batch<'_, D> {
             }
         }
         for (step, &carry) in carries.iter().enumerate().filter(|(_, carry)| **carry != 0) {
-            let sum = &mut group.limbs[step * group.places.len()..][..group.places.len()];
-            gmp::add(&mut sum[strips * Self::STRIP_LIMBS..], &[carry as u64]);
+            gmp::add(&mut group.sum(step)[strips * Self::STRIP_LIMBS..], &[carry as u64]);
         }
     }
 
