@@ -18,6 +18,9 @@ pub const DESCENT_FROM: u64 = 40;
 const BLOCK_VALUES: u64 = 1024;
 const BLOCK_BYTES: f64 = 48e6;
 
+/// Below this k, a thread that has ended its block would slow the products of the others by helping.
+const HELPED_FROM: u64 = 60_000;
+
 /// Where all values are kept anyway, a block is as long as so many of those.
 pub const KEPT_BLOCKS: usize = 4;
 
@@ -190,9 +193,9 @@ pub fn computed_values(round: Evens) -> Vec<Ratio> {
     task::enter(Phase::Compute);
     let mut values: Vec<Ratio> = round.indices().take_while(|&k| k < DESCENT_FROM).map(single).collect();
     let block = |lane: usize| {
-        blocks.get(lane).map_or_else(Vec::new, |block| {
-            block::values(Evens { first: block.first.max(DESCENT_FROM), ..*block })
-        })
+        let Some(block) = blocks.get(lane) else { return Vec::new() };
+        let values = || block::values(Evens { first: block.first.max(DESCENT_FROM), ..*block });
+        if blocks.len() > 1 && block.last < HELPED_FROM { task::alone(values) } else { values() }
     };
     values.extend(task::lanes(block).into_iter().flatten());
     values

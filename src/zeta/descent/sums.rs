@@ -21,8 +21,9 @@ pub const ROWS: usize = 16;
 /// A batch goes in vectors if it is so many times as long as its longest term.
 const LEAST_IN_TILES: usize = 3;
 
-/// Sums of so many limbs are freed one by one, and not only with their group.
-const FREED_LIMBS: usize = 1 << 10;
+/// Sums of so many limbs are freed one by one, and not only with their group. Shorter ones are not worth a
+/// system call each.
+const FREED_LIMBS: usize = 1 << 13;
 
 /// A term may be j^-k times a constant below 2 to this power.
 const CONSTANT_BITS: usize = 6;
