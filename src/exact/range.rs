@@ -21,6 +21,9 @@ const BLOCK_BYTES: f64 = 48e6;
 /// Below this k, a thread that has ended its block would slow the products of the others by helping.
 const HELPED_FROM: u64 = 60_000;
 
+/// The first thread works for this long before the others have started.
+const HEAD_START_NANOS: f64 = 2.5e5;
+
 /// Where all values are kept anyway, a block is as long as so many of those.
 pub const KEPT_BLOCKS: usize = 4;
 
@@ -124,17 +127,19 @@ impl Evens {
         self.descent_nanos().min(self.one_by_one_nanos())
     }
 
-    /// Up to `count` blocks of about equal time.
+    /// Up to `count` blocks, from the top down. They take about the same time, but for the [`HEAD_START_NANOS`].
     fn blocks(self, count: usize) -> Vec<Self> {
         if count == 1 {
             return vec![self];
         }
-        let share = self.indices().map(step_nanos).sum::<f64>() / count as f64;
+        let total: f64 = self.indices().map(step_nanos).sum();
+        let head_start = HEAD_START_NANOS.min(total / 4.0);
+        let share = (total - head_start) / count as f64;
         let (mut blocks, mut before) = (Vec::<Self>::new(), 0.0);
-        for k in self.indices() {
-            let is_full = before >= share * blocks.len() as f64;
+        for k in (self.first / 2..=self.last / 2).rev().map(|half| 2 * half) {
+            let is_full = before >= head_start + share * blocks.len() as f64;
             match blocks.last_mut() {
-                Some(block) if !is_full => block.last = k,
+                Some(block) if !is_full => block.first = k,
                 _ => blocks.push(Self { first: k, last: k }),
             }
             before += step_nanos(k);
@@ -147,7 +152,7 @@ impl Evens {
 pub fn step_nanos(k: u64) -> f64 {
     // There are k/34 terms, of k log2(e) bits on average.
     let (costs, term_limbs) = (Costs::current(), k as f64 * k as f64 / 1500.0);
-    1000.0 + 1.5 * costs.horner * term_limbs + 1.5 * costs.product_nanos(value_bytes(k) / 8.0)
+    2.5 * costs.horner * term_limbs + 1.7 * costs.product_nanos(value_bytes(k) / 8.0)
 }
 
 /// The fastest algorithm for B_k that does not look it up.
@@ -197,6 +202,6 @@ pub fn computed_values(round: Evens) -> Vec<Ratio> {
         let values = || block::values(Evens { first: block.first.max(DESCENT_FROM), ..*block });
         if blocks.len() > 1 && block.last < HELPED_FROM { task::alone(values) } else { values() }
     };
-    values.extend(task::lanes(block).into_iter().flatten());
+    values.extend(task::lanes(block).into_iter().rev().flatten());
     values
 }
