@@ -176,3 +176,21 @@ fn the_other_questions() {
     assert!(rounded.negative && rounded.mantissa == 5292.into() && rounded.exponent == -1);
     assert_eq!(estimate_work(&Work::Polynomial(MAX_K + 2), &options).err(), Some(Error::IndexTooLarge));
 }
+
+#[test]
+fn a_range_with_a_named_algorithm_computes_what_the_table_holds() {
+    let values = |indices, options: &Options<'_>| {
+        let mut values = Vec::new();
+        let keep = |_, value| {
+            values.push(value);
+            ControlFlow::Continue(())
+        };
+        bernoulli_range(indices, options, keep).unwrap();
+        values
+    };
+    // A descent ends at k = 40.
+    for (last, threads) in [(2, 1), (10, 1), (39, 1), (40, 1), (42, 2), (1100, 1), (2500, 3)] {
+        let named = Options::new().threads(threads).algorithm(Algorithm::Zeta);
+        assert!(values(0..=last, &named) == values(0..=last, &Options::new()), "0..{last}");
+    }
+}

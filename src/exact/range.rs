@@ -198,7 +198,9 @@ pub fn computed_values(round: Evens) -> Vec<Ratio> {
     task::enter(Phase::Compute);
     let mut values: Vec<Ratio> = round.indices().take_while(|&k| k < DESCENT_FROM).map(single).collect();
     let block = |lane: usize| {
-        let Some(block) = blocks.get(lane) else { return Vec::new() };
+        let Some(block) = blocks.get(lane).filter(|block| block.last >= DESCENT_FROM) else {
+            return Vec::new();
+        };
         let values = || block::values(Evens { first: block.first.max(DESCENT_FROM), ..*block });
         if blocks.len() > 1 && block.last < HELPED_FROM { task::alone(values) } else { values() }
     };
