@@ -225,7 +225,8 @@ typedef struct bernmm_options {
    */
   int threads;
   /**
-   * A BERNMM_ALGORITHM_ constant, for a single exact B_k.
+   * A BERNMM_ALGORITHM_ constant, for a single exact B_k. With any but the first, no value or range
+   * is copied from the table of k up to 1000.
    */
   int algorithm;
   /**
@@ -326,7 +327,7 @@ const char *bernmm_strerror(int status);
 const char *bernmm_version(void);
 
 /**
- * Sets `result` to B_k, after checking it.
+ * Sets `result` to B_k, after checking it. Up to k = 1000 it comes from a table that the build has checked.
  *
  * `threads` is the most threads to use. 0 means all cores that the process may use, and 1 runs
  * on the calling thread. A count above both 8 and twice the cores is capped.
@@ -336,7 +337,9 @@ const char *bernmm_version(void);
  * Time:   a little less than quadratic: 0.07 s at k = 10^5, 3 s at 10^6, 4 minutes at 10^7.
  * Memory: up to 30 times the result, which has about k log2(k/17) bits, and more on many threads.
  */
-int bernmm_bk(mpq_t result, long k, int threads);
+int bernmm_bk(mpq_t result,
+              long k,
+              int threads);
 
 /**
  * bernmm_bk with options.
@@ -372,7 +375,7 @@ int bernmm_bk_verify(mpq_srcptr value, long k, const struct bernmm_options *opti
  *
  * Range:  0 <= first <= last, with every index as for bernmm_bk.
  * Errors: BERNMM_ERR_K_TOO_LARGE.
- * Time:   about cubic: 0.03 s for 0..3000, 6 s for 0..30000. Never more than the values one by one.
+ * Time:   about cubic: 0.01 s for 0..3000, 3 s for 0..30000. Never more than the values one by one.
  * Memory: that of the results, and of bernmm_bk for `last` on each thread.
  */
 int bernmm_bk_range(mpq_t * results, long first, long last, const struct bernmm_options *options);

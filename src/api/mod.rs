@@ -25,6 +25,7 @@ use number::{Fraction, Natural};
 use std::ops::{ControlFlow, RangeInclusive};
 
 /// B_k, checked before it is returned. Even k may be as large as [`MAX_K`](crate::MAX_K), and odd k any size.
+/// Up to k = 1000 it comes from a table that the build has checked.
 ///
 /// The time grows a little slower than k^2, and the memory as k log k.
 pub fn bernoulli(k: u64, options: &Options<'_>) -> Result<Fraction, Error> {

@@ -15,7 +15,7 @@ use std::ops::ControlFlow;
 pub type bernmm_sink_fn =
     Option<unsafe extern "C" fn(k: c_long, value: mpq_srcptr, user_data: *mut c_void) -> c_int>;
 
-/// Sets `result` to B_k, after checking it.
+/// Sets `result` to B_k, after checking it. Up to k = 1000 it comes from a table that the build has checked.
 ///
 /// `threads` is the most threads to use. 0 means all cores that the process may use, and 1 runs
 /// on the calling thread. A count above both 8 and twice the cores is capped.
@@ -96,7 +96,7 @@ pub unsafe extern "C" fn bernmm_bk_verify(
 ///
 /// Range:  0 <= first <= last, with every index as for bernmm_bk.
 /// Errors: BERNMM_ERR_K_TOO_LARGE.
-/// Time:   about cubic: 0.03 s for 0..3000, 6 s for 0..30000. Never more than the values one by one.
+/// Time:   about cubic: 0.01 s for 0..3000, 3 s for 0..30000. Never more than the values one by one.
 /// Memory: that of the results, and of bernmm_bk for `last` on each thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_range(

@@ -55,7 +55,8 @@ pub struct bernmm_options {
     pub size: usize,
     /// As for bernmm_bk.
     pub threads: c_int,
-    /// A BERNMM_ALGORITHM_ constant, for a single exact B_k.
+    /// A BERNMM_ALGORITHM_ constant, for a single exact B_k. With any but the first, no value or range
+    /// is copied from the table of k up to 1000.
     pub algorithm: c_int,
     /// BERNMM_FLAG_ constants, or 0.
     pub flags: c_ulong,

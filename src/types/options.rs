@@ -78,7 +78,8 @@ impl<'a> Options<'a> {
         Self { threads, ..self }
     }
 
-    /// Chooses the method of [`bernoulli`](crate::bernoulli).
+    /// Chooses the method of [`bernoulli`](crate::bernoulli). With any but the default, no value or range is
+    /// copied from the table of k up to 1000.
     pub fn algorithm(self, algorithm: Algorithm) -> Self {
         Self { algorithm, ..self }
     }

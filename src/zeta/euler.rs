@@ -88,7 +88,7 @@ pub fn merge(a: Nat, b: Nat, n: usize) -> Nat {
     a
 }
 
-/// `x` times the product 1 - d, at precision n + 1, with relative error below 6u.
+/// `x` times the product 1 - d, at precision n + 1, with relative error below 9u.
 pub fn times_product(x: &Float, deficit: Nat, n: usize) -> Float {
     if deficit.is_empty() {
         return x.clone();
