@@ -21,6 +21,11 @@ def test_residues_agree_at_the_top_of_each_width(bits):
         assert run(*ARM, k, "--mod", p) == run(BERNMM, k, "--mod", p)
 
 
+@pytest.mark.parametrize("indices", ["1002", "1280", "2520", "7500", "900..3000", "9000..9100"])
+def test_short_values_and_descents_agree(indices):
+    assert run(*ARM, indices, "-f", "hex") == run(BERNMM, indices, "-f", "hex")
+
+
 @pytest.mark.parametrize(("first", "second"), [([BERNMM], ARM), (ARM, [BERNMM])])
 def test_a_checkpoint_changes_machines(first, second, tmp_path):
     run(*first, 55440, "--checkpoint", tmp_path, "--shard", "0/2")
