@@ -13,6 +13,9 @@ pub enum Site {
     Repeat,
 }
 
+/// Shorter products get no fault. There are too many to try each.
+pub const LEAST_LIMBS: usize = 40;
+
 thread_local!(static ARMED: Cell<Option<(Site, usize)>> = const { Cell::new(None) });
 
 /// Runs `body` with a fault at visit number `visit` to `site`. Also tells whether it struck.

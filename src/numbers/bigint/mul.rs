@@ -53,10 +53,6 @@ fn set_short_window(out: &mut Vec<u64>, set: Set, a: &[u64], b: &[u64], window: 
     if is_schoolbook {
         task::resize(out, window.len());
         schoolbook::window(set, a, b, window.start, out);
-        #[cfg(test)]
-        if !out.is_empty() && task::fault::strikes(task::fault::Site::Product) {
-            out[window.len() * 3 / 4] ^= 1 << 17;
-        }
     } else if b.is_empty() {
         out.clear();
         task::resize(out, window.len());
@@ -64,6 +60,11 @@ fn set_short_window(out: &mut Vec<u64>, set: Set, a: &[u64], b: &[u64], window: 
         task::resize(out, len);
         linear::mul(out, a, b);
         *out = cut(std::mem::take(out), window);
+    }
+    #[cfg(test)]
+    if out.len() >= task::fault::LEAST_LIMBS && task::fault::strikes(task::fault::Site::Product) {
+        let place = out.len() * 3 / 4;
+        out[place] ^= 1 << 17;
     }
     true
 }
