@@ -196,7 +196,8 @@ pub fn computed_values(round: Evens) -> Vec<Ratio> {
         return round.indices().map(single).collect();
     }
     task::enter(Phase::Compute);
-    let mut values: Vec<Ratio> = round.indices().take_while(|&k| k < DESCENT_FROM).map(single).collect();
+    let tiny = round.indices().take_while(|&k| k < DESCENT_FROM);
+    let mut values: Vec<Ratio> = task::alone(|| tiny.map(single).collect());
     let block = |lane: usize| {
         let Some(block) = blocks.get(lane).filter(|block| block.last >= DESCENT_FROM) else {
             return Vec::new();
