@@ -21,11 +21,11 @@ typedef struct {
   long residue;
 } results;
 
-static const long indices[] = {500, 10000, 200000};
+static const long indices[] = {500, 14000, 200000};
 static const long primes[] = {1009, 100000007, 1000000007};
-static const long firsts[] = {0, 0, 60000}, lasts[] = {40, 500, 60006};
+static const long firsts[] = {0, 3000, 60000}, lasts[] = {40, 3400, 60006};
 static const long exponents[] = {2, 40, 1500}, table_primes[] = {101, 10007, TABLE_PRIME};
-static const long degrees[] = {20, 400, 3000}, last_primes[] = {70, 700, 8000}, bits[] = {53, 20000, 2000000};
+static const long degrees[] = {20, 1100, 3000}, last_primes[] = {70, 700, 8000}, bits[] = {53, 20000, 2000000};
 
 /* What begin_entries sets up. */
 static mpq_t claims[LONG + 1];

@@ -138,7 +138,10 @@ static void many_callers_with_small_stacks(void) {
 static void work_goes_on_with_fewer_threads(void) {
   for (long allowed = 0; allowed < 3; allowed++) {
     threads_allowed = allowed;
-    CHECK(computes_rightly(usual_k, 4) && threads_allowed < 0 && is_alone_within(1));
+    /* The first is brief, and gets helpers. The second gets a pool. */
+    CHECK(computes_rightly(31622, 4) && threads_allowed < 0 && is_alone_within(1));
+    threads_allowed = allowed;
+    CHECK(light || (computes_rightly(usual_k, 4) && threads_allowed < 0 && is_alone_within(1)));
   }
   threads_allowed = 1L << 40;
   CHECK(computes_rightly(usual_k, 1) && threads_allowed == 1L << 40);
@@ -280,7 +283,7 @@ static void pthread_cancel_waits_for_the_call(void) {
 int main(int argc, char **argv) {
   begin(argc, argv);
   main_thread = pthread_self();
-  usual_k = light ? 10000 : 31622;
+  usual_k = light ? 10000 : 55440;
   if (ONE_GMP) RUN(the_hosts_allocator_is_respected);
   RUN(a_forked_child_can_use_threads);
   RUN(many_callers_with_small_stacks);
