@@ -1,5 +1,6 @@
 //! AVX2, with FMA and BMI2. Every `unsafe` block here rests on `self`, which shows that the CPU has them.
 
+use super::Target;
 use super::traits::{Bytes, Nibbles, Vectors, intrinsics};
 use std::arch::asm;
 use std::arch::x86_64::*;
@@ -44,17 +45,9 @@ pub struct Cutter {
 
 impl Vectors for Avx2 {
     const WIDTH: usize = 4;
+    const TARGET: Target = Target::Avx2;
     type V = __m256i;
     type Cutter = Cutter;
-
-    #[inline(always)]
-    fn enter<T>(self, body: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,fma,bmi2")]
-        unsafe fn compiled<T>(body: impl FnOnce() -> T) -> T {
-            body()
-        }
-        unsafe { compiled(body) }
-    }
 
     #[inline(always)]
     unsafe fn load<T>(self, source: *const T) -> __m256i {

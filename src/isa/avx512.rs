@@ -2,6 +2,7 @@
 //! `self`, which shows that the CPU has them.
 #![allow(clippy::incompatible_msrv)]
 
+use super::Target;
 use super::avx2::{Avx2, Cutter};
 use super::traits::{Bytes, Vectors, Wide, intrinsics};
 use super::unroll;
@@ -33,18 +34,9 @@ impl Avx512 {
 
 impl Vectors for Avx512 {
     const WIDTH: usize = 8;
+    const TARGET: Target = Target::Avx512;
     type V = __m512i;
     type Cutter = Cutter;
-
-    #[inline(always)]
-    fn enter<T>(self, body: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,fma,bmi2,avx512f,avx512bw,avx512dq,avx512vl")]
-        #[target_feature(enable = "avx512ifma,avx512vbmi,avx512vnni,gfni")]
-        fn compiled<T>(body: impl FnOnce() -> T) -> T {
-            body()
-        }
-        unsafe { compiled(body) }
-    }
 
     #[inline(always)]
     unsafe fn load<T>(self, source: *const T) -> __m512i {

@@ -1,7 +1,7 @@
 //! Instruction sets: which one runs, and the few operations through which algorithms see it.
 //!
 //! A set is a value of no size that exists only if the CPU has the set, so its methods are safe.
-//! To add one, give it a file here, a variant of [`Set`], an arm in [`dispatch`], and a row in `costs`.
+//! To add one, give it a file here, a variant of [`Set`], an arm in [`dispatch`] and in [`enter`], and a row in `costs`.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
@@ -9,6 +9,7 @@ mod avx2;
 #[cfg(avx512)]
 mod avx512;
 mod costs;
+mod entry;
 #[cfg(test)]
 mod model;
 #[cfg(target_arch = "aarch64")]
@@ -23,6 +24,8 @@ pub use avx2::Avx2;
 #[cfg(avx512)]
 pub use avx512::Avx512;
 pub use costs::Costs;
+pub use entry::Target;
+pub(crate) use entry::enter;
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 pub use plain::Plain;

@@ -1,5 +1,6 @@
 //! Vectors of `W` lanes in plain Rust, which the compiler maps to whatever the target always has.
 
+use super::Target;
 use super::traits::Vectors;
 
 #[derive(Clone, Copy, Debug)]
@@ -26,13 +27,9 @@ pub(super) use by_lane;
 
 impl<const W: usize> Vectors for Plain<W> {
     const WIDTH: usize = W;
+    const TARGET: Target = Target::Baseline;
     type V = [f64; W];
     type Cutter = u32;
-
-    #[inline(never)]
-    fn enter<T>(self, body: impl FnOnce() -> T) -> T {
-        body()
-    }
 
     #[inline(always)]
     unsafe fn load<T>(self, source: *const T) -> Self::V {

@@ -3,18 +3,19 @@
 //! A vector is [`Vectors::WIDTH`] lanes of 64 bits, and each operation says how it reads them.
 //! Integer arithmetic wraps. `plain.rs` and `model.rs` define every operation in plain Rust.
 //!
-//! Code over these traits is fast only inside [`Vectors::enter`], and only if it is inlined there.
+//! Code over these traits is fast only inside [`enter`](super::enter), and only if it is inlined there.
 //! So its functions and closures are `#[inline(always)]`.
+
+use super::Target;
 
 /// Doubles and words. Every set has these.
 pub trait Vectors: Copy + Send + Sync {
     /// 2, 4 or 8.
     const WIDTH: usize;
+    /// A value of the set may exist only if the CPU has this.
+    const TARGET: Target;
     type V: Copy + Send + Sync;
     type Cutter: Copy;
-
-    /// Runs `body`, compiled for this set.
-    fn enter<T>(self, body: impl FnOnce() -> T) -> T;
 
     /// # Safety
     /// A vector's bytes at `source` are initialised. They need no alignment.

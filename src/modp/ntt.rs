@@ -3,7 +3,7 @@
 //! Node k splits x^(2n) - r^2 into x^n - r and x^n + r, where r is root k. Blocks of [`LEAF`] coefficients are
 //! multiplied as they are. Values are below 4p on the way there, and below 2p on the way back.
 
-use crate::isa::{Set, Vectors, dispatch};
+use crate::isa::{Set, Vectors, dispatch, enter};
 use crate::numbers::primes::is_prime;
 use crate::numbers::word::{Modulus, inverse_mod, inverse_mod_word};
 use crate::task;
@@ -128,28 +128,22 @@ fn transform<const IS_FORWARD: bool>(
     let len = data.len();
     if len <= BLOCK {
         let depth = (len / LEAF).ilog2();
-        return s.enter(
-            #[inline(always)]
-            || {
-                for step in 0..depth {
-                    let (lanes, level) = (Lanes::new(s, p), if IS_FORWARD { step } else { depth - 1 - step });
-                    for (both, &root) in data.chunks_exact_mut(len >> level).zip(&roots[node << level..]) {
-                        let (low, high) = both.split_at_mut(len >> level >> 1);
-                        lanes.butterflies::<IS_FORWARD>(low, high, root);
-                    }
+        return enter!(s, || {
+            for step in 0..depth {
+                let (lanes, level) = (Lanes::new(s, p), if IS_FORWARD { step } else { depth - 1 - step });
+                for (both, &root) in data.chunks_exact_mut(len >> level).zip(&roots[node << level..]) {
+                    let (low, high) = both.split_at_mut(len >> level >> 1);
+                    lanes.butterflies::<IS_FORWARD>(low, high, root);
                 }
-            },
-        );
+            }
+        },);
     }
     let (low, high) = data.split_at_mut(len / 2);
     for is_top in [IS_FORWARD, !IS_FORWARD] {
         if is_top {
             for (low, high) in low.chunks_mut(BLOCK).zip(high.chunks_mut(BLOCK)) {
                 task::poll();
-                s.enter(
-                    #[inline(always)]
-                    || Lanes::new(s, p).butterflies::<IS_FORWARD>(low, high, roots[node]),
-                );
+                enter!(s, || Lanes::new(s, p).butterflies::<IS_FORWARD>(low, high, roots[node]),);
             }
         } else {
             transform::<IS_FORWARD>(s, low, 2 * node, roots, p);
@@ -178,7 +172,7 @@ pub fn product(set: Set, m: &Modulus, a: &[u64], b: &[u64], len: usize) -> Vec<u
     let scale = inverse_mod(order, p);
     let scales = [scale, (scale << 32) % p].map(|scale| Factor::new(m, scale));
     task::for_chunks(first, BLOCK, |start, piece| {
-        dispatch!(set, s => s.enter(#[inline(always)] || {
+        dispatch!(set, s => enter!(s, || {
             for (i, (a, b)) in (start / LEAF..).zip(piece.chunks_exact_mut(LEAF).zip(second[start..].chunks_exact(LEAF))) {
                 Lanes::new(s, p).leaf(a, b, forward[i / 2], i % 2 == 1, scales);
             }

@@ -1,6 +1,6 @@
 //! Many modular powers side by side, each with a modulus of its own.
 
-use crate::isa::{Set, Vectors, dispatch};
+use crate::isa::{Set, Vectors, dispatch, enter};
 use crate::numbers::word::{Modulus, reduce};
 use crate::sys::stable::select;
 
@@ -93,34 +93,30 @@ impl Chunk {
 
     fn in_vectors<S: Vectors>(&mut self, s: S, bits: u32) {
         let Self { ps, inverses, results, bases, exponents } = self;
-        s.enter(
-            #[inline(always)]
-            || {
-                let (zero, one) = (s.splat_word(0), s.splat_word(1));
-                // The results stay forms for 2^64, since the bases become forms for 2^32.
-                let mut state = [[zero; 3]; LANES / 2];
-                for (state, i) in state.iter_mut().zip((0..LANES).step_by(S::WIDTH)) {
-                    let base = mul(s, s.read(&bases[i..]), one, &ps[i..], &inverses[i..]);
-                    *state = [s.read(&results[i..]), base, s.read(&exponents[i..])];
+        enter!(s, || {
+            let (zero, one) = (s.splat_word(0), s.splat_word(1));
+            // The results stay forms for 2^64, since the bases become forms for 2^32.
+            let mut state = [[zero; 3]; LANES / 2];
+            for (state, i) in state.iter_mut().zip((0..LANES).step_by(S::WIDTH)) {
+                let base = mul(s, s.read(&bases[i..]), one, &ps[i..], &inverses[i..]);
+                *state = [s.read(&results[i..]), base, s.read(&exponents[i..])];
+            }
+            for _ in 0..bits {
+                for (v, [result, base, exponent]) in state[..LANES / S::WIDTH].iter_mut().enumerate() {
+                    let (ps, inverses) = (&ps[v * S::WIDTH..], &inverses[v * S::WIDTH..]);
+                    let change = s.xor(*result, mul(s, *result, *base, ps, inverses));
+                    *result = s.xor(*result, s.and(change, s.sub_words(zero, s.and(*exponent, one))));
+                    (*base, *exponent) = (mul(s, *base, *base, ps, inverses), s.shift_right(*exponent, 1));
                 }
-                for _ in 0..bits {
-                    for (v, [result, base, exponent]) in state[..LANES / S::WIDTH].iter_mut().enumerate() {
-                        let (ps, inverses) = (&ps[v * S::WIDTH..], &inverses[v * S::WIDTH..]);
-                        let change = s.xor(*result, mul(s, *result, *base, ps, inverses));
-                        *result = s.xor(*result, s.and(change, s.sub_words(zero, s.and(*exponent, one))));
-                        (*base, *exponent) =
-                            (mul(s, *base, *base, ps, inverses), s.shift_right(*exponent, 1));
-                    }
-                }
-                for (state, i) in state.iter().zip((0..LANES).step_by(S::WIDTH)) {
-                    s.write(&mut results[i..], state[0]);
-                }
-                results
-                    .iter_mut()
-                    .zip(ps)
-                    .for_each(|(result, p)| *result = (*result).min(result.wrapping_sub(*p)));
-            },
-        );
+            }
+            for (state, i) in state.iter().zip((0..LANES).step_by(S::WIDTH)) {
+                s.write(&mut results[i..], state[0]);
+            }
+            results
+                .iter_mut()
+                .zip(ps)
+                .for_each(|(result, p)| *result = (*result).min(result.wrapping_sub(*p)));
+        },);
     }
 }
 

@@ -6,7 +6,7 @@
 
 use super::field::{Field, factor};
 use super::strips::{self, Shape, Sums};
-use crate::isa::{Wide, unroll};
+use crate::isa::{Wide, enter, unroll};
 use crate::modp::orbit::Orbits;
 use crate::modp::towers::Towers;
 use crate::numbers::word::Modulus;
@@ -70,25 +70,22 @@ fn sum_in_planes<S: Wide, const N: usize>(
     layout: (&Towers, u64),
     rows: Range<u64>,
 ) -> u64 {
-    s.enter(
-        #[inline(always)]
-        move || {
-            let (m, field, steps) = (&orbits.m, Field::new(s, &orbits.m), SHAPE.steps(orbits, layout.0));
-            let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
-            let (row_steps, group_step) = field.powers(m, layout.1);
-            let table = build::<S, N>(field, m, orbits.u, &mut table[..steps]);
-            let (mut strips, width) =
-                (Strips { field, m, table, row_steps, group_step }, steps as u64 * STEP_BITS);
-            strips::alternating_sum(
-                orbits,
-                layout,
-                rows,
-                width,
-                #[inline(always)]
-                |start, rows, columns| strips.sum(start, rows, columns),
-            )
-        },
-    )
+    enter!(s, move || {
+        let (m, field, steps) = (&orbits.m, Field::new(s, &orbits.m), SHAPE.steps(orbits, layout.0));
+        let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
+        let (row_steps, group_step) = field.powers(m, layout.1);
+        let table = build::<S, N>(field, m, orbits.u, &mut table[..steps]);
+        let (mut strips, width) =
+            (Strips { field, m, table, row_steps, group_step }, steps as u64 * STEP_BITS);
+        strips::alternating_sum(
+            orbits,
+            layout,
+            rows,
+            width,
+            #[inline(always)]
+            |start, rows, columns| strips.sum(start, rows, columns),
+        )
+    },)
 }
 
 /// Byte i of step j is a byte of u^(52j + i), or 0 from 52 on.

@@ -6,7 +6,7 @@
 
 use super::parities::{BLOCK_LIMBS, Parities, Products, QUOTIENT_PRIMES, Quotients, Room};
 use super::tally::{MAX_BLOCKS, Roots, Tally, average, count, most_blocks, offset, with_planes};
-use crate::isa::{Nibbles, unroll};
+use crate::isa::{Nibbles, enter, unroll};
 use crate::modp::orbit::{Orbits, Run};
 use crate::numbers::word::Modulus;
 use crate::sys::stable::{groups, groups_mut, written};
@@ -38,10 +38,7 @@ fn sum_in_planes<S: Nibbles, const N: usize, const NARROW: usize>(
     let (byte_ratios, vector_ratio) = m.progression::<32>(m.one, byte_ratio);
     let mut tables = [const { MaybeUninit::uninit() }; 8 * MAX_BLOCKS];
     let tables = &mut tables[..8 * blocks];
-    let row_ratio = s.enter(
-        #[inline(always)]
-        || build::<S, N, NARROW>(s, m, groups_mut(tables), &bit_ratios, vector_ratio),
-    );
+    let row_ratio = enter!(s, || build::<S, N, NARROW>(s, m, groups_mut(tables), &bit_ratios, vector_ratio),);
     // SAFETY: `build` wrote them.
     let tables = groups(unsafe { written(tables) });
     let rows = Rows::<S, N, NARROW> { s, orbits, terms, tables, byte_ratios: &byte_ratios, row_ratio };
@@ -67,27 +64,21 @@ struct Rows<'a, S, const N: usize, const NARROW: usize> {
 
 impl<S: Nibbles, const N: usize, const NARROW: usize> Rows<'_, S, N, NARROW> {
     fn by_quotients<const FOLD: usize>(self) -> u64 {
-        self.s.enter(
-            #[inline(always)]
-            move || {
-                let mut room = [const { MaybeUninit::uninit() }; 4 * MAX_BLOCKS];
-                let (parities, row_shift) =
-                    Quotients::<S, FOLD>::new(self.s, &self.orbits.m, &mut room[..4 * self.tables.len()]);
-                self.sum(parities, row_shift)
-            },
-        )
+        enter!(self.s, move || {
+            let mut room = [const { MaybeUninit::uninit() }; 4 * MAX_BLOCKS];
+            let (parities, row_shift) =
+                Quotients::<S, FOLD>::new(self.s, &self.orbits.m, &mut room[..4 * self.tables.len()]);
+            self.sum(parities, row_shift)
+        },)
     }
 
     fn by_products<const FOLD: usize>(self) -> u64 {
-        self.s.enter(
-            #[inline(always)]
-            move || {
-                let mut room = Room::EMPTY;
-                let (parities, row_shift) =
-                    Products::<S, FOLD>::new(self.s, &self.orbits.m, self.tables.len(), &mut room);
-                self.sum(parities, row_shift)
-            },
-        )
+        enter!(self.s, move || {
+            let mut room = Room::EMPTY;
+            let (parities, row_shift) =
+                Products::<S, FOLD>::new(self.s, &self.orbits.m, self.tables.len(), &mut room);
+            self.sum(parities, row_shift)
+        },)
     }
 
     #[inline(always)]

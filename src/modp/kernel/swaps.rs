@@ -6,7 +6,7 @@
 use super::halves::Halves;
 use super::parities::{self, Factors, QUOTIENT_PRIMES};
 use super::strips::{self, Shape, Sums};
-use crate::isa::{Nibbles, unroll};
+use crate::isa::{Nibbles, enter, unroll};
 use crate::modp::orbit::Orbits;
 use crate::modp::towers::Towers;
 use crate::numbers::word::Modulus;
@@ -62,32 +62,29 @@ fn sum_in_parts<S: Nibbles, const N: usize>(
     layout: (&Towers, u64),
     rows: Range<u64>,
 ) -> u64 {
-    s.enter(
-        #[inline(always)]
-        move || {
-            let (m, halves, steps) = (&orbits.m, Halves::new(s, &orbits.m), SHAPE.steps(orbits, layout.0));
-            let mut factors = [const { MaybeUninit::uninit() }; MOST_STEPS];
-            let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
-            let (row_steps, group_step) = m.progression(m.mul(m.one, 1 << 32), layout.1);
-            let mut strips = Strips {
-                halves,
-                m,
-                factors: parities::factors(halves, m, &mut factors[..steps]).0,
-                table: build::<S, N>(halves, m, orbits.u, &mut table[..steps]),
-                row_steps,
-                group_step: m.mul(group_step, 1 << 32),
-            };
-            let width = steps as u64 * STEP_BITS;
-            strips::alternating_sum(
-                orbits,
-                layout,
-                rows,
-                width,
-                #[inline(always)]
-                |start, rows, columns| strips.sum(start, rows, columns),
-            )
-        },
-    )
+    enter!(s, move || {
+        let (m, halves, steps) = (&orbits.m, Halves::new(s, &orbits.m), SHAPE.steps(orbits, layout.0));
+        let mut factors = [const { MaybeUninit::uninit() }; MOST_STEPS];
+        let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
+        let (row_steps, group_step) = m.progression(m.mul(m.one, 1 << 32), layout.1);
+        let mut strips = Strips {
+            halves,
+            m,
+            factors: parities::factors(halves, m, &mut factors[..steps]).0,
+            table: build::<S, N>(halves, m, orbits.u, &mut table[..steps]),
+            row_steps,
+            group_step: m.mul(group_step, 1 << 32),
+        };
+        let width = steps as u64 * STEP_BITS;
+        strips::alternating_sum(
+            orbits,
+            layout,
+            rows,
+            width,
+            #[inline(always)]
+            |start, rows, columns| strips.sum(start, rows, columns),
+        )
+    },)
 }
 
 #[inline(always)]

@@ -6,7 +6,7 @@
 
 use super::field::{Field, factor};
 use super::tally::{MAX_BLOCKS, Roots, Tally, average, count, most_blocks, offset, with_planes};
-use crate::isa::{Wide, unroll};
+use crate::isa::{Wide, enter, unroll};
 use crate::modp::orbit::Orbits;
 use crate::numbers::word::Modulus;
 use crate::sys::stable::{groups, written};
@@ -58,80 +58,75 @@ fn sum_in_planes<S: Wide, const N: usize, const NARROW: usize>(
     orbits: &Orbits,
     terms: Range<u64>,
 ) -> u64 {
-    s.enter(
-        #[inline(always)]
-        move || {
-            let m = &orbits.m;
-            let field = Field::new(s, m);
-            let blocks = choose_blocks(orbits, terms.end - terms.start, most_blocks(N, NARROW));
-            let (row_bits, one) = (blocks as u64 * BLOCK_BITS, factor(m, m.one));
+    enter!(s, move || {
+        let m = &orbits.m;
+        let field = Field::new(s, m);
+        let blocks = choose_blocks(orbits, terms.end - terms.start, most_blocks(N, NARROW));
+        let (row_bits, one) = (blocks as u64 * BLOCK_BITS, factor(m, m.one));
 
-            let (bit_ratios, _) = m.progression::<8>(m.one, orbits.u);
-            let (byte_ratios, step_ratio) = m.progression::<8>(m.one, bit_ratios[6]);
-            let (step_ratios, block_ratio) = m.progression::<8>(one, step_ratio);
-            // The plain number 1 is the form of 2^-64.
-            let [row_shift, row_ratio] = m.powers([m.pow(1, BLOCK_BITS / 64), block_ratio], blocks as u64);
-            let ((shifts, group_shift), (ratios, group_ratio)) =
-                (field.powers(m, row_shift), field.powers(m, row_ratio));
+        let (bit_ratios, _) = m.progression::<8>(m.one, orbits.u);
+        let (byte_ratios, step_ratio) = m.progression::<8>(m.one, bit_ratios[6]);
+        let (step_ratios, block_ratio) = m.progression::<8>(one, step_ratio);
+        // The plain number 1 is the form of 2^-64.
+        let [row_shift, row_ratio] = m.powers([m.pow(1, BLOCK_BITS / 64), block_ratio], blocks as u64);
+        let ((shifts, group_shift), (ratios, group_ratio)) =
+            (field.powers(m, row_shift), field.powers(m, row_ratio));
 
-            let mut tables = [[MaybeUninit::uninit(); 8]; MAX_BLOCKS];
-            build::<S, N, NARROW>(field, m, &mut tables[..blocks], &bit_ratios, &step_ratios, block_ratio);
-            // SAFETY: `build` wrote them.
-            let tables = groups(unsafe { written(tables[..blocks].as_flattened_mut()) });
+        let mut tables = [[MaybeUninit::uninit(); 8]; MAX_BLOCKS];
+        build::<S, N, NARROW>(field, m, &mut tables[..blocks], &bit_ratios, &step_ratios, block_ratio);
+        // SAFETY: `build` wrote them.
+        let tables = groups(unsafe { written(tables[..blocks].as_flattened_mut()) });
 
-            let mut sums = [const { MaybeUninit::uninit() }; 32];
-            let mut low = [const { MaybeUninit::uninit() }; MAX_BLOCKS];
-            let mut high = [const { MaybeUninit::uninit() }; MAX_BLOCKS];
-            let tally = Tally::new(s, m, &byte_ratios, &mut sums);
-            let roots = [Roots::new(s, blocks, &mut low), Roots::new(s, blocks, &mut high)];
-            let cube_root = orbits.cube_root.map(|root| factor(m, root));
-            let mut weigher = Weigher::<S, N, NARROW> { field, tables, cube_root, tally, roots };
-            let mut leftovers = Leftovers { columns: [[0; 2 * ROWS]; 3], count: 0 };
-            let row_starts: [u64; ROWS] = std::array::from_fn(|row| row as u64 * row_bits);
-            let mut runs = orbits.runs(terms);
-            loop {
-                let run = runs.next();
-                if let Some(run) = run.filter(|run| run.len <= row_bits) {
-                    for (column, value) in leftovers.columns.iter_mut().zip([run.start, run.weight, run.len])
+        let mut sums = [const { MaybeUninit::uninit() }; 32];
+        let mut low = [const { MaybeUninit::uninit() }; MAX_BLOCKS];
+        let mut high = [const { MaybeUninit::uninit() }; MAX_BLOCKS];
+        let tally = Tally::new(s, m, &byte_ratios, &mut sums);
+        let roots = [Roots::new(s, blocks, &mut low), Roots::new(s, blocks, &mut high)];
+        let cube_root = orbits.cube_root.map(|root| factor(m, root));
+        let mut weigher = Weigher::<S, N, NARROW> { field, tables, cube_root, tally, roots };
+        let mut leftovers = Leftovers { columns: [[0; 2 * ROWS]; 3], count: 0 };
+        let row_starts: [u64; ROWS] = std::array::from_fn(|row| row as u64 * row_bits);
+        let mut runs = orbits.runs(terms);
+        loop {
+            let run = runs.next();
+            if let Some(run) = run.filter(|run| run.len <= row_bits) {
+                for (column, value) in leftovers.columns.iter_mut().zip([run.start, run.weight, run.len]) {
+                    column[leftovers.count] = value;
+                }
+                leftovers.count += 1;
+            } else if let Some(run) = run {
+                let mut starts = field.scale(shifts, run.start);
+                let mut weights = field.scale(ratios, run.weight);
+                let mut left = run.len;
+                while left >= ROWS as u64 * row_bits {
+                    let next = (field.scale(starts, group_shift), field.scale(weights, group_ratio));
+                    weigher.add::<false>(starts, weights, weights);
+                    ((starts, weights), left) = (next, left - ROWS as u64 * row_bits);
+                }
+                each!(v, {
+                    let lengths = s.sub_words(s.splat_word(left), s.read(&row_starts[8 * v..]));
+                    for (column, values) in leftovers.columns.iter_mut().zip([starts[v], weights[v], lengths])
                     {
-                        column[leftovers.count] = value;
+                        s.write(&mut column[leftovers.count + 8 * v..], values);
                     }
-                    leftovers.count += 1;
-                } else if let Some(run) = run {
-                    let mut starts = field.scale(shifts, run.start);
-                    let mut weights = field.scale(ratios, run.weight);
-                    let mut left = run.len;
-                    while left >= ROWS as u64 * row_bits {
-                        let next = (field.scale(starts, group_shift), field.scale(weights, group_ratio));
-                        weigher.add::<false>(starts, weights, weights);
-                        ((starts, weights), left) = (next, left - ROWS as u64 * row_bits);
-                    }
-                    each!(v, {
-                        let lengths = s.sub_words(s.splat_word(left), s.read(&row_starts[8 * v..]));
-                        for (column, values) in
-                            leftovers.columns.iter_mut().zip([starts[v], weights[v], lengths])
-                        {
-                            s.write(&mut column[leftovers.count + 8 * v..], values);
-                        }
-                    });
-                    leftovers.count += (left as u32).div_ceil(row_bits as u32) as usize;
-                } else if leftovers.count > 0 {
-                    leftovers.columns[2][leftovers.count..][..ROWS].fill(0);
-                    leftovers.count = ROWS;
-                } else {
-                    return weigher.tally.finish();
-                }
-                if leftovers.count >= ROWS {
-                    let [starts, weights, lengths] = &leftovers.columns;
-                    weigher.add::<true>(group(s, starts), group(s, weights), group(s, lengths));
-                    for column in &mut leftovers.columns {
-                        column.copy_within(ROWS.., 0);
-                    }
-                    leftovers.count -= ROWS;
-                }
+                });
+                leftovers.count += (left as u32).div_ceil(row_bits as u32) as usize;
+            } else if leftovers.count > 0 {
+                leftovers.columns[2][leftovers.count..][..ROWS].fill(0);
+                leftovers.count = ROWS;
+            } else {
+                return weigher.tally.finish();
             }
-        },
-    )
+            if leftovers.count >= ROWS {
+                let [starts, weights, lengths] = &leftovers.columns;
+                weigher.add::<true>(group(s, starts), group(s, weights), group(s, lengths));
+                for column in &mut leftovers.columns {
+                    column.copy_within(ROWS.., 0);
+                }
+                leftovers.count -= ROWS;
+            }
+        }
+    },)
 }
 
 #[inline(always)]

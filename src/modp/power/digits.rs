@@ -1,6 +1,6 @@
 //! Long numbers side by side, one in each lane, as vectors of digits from the least significant up.
 
-use crate::isa::Vectors;
+use crate::isa::{Vectors, enter};
 use crate::numbers::bigint::Nat;
 use crate::task;
 
@@ -52,39 +52,33 @@ pub trait Digits: Copy + Send + Sync {
         for (lane, number) in numbers.iter().enumerate() {
             limbs.iter_mut().zip(number.iter()).for_each(|(lanes, &limb)| lanes[lane % 8] = limb);
         }
-        s.enter(
-            #[inline(always)]
-            || {
-                for (digit, at) in out.iter_mut().zip((0..).step_by(Self::BITS as usize)) {
-                    let (low, high, used) =
-                        (s.read(&limbs[at / 64]), s.read(&limbs[at / 64 + 1]), at as u32 % 64);
-                    let high = s.shift_left(s.shift_left(high, 1), 63 - used);
-                    *digit = self.low(s.xor(s.shift_right(low, used), high));
-                }
-            },
-        );
+        enter!(s, || {
+            for (digit, at) in out.iter_mut().zip((0..).step_by(Self::BITS as usize)) {
+                let (low, high, used) =
+                    (s.read(&limbs[at / 64]), s.read(&limbs[at / 64 + 1]), at as u32 % 64);
+                let high = s.shift_left(s.shift_left(high, 1), 63 - used);
+                *digit = self.low(s.xor(s.shift_right(low, used), high));
+            }
+        },);
     }
 
     /// The first `count` numbers of `x`, whose digits are clean.
     fn unpack(self, x: &[Vector<Self>], count: usize) -> Vec<Nat> {
         let (s, len) = (self.set(), (x.len() * Self::BITS as usize).div_ceil(64));
         let mut numbers: Vec<Vec<u64>> = (0..count).map(|_| task::zeros(len)).collect();
-        s.enter(
-            #[inline(always)]
-            || {
-                let (mut limb, mut filled, mut next, mut lanes) = (s.splat_word(0), 0, 0, [0; 8]);
-                for (i, &digit) in x.iter().enumerate() {
-                    limb = s.xor(limb, s.shift_left(digit, filled));
-                    filled += Self::BITS;
-                    while filled >= 64 || i + 1 == x.len() && next < len {
-                        s.write(&mut lanes, limb);
-                        numbers.iter_mut().zip(lanes).for_each(|(number, word)| number[next] = word);
-                        (next, filled) = (next + 1, filled.saturating_sub(64));
-                        limb = s.shift_right(digit, Self::BITS - filled);
-                    }
+        enter!(s, || {
+            let (mut limb, mut filled, mut next, mut lanes) = (s.splat_word(0), 0, 0, [0; 8]);
+            for (i, &digit) in x.iter().enumerate() {
+                limb = s.xor(limb, s.shift_left(digit, filled));
+                filled += Self::BITS;
+                while filled >= 64 || i + 1 == x.len() && next < len {
+                    s.write(&mut lanes, limb);
+                    numbers.iter_mut().zip(lanes).for_each(|(number, word)| number[next] = word);
+                    (next, filled) = (next + 1, filled.saturating_sub(64));
+                    limb = s.shift_right(digit, Self::BITS - filled);
                 }
-            },
-        );
+            }
+        },);
         numbers.into_iter().map(Nat::new).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! The polynomial c_0 x^d + c_1 x^(d-1) + c_2 x^(d-2) + c_3 x^(d-4) + c_4 x^(d-6) + ... at many words x.
 
 use super::digits::{Digits, Narrow, Vector};
-use crate::isa::{Set, Vectors, dispatch, unroll};
+use crate::isa::{Set, Vectors, dispatch, enter, unroll};
 use crate::numbers::bigint::Nat;
 use crate::task;
 
@@ -105,22 +105,19 @@ fn cut<D: Digits>(x: &[u64], addends: &mut [[u64; STEPS]], step: usize) {
 
 fn sweep<D: Digits>(d: D, group: &mut [Vector<D>], points: &[u64], exponent: u32, addends: &[[u64; STEPS]]) {
     let (s, (left, right)) = (d.set(), group.split_at_mut(group.len() / 2));
-    s.enter(
-        #[inline(always)]
-        || {
-            let factors = |skipped: usize| points.iter().skip(skipped).take(D::WIDTH).map(|x| x.pow(exponent));
-            let factors = [d.gather(factors(0)), d.gather(factors(D::WIDTH))];
-            let mut carries = [[s.splat_word(0); 2]; STEPS];
-            for ((left, right), addends) in left.iter_mut().zip(right).zip(addends) {
-                let mut digits = [*left, *right];
-                unroll!(step in [0, 1, 2, 3] {
-                    let (addend, carries) = (s.splat_word(addends[step]), &mut carries[step]);
-                    unroll!(i in [0, 1] {
-                        [digits[i], carries[i]] = d.step(digits[i], factors[i], s.add_words(addend, carries[i]));
-                    });
+    enter!(s, || {
+        let factors = |skipped: usize| points.iter().skip(skipped).take(D::WIDTH).map(|x| x.pow(exponent));
+        let factors = [d.gather(factors(0)), d.gather(factors(D::WIDTH))];
+        let mut carries = [[s.splat_word(0); 2]; STEPS];
+        for ((left, right), addends) in left.iter_mut().zip(right).zip(addends) {
+            let mut digits = [*left, *right];
+            unroll!(step in [0, 1, 2, 3] {
+                let (addend, carries) = (s.splat_word(addends[step]), &mut carries[step]);
+                unroll!(i in [0, 1] {
+                    [digits[i], carries[i]] = d.step(digits[i], factors[i], s.add_words(addend, carries[i]));
                 });
-                (*left, *right) = (d.low(digits[0]), d.low(digits[1]));
-            }
-        },
-    );
+            });
+            (*left, *right) = (d.low(digits[0]), d.low(digits[1]));
+        }
+    },);
 }

@@ -4,7 +4,7 @@
 
 use super::digits::{Digits, Vector};
 use super::terms::Products;
-use crate::isa::{Vectors, unroll};
+use crate::isa::{Vectors, enter, unroll};
 use crate::modp::ring::Ring;
 use crate::numbers::bigint::Nat;
 use crate::task;
@@ -52,32 +52,29 @@ impl<D: Digits> Montgomery<D> {
     /// Sets `x` to the sums `t` over R, times `factor`. It leaves zeros in `t`.
     fn reduce(&self, x: &mut [Vector<D>], t: &mut [Vector<D>], factor: Vector<D>) {
         let (d, s) = (self.d, self.d.set());
-        s.enter(
-            #[inline(always)]
-            || {
-                let (zero, inverse) = (s.splat_word(0), &self.inverse[..BLOCK]);
-                for start in (0..self.modulus.len()).step_by(BLOCK) {
-                    let (t, mut q, mut sum) = (&mut t[start..], [zero; BLOCK + 1], zero);
-                    unroll!(i in [0, 1, 2, 3] {
-                        sum = s.add_words(t[i], s.shift_right(sum, D::BITS));
-                        unroll!(j in [0, 1, 2, 3] {
-                            if let Some([low, high]) = q.get_mut(i + j..i + j + 2) {
-                                [*low, *high] = d.add_product([*low, *high], d.low(sum), inverse[j]);
-                            }
-                        });
-                        q[i + 1] = s.add_words(q[i + 1], s.shift_right(q[i], D::BITS));
-                        q[i] = d.low(q[i]);
+        enter!(s, || {
+            let (zero, inverse) = (s.splat_word(0), &self.inverse[..BLOCK]);
+            for start in (0..self.modulus.len()).step_by(BLOCK) {
+                let (t, mut q, mut sum) = (&mut t[start..], [zero; BLOCK + 1], zero);
+                unroll!(i in [0, 1, 2, 3] {
+                    sum = s.add_words(t[i], s.shift_right(sum, D::BITS));
+                    unroll!(j in [0, 1, 2, 3] {
+                        if let Some([low, high]) = q.get_mut(i + j..i + j + 2) {
+                            [*low, *high] = d.add_product([*low, *high], d.low(sum), inverse[j]);
+                        }
                     });
-                    add_block(d, t, &q[..BLOCK], &self.modulus);
-                    let mut carry = zero;
-                    unroll!(i in [0, 1, 2, 3] {
-                        carry = s.shift_right(s.add_words(t[i], carry), D::BITS);
-                        t[i] = zero;
-                    });
-                    t[BLOCK] = s.add_words(t[BLOCK], carry);
-                }
-            },
-        );
+                    q[i + 1] = s.add_words(q[i + 1], s.shift_right(q[i], D::BITS));
+                    q[i] = d.low(q[i]);
+                });
+                add_block(d, t, &q[..BLOCK], &self.modulus);
+                let mut carry = zero;
+                unroll!(i in [0, 1, 2, 3] {
+                    carry = s.shift_right(s.add_words(t[i], carry), D::BITS);
+                    t[i] = zero;
+                });
+                t[BLOCK] = s.add_words(t[BLOCK], carry);
+            }
+        },);
         carry(d, x, &mut t[self.modulus.len()..], factor);
     }
 
@@ -159,47 +156,38 @@ fn add_block<D: Digits>(d: D, t: &mut [Vector<D>], a: &[Vector<D>], b: &[Vector<
 }
 
 fn add_product<D: Digits>(d: D, t: &mut [Vector<D>], a: &[Vector<D>], b: &[Vector<D>]) {
-    d.set().enter(
-        #[inline(always)]
-        || {
-            for start in (0..a.len()).step_by(BLOCK) {
-                add_block(d, &mut t[start..], &a[start..], b);
-            }
-        },
-    );
+    enter!(d.set(), || {
+        for start in (0..a.len()).step_by(BLOCK) {
+            add_block(d, &mut t[start..], &a[start..], b);
+        }
+    },);
 }
 
 /// [`add_product`] of `a` with itself, where `t` is zero.
 fn add_square<D: Digits>(d: D, t: &mut [Vector<D>], a: &[Vector<D>]) {
-    d.set().enter(
-        #[inline(always)]
-        || {
-            for start in (BLOCK..a.len()).step_by(BLOCK) {
-                add_block(d, &mut t[2 * start - BLOCK..], &a[start - BLOCK..], &a[start..]);
-            }
-            for sum in &mut t[..2 * a.len()] {
-                *sum = d.set().add_words(*sum, *sum);
-            }
-            for start in (0..a.len()).step_by(BLOCK) {
-                add_block(d, &mut t[2 * start..], &a[start..], &a[start..start + BLOCK]);
-            }
-        },
-    );
+    enter!(d.set(), || {
+        for start in (BLOCK..a.len()).step_by(BLOCK) {
+            add_block(d, &mut t[2 * start - BLOCK..], &a[start - BLOCK..], &a[start..]);
+        }
+        for sum in &mut t[..2 * a.len()] {
+            *sum = d.set().add_words(*sum, *sum);
+        }
+        for start in (0..a.len()).step_by(BLOCK) {
+            add_block(d, &mut t[2 * start..], &a[start..], &a[start..start + BLOCK]);
+        }
+    },);
 }
 
 /// Sets `x` to the digits of the sums `t` times `factor`, which must fit. It leaves zeros in their place.
 fn carry<D: Digits>(d: D, x: &mut [Vector<D>], t: &mut [Vector<D>], factor: Vector<D>) {
     let s = d.set();
-    s.enter(
-        #[inline(always)]
-        || {
-            let [mut carry, mut next] = [s.splat_word(0); 2];
-            for (x, t) in x.iter_mut().zip(t) {
-                let sum = s.add_words(std::mem::replace(t, s.splat_word(0)), carry);
-                carry = s.shift_right(sum, D::BITS);
-                [*x, next] = d.step(d.low(sum), factor, next);
-                *x = d.low(*x);
-            }
-        },
-    );
+    enter!(s, || {
+        let [mut carry, mut next] = [s.splat_word(0); 2];
+        for (x, t) in x.iter_mut().zip(t) {
+            let sum = s.add_words(std::mem::replace(t, s.splat_word(0)), carry);
+            carry = s.shift_right(sum, D::BITS);
+            [*x, next] = d.step(d.low(sum), factor, next);
+            *x = d.low(*x);
+        }
+    },);
 }

@@ -1,6 +1,6 @@
 //! Residues modulo a random prime of 52 bits, which check the products that are not proven.
 
-use crate::isa::{Set, Vectors, dispatch};
+use crate::isa::{Set, Vectors, dispatch, enter};
 use crate::numbers::primes::is_prime;
 use crate::numbers::word::Modulus;
 use crate::sys::stable::groups_mut;
@@ -70,45 +70,41 @@ impl Checksum {
     }
 
     fn of_piece<S: Vectors>(&self, s: S, limbs: &[u64]) -> u64 {
-        s.enter(
-            #[inline(always)]
-            || {
-                let (m, mut total, mut weight) = (&self.m, 0, self.m.form(self.m.one));
-                for block in limbs.chunks(BLOCK) {
-                    let (mut sums, whole) = ([s.splat_word(0); 4], block.len() / S::WIDTH * S::WIDTH);
-                    for i in 0..block.len().min(BLOCK) / S::WIDTH {
-                        let (i, low) = (i * S::WIDTH, s.read(&block[i * S::WIDTH..]));
-                        let halves = [low, s.shift_right(low, 32)];
-                        for (e, sum) in sums.iter_mut().enumerate() {
-                            *sum =
-                                s.add_words(*sum, s.mul_halves(halves[e / 2], s.read(&self.weights[e][i..])));
-                        }
+        enter!(s, || {
+            let (m, mut total, mut weight) = (&self.m, 0, self.m.form(self.m.one));
+            for block in limbs.chunks(BLOCK) {
+                let (mut sums, whole) = ([s.splat_word(0); 4], block.len() / S::WIDTH * S::WIDTH);
+                for i in 0..block.len().min(BLOCK) / S::WIDTH {
+                    let (i, low) = (i * S::WIDTH, s.read(&block[i * S::WIDTH..]));
+                    let halves = [low, s.shift_right(low, 32)];
+                    for (e, sum) in sums.iter_mut().enumerate() {
+                        *sum = s.add_words(*sum, s.mul_halves(halves[e / 2], s.read(&self.weights[e][i..])));
                     }
-                    // The sums' low and high 32 bits go apart, so that whole vectors can be summed.
-                    let mut parts = [0u128; 2];
-                    for shift in [0, 32] {
-                        let mut total = s.splat_word(0);
-                        for (e, &sum) in sums.iter().enumerate() {
-                            let piece = s.and(s.shift_right(sum, shift), s.splat_word(u32::MAX.into()));
-                            total = s.add_words(total, s.shift_left(piece, e as u32 % 2 * PART_BITS));
-                        }
-                        let mut lanes = [0; 8];
-                        s.write(&mut lanes, total);
-                        parts[0] += u128::from(lanes.iter().sum::<u64>()) << shift;
-                    }
-                    for (i, &limb) in block.iter().enumerate().skip(whole) {
-                        parts[0] += u128::from(limb) * u128::from(self.weights[0][i]);
-                        parts[1] += u128::from(limb) * u128::from(self.weights[1][i]);
-                    }
-                    // The tail can reach 2^119, so its high word is folded in on its own.
-                    let sum = parts[0] + (parts[1] << PART_BITS);
-                    let folded = u128::from(sum as u64) + (sum >> 64) * u128::from(m.one);
-                    total = m.add(total, m.mul(m.reduce(folded), weight));
-                    weight = m.mul(weight, self.block_shift);
                 }
-                total
-            },
-        )
+                // The sums' low and high 32 bits go apart, so that whole vectors can be summed.
+                let mut parts = [0u128; 2];
+                for shift in [0, 32] {
+                    let mut total = s.splat_word(0);
+                    for (e, &sum) in sums.iter().enumerate() {
+                        let piece = s.and(s.shift_right(sum, shift), s.splat_word(u32::MAX.into()));
+                        total = s.add_words(total, s.shift_left(piece, e as u32 % 2 * PART_BITS));
+                    }
+                    let mut lanes = [0; 8];
+                    s.write(&mut lanes, total);
+                    parts[0] += u128::from(lanes.iter().sum::<u64>()) << shift;
+                }
+                for (i, &limb) in block.iter().enumerate().skip(whole) {
+                    parts[0] += u128::from(limb) * u128::from(self.weights[0][i]);
+                    parts[1] += u128::from(limb) * u128::from(self.weights[1][i]);
+                }
+                // The tail can reach 2^119, so its high word is folded in on its own.
+                let sum = parts[0] + (parts[1] << PART_BITS);
+                let folded = u128::from(sum as u64) + (sum >> 64) * u128::from(m.one);
+                total = m.add(total, m.mul(m.reduce(folded), weight));
+                weight = m.mul(weight, self.block_shift);
+            }
+            total
+        },)
     }
 }
 

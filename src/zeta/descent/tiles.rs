@@ -16,7 +16,7 @@
 use super::digits::{Digits, Vector};
 use super::sums::{Grid, Group, ROWS};
 use super::terms::Term;
-use crate::isa::{Vectors, unroll};
+use crate::isa::{Vectors, enter, unroll};
 use crate::numbers::bigint::columns::carry_columns;
 use crate::sys::gmp;
 use crate::task;
@@ -48,10 +48,7 @@ pub fn add<'a, D: Digits>(d: D, grid: &Grid, terms: &[Term], groups: impl Iterat
         let first = grid.first_strip(group.steps.end - 1);
         let dropped = grid.first_strip(group.steps.start.saturating_sub(1)) - first;
         batch.widen_tiles(group.steps.start, first);
-        d.set().enter(
-            #[inline(always)]
-            || batch.sweep(group, dropped),
-        );
+        enter!(d.set(), || batch.sweep(group, dropped),);
         for tile in &mut batch.tiles {
             tile.strips.truncate(tile.strips.len().saturating_sub(dropped));
         }

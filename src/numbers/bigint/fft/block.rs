@@ -8,7 +8,7 @@ use super::passes::{join, load_column, split, spread, store_column};
 use super::roots::{self, BY_LANE, LANE_NODES};
 use super::tree::{Node, Work};
 use super::{Buffer, Octet};
-use crate::isa::{Vectors, unroll};
+use crate::isa::{Vectors, enter, unroll};
 
 pub const MOST_OCTETS: usize = 64;
 const _: () = assert!(2 * MOST_OCTETS <= LANE_NODES);
@@ -85,39 +85,35 @@ unsafe fn level_of<S: Vectors, const R: usize, const BACK: bool, const POINTS: u
     nodes: usize,
     points: usize,
 ) {
-    s.enter(
-        #[inline(always)]
-        move || {
-            let (points, mut spare) = (if POINTS == 0 { points } else { POINTS }, Octet::ZERO);
-            let first = roots::of_node(s, t, &mut spare);
-            let mut table = std::mem::MaybeUninit::<[Octet; 8 * MOST_OCTETS / 16]>::uninit();
-            let table = Buffer(table.as_mut_ptr().cast());
-            for group in 0..nodes.div_ceil(S::WIDTH) {
-                let node = group * S::WIDTH;
-                unsafe {
-                    store_column::<S, R>(by_lane::<S, R>(s, first, node), table.at(node / 8 * R), 8, node % 8)
-                };
-            }
-            for node in 0..nodes {
-                let mut roots = [Complex::splat(s, 1.0, 0.0); 8];
-                unroll!(j in [1, 2, 3, 4, 5, 6, 7] {
-                    if j < R {
-                        let root = table.at(node / 8 * R + j).lane(node % 8);
-                        roots[j] = unsafe { Complex::splat(s, *root, *root.add(8)) };
-                    }
-                });
-                for i in 0..points / R / S::WIDTH {
-                    let (x, point) = (x.at(node * (points / 8)), i * S::WIDTH);
-                    let (x, lane) = (x.at(point / 8), point % 8);
-                    let row = if POINTS == 0 { points / R / 8 * 8 } else { points / R };
-                    let column = unsafe { load_column::<S, R>(s, x, row, lane) };
-                    let column =
-                        if BACK { join::<S, R>(column, &roots) } else { split::<S, R>(column, &roots) };
-                    unsafe { store_column::<S, R>(column, x, row, lane) };
+    enter!(s, move || {
+        let (points, mut spare) = (if POINTS == 0 { points } else { POINTS }, Octet::ZERO);
+        let first = roots::of_node(s, t, &mut spare);
+        let mut table = std::mem::MaybeUninit::<[Octet; 8 * MOST_OCTETS / 16]>::uninit();
+        let table = Buffer(table.as_mut_ptr().cast());
+        for group in 0..nodes.div_ceil(S::WIDTH) {
+            let node = group * S::WIDTH;
+            unsafe {
+                store_column::<S, R>(by_lane::<S, R>(s, first, node), table.at(node / 8 * R), 8, node % 8)
+            };
+        }
+        for node in 0..nodes {
+            let mut roots = [Complex::splat(s, 1.0, 0.0); 8];
+            unroll!(j in [1, 2, 3, 4, 5, 6, 7] {
+                if j < R {
+                    let root = table.at(node / 8 * R + j).lane(node % 8);
+                    roots[j] = unsafe { Complex::splat(s, *root, *root.add(8)) };
                 }
+            });
+            for i in 0..points / R / S::WIDTH {
+                let (x, point) = (x.at(node * (points / 8)), i * S::WIDTH);
+                let (x, lane) = (x.at(point / 8), point % 8);
+                let row = if POINTS == 0 { points / R / 8 * 8 } else { points / R };
+                let column = unsafe { load_column::<S, R>(s, x, row, lane) };
+                let column = if BACK { join::<S, R>(column, &roots) } else { split::<S, R>(column, &roots) };
+                unsafe { store_column::<S, R>(column, x, row, lane) };
             }
-        },
-    );
+        }
+    },);
 }
 
 /// The roots of `WIDTH` nodes, one in each lane, from the one that is `node` after the `first`.
@@ -135,46 +131,43 @@ fn by_lane<S: Vectors, const R: usize>(s: S, first: &Octet, node: usize) -> [Com
 /// Splits `count` leaves of `K` points from node `t` on, multiplies them, and joins them again.
 unsafe fn leaves<S: Vectors, const K: usize>(s: S, work: &Work<'_>, offset: usize, t: usize, count: usize) {
     let Work { fresh, terms, out, ahead } = *work;
-    s.enter(
-        #[inline(always)]
-        move || unsafe {
-            let mut spare = Octet::ZERO;
-            let first = roots::of_node(s, t, &mut spare);
-            for group in 0..count / S::WIDTH {
-                let (at, roots) =
-                    (offset + group * (S::WIDTH * K / 8), by_lane::<S, K>(s, first, group * S::WIDTH));
-                for x in fresh.iter().filter(|_| ahead > 0) {
-                    (0..S::WIDTH * K / 4).for_each(
-                        #[inline(always)]
-                        |line| s.prefetch(x.at(at + ahead).lane(8 * line)),
-                    );
-                }
-                for x in fresh {
-                    let mut column = [Complex::splat(s, 0.0, 0.0); 8];
-                    unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] {
-                        if j < K {
-                            column[j] = Complex::load(s, tile::<S, K>(x.at(at), j));
-                        }
-                    });
-                    transpose::<S, K>(&mut column);
-                    store_column::<S, K>(split::<S, K>(column, &roots), x.at(at), S::WIDTH, 0);
-                }
-                let Some((&term, others)) = terms.split_first() else { continue };
-                let mut column = products::<S, K>(s, term, at);
-                if let Some(&term) = others.first() {
-                    let more = products::<S, K>(s, term, at);
-                    unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] { column[j] = column[j] + more[j] });
-                }
-                let mut column = join::<S, K>(column, &roots);
-                transpose::<S, K>(&mut column);
+    enter!(s, move || unsafe {
+        let mut spare = Octet::ZERO;
+        let first = roots::of_node(s, t, &mut spare);
+        for group in 0..count / S::WIDTH {
+            let (at, roots) =
+                (offset + group * (S::WIDTH * K / 8), by_lane::<S, K>(s, first, group * S::WIDTH));
+            for x in fresh.iter().filter(|_| ahead > 0) {
+                (0..S::WIDTH * K / 4).for_each(
+                    #[inline(always)]
+                    |line| s.prefetch(x.at(at + ahead).lane(8 * line)),
+                );
+            }
+            for x in fresh {
+                let mut column = [Complex::splat(s, 0.0, 0.0); 8];
                 unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] {
                     if j < K {
-                        column[j].store(tile::<S, K>(out.at(at), j));
+                        column[j] = Complex::load(s, tile::<S, K>(x.at(at), j));
                     }
                 });
+                transpose::<S, K>(&mut column);
+                store_column::<S, K>(split::<S, K>(column, &roots), x.at(at), S::WIDTH, 0);
             }
-        },
-    );
+            let Some((&term, others)) = terms.split_first() else { continue };
+            let mut column = products::<S, K>(s, term, at);
+            if let Some(&term) = others.first() {
+                let more = products::<S, K>(s, term, at);
+                unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] { column[j] = column[j] + more[j] });
+            }
+            let mut column = join::<S, K>(column, &roots);
+            transpose::<S, K>(&mut column);
+            unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] {
+                if j < K {
+                    column[j].store(tile::<S, K>(out.at(at), j));
+                }
+            });
+        }
+    },);
 }
 
 #[inline(always)]

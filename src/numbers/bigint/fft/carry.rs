@@ -1,7 +1,7 @@
 //! From the coefficients of segments to limbs.
 
 use super::plan::{MOST_BITS, Plan};
-use crate::isa::{Vectors, unroll};
+use crate::isa::{Vectors, enter, unroll};
 
 /// Where threads put the limbs and the carry of each segment.
 #[derive(Clone, Copy)]
@@ -36,62 +36,59 @@ pub fn add_signed(limbs: &mut [u64], mut carry: i64) -> i64 {
 /// Each of the first `WIDTH` of `batch` is the index of a segment that `target` has room for, and its first digit.
 pub unsafe fn pack<S: Vectors>(s: S, plan: Plan, batch: &[(usize, *mut f64); 8], target: Target) {
     const K: u64 = (1.5 * (1u64 << 52) as f64).to_bits();
-    s.enter(
-        #[inline(always)]
-        move || {
-            let bits = plan.bits as u32;
-            let (scale, rounder) = (s.splat(1.0 / plan.points() as f64), s.splat_word(K - (K >> bits)));
-            let (mask, mut carry) = (s.splat_word((1 << bits) - 1), s.splat_word(K >> bits));
-            let mut limbs = [std::mem::MaybeUninit::<S::V>::uninit(); MOST_BITS + 1];
-            let (mut limb, mut filled, mut next) = (s.splat_word(0), 0, limbs.as_mut_ptr());
-            for tile in 0..64 / S::WIDTH {
-                let (mut rows, offset) = ([carry; 8], tile * S::WIDTH / 8 * 16 + tile * S::WIDTH % 8);
-                unroll!(lane in [0, 1, 2, 3, 4, 5, 6, 7] {
-                    if lane < S::WIDTH {
-                        rows[lane] = s.mul_add(unsafe { s.load(batch[lane].1.add(offset)) }, scale, rounder);
-                    }
-                });
-                s.transpose(&mut rows);
-                unroll!(i in [0, 2, 4, 6] {
-                    if i < S::WIDTH {
-                        let low = s.add_words(rows[i], carry);
-                        let high = s.add_words(rows[i + 1], s.shift_right(low, bits));
-                        carry = s.shift_right(high, bits);
-                        let pair = s.xor(s.and(low, mask), s.shift_left(s.and(high, mask), bits));
-                        limb = s.xor(limb, s.shift_left(pair, filled));
-                        filled += 2 * bits;
-                        if filled >= 64 {
-                            filled -= 64;
-                            // SAFETY: 64 digits make `bits` limbs.
-                            unsafe {
-                                (*next).write(limb);
-                                next = next.add(1);
-                            }
-                            limb = s.shift_right(pair, 2 * bits - filled);
+    enter!(s, move || {
+        let bits = plan.bits as u32;
+        let (scale, rounder) = (s.splat(1.0 / plan.points() as f64), s.splat_word(K - (K >> bits)));
+        let (mask, mut carry) = (s.splat_word((1 << bits) - 1), s.splat_word(K >> bits));
+        let mut limbs = [std::mem::MaybeUninit::<S::V>::uninit(); MOST_BITS + 1];
+        let (mut limb, mut filled, mut next) = (s.splat_word(0), 0, limbs.as_mut_ptr());
+        for tile in 0..64 / S::WIDTH {
+            let (mut rows, offset) = ([carry; 8], tile * S::WIDTH / 8 * 16 + tile * S::WIDTH % 8);
+            unroll!(lane in [0, 1, 2, 3, 4, 5, 6, 7] {
+                if lane < S::WIDTH {
+                    rows[lane] = s.mul_add(unsafe { s.load(batch[lane].1.add(offset)) }, scale, rounder);
+                }
+            });
+            s.transpose(&mut rows);
+            unroll!(i in [0, 2, 4, 6] {
+                if i < S::WIDTH {
+                    let low = s.add_words(rows[i], carry);
+                    let high = s.add_words(rows[i + 1], s.shift_right(low, bits));
+                    carry = s.shift_right(high, bits);
+                    let pair = s.xor(s.and(low, mask), s.shift_left(s.and(high, mask), bits));
+                    limb = s.xor(limb, s.shift_left(pair, filled));
+                    filled += 2 * bits;
+                    if filled >= 64 {
+                        filled -= 64;
+                        // SAFETY: 64 digits make `bits` limbs.
+                        unsafe {
+                            (*next).write(limb);
+                            next = next.add(1);
                         }
+                        limb = s.shift_right(pair, 2 * bits - filled);
                     }
-                });
-            }
-            // The last tile overlaps the one before it.
-            for tile in 0..plan.bits.div_ceil(S::WIDTH) {
-                let (mut rows, first) = ([carry; 8], (tile * S::WIDTH).min(plan.bits - S::WIDTH));
-                unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7] {
-                    if i < S::WIDTH {
-                        rows[i] = unsafe { limbs.get_unchecked(first + i).assume_init() };
-                    }
-                });
-                s.transpose(&mut rows);
-                unroll!(lane in [0, 1, 2, 3, 4, 5, 6, 7] {
-                    if lane < S::WIDTH {
-                        unsafe { s.store(target.limbs.add(batch[lane].0 * plan.bits + first), rows[lane]) };
-                    }
-                });
-            }
-            let mut carries = [0; 8];
-            s.write(&mut carries, s.sub_words(carry, s.splat_word(K >> bits)));
-            for (&(segment, _), carry) in batch[..S::WIDTH].iter().zip(carries) {
-                unsafe { target.carries.add(segment).write(carry as i64) };
-            }
-        },
-    );
+                }
+            });
+        }
+        // The last tile overlaps the one before it.
+        for tile in 0..plan.bits.div_ceil(S::WIDTH) {
+            let (mut rows, first) = ([carry; 8], (tile * S::WIDTH).min(plan.bits - S::WIDTH));
+            unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7] {
+                if i < S::WIDTH {
+                    rows[i] = unsafe { limbs.get_unchecked(first + i).assume_init() };
+                }
+            });
+            s.transpose(&mut rows);
+            unroll!(lane in [0, 1, 2, 3, 4, 5, 6, 7] {
+                if lane < S::WIDTH {
+                    unsafe { s.store(target.limbs.add(batch[lane].0 * plan.bits + first), rows[lane]) };
+                }
+            });
+        }
+        let mut carries = [0; 8];
+        s.write(&mut carries, s.sub_words(carry, s.splat_word(K >> bits)));
+        for (&(segment, _), carry) in batch[..S::WIDTH].iter().zip(carries) {
+            unsafe { target.carries.add(segment).write(carry as i64) };
+        }
+    },);
 }

@@ -7,7 +7,7 @@ use super::carry::{Target, add_signed, pack};
 use super::passes::pass;
 use super::plan::{MOST_BITS, Plan, ROOT, SEGMENT};
 use super::{Buffer, PARALLEL_OCTETS};
-use crate::isa::{Vectors, unroll};
+use crate::isa::{Vectors, enter, unroll};
 use crate::task;
 use std::ops::Range;
 
@@ -125,34 +125,31 @@ unsafe fn fan<S: Vectors, const BACK: bool>(s: S, plan: Plan, x: Buffer, strip: 
 pub unsafe fn load<S: Vectors>(s: S, plan: Plan, x: Buffer, limbs: &[u64]) {
     assert!(limbs.len() <= plan.capacity());
     for_strips(plan, |strips| {
-        s.enter(
-            #[inline(always)]
-            move || {
-                let cutter = s.cutter(plan.bits as u32);
-                for strip in strips {
-                    for tile in (0..plan.fan()).map(|j| Tile { plan, x, j, strip }) {
-                        let [octets, skipped] = tile.to_next();
-                        tile.for_segments(
-                            #[inline(always)]
-                            |segment, digits| unsafe {
-                                let first = segment * plan.bits;
-                                if plan.fan() > 1 {
-                                    let next = limbs.as_ptr().wrapping_add(first).wrapping_offset(skipped);
-                                    fetch(
-                                        s,
-                                        digits.wrapping_offset(16 * octets),
-                                        (first < limbs.len()).then_some(next),
-                                    );
-                                }
-                                cut_segment(s, cutter, plan.bits, limbs, first, digits);
-                            },
-                        );
-                        unsafe { tile.pass::<S, false>(s) };
-                    }
-                    unsafe { fan::<S, false>(s, plan, x, strip) };
+        enter!(s, move || {
+            let cutter = s.cutter(plan.bits as u32);
+            for strip in strips {
+                for tile in (0..plan.fan()).map(|j| Tile { plan, x, j, strip }) {
+                    let [octets, skipped] = tile.to_next();
+                    tile.for_segments(
+                        #[inline(always)]
+                        |segment, digits| unsafe {
+                            let first = segment * plan.bits;
+                            if plan.fan() > 1 {
+                                let next = limbs.as_ptr().wrapping_add(first).wrapping_offset(skipped);
+                                fetch(
+                                    s,
+                                    digits.wrapping_offset(16 * octets),
+                                    (first < limbs.len()).then_some(next),
+                                );
+                            }
+                            cut_segment(s, cutter, plan.bits, limbs, first, digits);
+                        },
+                    );
+                    unsafe { tile.pass::<S, false>(s) };
                 }
-            },
-        );
+                unsafe { fan::<S, false>(s, plan, x, strip) };
+            }
+        },);
     });
 }
 

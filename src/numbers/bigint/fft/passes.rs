@@ -6,7 +6,7 @@
 use super::complex::{Complex, fourier};
 use super::roots::{self, odd_root};
 use super::{Buffer, Octet};
-use crate::isa::{Vectors, unroll};
+use crate::isa::{Vectors, enter, unroll};
 use std::ops::Range;
 
 /// Child c of a node has the value at the root whose exponent mirrors the bits of c.
@@ -128,19 +128,16 @@ unsafe fn binary<S: Vectors, const R: usize, const BACK: bool>(
     row: usize,
     columns: Range<usize>,
 ) {
-    s.enter(
-        #[inline(always)]
-        move || {
-            let mut spare = Octet::ZERO;
-            let roots = spread::<S, R>(s, roots::of_node(s, t, &mut spare));
-            for i in columns.start * 8 / S::WIDTH..columns.end * 8 / S::WIDTH {
-                let (x, lane) = (x.at(i * S::WIDTH / 8), i * S::WIDTH % 8);
-                let column = unsafe { load_column::<S, R>(s, x, 8 * row, lane) };
-                let column = if BACK { join::<S, R>(column, &roots) } else { split::<S, R>(column, &roots) };
-                unsafe { store_column::<S, R>(column, x, 8 * row, lane) };
-            }
-        },
-    );
+    enter!(s, move || {
+        let mut spare = Octet::ZERO;
+        let roots = spread::<S, R>(s, roots::of_node(s, t, &mut spare));
+        for i in columns.start * 8 / S::WIDTH..columns.end * 8 / S::WIDTH {
+            let (x, lane) = (x.at(i * S::WIDTH / 8), i * S::WIDTH % 8);
+            let column = unsafe { load_column::<S, R>(s, x, 8 * row, lane) };
+            let column = if BACK { join::<S, R>(column, &roots) } else { split::<S, R>(column, &roots) };
+            unsafe { store_column::<S, R>(column, x, 8 * row, lane) };
+        }
+    },);
 }
 
 /// The node x^q - c with c^m = i: node 2 has c = i, and node 3 has c = -i.
@@ -156,35 +153,32 @@ unsafe fn odd<S: Vectors, const R: usize, const BACK: bool>(
     row: usize,
     columns: Range<usize>,
 ) {
-    s.enter(
-        #[inline(always)]
-        move || {
-            // The gap between rows is shorter than a row.
-            let inverse = (1..R).find(|inverse| inverse * (8 << row.ilog2()) % R == 1).unwrap_or(1);
-            let mut twists = [odd_root(R, 0); 8];
-            for (j, twist) in twists[..R].iter_mut().enumerate() {
-                *twist = odd_root(R, j * inverse % R);
+    enter!(s, move || {
+        // The gap between rows is shorter than a row.
+        let inverse = (1..R).find(|inverse| inverse * (8 << row.ilog2()) % R == 1).unwrap_or(1);
+        let mut twists = [odd_root(R, 0); 8];
+        for (j, twist) in twists[..R].iter_mut().enumerate() {
+            *twist = odd_root(R, j * inverse % R);
+        }
+        let mut phase = 8 * columns.start % R;
+        for i in columns.start * 8 / S::WIDTH..columns.end * 8 / S::WIDTH {
+            let (x, lane) = (x.at(i * S::WIDTH / 8), i * S::WIDTH % 8);
+            let mut column = unsafe { load_column::<S, R>(s, x, 8 * row, lane) };
+            if BACK {
+                unroll!(j in [0, 1, 2, 3, 4, 5, 6] { column[j] = column[j].swapped() });
+                twist::<S, R>(&mut column, &twists, phase);
+                fourier::<S, R>(&mut column);
+                unroll!(j in [0, 1, 2, 3, 4, 5, 6] { column[j] = column[j].turned(j * R).swapped() });
+            } else {
+                unroll!(j in [1, 2, 3, 4, 5, 6] { column[j] = column[j].turned(j * R) });
+                fourier::<S, R>(&mut column);
+                twist::<S, R>(&mut column, &twists, phase);
             }
-            let mut phase = 8 * columns.start % R;
-            for i in columns.start * 8 / S::WIDTH..columns.end * 8 / S::WIDTH {
-                let (x, lane) = (x.at(i * S::WIDTH / 8), i * S::WIDTH % 8);
-                let mut column = unsafe { load_column::<S, R>(s, x, 8 * row, lane) };
-                if BACK {
-                    unroll!(j in [0, 1, 2, 3, 4, 5, 6] { column[j] = column[j].swapped() });
-                    twist::<S, R>(&mut column, &twists, phase);
-                    fourier::<S, R>(&mut column);
-                    unroll!(j in [0, 1, 2, 3, 4, 5, 6] { column[j] = column[j].turned(j * R).swapped() });
-                } else {
-                    unroll!(j in [1, 2, 3, 4, 5, 6] { column[j] = column[j].turned(j * R) });
-                    fourier::<S, R>(&mut column);
-                    twist::<S, R>(&mut column, &twists, phase);
-                }
-                unsafe { store_column::<S, R>(column, x, 8 * row, lane) };
-                phase += S::WIDTH % R;
-                phase -= if phase >= R { R } else { 0 };
-            }
-        },
-    );
+            unsafe { store_column::<S, R>(column, x, 8 * row, lane) };
+            phase += S::WIDTH % R;
+            phase -= if phase >= R { R } else { 0 };
+        }
+    },);
 }
 
 #[inline(always)]

@@ -11,7 +11,7 @@
 
 use super::digits::{Digits, Doubles, Vector};
 use super::lanes::{Lanes, MOST_DIGITS, SPARE, Scaling};
-use crate::isa::{Set, Vectors, dispatch};
+use crate::isa::{Set, Vectors, dispatch, enter};
 use crate::numbers::bigint::Nat;
 use crate::sys::stable::select;
 use crate::task;
@@ -61,10 +61,7 @@ fn in_tiles<D: Digits>(d: D, k: u64, bases: &[u64], n: usize, visit: &mut dyn Fn
             room.resize(4 * each, d.set().read(&[0; 8]));
             digits = task::zeros(each);
         }
-        let point = d.set().enter(
-            #[inline(always)]
-            || tile.compute(&mut room, &mut digits),
-        );
+        let point = enter!(d.set(), || tile.compute(&mut room, &mut digits),);
         for (lane, &q) in bases.iter().enumerate() {
             let skipped_bits = tile.scale(lane, k) + D::BITS * point - 64 * n;
             visit(q, extract::<D>(&digits[..=point], lane, skipped_bits));

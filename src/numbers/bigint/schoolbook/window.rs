@@ -11,7 +11,7 @@
 #![allow(unsafe_code)]
 
 use super::digits::{Digits, Doubles, Vector};
-use crate::isa::{Set, Vectors, dispatch, unroll};
+use crate::isa::{Set, Vectors, dispatch, enter, unroll};
 use crate::numbers::bigint::columns::carry_columns;
 use std::mem::MaybeUninit;
 use std::ops::Range;
@@ -41,39 +41,36 @@ fn window_in<D: Digits>(d: D, a: &[u64], b: &[u64], start: usize, out: &mut [u64
     // An even column starts at a whole byte.
     let first = ((64 * start).saturating_sub(11) / D::BITS).saturating_sub(1) & !1;
     let end = (64 * (start + out.len())).div_ceil(D::BITS);
-    d.set().enter(
-        #[inline(always)]
-        || {
-            let mut a_room = Room([MaybeUninit::uninit(); ROOM_WORDS]);
-            let mut b_room = Room([MaybeUninit::uninit(); ROOM_WORDS]);
-            let is_square = std::ptr::eq(a, b);
-            let padded = cut(d, a, &mut a_room);
-            let rows = if is_square { padded } else { cut(d, b, &mut b_room) };
-            let factors = Factors { d, padded, rows: &rows[BLOCK..rows.len() - BLOCK], is_square };
+    enter!(d.set(), || {
+        let mut a_room = Room([MaybeUninit::uninit(); ROOM_WORDS]);
+        let mut b_room = Room([MaybeUninit::uninit(); ROOM_WORDS]);
+        let is_square = std::ptr::eq(a, b);
+        let padded = cut(d, a, &mut a_room);
+        let rows = if is_square { padded } else { cut(d, b, &mut b_room) };
+        let factors = Factors { d, padded, rows: &rows[BLOCK..rows.len() - BLOCK], is_square };
 
-            let mut limbs = [MaybeUninit::<u64>::uninit(); 2 * LONGEST + BLOCK];
-            let mut len = 0;
-            let mut carry = 0;
-            for column in (first..end).step_by(BLOCK) {
-                // From memory, the words cost the vector units nothing.
-                let sums = factors.block(column);
-                let [low, high] = std::hint::black_box(&sums);
-                let column_sum = |i: usize| low[i].wrapping_add(if i > 0 { high[i - 1] } else { 0 }) as i64;
-                let columns: [i64; BLOCK] = std::array::from_fn(column_sum);
-                let block = &mut limbs[len..len + BLOCK * D::BITS / 64];
-                carry = carry_columns(&columns, D::BITS, carry, |i, limb| _ = block[i].write(limb));
-                carry += high[BLOCK - 1] as i64;
-                len += block.len();
-            }
-            let skipped_bytes = (64 * start - D::BITS * first) / 8;
-            assert!(skipped_bytes + 8 * out.len() <= 8 * len);
-            // SAFETY: the first `len` limbs have been written. Every set with vectors is little-endian.
-            unsafe {
-                let source = limbs.as_ptr().cast::<u8>().add(skipped_bytes);
-                source.copy_to_nonoverlapping(out.as_mut_ptr().cast(), 8 * out.len());
-            }
-        },
-    );
+        let mut limbs = [MaybeUninit::<u64>::uninit(); 2 * LONGEST + BLOCK];
+        let mut len = 0;
+        let mut carry = 0;
+        for column in (first..end).step_by(BLOCK) {
+            // From memory, the words cost the vector units nothing.
+            let sums = factors.block(column);
+            let [low, high] = std::hint::black_box(&sums);
+            let column_sum = |i: usize| low[i].wrapping_add(if i > 0 { high[i - 1] } else { 0 }) as i64;
+            let columns: [i64; BLOCK] = std::array::from_fn(column_sum);
+            let block = &mut limbs[len..len + BLOCK * D::BITS / 64];
+            carry = carry_columns(&columns, D::BITS, carry, |i, limb| _ = block[i].write(limb));
+            carry += high[BLOCK - 1] as i64;
+            len += block.len();
+        }
+        let skipped_bytes = (64 * start - D::BITS * first) / 8;
+        assert!(skipped_bytes + 8 * out.len() <= 8 * len);
+        // SAFETY: the first `len` limbs have been written. Every set with vectors is little-endian.
+        unsafe {
+            let source = limbs.as_ptr().cast::<u8>().add(skipped_bytes);
+            source.copy_to_nonoverlapping(out.as_mut_ptr().cast(), 8 * out.len());
+        }
+    },);
 }
 
 /// The shortest digits of the longest factor, the zeros on each side, and the rest of a last vector.
