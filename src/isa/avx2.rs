@@ -150,6 +150,7 @@ impl Bytes for Avx2 {
         average_bytes(a, b) = average_bytes;
         dot_bytes(x, factors) = _mm256_maddubs_epi16;
         dot_shorts(x, factors) = _mm256_madd_epi16;
+        sub_shorts(a, b) = _mm256_sub_epi16;
         add_halves(a, b) = _mm256_add_epi32;
         sub_halves(a, b) = _mm256_sub_epi32;
         min_halves(a, b) = _mm256_min_epu32;
@@ -170,7 +171,6 @@ impl Bytes for Avx2 {
 impl Nibbles for Avx2 {
     intrinsics! {
         fused(a, b, c) = _mm256_fmadd_pd;
-        sub_shorts(a, b) = _mm256_sub_epi16;
         low_products(a, b) = _mm256_mullo_epi32;
     }
 

@@ -122,6 +122,7 @@ impl Bytes for Avx512 {
         average_bytes(a, b) = average_bytes;
         dot_bytes(x, factors) = _mm512_maddubs_epi16;
         dot_shorts(x, factors) = _mm512_madd_epi16;
+        sub_shorts(a, b) = _mm512_sub_epi16;
         add_halves(a, b) = _mm512_add_epi32;
         sub_halves(a, b) = _mm512_sub_epi32;
         min_halves(a, b) = _mm512_min_epu32;
@@ -144,12 +145,18 @@ impl Wide for Avx512 {
         add_low_product(sum, a, b) = _mm512_madd52lo_epu64;
         add_high_product(sum, a, b) = _mm512_madd52hi_epu64;
         min_words(a, b) = _mm512_min_epu64;
-        add_dots(sums, unsigned, signed) = _mm512_dpbusd_epi32;
+        add_dots(sums, x, factors) = add_dots;
+        low_word_products(a, b) = _mm512_mullo_epi64;
     }
 
     #[inline(always)]
-    fn columns(self, x: __m512i) -> __m512i {
-        unsafe { _mm512_gf2p8affine_epi64_epi8::<0x80>(self.splat_word(0x8040_2010_0804_0201), x) }
+    fn shift_right_signed(self, x: __m512i, bits: u32) -> __m512i {
+        unsafe { _mm512_sra_epi64(x, _mm_cvtsi32_si128(bits as i32)) }
+    }
+
+    #[inline(always)]
+    fn columns<const FLIPPED: i32>(self, x: __m512i) -> __m512i {
+        unsafe { _mm512_gf2p8affine_epi64_epi8::<FLIPPED>(self.splat_word(0x8040_2010_0804_0201), x) }
     }
 
     #[inline(always)]
@@ -192,6 +199,17 @@ fn average_bytes(a: __m512i, b: __m512i) -> __m512i {
         asm!("vpavgb {}, {}, {}", lateout(zmm_reg) average, in(zmm_reg) a, in(zmm_reg) b, options(nomem, nostack, preserves_flags));
     }
     average
+}
+
+/// The compiler splits the intrinsic for `vpdpwssd` into a product and a sum, to shorten its latency.
+#[target_feature(enable = "avx512f,avx512vnni")]
+#[inline]
+fn add_dots(mut sums: __m512i, x: __m512i, factors: __m512i) -> __m512i {
+    // SAFETY: the instruction touches only its registers.
+    unsafe {
+        asm!("vpdpwssd {}, {}, {}", inout(zmm_reg) sums, in(zmm_reg) x, in(zmm_reg) factors, options(nomem, nostack, preserves_flags));
+    }
+    sums
 }
 
 #[target_feature(enable = "avx512f")]

@@ -55,6 +55,10 @@ impl<const W: usize> Bytes for Plain<W> {
         build(4, |i| (term(2 * i) + term(2 * i + 1)) as u64)
     }
 
+    fn sub_shorts(self, a: Self::V, b: Self::V) -> Self::V {
+        each(2, a, b, u64::wrapping_sub)
+    }
+
     fn add_halves(self, a: Self::V, b: Self::V) -> Self::V {
         each(4, a, b, u64::wrapping_add)
     }
@@ -79,10 +83,6 @@ impl Nibbles for Plain<4> {
 
     fn low_halves(self, a: Self::V, b: Self::V) -> Self::V {
         build(4, |i| element([&a, &b][i / 2 % 2], 8, i / 4 * 2 + i % 2))
-    }
-
-    fn sub_shorts(self, a: Self::V, b: Self::V) -> Self::V {
-        each(2, a, b, u64::wrapping_sub)
     }
 
     fn low_products(self, a: Self::V, b: Self::V) -> Self::V {
@@ -119,18 +119,23 @@ impl Wide for Plain<W> {
         add_low_product(sum, a, b) = sum.wrapping_add(a.wrapping_mul(b) & LOW_52);
         add_high_product(sum, a, b) = sum.wrapping_add(((u128::from(a & LOW_52) * u128::from(b & LOW_52)) >> 52) as u64);
         min_words(a, b) = a.min(b);
+        low_word_products(a, b) = a.wrapping_mul(b);
         bits_below(x, ends) = x & ((1u128 << (ends as i64).clamp(0, 64)) - 1) as u64;
     }
 
-    fn columns(self, x: Self::V) -> Self::V {
+    fn shift_right_signed(self, x: Self::V, bits: u32) -> Self::V {
+        build(8, |i| (element(&x, 8, i) as i64 >> bits) as u64)
+    }
+
+    fn columns<const FLIPPED: i32>(self, x: Self::V) -> Self::V {
         build(1, |i| {
-            (0..8).fold(0, |byte, t| 2 * byte + (element(&x, 1, i / 8 * 8 + t) >> (i % 8) & 1)) ^ 128
+            (0..8).fold(0, |byte, t| 2 * byte + (element(&x, 1, i / 8 * 8 + t) >> (i % 8) & 1))
+                ^ FLIPPED as u64
         })
     }
 
-    fn add_dots(self, sums: Self::V, unsigned: Self::V, signed: Self::V) -> Self::V {
-        let term = |i: usize| element(&unsigned, 1, i) as i64 * i64::from(element(&signed, 1, i) as i8);
-        build(4, |i| element(&sums, 4, i).wrapping_add_signed((4 * i..4 * i + 4).map(term).sum()))
+    fn add_dots(self, sums: Self::V, x: Self::V, factors: Self::V) -> Self::V {
+        self.add_halves(sums, self.dot_shorts(x, factors))
     }
 
     fn spread_words(self, x: Self::V) -> [Self::V; 2] {

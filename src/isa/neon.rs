@@ -163,6 +163,7 @@ impl Bytes for Neon {
         add_bytes(a, b) = vaddq_u8(a, b);
         sub_bytes(a, b) = vsubq_u8(a, b);
         average_bytes(a, b) = vrhaddq_u8(a, b);
+        sub_shorts(a, b) = vsubq_u16(a, b);
         add_halves(a, b) = vaddq_u32(a, b);
         sub_halves(a, b) = vsubq_u32(a, b);
         min_halves(a, b) = vminq_u32(a, b);
@@ -200,7 +201,6 @@ impl Nibbles for Neon {
     by_register! { _:
         fused(a, b, c) = vfmaq_f64(c, a, b);
         low_halves(a, b) = vuzp1q_u32(a, b);
-        sub_shorts(a, b) = vsubq_u16(a, b);
         low_products(a, b) = vmulq_u32(a, b);
     }
 

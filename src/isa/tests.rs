@@ -55,7 +55,7 @@ impl<S: Bytes> Record<S> {
         self.keep(&[s.add_bytes(a, b), s.sub_bytes(a, b), s.average_bytes(a, b), s.pinned(a)]);
         self.keep(&[s.zip_bytes(a, b), s.zip_shorts(a, b)].concat());
         self.keep(&[s.dot_bytes(a, s.splat_word(0xff40_ff20_ff01_ff08)), s.dot_shorts(a, b)]);
-        self.keep(&[s.add_halves(a, b), s.sub_halves(a, b), s.min_halves(a, b)]);
+        self.keep(&[s.sub_shorts(a, b), s.add_halves(a, b), s.sub_halves(a, b), s.min_halves(a, b)]);
     }
 }
 
@@ -65,12 +65,7 @@ fn nibbles<S: Nibbles>(s: S) -> Vec<u64> {
         record.bytes();
         let [a, b, c] = record.three();
         let [x, y] = [(); 2].map(|()| record.random(|rng| rng.f64().to_bits()));
-        record.keep(&[
-            s.fused(x, y, s.splat(-0.25)),
-            s.low_halves(a, b),
-            s.low_products(a, b),
-            s.sub_shorts(a, b),
-        ]);
+        record.keep(&[s.fused(x, y, s.splat(-0.25)), s.low_halves(a, b), s.low_products(a, b)]);
         record.keep(
             &[s.nibbles(a), s.exchange_bits(1, a, b), s.exchange_bits(2, a, b), s.exchange_bits(4, a, b)]
                 .concat(),
@@ -98,7 +93,12 @@ fn wide<S: Wide>(s: S) -> Vec<u64> {
         let ends = record.random(|rng| rng.i64(-40..100) as u64);
         record.keep(&[s.look_up(a, b), s.fields(a, b), s.fields_into(a, mask, b, c), s.bits_below(a, ends)]);
         record.keep(&[s.add_low_product(a, b, c), s.add_high_product(a, b, c), s.min_words(a, b)]);
-        record.keep(&[s.spread_words(a), [s.columns(a), s.add_dots(a, b, c)]].concat());
+        record.keep(&[s.spread_words(a), [s.columns::<0>(a), s.columns::<128>(a)]].concat());
+        record.keep(&[
+            s.add_dots(a, b, c),
+            s.low_word_products(a, b),
+            s.shift_right_signed(a, mask as u32 % 64),
+        ]);
     }
     record.words
 }

@@ -86,6 +86,7 @@ pub trait Bytes: Vectors {
     fn dot_bytes(self, x: Self::V, factors: Self::V) -> Self::V;
     /// Each half is the sum of two signed shorts of `x` times two signed `factors`.
     fn dot_shorts(self, x: Self::V, factors: Self::V) -> Self::V;
+    fn sub_shorts(self, a: Self::V, b: Self::V) -> Self::V;
     fn add_halves(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub_halves(self, a: Self::V, b: Self::V) -> Self::V;
     /// Unsigned.
@@ -104,7 +105,6 @@ pub trait Nibbles: Bytes {
     fn fused(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
     /// In each 128 bits, the low halves of the words of a and then those of b.
     fn low_halves(self, a: Self::V, b: Self::V) -> Self::V;
-    fn sub_shorts(self, a: Self::V, b: Self::V) -> Self::V;
     /// The products of halves.
     fn low_products(self, a: Self::V, b: Self::V) -> Self::V;
 
@@ -159,10 +159,15 @@ pub trait Wide: Bytes {
     fn add_low_product(self, sum: Self::V, a: Self::V, b: Self::V) -> Self::V;
     /// `sum` plus the high 52 bits of that product.
     fn add_high_product(self, sum: Self::V, a: Self::V, b: Self::V) -> Self::V;
-    /// In each word, byte j gets bit j of all eight bytes, with that of the first on top, less 128.
-    fn columns(self, x: Self::V) -> Self::V;
-    /// Each half of `sums` plus four `unsigned` bytes times four `signed` ones.
-    fn add_dots(self, sums: Self::V, unsigned: Self::V, signed: Self::V) -> Self::V;
+    /// In each word, byte j gets bit j of all eight bytes, with that of the first on top. The bits of
+    /// `FLIPPED` are then turned over.
+    fn columns<const FLIPPED: i32>(self, x: Self::V) -> Self::V;
+    /// `sums` plus [`Bytes::dot_shorts`], in halves.
+    fn add_dots(self, sums: Self::V, x: Self::V, factors: Self::V) -> Self::V;
+    /// The low 64 bits of the products of words.
+    fn low_word_products(self, a: Self::V, b: Self::V) -> Self::V;
+    /// Needs `bits` < 64.
+    fn shift_right_signed(self, x: Self::V, bits: u32) -> Self::V;
     /// Unsigned.
     fn min_words(self, a: Self::V, b: Self::V) -> Self::V;
     /// The bits of `x` below bit number `ends`, which is signed and may lie outside the word.

@@ -23,7 +23,7 @@ use towers::Towers;
 pub const MAX_SUM_PRIME: u64 = 1 << 44;
 
 /// The primes that share their set-up in [`residues`].
-const BATCH: usize = 64;
+const BATCH: usize = 128;
 
 /// B_k mod p, for even k, and a prime p up to [`MAX_SUM_PRIME`] with p - 1 not dividing k.
 pub fn residue(k: u64, p: u64) -> u64 {
@@ -46,21 +46,27 @@ pub fn residues(k: u64, primes: &[u64], out: &mut [u64]) {
 /// The residues, each of which advances the job by `nanos` as it goes.
 fn batch(set: Set, k: u64, primes: &[u64], nanos: f64) -> Vec<u64> {
     assert!(k % 2 == 0 && primes.iter().all(|&p| p <= MAX_SUM_PRIME));
-    let (all, mut powers) = (Orbits::for_primes(set, k, primes), Powers::new(set));
-    let towers: Vec<Option<Towers>> = all.iter().map(|o| kernel::towers(set, o, pieces(o.terms()))).collect();
-    for (o, towers) in all.iter().zip(&towers) {
-        towers.inspect(|towers| powers.push(&o.m, o.m.add(o.m.one, o.m.one), towers.exponent));
+    let all = Orbits::for_primes(set, k, primes);
+    let mut powers = Powers::new(set);
+    let layouts = kernel::towers(set, &all);
+    for (index, towers) in &layouts {
+        let m = &all[*index].m;
+        powers.push(m, m.add(m.one, m.one), towers.exponent);
     }
-    let mut steps = powers.take();
-    let fraction = |(o, towers): (&Orbits, Option<Towers>)| {
-        over_k(kernel::choose(set, o), o, towers.and_then(|towers| Some((towers, steps.next()?))), nanos)
-    };
-    let fractions: Vec<(u64, u64)> = all.iter().zip(towers).map(fraction).collect();
-    drop(steps);
-    all.iter().zip(&fractions).for_each(|(o, &(_, divisor))| powers.push(&o.m, divisor, o.m.p - 2));
-    let residue =
-        |((o, (dividend, _)), inverse): ((&Orbits, (u64, u64)), u64)| o.m.mul(o.m.mul(dividend, inverse), k);
-    all.iter().zip(fractions).zip(powers.take()).map(residue).collect()
+    let steps: Vec<u64> = powers.take().collect();
+    let mut layouts = layouts.into_iter().zip(steps).peekable();
+
+    let mut residues = Vec::with_capacity(all.len());
+    for (index, orbits) in all.iter().enumerate() {
+        let layout = layouts.next_if(|((own, _), _)| *own == index).map(|((_, towers), step)| (towers, step));
+        let (dividend, divisor) = over_k(kernel::choose(set, orbits), orbits, layout, nanos);
+        residues.push(orbits.m.mul(dividend, k));
+        powers.push(&orbits.m, divisor, orbits.m.p - 2);
+    }
+    for ((residue, orbits), inverse) in residues.iter_mut().zip(&all).zip(powers.take()) {
+        *residue = orbits.m.mul(*residue, inverse);
+    }
+    residues
 }
 
 /// B_k/k as a quotient of forms. With `towers` comes the form of 2 to their exponent.
@@ -77,7 +83,7 @@ fn over_k(set: Set, orbits: &Orbits, towers: Option<(Towers, u64)>, nanos: f64) 
             sum_pieces(m, rows, pieces(terms), nanos, |rows| {
                 kernel::tower_sum(set, orbits, (&towers, step), rows)
             }),
-            m.one,
+            m.sub(orbits.u, m.one),
         )
     } else {
         let odd = sum_pieces(m, terms, pieces(terms), nanos, |piece| kernel::odd_sum(set, orbits, piece));

@@ -136,14 +136,14 @@ fn transform<const IS_FORWARD: bool>(
                     lanes.butterflies::<IS_FORWARD>(low, high, root);
                 }
             }
-        },);
+        });
     }
     let (low, high) = data.split_at_mut(len / 2);
     for is_top in [IS_FORWARD, !IS_FORWARD] {
         if is_top {
             for (low, high) in low.chunks_mut(BLOCK).zip(high.chunks_mut(BLOCK)) {
                 task::poll();
-                enter!(s, || Lanes::new(s, p).butterflies::<IS_FORWARD>(low, high, roots[node]),);
+                enter!(s, || Lanes::new(s, p).butterflies::<IS_FORWARD>(low, high, roots[node]));
             }
         } else {
             transform::<IS_FORWARD>(s, low, 2 * node, roots, p);

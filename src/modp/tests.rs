@@ -128,7 +128,7 @@ fn pieces_of_large_primes_up_to_the_overflow_bounds() {
 #[test]
 fn rows_of_towers() {
     let (mut rng, mut pieces) = (fastrand::Rng::with_seed(31), 0);
-    for (i, p) in [1 << 16, 1 << 19, 1 << 24, 60_000_000, 1 << 31, 1 << 32, 1 << 40, (1 << 44) - 200]
+    for (i, p) in [1 << 16, 1 << 19, 1 << 24, 60_000_000, 1 << 26, 1 << 31, 1 << 32, 1 << 40, (1 << 44) - 200]
         .into_iter()
         .flat_map(|middle: u64| between(middle - 200..middle + 200))
         .enumerate()
@@ -136,8 +136,9 @@ fn rows_of_towers() {
         let (m, orbits) =
             (Modulus::new(p), &Orbits::for_primes(Set::current(), 6 * rng.u64(1..p / 6), &[p])[0]);
         let width = [100, 1000, 3328, 9000][i % 4];
-        let layout = Towers::cheapest(p - orbits.k, orbits.len, |r| r.columns.abs_diff(width));
-        let Some((towers, _)) = layout.filter(|&(_, distance)| distance < 20_000) else { continue };
+        let is_narrow =
+            |towers: &Towers| towers.rectangles.iter().all(|rectangle| rectangle.columns < 30_000);
+        let Some(towers) = Towers::near(p - orbits.k, orbits.len, width).filter(is_narrow) else { continue };
         let step = m.pow(m.form(2), towers.exponent);
         let first = [0, towers.rectangles[0].rows, towers.rows()][i % 3].saturating_sub(rng.u64(1..40));
         let rows = first..(first + rng.u64(1..100)).min(towers.rows() * orbits.count);
@@ -156,7 +157,7 @@ fn rows_of_towers() {
         {
             assert_eq!(
                 m.plain(kernel::tower_sum(set, orbits, (&towers, step), rows.clone())),
-                expected,
+                m.mul(expected, m.sub(orbits.u, m.one)),
                 "p = {p}, {set:?}"
             );
         }

@@ -5,10 +5,15 @@
 //! weight u^q 2^e, and a column of parities is a binary number. Two neighbouring steps of Euclid's
 //! algorithm on n and c give two rectangles, one on top of the other, that hold each term once.
 
+use crate::sys::stable::select;
+
+/// The orbits that are laid out side by side.
+pub const LANES: usize = 16;
+
 #[derive(Clone, Copy, Debug)]
-pub struct Rectangle {
-    pub rows: u64,
-    pub columns: u64,
+pub struct Rectangle<T = u64> {
+    pub rows: T,
+    pub columns: T,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -20,33 +25,122 @@ pub struct Towers {
 }
 
 impl Towers {
-    /// The layout of the least `cost`, and that cost. There is none if c and n have a common factor.
-    pub fn cheapest(c: u64, n: u64, cost: impl Fn(Rectangle) -> u64) -> Option<(Self, u64)> {
-        // Each remainder is c times its cofactor, whose sign alternates, and the newer is `positive`.
-        let (mut remainders, mut cofactors, mut positive) = ((n, c % n), (0, 1), true);
-        let mut best = None;
-        while remainders.1 > 0 {
-            let quotient = remainders.0 / remainders.1;
-            remainders = (remainders.1, remainders.0 % remainders.1);
-            (cofactors, positive) = ((cofactors.1, cofactors.0 + quotient * cofactors.1), !positive);
-            let large = Rectangle { rows: remainders.0, columns: cofactors.1 };
-            let small = Rectangle { rows: remainders.1, columns: cofactors.0 };
-            if large.columns >= 100 && large.rows >= 60 {
-                let total = cost(large) + cost(small);
-                if best.is_none_or(|(_, least)| total < least) {
-                    best = Some((if positive { [large, small] } else { [small, large] }, total));
-                }
-            }
-        }
-        let (rectangles, total) = best.filter(|_| remainders.0 == 1)?;
-        // The older cofactor is 1/c mod n, up to its sign. As c is odd, adding n turns over c L mod 2n.
-        let inverse = if positive { n - cofactors.0 } else { cofactors.0 };
-        let is_right = c.wrapping_mul(inverse) % (2 << n.trailing_zeros()) == 1;
-        Some((Self { rectangles, exponent: if is_right { 2 * n - inverse } else { n - inverse } }, total))
-    }
-
     pub fn rows(&self) -> u64 {
         self.rectangles[0].rows + self.rectangles[1].rows
+    }
+}
+
+/// The last two remainders of Euclid's algorithm in each lane, the older first. Each is c times its
+/// cofactor modulo n, up to a sign that alternates. All are below 2^53, so doubles hold them exactly.
+#[derive(Clone, Copy)]
+struct Euclid {
+    remainders: [[f64; LANES]; 2],
+    cofactors: [[f64; LANES]; 2],
+    /// That of the newer remainder: 1 or -1.
+    signs: [f64; LANES],
+}
+
+impl Euclid {
+    /// Takes a step in each lane that has not ended. Returns whether any has a further step.
+    #[inline(always)]
+    fn step(&mut self) -> bool {
+        let mut goes_on = false;
+        for lane in 0..LANES {
+            let [older, newer] = [self.remainders[0][lane], self.remainders[1][lane]];
+            let cofactors = [self.cofactors[0][lane], self.cofactors[1][lane]];
+            let quotient = (older / newer).floor();
+            let moves = newer > 0.0;
+            self.remainders[0][lane] = if moves { newer } else { older };
+            self.remainders[1][lane] = if moves { older - quotient * newer } else { newer };
+            self.cofactors[0][lane] = if moves { cofactors[1] } else { cofactors[0] };
+            self.cofactors[1][lane] =
+                if moves { cofactors[0] + quotient * cofactors[1] } else { cofactors[1] };
+            self.signs[lane] = if moves { -self.signs[lane] } else { self.signs[lane] };
+            goes_on |= self.remainders[1][lane] > 0.0;
+        }
+        goes_on
+    }
+
+    /// The rectangle that is both higher and wider, and the other.
+    #[inline(always)]
+    fn rectangles(&self, lane: usize) -> [Rectangle<f64>; 2] {
+        [
+            Rectangle { rows: self.remainders[0][lane], columns: self.cofactors[1][lane] },
+            Rectangle { rows: self.remainders[1][lane], columns: self.cofactors[0][lane] },
+        ]
+    }
+}
+
+/// The cheapest layout in each of several lanes.
+pub struct Layouts {
+    c: [u64; LANES],
+    n: [u64; LANES],
+    last: Euclid,
+    best: Euclid,
+    pub costs: [f64; LANES],
+}
+
+impl Layouts {
+    /// `cost` gets a lane and its rectangles, the larger first. It should have no branches, since the
+    /// loops here are written for the compiler to make vectors of. Each c is below 2^53.
+    #[inline(always)]
+    pub fn new(c: [u64; LANES], n: [u64; LANES], cost: impl Fn(usize, [Rectangle<f64>; 2]) -> f64) -> Self {
+        let mut last = Euclid {
+            remainders: [[0.0; LANES]; 2],
+            cofactors: [[0.0; LANES], [1.0; LANES]],
+            signs: [1.0; LANES],
+        };
+        for lane in 0..LANES {
+            let (c, n) = (c[lane] as i64 as f64, n[lane] as i64 as f64);
+            last.remainders[0][lane] = n;
+            last.remainders[1][lane] = c - (c / n).floor() * n;
+        }
+        let (mut best, mut costs) = (last, [f64::INFINITY; LANES]);
+        loop {
+            let goes_on = last.step();
+            for (lane, least) in costs.iter_mut().enumerate() {
+                let own = cost(lane, last.rectangles(lane));
+                let is_better = own < *least;
+                let update = |best: &mut [f64; LANES], last: &[f64; LANES]| {
+                    best[lane] = select(is_better, last[lane], best[lane]);
+                };
+                for i in 0..2 {
+                    update(&mut best.remainders[i], &last.remainders[i]);
+                    update(&mut best.cofactors[i], &last.cofactors[i]);
+                }
+                update(&mut best.signs, &last.signs);
+                *least = select(is_better, own, *least);
+            }
+            if !goes_on {
+                return Self { c, n, last, best, costs };
+            }
+        }
+    }
+
+    /// There are none if c and n have a common factor.
+    #[inline(always)]
+    pub fn towers(&self, lane: usize) -> Option<Towers> {
+        let (c, n) = (self.c[lane], self.n[lane]);
+        let whole = |x: f64| x as i64 as u64;
+        let exact = |r: Rectangle<f64>| Rectangle { rows: whole(r.rows), columns: whole(r.columns) };
+        let [large, small] = self.best.rectangles(lane);
+        let is_large_lower = self.best.signs[lane] > 0.0;
+        let rectangles =
+            [exact(select(is_large_lower, large, small)), exact(select(is_large_lower, small, large))];
+        // The older cofactor is 1/c mod n, up to its sign. As c is odd, adding n turns over c L mod 2n.
+        let cofactor = whole(self.last.cofactors[0][lane]);
+        let inverse = select(self.last.signs[lane] > 0.0, n - cofactor, cofactor);
+        let is_right = c.wrapping_mul(inverse) & ((2 << n.trailing_zeros()) - 1) == 1;
+        let exponent = select(is_right, 2 * n, n) - inverse;
+        (self.last.remainders[0][lane] == 1.0).then_some(Towers { rectangles, exponent })
+    }
+}
+
+#[cfg(test)]
+impl Towers {
+    /// The layout whose wider rectangle is nearest to `width`.
+    pub fn near(c: u64, n: u64, width: u64) -> Option<Self> {
+        Layouts::new([c; LANES], [n; LANES], |_, [large, _]| (large.columns - width as f64).abs()).towers(5)
     }
 }
 
@@ -56,22 +150,30 @@ mod tests {
 
     #[test]
     fn every_term_is_in_one_place() {
-        let (mut rng, mut layouts) = (fastrand::Rng::with_seed(30), 0);
-        for _ in 0..300 {
-            let (n, c, width) = (rng.u64(12_000..40_000), rng.u64(..1 << 40) | 1, rng.u64(..2000));
-            let Some((towers, _)) = Towers::cheapest(c, n, |r| r.columns.abs_diff(width)) else { continue };
-            let step = 2 * n - towers.exponent;
-            assert_eq!(c * step % (2 * n), 1);
-            let widths =
-                towers.rectangles.iter().flat_map(|r| std::iter::repeat_n(r.columns, r.rows as usize));
-            let mut terms: Vec<u64> = (0..)
-                .zip(widths)
-                .flat_map(|(e, width)| (0..width).map(move |q| (q + step * e) % n))
-                .collect();
-            terms.sort();
-            assert!(terms.into_iter().eq(0..n));
-            layouts += 1;
+        let (mut rng, mut found) = (fastrand::Rng::with_seed(30), 0);
+        for round in 0..30 {
+            let n = [(); LANES].map(|()| rng.u64(1..[40_000, 20][round % 2]));
+            let c = [(); LANES].map(|()| rng.u64(..1 << 44) | 1);
+            let width = rng.u64(..2000) as f64;
+            let layouts = Layouts::new(c, n, |_, [large, _]| (large.columns - width).abs());
+            for (lane, (c, n)) in c.into_iter().zip(n).enumerate() {
+                let Some(towers) = layouts.towers(lane) else {
+                    assert!((2..=n).any(|d| n % d == 0 && c % d == 0));
+                    continue;
+                };
+                let step = 2 * n - towers.exponent;
+                assert_eq!(c * step % (2 * n), 1);
+                let widths =
+                    towers.rectangles.iter().flat_map(|r| std::iter::repeat_n(r.columns, r.rows as usize));
+                let mut terms: Vec<u64> = (0..)
+                    .zip(widths)
+                    .flat_map(|(e, width)| (0..width).map(move |q| (q + step * e) % n))
+                    .collect();
+                terms.sort();
+                assert!(terms.into_iter().eq(0..n));
+                found += 1;
+            }
         }
-        assert!(layouts > 100);
+        assert!(found > 300);
     }
 }

@@ -116,7 +116,7 @@ impl Chunk {
                 .iter_mut()
                 .zip(ps)
                 .for_each(|(result, p)| *result = (*result).min(result.wrapping_sub(*p)));
-        },);
+        });
     }
 }
 

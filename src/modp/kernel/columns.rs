@@ -1,11 +1,21 @@
-//! The kernel for [`Towers`] on 512 bits. It needs no look-up, as a column of 8 parities is its own value.
+//! The kernel for [`Towers`] on 512 bits. It needs no look-up, as a column of 16 parities is its own value.
 //!
-//! Each word follows a row, and two products give its next 52 parities. A shuffle and a transpose
-//! of bits turn a vector's 8 rows into a byte for each column, and one dot product for each byte of
-//! p weighs them.
+//! Each word follows a row. With E = -1/p mod 2^64, a step is
+//!
+//! ```text
+//! for each row, at the residue x:     parities = x E mod 2^64
+//!                                     x        = floor(parities p / 2^64) + 1
+//! for each 16 rows:                   shorts   = the 64 columns of their parities
+//!     for each of the N parts d:      dots[d] += the sum of shorts[q] * part d of u^q
+//! ```
+//!
+//! A weight has `N` signed parts of b bits: two where p < 2^26, and three up to 2^45. A step adds four
+//! products of at most 2^(14 + b) to a half, so the halves are added to words every 2^(15 - b) steps.
 
-use super::field::{Field, factor};
-use super::strips::{self, Shape, Sums};
+use super::expand;
+use super::field::{Field, NARROW_PRIMES};
+use super::shape::Shape;
+use super::strips::{self, Kernel, SHORT_ROWS, Sums};
 use crate::isa::{Wide, enter, unroll};
 use crate::modp::orbit::Orbits;
 use crate::modp::towers::Towers;
@@ -14,205 +24,356 @@ use crate::sys::stable::written;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-const STEP_BITS: u64 = 52;
-
-/// A step adds less than 2^17 in size to a half, so a strip's sum stays within [`BIAS`].
+const STEP_COLUMNS: u64 = 64;
 const MOST_STEPS: usize = 64;
-const BIAS: u64 = 1 << 23;
 
 /// A group is four vectors of rows, which hide each other's latency.
-const ROWS: u64 = 32;
+const ROWS: u64 = 2 * SHORT_ROWS;
 
-/// Byte t of word b takes byte b of row 7 - t.
+pub const SHAPE: Shape = Shape {
+    prime_limit: u64::MAX,
+    least_terms: 500,
+    step_columns: STEP_COLUMNS,
+    most_steps: MOST_STEPS,
+    table_terms: 2700.0,
+    group_terms: 1050.0,
+    strip_terms: 4000.0,
+    other_term: 2.0,
+    other_orbit_terms: 5000.0,
+    other_prime_terms: 100_000.0,
+};
+
+/// Byte t of word 2l + z takes byte 4z + l of row 7 - t. After the transpose, the zip of two such
+/// vectors then has its columns in order.
 const GATHER: [u64; 8] = {
-    let (mut words, mut b) = ([0; 8], 0);
-    while b < 8 {
-        words[b] = 0x0008_1018_2028_3038 + u64::MAX / 255 * b as u64;
-        b += 1;
+    let (mut words, mut word) = ([0; 8], 0);
+    while word < 8 {
+        words[word] = 0x0008_1018_2028_3038 + u64::MAX / 255 * (word % 2 * 4 + word / 2) as u64;
+        word += 1;
     }
     words
 };
 
-pub const SHAPE: Shape = Shape {
-    group_rows: ROWS,
-    step_columns: STEP_BITS,
-    most_steps: MOST_STEPS,
-    table_terms: 3000,
-    group_terms: 3300,
-    strip_terms: 8000,
-    least_terms: 400_000,
-};
+/// The first bit of each word of a vector.
+const WORD_STARTS: [u64; 8] = [0, 64, 128, 192, 256, 320, 384, 448];
+
+/// What all rows share in one step.
+#[derive(Clone, Copy)]
+struct Step<S: Wide, const N: usize> {
+    /// The parts of the forms of the weights, for the low and the high 32 columns.
+    weights: [[S::V; N]; 2],
+    expansion: Expansion,
+}
+
+/// With c = 2^(-64j) mod p, the parities of step j from the start x are x c E + floor(x c/p).
+#[derive(Clone, Copy)]
+struct Expansion {
+    /// c E mod 2^64, which is word j of the 2-adic number E.
+    word: u64,
+    /// c/p in units of 2^-52, from the word before, and too high by at most one unit. For p below
+    /// [`NARROW_PRIMES`], x times that error is less than 1/p, and so does not change the floor.
+    fraction: u64,
+}
 
 /// [`strips::alternating_sum`].
 pub fn alternating_sum<S: Wide>(s: S, orbits: &Orbits, layout: (&Towers, u64), rows: Range<u64>) -> u64 {
-    match orbits.m.p.ilog2() / 8 + 1 {
-        ..=3 => sum_in_planes::<S, 3>(s, orbits, layout, rows),
-        4 => sum_in_planes::<S, 4>(s, orbits, layout, rows),
-        5 => sum_in_planes::<S, 5>(s, orbits, layout, rows),
-        _ => sum_in_planes::<S, 6>(s, orbits, layout, rows),
+    if orbits.m.p < NARROW_PRIMES {
+        sum_in_parts::<S, 2>(s, orbits, layout, rows)
+    } else {
+        sum_in_parts::<S, 3>(s, orbits, layout, rows)
     }
+}
+
+fn sum_in_parts<S: Wide, const N: usize>(
+    s: S,
+    orbits: &Orbits,
+    (towers, step): (&Towers, u64),
+    rows: Range<u64>,
+) -> u64 {
+    enter!(s, move || {
+        let steps = SHAPE.steps(orbits, towers);
+        let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
+        let mut half_ratios = [const { MaybeUninit::uninit() }; 2 * MOST_STEPS + 1];
+        let room = (&mut table[..steps], &mut half_ratios[..=2 * steps]);
+        let mut strips = Strips::<S, N>::new(s, &orbits.m, orbits.u, step, room);
+        strips::alternating_sum(&mut strips, orbits, (towers, step), rows)
+    })
 }
 
 /// What all strips of one prime share.
 struct Strips<'a, S: Wide, const N: usize> {
     field: Field<S>,
     m: &'a Modulus,
-    /// For each step, the planes of its columns' weights.
-    table: &'a mut [[S::V; N]],
+    /// b, the bits of a part.
+    part_bits: u32,
+    table: &'a mut [Step<S, N>],
+    /// The forms of u^i, u^(4i) and u^(32i).
+    column_ratios: [u64; 4],
+    word_ratios: [u64; 8],
+    half_ratios: &'a [u64],
     /// The factors from a group's first row to each of its rows, and to the next group.
     row_steps: [S::V; 4],
     group_step: u64,
+    /// The form of 2^[`ROWS`].
+    group_ratio: u64,
 }
 
-fn sum_in_planes<S: Wide, const N: usize>(
-    s: S,
-    orbits: &Orbits,
-    layout: (&Towers, u64),
-    rows: Range<u64>,
-) -> u64 {
-    enter!(s, move || {
-        let (m, field, steps) = (&orbits.m, Field::new(s, &orbits.m), SHAPE.steps(orbits, layout.0));
-        let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
-        let (row_steps, group_step) = field.powers(m, layout.1);
-        let table = build::<S, N>(field, m, orbits.u, &mut table[..steps]);
-        let (mut strips, width) =
-            (Strips { field, m, table, row_steps, group_step }, steps as u64 * STEP_BITS);
-        strips::alternating_sum(
-            orbits,
-            layout,
-            rows,
-            width,
-            #[inline(always)]
-            |start, rows, columns| strips.sum(start, rows, columns),
-        )
-    },)
-}
+impl<'a, S: Wide, const N: usize> Strips<'a, S, N> {
+    /// `u` is the form of the ratio of neighbouring columns' weights, and `step` that of neighbouring rows.
+    #[inline(always)]
+    fn new(
+        s: S,
+        m: &'a Modulus,
+        u: u64,
+        step: u64,
+        (table, half_ratios): (&'a mut [MaybeUninit<Step<S, N>>], &'a mut [MaybeUninit<u64>]),
+    ) -> Self {
+        let field = Field::new(s, m);
+        let part_bits = (m.p.ilog2() + 1).div_ceil(N as u32);
+        let (column_ratios, word_ratio) = m.progression::<4>(m.one, u);
+        let (word_ratios, half_ratio) = m.progression::<8>(m.one, word_ratio);
+        let (row_steps, group_step) = field.powers(m, step);
 
-/// Byte i of step j is a byte of u^(52j + i), or 0 from 52 on.
-#[inline(always)]
-fn build<'a, S: Wide, const N: usize>(
-    field: Field<S>,
-    m: &Modulus,
-    u: u64,
-    table: &'a mut [MaybeUninit<[S::V; N]>],
-) -> &'a mut [[S::V; N]] {
-    let s = field.s;
-    let (in_byte, byte_ratio) = m.progression::<8>(factor(m, m.one), u);
-    let (mut bytes, _) = m.progression::<8>(1, byte_ratio);
-    let step_ratio = s.splat_word(m.mul(m.form(bytes[6]), in_byte[4]));
-    // Word l of vector i has column 8l + i.
-    let mut weights = [s.splat_word(0); 8];
-    unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7] {
-        bytes[7 - i / 4] = 0;
-        weights[i] = field.mul(s.read(&bytes), s.splat_word(in_byte[i]));
-    });
-    for planes in &mut *table {
-        let planes = planes.write([weights[0]; N]);
-        // Words trade their halves, then their shorts, and then their bytes.
-        let mut rows = weights;
-        unroll!(level in [4, 2, 1] {
-            let mask = s.splat_word(u64::MAX / ((1 << (8 * level)) + 1));
-            unroll!(i in [0, 1, 2, 3, 4, 5, 6] {
-                if i & level == 0 {
-                    let (low, high) = (rows[i], rows[i + level]);
-                    rows[i] = s.xor(s.and(low, mask), s.shift_left(s.and(high, mask), 8 * level as u32));
-                    rows[i + level] = s.xor(high, s.and(s.xor(high, s.shift_right(low, 8 * level as u32)), mask));
-                }
-            });
+        // A part is a field of the weight plus `offset`, less `part_offset`. So it lies in (-2^(b-1), 2^(b-1)].
+        let part_offset = (1 << (part_bits - 1)) - 1;
+        let offset = m.mul(m.one, (0..N as u32).map(|d| part_offset << (d * part_bits)).sum());
+        let part_offsets = s.splat_word(u64::MAX / 65535 * part_offset);
+        // Word l of vector i is the factor of u^(4l + i), for short i of that word.
+        let mut firsts = [s.read(&word_ratios); 4];
+        unroll!(i in [0, 1, 2, 3] {
+            // This is u^i 2^40. Times the form of u^(4l), which has 2^64, and over R, it leaves one R.
+            let ratio = m.mul(column_ratios[i], 1 << 40);
+            firsts[i] = Self::mul(field, firsts[i], s.splat_word(ratio));
         });
-        planes.copy_from_slice(&rows[..N]);
-        unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7] { weights[i] = field.mul(weights[i], step_ratio) });
-    }
-    // SAFETY: all have been written.
-    unsafe { written(table) }
-}
-
-impl<S: Wide, const N: usize> Strips<'_, S, N> {
-    #[inline(always)]
-    fn sum(&mut self, start: u64, rows: u64, columns: u64) -> Sums {
-        let (field, m, s) = (self.field, self.m, self.field.s);
-        let steps = columns.div_ceil(STEP_BITS) as usize;
-        let whole = self.table[steps - 1];
-        let ends = s.sub_words(
-            s.splat_word(8 * (columns - (steps as u64 - 1) * STEP_BITS)),
-            s.read(&[0, 64, 128, 192, 256, 320, 384, 448]),
-        );
-        self.table[steps - 1].iter_mut().for_each(
-            #[inline(always)]
-            |plane| *plane = s.bits_below(*plane, ends),
-        );
-
-        let (mut starts, mut gathers) = (field.scale(self.row_steps, start), [s.read(&GATHER); 4]);
-        // The weights of this group and the next two, as factors.
-        let (group_ratio, mut weight_sum, mut total) = (m.form(1 << ROWS), 0, s.splat_word(0));
-        let mut weights = [0, 32, 64].map(|bits| m.mul(m.pow(group_ratio, bits / 32), 1 << 52));
-        let (mut left, mut top) = (rows, 0);
-        while left > 0 {
-            if left <= ROWS {
-                // A missing row takes byte 7 of row 7, which is 0.
-                unroll!(v in [0, 1, 2, 3] {
-                    let missing = 8 - left.saturating_sub(8 * v as u64).min(8);
-                    let mask = s.splat_word(((1u128 << (8 * missing)) - 1) as u64);
-                    gathers[v] = s.xor(gathers[v], s.and(s.xor(gathers[v], s.splat_word(u64::MAX)), mask));
+        let (mut ratios, step_ratio) = ([m.one, half_ratio], m.mul(half_ratio, half_ratio));
+        let (mut shift, mut fraction) = (1, 0);
+        for (step, entry) in table.iter_mut().enumerate() {
+            let mut word = 0;
+            shift = expand(m, shift, std::slice::from_mut(&mut word));
+            let expansion = Expansion { word, fraction };
+            fraction = (word >> 12) + 1;
+            let weights = &mut entry.write(Step { weights: [[part_offsets; N]; 2], expansion }).weights;
+            unroll!(half in [0, 1] {
+                let ratio = s.splat_word(*half_ratios[2 * step + half].write(ratios[half]));
+                let mut words = firsts;
+                unroll!(i in [0, 1, 2, 3] {
+                    words[i] = match N {
+                        2 => field.narrow_mul_add(ratio, firsts[i], m.mul(m.form(offset + 1), 1 << 52)),
+                        _ => field.add(field.mul(ratio, firsts[i]), s.splat_word(offset)),
+                    };
                 });
-                top = m.mul(weights[0], m.form(1 << left));
-            }
-            let sums = self.group(starts, gathers, steps);
-            unroll!(i in [0, 1, 2] {
-                if 4 * i < N + 3 {
-                    total = s.add_words(total, field.mul(sums[i], s.splat_word(weights[i])));
+                for (d, parts) in weights[half].iter_mut().enumerate() {
+                    *parts = s.sub_shorts(Self::fields(s, words, d as u32 * part_bits, part_bits), part_offsets);
                 }
+                ratios[half] = m.mul(ratios[half], step_ratio);
             });
-            weight_sum = m.add(weight_sum, weights[0]);
-            weights = [weights[1], weights[2], m.mul(weights[2], group_ratio)];
-            (starts, left) = (field.scale(starts, self.group_step), left.saturating_sub(ROWS));
         }
-        self.table[steps - 1] = whole;
-
-        let mut words = [0; 8];
-        s.write(&mut words, total);
-        // A product with 2^12 makes a factor plain.
-        let (weight_sum, top) = (m.form(m.mul(weight_sum, 1 << 12)), m.mul(top, 1 << 12));
-        let bias =
-            m.mul(m.form(16 * BIAS * 0x0101_0101), m.mul(weight_sum, m.form(((1 << (8 * N)) - 1) / 255)));
-        let dots = m.sub(m.form(m.reduce(words.iter().map(|&word| u128::from(word)).sum())), m.plain(bias));
-        Sums { odd: dots, offset: m.mul(weight_sum, 128 * 0x0101_0101), next_weight: top }
+        half_ratios[2 * table.len()].write(ratios[0]);
+        // SAFETY: all have been written.
+        let (table, half_ratios) = unsafe { (written(table), written(half_ratios)) };
+        Self {
+            field,
+            m,
+            part_bits,
+            table,
+            column_ratios,
+            word_ratios,
+            half_ratios,
+            row_steps,
+            group_step,
+            group_ratio: m.form(1 << ROWS),
+        }
     }
 
-    /// The weighted sums of one group's bytes, in words of weight 1, 2^32 and 2^64. Each is below 2^52.
+    /// [`Field::mul`] for residues that are not 0.
     #[inline(always)]
-    fn group(&self, starts: [S::V; 4], gathers: [S::V; 4], steps: usize) -> [S::V; 3] {
-        let (s, zero, p) = (self.field.s, self.field.s.splat_word(0), self.field.p);
-        // For a residue x, the parities are x times -1/p modulo 2^52. Those times p have the next
-        // residue, less 1, as their high part. So that is how residues are kept.
-        let expansion = s.and(s.sub_words(zero, self.field.inverse), s.splat_word((1 << 52) - 1));
-        let (mut rests, mut dots) = (starts, [[s.splat_word(BIAS << 32 | BIAS); N]; 4]);
-        unroll!(v in [0, 1, 2, 3] { rests[v] = s.sub_words(starts[v], s.splat_word(1)) });
-        for planes in &self.table[..steps] {
-            unroll!(v in [0, 1, 2, 3] {
-                let parities = s.add_low_product(expansion, rests[v], expansion);
-                rests[v] = s.add_high_product(zero, parities, p);
-                let bytes = s.columns(s.look_up(parities, gathers[v]));
-                for d in 0..N {
-                    dots[v][d] = s.add_dots(dots[v][d], planes[d], bytes);
-                }
+    fn mul(field: Field<S>, a: S::V, b: S::V) -> S::V {
+        if N == 2 { field.narrow_mul(a, b) } else { field.mul(a, b) }
+    }
+
+    /// Short i of each word gets so many `bits` of that word of `words[i]`, from the bit `first` on.
+    #[inline(always)]
+    fn fields(s: S, mut words: [S::V; 4], first: u32, bits: u32) -> S::V {
+        let mask = (1 << bits) - 1;
+        if N == 2 {
+            // Two narrow residues fit a word, and are cut at once.
+            unroll!(i in [0, 1] {
+                let pair = s.xor(words[i], s.shift_left(words[i + 2], 32));
+                words[i] = s.and(s.shift_right(pair, first), s.splat_word(mask << 32 | mask));
             });
+        } else {
+            unroll!(i in [0, 1, 2, 3] { words[i] = s.and(s.shift_right(words[i], first), s.splat_word(mask)) });
+            unroll!(i in [0, 1] { words[i] = s.xor(words[i], s.shift_left(words[i + 2], 32)) });
         }
-        // Plane d of vector v has the weight 256^(v + d).
-        let mut sums = [zero; 3];
-        unroll!(i in [0, 1, 2, 3, 4, 5, 6, 7, 8] {
-            if i < N + 3 {
-                let mut halves = zero;
+        s.xor(words[0], s.shift_left(words[1], 16))
+    }
+
+    /// Adds to each of `totals` its part of the weighted shorts of 16 `SHORTS` rows: less than 2^54.1 in size.
+    #[inline(always)]
+    fn add_group<const SHORTS: usize>(&self, totals: &mut [S::V; N], starts: [S::V; 4], steps: usize) {
+        /// A low half starts here, so that it borrows nothing from its word when that is read as signed.
+        const BIAS: u64 = 1 << 31;
+        let s = self.field.s;
+        let burst_steps = 1 << (15 - self.part_bits);
+        let mut rows = Rows::new(self.field, starts);
+        let mut sums =
+            [[s.splat_word((steps.div_ceil(burst_steps) as u64 * BIAS).wrapping_neg()); N]; SHORTS];
+        for burst in self.table[..steps].chunks(burst_steps) {
+            let mut dots = [[s.splat_word(BIAS); N]; SHORTS];
+            for step in burst {
+                let mut parities = starts;
                 unroll!(v in [0, 1, 2, 3] {
-                    if (v..v + N).contains(&i) {
-                        halves = s.add_words(halves, dots[v][i.wrapping_sub(v) % N]);
+                    if v < 2 * SHORTS {
+                        parities[v] = if N == 2 { rows.narrow(v, step.expansion) } else { rows.next(v) };
                     }
                 });
-                let both = s.add_words(s.and(halves, s.splat_word(u32::MAX.into())), s.shift_right(halves, 32));
-                sums[i / 4] = s.add_words(sums[i / 4], s.shift_left(both, i as u32 % 4 * 8));
+                unroll!(short in [0, 1] {
+                    if short < SHORTS {
+                        let low = s.columns::<0>(s.look_up(parities[2 * short], s.read(&GATHER)));
+                        let high = s.columns::<128>(s.look_up(parities[2 * short + 1], s.read(&GATHER)));
+                        for (shorts, weights) in s.zip_bytes(low, high).into_iter().zip(&step.weights) {
+                            for (dots, &parts) in dots[short % SHORTS].iter_mut().zip(weights) {
+                                *dots = s.add_dots(*dots, shorts, parts);
+                            }
+                        }
+                    }
+                });
+            }
+            for (sum, &dots) in sums.as_flattened_mut().iter_mut().zip(dots.as_flattened()) {
+                let low = s.and(dots, s.splat_word(u32::MAX.into()));
+                *sum = s.add_words(*sum, s.add_words(low, s.shift_right_signed(dots, 32)));
+            }
+        }
+        for (short, sums) in sums.into_iter().enumerate() {
+            for (total, sum) in totals.iter_mut().zip(sums) {
+                *total = s.add_words(*total, s.shift_left(sum, 16 * short as u32));
+            }
+        }
+    }
+}
+
+impl<S: Wide, const N: usize> Kernel for Strips<'_, S, N> {
+    const GROUP_ROWS: u64 = ROWS;
+    type Weights = [[S::V; N]; 2];
+
+    #[inline(always)]
+    fn width(&self) -> u64 {
+        self.table.len() as u64 * STEP_COLUMNS
+    }
+
+    #[inline(always)]
+    fn column_ratio(&self, columns: u64) -> u64 {
+        let columns = columns as usize;
+        let in_half = self.m.mul(self.word_ratios[columns / 4 % 8], self.column_ratios[columns % 4]);
+        self.m.mul(self.half_ratios[columns / 32], in_half)
+    }
+
+    #[inline(always)]
+    fn cut(&mut self, columns: u64) -> Self::Weights {
+        let (s, last) = (self.field.s, (columns - 1) / STEP_COLUMNS);
+        let weights = &mut self.table[last as usize].weights;
+        let whole = *weights;
+        unroll!(half in [0, 1] {
+            let shorts = columns.wrapping_sub(last * STEP_COLUMNS + 32 * half as u64);
+            let ends = s.sub_words(s.splat_word(shorts.wrapping_mul(16)), s.read(&WORD_STARTS));
+            for parts in &mut weights[half] {
+                *parts = s.bits_below(*parts, ends);
             }
         });
-        sums
+        whole
+    }
+
+    #[inline(always)]
+    fn mend(&mut self, columns: u64, weights: Self::Weights) {
+        self.table[((columns - 1) / STEP_COLUMNS) as usize].weights = weights;
+    }
+
+    #[inline(always)]
+    fn sum(&self, start: u64, rows: u64, columns: u64) -> Sums {
+        let (field, m, s) = (self.field, self.m, self.field.s);
+        let steps = columns.div_ceil(STEP_COLUMNS) as usize;
+        let mut starts = self.row_steps;
+        unroll!(v in [0, 1, 2, 3] { starts[v] = Self::mul(field, starts[v], s.splat_word(start)) });
+        // The totals count in units of the present group's weight.
+        let mut totals = [s.splat_word(0); N];
+        let (mut weight, mut earlier_weights) = (m.one, 0);
+        let mut last_starts = [0; ROWS as usize];
+        let mut left = rows;
+        loop {
+            if left <= ROWS {
+                // A missing row starts at 0.
+                unroll!(v in [0, 1, 2, 3] {
+                    s.write(&mut last_starts[8 * v..], starts[v]);
+                    let ends = s.splat_word(left.wrapping_sub(8 * v as u64).wrapping_mul(64));
+                    starts[v] = s.bits_below(starts[v], s.sub_words(ends, s.read(&WORD_STARTS)));
+                });
+            }
+            if left <= SHORT_ROWS {
+                self.add_group::<1>(&mut totals, starts, steps);
+                break;
+            }
+            self.add_group::<2>(&mut totals, starts, steps);
+            if left <= ROWS {
+                break;
+            }
+            unroll!(v in [0, 1, 2, 3] { starts[v] = Self::mul(field, starts[v], s.splat_word(self.group_step)) });
+            for total in &mut totals {
+                *total = field.over_2_32(*total);
+            }
+            earlier_weights = m.add(earlier_weights, weight);
+            (weight, left) = (m.mul(weight, self.group_ratio), left - ROWS);
+        }
+
+        // Each total is below 2^55 in size, so this multiple of p makes their sum positive.
+        let mut dots = i128::from(m.p) << 60;
+        for (d, &total) in totals.iter().enumerate() {
+            let mut words = [0; 8];
+            s.write(&mut words, total);
+            let sum: i64 = words.iter().map(|&word| word as i64).sum();
+            dots += i128::from(sum) * i128::from(1i64 << (d as u32 * self.part_bits));
+        }
+        Sums {
+            dots: m.mul(m.reduce(dots as u128), weight),
+            last_start: last_starts[(left - 1) as usize % ROWS as usize],
+            last_weight: weight,
+            earlier_weights,
+        }
+    }
+}
+
+/// The rows of a group. One that starts at 0 has no odd term.
+struct Rows<S: Wide> {
+    field: Field<S>,
+    residues: [S::V; 4],
+    /// 1 in each row that does not start at 0.
+    ones: [S::V; 4],
+}
+
+impl<S: Wide> Rows<S> {
+    #[inline(always)]
+    fn new(field: Field<S>, starts: [S::V; 4]) -> Self {
+        let mut ones = starts;
+        unroll!(v in [0, 1, 2, 3] { ones[v] = field.s.min_words(starts[v], field.s.splat_word(1)) });
+        Self { field, residues: starts, ones }
+    }
+
+    /// The next 64 parities of vector `v`, for any p.
+    #[inline(always)]
+    fn next(&mut self, v: usize) -> S::V {
+        let s = self.field.s;
+        let parities =
+            s.low_word_products(self.residues[v], s.sub_words(s.splat_word(0), self.field.inverse));
+        // The low 12 bits of the parities add less than 1 to the product, and never carry.
+        self.residues[v] =
+            s.pinned(s.add_high_product(self.ones[v], s.shift_right(parities, 12), self.field.p));
+        parities
+    }
+
+    /// The parities of vector `v` at any step, for p below [`NARROW_PRIMES`]. No step waits for another.
+    #[inline(always)]
+    fn narrow(&self, v: usize, Expansion { word, fraction }: Expansion) -> S::V {
+        let (s, starts) = (self.field.s, self.residues[v]);
+        s.add_high_product(s.low_word_products(starts, s.splat_word(word)), starts, s.splat_word(fraction))
     }
 }
 
@@ -221,28 +382,36 @@ mod tests {
     use super::*;
     use crate::isa::{Set, dispatch};
 
-    /// From p all parities are 1, which makes bytes of 127, and missing rows make bytes of -128.
-    fn check<S: Wide>(s: S, is_missing: bool) {
-        let (m, ones) = (&Modulus::new((1 << 44) - 17), s.splat_word(u64::MAX));
-        let (field, weights) = (Field::new(s, m), s.read(&[[u64::MAX; 6].as_slice(), &[0, 0]].concat()));
-        let strips =
-            Strips { field, m, table: &mut [[weights; 6]; MOST_STEPS], row_steps: [ones; 4], group_step: 0 };
-        let sums =
-            strips.group([field.p; 4], [if is_missing { ones } else { s.read(&GATHER) }; 4], MOST_STEPS);
-        let found = sums.iter().rfold(0, |total, &sum| {
-            let mut words = [0; 8];
-            s.write(&mut words, sum);
-            assert!(words.iter().all(|word| word >> 52 == 0));
-            (total << 32) + i128::from(words[0])
-        });
-        let half = i128::from(BIAS) + MOST_STEPS as i128 * 4 * 255 * if is_missing { -128 } else { 127 };
-        assert_eq!(found, 2 * half * 0x0101_0101 * 0x0101_0101_0101);
+    /// From p all parities are 1, which makes shorts of 2^15 - 1, and missing rows make shorts of -2^15.
+    fn check<S: Wide, const N: usize>(s: S, m: &Modulus) {
+        let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
+        let mut half_ratios = [const { MaybeUninit::uninit() }; 2 * MOST_STEPS + 1];
+        let strips = Strips::<S, N>::new(s, m, m.one, m.one, (&mut table, &mut half_ratios));
+        let largest = 1i64 << (strips.part_bits - 1);
+        for part in [largest, 1 - largest] {
+            for step in &mut *strips.table {
+                step.weights = [[s.splat_word(u64::MAX / 65535 * u64::from(part as u16)); N]; 2];
+                // This gives the start p of a narrow prime its ones too.
+                step.expansion = Expansion { word: m.inverse.wrapping_neg(), fraction: 0 };
+            }
+            for (start, short) in [(m.p, (1 << 15) - 1), (0, -1 << 15)] {
+                let (mut totals, mut words) = ([s.splat_word(0); N], [0; 8]);
+                strips.add_group::<2>(&mut totals, [s.splat_word(start); 4], MOST_STEPS);
+                s.write(&mut words, totals[N - 1]);
+                assert_eq!(words, [(MOST_STEPS as i64 * 8 * short * part * (1 << 16 | 1)) as u64; 8]);
+            }
+        }
     }
 
     #[test]
     fn the_largest_dot_products_fit() {
-        for (set, is_missing) in Set::all().into_iter().flat_map(|set| [(set, false), (set, true)]) {
-            dispatch!(set, _s => plain: (), nibbles: (), wide: check(_s, is_missing));
+        for set in Set::all() {
+            for m in [18, 22, 26].map(|bits| Modulus::new((1 << bits) - 1)) {
+                dispatch!(set, _s => plain: (), nibbles: (), wide: check::<_, 2>(_s, &m));
+            }
+            for m in [27, 33, 44].map(|bits| Modulus::new((1 << bits) - 1)) {
+                dispatch!(set, _s => plain: (), nibbles: (), wide: check::<_, 3>(_s, &m));
+            }
         }
     }
 }

@@ -3,6 +3,9 @@
 use crate::isa::Wide;
 use crate::numbers::word::Modulus;
 
+/// Below this prime a product of two residues fits R, and takes two instructions.
+pub const NARROW_PRIMES: u64 = 1 << 26;
+
 #[derive(Clone, Copy)]
 pub struct Field<S: Wide> {
     pub s: S,
@@ -31,6 +34,32 @@ impl<S: Wide> Field<S> {
         let difference =
             s.sub_words(s.add_high_product(zero, a, b), s.add_high_product(zero, multiple, self.p));
         s.min_words(difference, s.add_words(difference, self.p))
+    }
+
+    /// [`Field::mul`] for p below [`NARROW_PRIMES`], and residues that are not 0.
+    #[inline(always)]
+    pub fn narrow_mul(self, a: S::V, b: S::V) -> S::V {
+        let (s, zero) = (self.s, self.s.splat_word(0));
+        let multiple =
+            s.add_low_product(zero, a, s.add_low_product(zero, b, s.sub_words(zero, self.inverse)));
+        s.add_high_product(s.splat_word(1), multiple, self.p)
+    }
+
+    /// (a b + c)/R - 1, under the same conditions and for c below p.
+    #[inline(always)]
+    pub fn narrow_mul_add(self, a: S::V, b: S::V, c: u64) -> S::V {
+        let (s, zero) = (self.s, self.s.splat_word(0));
+        let expansion = s.sub_words(zero, self.inverse);
+        let own = s.add_low_product(zero, s.splat_word(c), expansion);
+        s.add_high_product(zero, s.add_low_product(own, a, s.add_low_product(zero, b, expansion)), self.p)
+    }
+
+    /// A signed number that is x/2^32 modulo p, for signed x. Its size is below p + |x|/2^32 + 1.
+    #[inline(always)]
+    pub fn over_2_32(self, x: S::V) -> S::V {
+        let (s, zero) = (self.s, self.s.splat_word(0));
+        let multiple = s.add_low_product(zero, x, s.shift_left(self.inverse, 20));
+        s.sub_words(s.shift_right_signed(x, 32), s.add_high_product(zero, multiple, self.p))
     }
 
     #[inline(always)]

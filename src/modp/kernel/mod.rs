@@ -7,6 +7,7 @@ mod columns;
 mod field;
 mod halves;
 mod parities;
+mod shape;
 mod shuffle;
 mod strips;
 mod swaps;
@@ -30,22 +31,14 @@ pub fn choose(set: Set, orbits: &Orbits) -> Set {
     if orbits.len >= shortest || orbits.m.p < TABLE_PRIME { set } else { Set::PORTABLE }
 }
 
-/// The layout for [`tower_sum`] in `pieces`, where that is the faster kernel.
-pub fn towers(set: Set, orbits: &Orbits, pieces: u64) -> Option<Towers> {
-    let shape = dispatch!(set, _s =>
-        plain: None, nibbles: (orbits.m.p < parities::CORRECTED_PRIMES).then_some(&swaps::SHAPE), wide: Some(&columns::SHAPE))?;
-    if orbits.cube_root.is_some() || orbits.len < shape.least_terms / 16 || orbits.terms() < shape.least_terms
-    {
-        return None;
-    }
-    let cuts = pieces.div_ceil(orbits.count);
-    let (towers, cost) =
-        Towers::cheapest(orbits.m.p - orbits.k, orbits.len, |r| shape.cost(r, orbits, cuts))?;
-    (cost < orbits.len / 2 * 3).then_some(towers)
+/// The layout for each of `all` for which [`tower_sum`] is the faster kernel, and its index.
+pub fn towers(set: Set, all: &[Orbits]) -> Vec<(usize, Towers)> {
+    dispatch!(set, _s =>
+        plain: Vec::new(), nibbles: swaps::SHAPE.layouts(_s, all), wide: columns::SHAPE.layouts(_s, all))
 }
 
-/// The form of the sum of (-1)^y y^(k-1) over some `rows` of [`towers`], which count on from one
-/// orbit to the next. With them comes the form of 2 to their exponent.
+/// The form of u - 1 times the sum of (-1)^y y^(k-1) over some `rows` of [`towers`], which count on
+/// from one orbit to the next. With them comes the form of 2 to their exponent.
 pub fn tower_sum(set: Set, orbits: &Orbits, layout: (&Towers, u64), rows: Range<u64>) -> u64 {
     dispatch!(set, _s =>
         plain: unreachable!("only vectors have towers"),

@@ -38,7 +38,7 @@ fn sum_in_planes<S: Nibbles, const N: usize, const NARROW: usize>(
     let (byte_ratios, vector_ratio) = m.progression::<32>(m.one, byte_ratio);
     let mut tables = [const { MaybeUninit::uninit() }; 8 * MAX_BLOCKS];
     let tables = &mut tables[..8 * blocks];
-    let row_ratio = enter!(s, || build::<S, N, NARROW>(s, m, groups_mut(tables), &bit_ratios, vector_ratio),);
+    let row_ratio = enter!(s, || build::<S, N, NARROW>(s, m, groups_mut(tables), &bit_ratios, vector_ratio));
     // SAFETY: `build` wrote them.
     let tables = groups(unsafe { written(tables) });
     let rows = Rows::<S, N, NARROW> { s, orbits, terms, tables, byte_ratios: &byte_ratios, row_ratio };
@@ -69,7 +69,7 @@ impl<S: Nibbles, const N: usize, const NARROW: usize> Rows<'_, S, N, NARROW> {
             let (parities, row_shift) =
                 Quotients::<S, FOLD>::new(self.s, &self.orbits.m, &mut room[..4 * self.tables.len()]);
             self.sum(parities, row_shift)
-        },)
+        })
     }
 
     fn by_products<const FOLD: usize>(self) -> u64 {
@@ -78,7 +78,7 @@ impl<S: Nibbles, const N: usize, const NARROW: usize> Rows<'_, S, N, NARROW> {
             let (parities, row_shift) =
                 Products::<S, FOLD>::new(self.s, &self.orbits.m, self.tables.len(), &mut room);
             self.sum(parities, row_shift)
-        },)
+        })
     }
 
     #[inline(always)]

@@ -1,93 +1,144 @@
 //! What the kernels for [`Towers`] share. A rectangle goes in strips, which share one table of their
-//! columns' weights, and a strip goes in groups of rows.
+//! columns' weights, and a strip goes in groups of 16 or 32 rows.
+//!
+//! A kernel reads 16 rows of a column as a signed short, which is 2^15 less than their binary number.
+//! With b for the parities, and a first weight of 1, a strip therefore adds
+//!
+//! ```text
+//! the sum of (1 - 2b) 2^e u^q  =  (2^rows - 1 - 2 offset) (u^columns - 1)/(u - 1)  -  2 dots,
+//! ```
+//!
+//! where `dots` is the weighted sum of all shorts, and `offset` is what the shorts of one column lack.
 
-use crate::modp::orbit::Orbits;
+use crate::modp::orbit::{Orbits, Term};
 use crate::modp::towers::{Rectangle, Towers};
 use std::ops::Range;
 
-/// The sizes of a kernel, and its overheads counted in terms. Set by `cargo bench --bench kernel`.
-pub struct Shape {
-    pub group_rows: u64,
-    pub step_columns: u64,
-    pub most_steps: usize,
-    /// For a step of the table, for the end of a group, and for the end of a strip.
-    pub table_terms: u64,
-    pub group_terms: u64,
-    pub strip_terms: u64,
-    /// With fewer terms, towers cost more to lay out than they save.
-    pub least_terms: u64,
-}
+/// The rows in a short.
+pub const SHORT_ROWS: u64 = 16;
 
-impl Shape {
-    /// The steps of a strip, where the widest rectangle has so many `columns`.
-    fn steps_for(&self, orbits: &Orbits, columns: u64) -> u64 {
-        let balanced =
-            ((4 * orbits.terms() / self.table_terms) as f64 * 52.0 / self.step_columns as f64).sqrt() as u64;
-        let steps = columns.div_ceil(self.step_columns).max(1);
-        steps.div_ceil(steps.div_ceil(balanced.clamp(1, self.most_steps as u64)))
-    }
-
-    pub fn steps(&self, orbits: &Orbits, towers: &Towers) -> usize {
-        self.steps_for(orbits, towers.rectangles[0].columns.max(towers.rectangles[1].columns)) as usize
-    }
-
-    /// The work for a rectangle of one orbit that is cut into `pieces`.
-    pub fn cost(&self, Rectangle { rows, columns }: Rectangle, orbits: &Orbits, pieces: u64) -> u64 {
-        let (groups, steps) = (rows.div_ceil(self.group_rows) + pieces / 2, self.steps_for(orbits, columns));
-        let strips = columns.div_ceil(steps * self.step_columns);
-        let group = self.group_rows * columns.next_multiple_of(self.step_columns) + strips * self.group_terms;
-        groups * group + strips * self.strip_terms + steps * self.table_terms / orbits.count
-    }
-}
-
-/// A kernel's sums over a strip, as plain numbers, for a first weight of 1.
+/// What a kernel finds in the rows of a strip.
+#[derive(Clone, Copy, Default)]
 pub struct Sums {
-    /// That of the odd terms' weights, less `offset` times the weight of the strip's first row.
-    pub odd: u64,
-    pub offset: u64,
-    /// 2 to the number of rows.
-    pub next_weight: u64,
+    /// The plain number of the formula above.
+    pub dots: u64,
+    /// The plain number that starts the last row.
+    pub last_start: u64,
+    /// The forms of the last group's first weight, and of the sum of the other groups' first weights.
+    pub last_weight: u64,
+    pub earlier_weights: u64,
 }
 
-/// The form of the sum of (-1)^y y^(k-1) over some `rows`, which count on from one orbit to the next.
-/// Each row is the one before times `step`, a form. `strip` gets a first term, the rows, and at most
-/// `width` columns.
+/// A kernel with its table for one prime.
+pub trait Kernel {
+    /// 16 or 32.
+    const GROUP_ROWS: u64;
+    /// The weights of one step.
+    type Weights;
+
+    /// The columns of the table.
+    fn width(&self) -> u64;
+    /// The form of u^`columns`, for up to [`Kernel::width`] columns.
+    fn column_ratio(&self, columns: u64) -> u64;
+    /// Gives the weight 0 to the rest of the step in which so many `columns` end. Returns what that step had.
+    fn cut(&mut self, columns: u64) -> Self::Weights;
+    /// Undoes [`Kernel::cut`].
+    fn mend(&mut self, columns: u64, weights: Self::Weights);
+    /// Sums the terms `start` step^e 2^-q for e below `rows` and q below `columns`, to which the table is cut.
+    fn sum(&self, start: u64, rows: u64, columns: u64) -> Sums;
+}
+
+/// The form of u - 1 times the sum of (-1)^y y^(k-1) over some `rows`, which count on from one orbit to the
+/// next. Each row is the one before times `step`, a form.
 #[inline(always)]
-pub fn alternating_sum(
+pub fn alternating_sum<K: Kernel>(
+    kernel: &mut K,
     orbits: &Orbits,
     (towers, step): (&Towers, u64),
-    rows: Range<u64>,
-    width: u64,
-    mut strip: impl FnMut(u64, u64, u64) -> Sums,
+    mut rows: Range<u64>,
 ) -> u64 {
-    let (m, widths) = (&orbits.m, towers.rectangles.map(|rectangle| rectangle.columns));
-    let is_cut = widths[0].max(widths[1]) > width;
-    let [strip_shift, strip_ratio] =
-        if is_cut { m.powers([m.form(m.p.div_ceil(2)), orbits.u], width) } else { [0; 2] };
-    let row_sums = m.geometric_sums(orbits.u, widths);
-
-    let (height, mut total) = (towers.rows(), 0);
-    let touched = rows.start / height..rows.end.div_ceil(height);
-    for (orbit, run) in touched.clone().zip(orbits.runs(touched.start * orbits.len..touched.end * orbits.len))
-    {
-        let mut base = orbit * height;
-        for (rectangle, row_sum) in towers.rectangles.iter().zip(row_sums) {
-            let own = rows.start.max(base)..rows.end.min(base + rectangle.rows);
-            base += rectangle.rows;
-            if own.is_empty() {
-                continue;
-            }
-            let [shift, ratio] = m.powers([step, m.add(m.one, m.one)], own.start - orbit * height);
-            let (mut start, mut weight) = (m.mul(run.start, shift), m.form(m.mul(run.weight, ratio)));
-            for first in (0..rectangle.columns).step_by(width as usize) {
-                let sums = strip(start, own.end - own.start, width.min(rectangle.columns - first));
-                // What is a multiple of a row's weight is added once, for the whole rectangle.
-                let multiple = m.sub(m.sub(sums.next_weight, 1), m.add(sums.offset, sums.offset));
-                let constant = if first == 0 { m.mul(multiple, row_sum) } else { 0 };
-                total = m.add(total, m.mul(m.sub(constant, m.add(sums.odd, sums.odd)), weight));
-                (start, weight) = (m.mul(start, strip_shift), m.mul(weight, strip_ratio));
+    let (m, height) = (&orbits.m, towers.rows());
+    let [lower, upper] = towers.rectangles;
+    let is_cut = lower.columns.max(upper.columns) > kernel.width();
+    // The plain number 1 is the form of 2^-64.
+    let strip_shift = if is_cut { m.pow(1, kernel.width() / 64) } else { 0 };
+    let mut total = 0;
+    while !rows.is_empty() {
+        // Whole orbits go together, and a part of one goes alone.
+        let first = rows.start % height;
+        let end = height.min(first + rows.end - rows.start);
+        let orbit_count = if end - first == height { (rows.end - rows.start) / height } else { 1 };
+        let mut corner = orbits.first_term(rows.start / height);
+        if first > 0 {
+            let [shift, ratio] = m.powers([step, m.add(m.one, m.one)], first);
+            corner = corner.times(m, shift, ratio);
+        }
+        let border = lower.rows.clamp(first, end);
+        for part in [Rectangle { rows: border - first, ..lower }, Rectangle { rows: end - border, ..upper }] {
+            let (mut start, mut done) = (corner, 0);
+            while part.rows > 0 && done < part.columns {
+                let size = Rectangle { columns: kernel.width().min(part.columns - done), ..part };
+                let strip = sum_strip(kernel, orbits, start, size, orbit_count);
+                if done == 0 {
+                    corner = Term {
+                        y: m.mul(strip.last_start, step),
+                        weight: m.mul(start.weight, strip.row_ratio),
+                    };
+                }
+                total = m.add(total, strip.sum);
+                start = start.times(m, strip_shift, strip.column_ratio);
+                done += size.columns;
             }
         }
+        rows.start += orbit_count * (end - first);
     }
     m.form(total)
+}
+
+/// What [`sum_strip`] finds.
+struct Strip {
+    /// Its share of [`alternating_sum`], as a plain number.
+    sum: u64,
+    /// That of the first orbit.
+    last_start: u64,
+    /// The forms of 2^rows and of u^columns.
+    row_ratio: u64,
+    column_ratio: u64,
+}
+
+/// Sums a strip that begins with the term `first`, and the same strip of the orbits after it.
+#[inline(always)]
+fn sum_strip<K: Kernel>(
+    kernel: &mut K,
+    orbits: &Orbits,
+    first: Term,
+    size: Rectangle,
+    orbit_count: u64,
+) -> Strip {
+    let (m, Rectangle { rows, columns }) = (&orbits.m, size);
+    let column_ratio = kernel.column_ratio(columns);
+    let whole = kernel.cut(columns);
+    let (mut term, mut sums) = (first, Sums::default());
+    let (mut dots, mut weights, mut last_start) = (0, 0, 0);
+    for orbit in 0..orbit_count {
+        sums = kernel.sum(term.y, rows, columns);
+        last_start = if orbit == 0 { sums.last_start } else { last_start };
+        dots = m.add(dots, m.mul(sums.dots, term.weight));
+        weights = m.add(weights, term.weight);
+        term = orbits.next_first_term(term);
+    }
+    kernel.mend(columns, whole);
+
+    // Twice what the shorts of a column lack, in a group of so many rows.
+    let lack = |rows: u64| if rows <= SHORT_ROWS { 1 << 16 } else { 1 << 16 | 1 << 32 };
+    let last_rows = (rows - 1) % K::GROUP_ROWS + 1;
+    let row_ratio = m.mul(sums.last_weight, 1 << last_rows);
+    let twice_offset = m.reduce(
+        u128::from(sums.earlier_weights) * lack(K::GROUP_ROWS)
+            + u128::from(sums.last_weight) * lack(last_rows),
+    );
+    let multiple = m.sub(m.sub(row_ratio, 1), twice_offset);
+    let constant = m.mul(multiple, m.mul(weights, m.sub(column_ratio, m.one)));
+    let sum = m.sub(constant, m.mul(m.add(dots, dots), m.sub(orbits.u, m.one)));
+    Strip { sum, last_start, row_ratio: m.form(row_ratio), column_ratio }
 }

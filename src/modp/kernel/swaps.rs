@@ -3,9 +3,10 @@
 //! A step takes 256 parities of each of 16 rows. Three rounds of swaps and a zip turn them into a
 //! short for each column, and two or three dot products weigh those, with 13 bits of the weights each.
 
-use super::halves::Halves;
+use super::halves::{Halves, TWO_52};
 use super::parities::{self, Factors, QUOTIENT_PRIMES};
-use super::strips::{self, Shape, Sums};
+use super::shape::Shape;
+use super::strips::{self, Kernel, Sums};
 use crate::isa::{Nibbles, enter, unroll};
 use crate::modp::orbit::Orbits;
 use crate::modp::towers::Towers;
@@ -19,19 +20,24 @@ const STEP_BITS: u64 = 256;
 const MOST_STEPS: usize = 16;
 
 pub const SHAPE: Shape = Shape {
-    group_rows: ROWS as u64,
+    prime_limit: parities::CORRECTED_PRIMES,
+    least_terms: 200_000,
     step_columns: STEP_BITS,
     most_steps: MOST_STEPS,
-    table_terms: 9000,
-    group_terms: 1500,
-    strip_terms: 5000,
-    least_terms: 200_000,
+    table_terms: 7500.0,
+    group_terms: 2200.0,
+    strip_terms: 3000.0,
+    other_term: 1.35,
+    other_orbit_terms: 3000.0,
+    other_prime_terms: 60_000.0,
 };
 
 /// A part of a weight lies in (-2^12, 2^12], and a short in [-2^15, 2^15). So eight dot products
 /// fit a half, which starts at 2^31.
 const PART_BITS: u32 = 13;
 const PART_OFFSET: u64 = (1 << (PART_BITS - 1)) - 1;
+/// A third part has only 6 bits.
+const TOP_OFFSET: u64 = 32;
 const BIAS: u64 = 1 << 31;
 
 /// The `N` parts of a step's weights. Short 8h + i of entry 2t + z is for column 128h + 64z + 8i + t.
@@ -42,6 +48,7 @@ struct Strips<'a, S: Nibbles, const N: usize> {
     m: &'a Modulus,
     factors: &'a [Factors<S>],
     table: &'a mut [Weights<S, N>],
+    ratios: &'a Ratios,
     /// The forms for 2^32 that lead from a group's first row to each of its rows, and to the next group.
     row_steps: [u64; ROWS],
     group_step: u64,
@@ -67,122 +74,200 @@ fn sum_in_parts<S: Nibbles, const N: usize>(
         let mut factors = [const { MaybeUninit::uninit() }; MOST_STEPS];
         let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
         let (row_steps, group_step) = m.progression(m.mul(m.one, 1 << 32), layout.1);
+        let ratios = &Ratios::new(m, orbits.u, steps);
         let mut strips = Strips {
             halves,
             m,
             factors: parities::factors(halves, m, &mut factors[..steps]).0,
-            table: build::<S, N>(halves, m, orbits.u, &mut table[..steps]),
+            table: build::<S, N>(halves, m, ratios, &mut table[..steps]),
+            ratios,
             row_steps,
             group_step: m.mul(group_step, 1 << 32),
         };
-        let width = steps as u64 * STEP_BITS;
-        strips::alternating_sum(
-            orbits,
-            layout,
-            rows,
-            width,
-            #[inline(always)]
-            |start, rows, columns| strips.sum(start, rows, columns),
-        )
-    },)
+        strips::alternating_sum(&mut strips, orbits, layout, rows)
+    })
 }
 
+/// The forms of u^i, u^(8i), u^(64i) and u^(256i), from which every column's weight is made.
+struct Ratios {
+    bits: [u64; 8],
+    bytes: [u64; 8],
+    words: [u64; 4],
+    steps: [u64; MOST_STEPS + 1],
+}
+
+impl Ratios {
+    #[inline(always)]
+    fn new(m: &Modulus, u: u64, count: usize) -> Self {
+        let (bits, byte_ratio) = m.progression(m.one, u);
+        let (bytes, word_ratio) = m.progression(m.one, byte_ratio);
+        let (words, step_ratio) = m.progression(m.one, word_ratio);
+        let mut steps = [m.one; MOST_STEPS + 1];
+        for i in 0..count {
+            steps[i + 1] = m.mul(steps[i], step_ratio);
+        }
+        Self { bits, bytes, words, steps }
+    }
+
+    /// The form of u^`column`.
+    #[inline(always)]
+    fn power(&self, m: &Modulus, column: usize) -> u64 {
+        let in_word = m.mul(self.bits[column % 8], self.bytes[column / 8 % 8]);
+        m.mul(in_word, m.mul(self.words[column / 64 % 4], self.steps[column / 256]))
+    }
+}
+
+/// Fills the table. Each weight is x c - p round(x c/p), where x depends on the entry and c on the short.
 #[inline(always)]
 fn build<'a, S: Nibbles, const N: usize>(
     halves: Halves<S>,
     m: &Modulus,
-    u: u64,
+    ratios: &Ratios,
     table: &'a mut [MaybeUninit<Weights<S, N>>],
 ) -> &'a mut [Weights<S, N>] {
     let s = halves.s;
-    let (in_byte, byte_ratio) = m.progression::<8>(m.one, u);
-    let (bytes, zip_ratio) = m.progression::<8>(m.mul(m.one, 1 << 32), byte_ratio);
-    let half_ratio = m.mul(zip_ratio, zip_ratio);
-    // Word w of vector q is for short 4w + q.
-    let mut firsts = [s.splat_word(0); 4];
-    for (q, first) in firsts.iter_mut().enumerate() {
-        *first =
-            s.read(&[bytes[q], bytes[q + 4], m.mul(bytes[q], half_ratio), m.mul(bytes[q + 4], half_ratio)]);
-    }
-    let both = |half: u64| s.splat_word(half << 32 | half);
-    let (offset, mask) =
-        (both(m.mul(m.one, PART_OFFSET << PART_BITS | PART_OFFSET)), both((1 << PART_BITS) - 1));
-    let (step_ratio, mut step_weight) = (m.mul(half_ratio, half_ratio), 1);
-    for weights in &mut *table {
-        let zip_weights = [step_weight, m.mul(step_weight, zip_ratio)];
+    let Ratios { bits, bytes, words, steps } = ratios;
+    // For the even and the odd shorts: each c/p in doubles, and each c in halves.
+    let over_p = s.splat(1.0 / m.p as f64);
+    let half_ratios = [1, 1, m.plain(words[2]), m.plain(words[2])];
+    let half_ratios = halves.mul(s.read(&half_ratios), s.splat_word(1));
+    let mut shorts = [[over_p; 3]; 2];
+    unroll!(odd in [0, 1] {
+        let mut cs = [over_p; 2];
+        unroll!(pair in [0, 1] {
+            let [a, b] = [bytes[4 * pair + odd], bytes[4 * pair + 2 + odd]];
+            cs[pair] = halves.mul(s.read(&[a, b, a, b]), half_ratios);
+            shorts[odd][pair] = s.mul(halves.to_doubles(cs[pair]), over_p);
+        });
+        shorts[odd][2] = s.low_halves(cs[0], cs[1]);
+    });
+    // The forms for 2^32 of each x, in the first step.
+    let mut firsts = [over_p; 4];
+    let zip_ratios = s.read(&[1, m.plain(words[1]), 1, m.plain(words[1])]);
+    unroll!(v in [0, 1, 2, 3] {
+        firsts[v] = halves.mul(s.read(&[bits[2 * v], bits[2 * v], bits[2 * v + 1], bits[2 * v + 1]]), zip_ratios);
+    });
+    // A multiple of p that is added to the quotient adds the parts' offsets to the weight, modulo 2^32.
+    let part_offsets = [PART_OFFSET, PART_OFFSET, TOP_OFFSET];
+    let offset: u64 = (0..N).map(|part| part_offsets[part] << (PART_BITS * part as u32)).sum();
+    let rounder = s.splat(1.5 * TWO_52 + f64::from(offset.wrapping_mul(m.inverse).wrapping_neg() as u32));
+    for (weights, &step_ratio) in table.iter_mut().zip(steps) {
+        let (mut doubles, mut pairs) = ([0; 16], [0; 16]);
+        unroll!(v in [0, 1, 2, 3] {
+            let x = halves.mul(firsts[v], s.splat_word(m.plain(step_ratio)));
+            s.write(&mut doubles[4 * v..], halves.to_doubles(x));
+            s.write(&mut pairs[4 * v..], halves.pair(x, x));
+        });
         let weights = weights.as_mut_ptr().cast::<[S::V; N]>();
-        for i in 0..16 {
-            let weight = s.splat_word(m.mul(zip_weights[i % 2], in_byte[i / 2]));
-            let mut parts = [[weight; 2]; 3];
-            unroll!(q in [0, 1] {
-                let pair = halves.pair(halves.mul_lazy(firsts[q], weight), halves.mul_lazy(firsts[q + 2], weight));
-                let pair = halves.reduce(s.add_halves(halves.reduce(pair), offset));
-                (parts[0][q], parts[1][q]) = (s.and(pair, mask), s.and(s.shift_right(pair, PART_BITS), mask));
-                parts[2][q] = s.and(s.shift_right(pair, 2 * PART_BITS), both(31));
-            });
-            let mut shorts = [weight; N];
-            for (part, (shorts, [even, odd])) in shorts.iter_mut().zip(parts).enumerate() {
-                let offset = if part < 2 { u64::MAX / 65535 * PART_OFFSET } else { 0 };
-                *shorts = s.sub_shorts(s.xor(even, s.shift_left(odd, 16)), s.splat_word(offset));
+        for (i, (double, pair)) in doubles.into_iter().zip(pairs).enumerate() {
+            let (double, pair) = (s.splat_word(double), s.splat_word(pair));
+            let mut both = [pair; 2];
+            for (weight, [first, second, c]) in both.iter_mut().zip(shorts) {
+                let quotient =
+                    s.low_halves(s.fused(double, first, rounder), s.fused(double, second, rounder));
+                *weight = s.sub_halves(s.low_products(pair, c), s.low_products(quotient, halves.p));
+            }
+            let mut parts = [pair; N];
+            for (part, shorts) in parts.iter_mut().enumerate() {
+                let first = PART_BITS * part as u32;
+                let mask = (u64::from(u32::MAX) >> first & ((1 << PART_BITS) - 1)) * (1 << 32 | 1);
+                let even = s.and(s.shift_right(both[0], first), s.splat_word(mask));
+                let odd = match first {
+                    ..16 => s.shift_left(both[1], 16 - first),
+                    _ => s.shift_right(both[1], first - 16),
+                };
+                let fields = s.xor(even, s.and(odd, s.splat_word(mask << 16)));
+                *shorts = s.sub_shorts(fields, s.splat_word(u64::MAX / 65535 * part_offsets[part]));
             }
             // SAFETY: a step has 16 entries.
-            unsafe { weights.add(i).write(shorts) };
+            unsafe { weights.add(i).write(parts) };
         }
-        step_weight = m.mul(step_weight, step_ratio);
     }
     // SAFETY: all have been written.
     unsafe { written(table) }
 }
 
-impl<S: Nibbles, const N: usize> Strips<'_, S, N> {
+/// A mask with ones in its first `bytes` bytes, up to 32.
+#[inline(always)]
+fn first_bytes<S: Nibbles>(s: S, bytes: usize) -> S::V {
+    const WINDOW: [[u8; 32]; 2] = [[255; 32], [0; 32]];
+    // SAFETY: at least 32 bytes are left.
+    unsafe { s.load(WINDOW.as_flattened()[32 - bytes..].as_ptr()) }
+}
+
+impl<S: Nibbles, const N: usize> Kernel for Strips<'_, S, N> {
+    const GROUP_ROWS: u64 = ROWS as u64;
+    type Weights = Weights<S, N>;
+
     #[inline(always)]
-    fn sum(&mut self, start: u64, rows: u64, columns: u64) -> Sums {
-        let (halves, m, s) = (self.halves, self.m, self.halves.s);
-        let steps = columns.div_ceil(STEP_BITS) as usize;
+    fn width(&self) -> u64 {
+        self.table.len() as u64 * STEP_BITS
+    }
+
+    #[inline(always)]
+    fn column_ratio(&self, columns: u64) -> u64 {
+        self.ratios.power(self.m, columns as usize)
+    }
+
+    #[inline(always)]
+    fn cut(&mut self, columns: u64) -> Self::Weights {
+        let (s, steps) = (self.halves.s, columns.div_ceil(STEP_BITS) as usize);
         let (whole, last_columns) = (self.table[steps - 1], columns - (steps as u64 - 1) * STEP_BITS);
         for (t, zipped) in groups_mut::<_, 2>(&mut self.table[steps - 1]).iter_mut().enumerate() {
-            const WINDOW: [[u8; 32]; 2] = [[255; 32], [0; 32]];
-            let bytes = (last_columns as usize + 7 - t) / 8;
-            // SAFETY: at least 32 bytes are left.
-            let mask = unsafe { s.load(WINDOW.as_flattened()[32 - bytes..].as_ptr()) };
+            let mask = first_bytes(s, (last_columns as usize + 7 - t) / 8);
             for (parts, mask) in zipped.iter_mut().zip(s.zip_bytes(mask, mask)) {
                 for part in parts {
                     *part = s.and(*part, mask);
                 }
             }
         }
-
-        let mut starts = [s.splat_word(0); 4];
-        unroll!(v in [0, 1, 2, 3] { starts[v] = halves.mul(s.read(&self.row_steps[4 * v..]), s.splat_word(start)) });
-        let (group_ratio, mut weight, mut weight_sum, mut total) = (m.form(1 << ROWS), m.one, 0, 0);
-        let (mut left, mut next_weight) = (rows, 0);
-        while left > 0 {
-            let mut spread = [[0; ROWS]; 2];
-            unroll!(v in [0, 1, 2, 3] {
-                s.write(&mut spread[0][4 * v..], halves.to_doubles(starts[v]));
-                s.write(&mut spread[1][4 * v..], halves.pair(starts[v], starts[v]));
-                starts[v] = halves.mul(starts[v], s.splat_word(self.group_step));
-            });
-            if left <= ROWS as u64 {
-                // These give a missing row no parities.
-                spread[0][left as usize..].fill(0.5f64.to_bits());
-                spread[1][left as usize..].fill(0);
-                next_weight = m.mul(weight, 1 << left);
-            }
-            total = m.add(total, m.mul(m.reduce(self.group(&spread, steps)), weight));
-            (weight_sum, weight, left) =
-                (m.add(weight_sum, weight), m.mul(weight, group_ratio), left.saturating_sub(ROWS as u64));
-        }
-        self.table[steps - 1] = whole;
-        let bias =
-            m.mul(m.form(16 * steps as u64 * BIAS), (0..N as u32).map(|part| 1 << (PART_BITS * part)).sum());
-        Sums {
-            odd: m.sub(m.form(total), m.mul(weight_sum, bias)),
-            offset: m.mul(weight_sum, 1 << 15),
-            next_weight,
-        }
+        whole
     }
 
+    #[inline(always)]
+    fn mend(&mut self, columns: u64, weights: Self::Weights) {
+        self.table[((columns - 1) / STEP_BITS) as usize] = weights;
+    }
+
+    #[inline(always)]
+    fn sum(&self, start: u64, rows: u64, columns: u64) -> Sums {
+        let (halves, m, s) = (self.halves, self.m, self.halves.s);
+        let steps = columns.div_ceil(STEP_BITS) as usize;
+        let mut starts = [s.splat_word(0); 4];
+        unroll!(v in [0, 1, 2, 3] { starts[v] = halves.mul(s.read(&self.row_steps[4 * v..]), s.splat_word(start)) });
+        // The bias of all the halves of a group.
+        let bias = u128::from(16 * steps as u64 * BIAS)
+            * (0..N as u32).map(|part| 1 << (PART_BITS * part)).sum::<u128>();
+        let group_ratio = m.form(1 << ROWS);
+        let (mut weight, mut earlier_weights, mut total) = (m.one, 0, 0);
+        let mut left = rows as usize;
+        loop {
+            let mut spread = [[0; ROWS]; 2];
+            unroll!(v in [0, 1, 2, 3] {
+                let (mut doubles, mut pairs) = (halves.to_doubles(starts[v]), halves.pair(starts[v], starts[v]));
+                if left < ROWS {
+                    // A missing row has the double 1/2 and the halves 0, which give it no parities.
+                    let (own, missing) = (first_bytes(s, 8 * left.saturating_sub(4 * v).min(4)), s.splat(0.5));
+                    (doubles, pairs) = (s.xor(s.and(s.xor(doubles, missing), own), missing), s.and(pairs, own));
+                }
+                s.write(&mut spread[0][4 * v..], doubles);
+                s.write(&mut spread[1][4 * v..], pairs);
+                starts[v] = halves.mul(starts[v], s.splat_word(self.group_step));
+            });
+            // The multiple of p keeps the sum positive.
+            let sum = (u128::from(m.p) << 63) + self.group(&spread, steps) - bias;
+            total = m.add(total, m.mul(m.reduce(sum), weight));
+            if left <= ROWS {
+                let last_start = spread[1][left - 1] >> 32;
+                return Sums { dots: m.form(total), last_start, last_weight: weight, earlier_weights };
+            }
+            earlier_weights = m.add(earlier_weights, weight);
+            (weight, left) = (m.mul(weight, group_ratio), left - ROWS);
+        }
+    }
+}
+
+impl<S: Nibbles, const N: usize> Strips<'_, S, N> {
     /// The weighted sum of one group's shorts, with the bias of all its halves. Each part's is below 2^40.
     #[inline(always)]
     fn group(&self, starts: &[[u64; ROWS]; 2], steps: usize) -> u128 {
@@ -261,7 +346,15 @@ mod tests {
         let (halves, weights) = (Halves::new(s, m), s.splat_word(u64::MAX / 65535 * u64::from(part as u16)));
         let (factors, table) =
             (parities::factors(halves, m, &mut room).0, &mut [[[weights; 2]; 16]; MOST_STEPS]);
-        let strips = Strips { halves, m, factors, table, row_steps: [0; ROWS], group_step: 0 };
+        let strips = Strips {
+            halves,
+            m,
+            factors,
+            table,
+            ratios: &Ratios::new(m, 1, 0),
+            row_steps: [0; ROWS],
+            group_step: 0,
+        };
         let each = 16 * BIAS as i64 - 256 * (1 << 15) * part;
         let sum = strips.group(&[[0.5f64.to_bits(); ROWS], [0; ROWS]], MOST_STEPS);
         assert_eq!(sum as i64, MOST_STEPS as i64 * each * (1 << PART_BITS | 1));

@@ -126,7 +126,7 @@ fn sum_in_planes<S: Wide, const N: usize, const NARROW: usize>(
                 leftovers.count -= ROWS;
             }
         }
-    },)
+    })
 }
 
 #[inline(always)]

@@ -59,7 +59,7 @@ pub trait Digits: Copy + Send + Sync {
                 let high = s.shift_left(s.shift_left(high, 1), 63 - used);
                 *digit = self.low(s.xor(s.shift_right(low, used), high));
             }
-        },);
+        });
     }
 
     /// The first `count` numbers of `x`, whose digits are clean.
@@ -78,7 +78,7 @@ pub trait Digits: Copy + Send + Sync {
                     limb = s.shift_right(digit, Self::BITS - filled);
                 }
             }
-        },);
+        });
         numbers.into_iter().map(Nat::new).collect()
     }
 }

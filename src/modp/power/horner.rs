@@ -119,5 +119,5 @@ fn sweep<D: Digits>(d: D, group: &mut [Vector<D>], points: &[u64], exponent: u32
             });
             (*left, *right) = (d.low(digits[0]), d.low(digits[1]));
         }
-    },);
+    });
 }

@@ -74,7 +74,7 @@ impl<D: Digits> Montgomery<D> {
                 });
                 t[BLOCK] = s.add_words(t[BLOCK], carry);
             }
-        },);
+        });
         carry(d, x, &mut t[self.modulus.len()..], factor);
     }
 
@@ -160,7 +160,7 @@ fn add_product<D: Digits>(d: D, t: &mut [Vector<D>], a: &[Vector<D>], b: &[Vecto
         for start in (0..a.len()).step_by(BLOCK) {
             add_block(d, &mut t[start..], &a[start..], b);
         }
-    },);
+    });
 }
 
 /// [`add_product`] of `a` with itself, where `t` is zero.
@@ -175,7 +175,7 @@ fn add_square<D: Digits>(d: D, t: &mut [Vector<D>], a: &[Vector<D>]) {
         for start in (0..a.len()).step_by(BLOCK) {
             add_block(d, &mut t[2 * start..], &a[start..], &a[start..start + BLOCK]);
         }
-    },);
+    });
 }
 
 /// Sets `x` to the digits of the sums `t` times `factor`, which must fit. It leaves zeros in their place.
@@ -189,5 +189,5 @@ fn carry<D: Digits>(d: D, x: &mut [Vector<D>], t: &mut [Vector<D>], factor: Vect
             [*x, next] = d.step(d.low(sum), factor, next);
             *x = d.low(*x);
         }
-    },);
+    });
 }

@@ -104,7 +104,7 @@ impl Checksum {
                 weight = m.mul(weight, self.block_shift);
             }
             total
-        },)
+        })
     }
 }
 

@@ -55,13 +55,6 @@ impl std::ops::Deref for Factors {
 }
 
 impl Factors {
-    pub fn retain(&mut self, mut keeps: impl FnMut(u64) -> bool) {
-        for i in 0..std::mem::take(&mut self.len) {
-            self.primes[self.len] = self.primes[i];
-            self.len += usize::from(keeps(self.primes[i]));
-        }
-    }
-
     fn insert(&mut self, q: u64) {
         if !self.contains(&q) {
             self.primes[self.len] = q;

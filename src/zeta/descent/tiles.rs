@@ -48,7 +48,7 @@ pub fn add<'a, D: Digits>(d: D, grid: &Grid, terms: &[Term], groups: impl Iterat
         let first = grid.first_strip(group.steps.end - 1);
         let dropped = grid.first_strip(group.steps.start.saturating_sub(1)) - first;
         batch.widen_tiles(group.steps.start, first);
-        enter!(d.set(), || batch.sweep(group, dropped),);
+        enter!(d.set(), || batch.sweep(group, dropped));
         for tile in &mut batch.tiles {
             tile.strips.truncate(tile.strips.len().saturating_sub(dropped));
         }

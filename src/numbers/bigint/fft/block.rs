@@ -113,7 +113,7 @@ unsafe fn level_of<S: Vectors, const R: usize, const BACK: bool, const POINTS: u
                 unsafe { store_column::<S, R>(column, x, row, lane) };
             }
         }
-    },);
+    });
 }
 
 /// The roots of `WIDTH` nodes, one in each lane, from the one that is `node` after the `first`.
@@ -167,7 +167,7 @@ unsafe fn leaves<S: Vectors, const K: usize>(s: S, work: &Work<'_>, offset: usiz
                 }
             });
         }
-    },);
+    });
 }
 
 #[inline(always)]

@@ -90,5 +90,5 @@ pub unsafe fn pack<S: Vectors>(s: S, plan: Plan, batch: &[(usize, *mut f64); 8],
         for (&(segment, _), carry) in batch[..S::WIDTH].iter().zip(carries) {
             unsafe { target.carries.add(segment).write(carry as i64) };
         }
-    },);
+    });
 }

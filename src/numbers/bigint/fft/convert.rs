@@ -149,7 +149,7 @@ pub unsafe fn load<S: Vectors>(s: S, plan: Plan, x: Buffer, limbs: &[u64]) {
                 }
                 unsafe { fan::<S, false>(s, plan, x, strip) };
             }
-        },);
+        });
     });
 }
 

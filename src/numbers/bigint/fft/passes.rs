@@ -137,7 +137,7 @@ unsafe fn binary<S: Vectors, const R: usize, const BACK: bool>(
             let column = if BACK { join::<S, R>(column, &roots) } else { split::<S, R>(column, &roots) };
             unsafe { store_column::<S, R>(column, x, 8 * row, lane) };
         }
-    },);
+    });
 }
 
 /// The node x^q - c with c^m = i: node 2 has c = i, and node 3 has c = -i.
@@ -178,7 +178,7 @@ unsafe fn odd<S: Vectors, const R: usize, const BACK: bool>(
             phase += S::WIDTH % R;
             phase -= if phase >= R { R } else { 0 };
         }
-    },);
+    });
 }
 
 #[inline(always)]

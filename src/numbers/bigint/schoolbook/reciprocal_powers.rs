@@ -61,7 +61,7 @@ fn in_tiles<D: Digits>(d: D, k: u64, bases: &[u64], n: usize, visit: &mut dyn Fn
             room.resize(4 * each, d.set().read(&[0; 8]));
             digits = task::zeros(each);
         }
-        let point = enter!(d.set(), || tile.compute(&mut room, &mut digits),);
+        let point = enter!(d.set(), || tile.compute(&mut room, &mut digits));
         for (lane, &q) in bases.iter().enumerate() {
             let skipped_bits = tile.scale(lane, k) + D::BITS * point - 64 * n;
             visit(q, extract::<D>(&digits[..=point], lane, skipped_bits));

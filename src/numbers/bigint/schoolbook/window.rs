@@ -70,7 +70,7 @@ fn window_in<D: Digits>(d: D, a: &[u64], b: &[u64], start: usize, out: &mut [u64
             let source = limbs.as_ptr().cast::<u8>().add(skipped_bytes);
             source.copy_to_nonoverlapping(out.as_mut_ptr().cast(), 8 * out.len());
         }
-    },);
+    });
 }
 
 /// The shortest digits of the longest factor, the zeros on each side, and the rest of a last vector.

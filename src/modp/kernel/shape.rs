@@ -1,0 +1,110 @@
+//! Chooses the layout of [`Towers`] for a kernel, by a model of its time.
+
+use super::strips::SHORT_ROWS;
+use crate::isa::{Vectors, enter};
+use crate::modp::orbit::Orbits;
+use crate::modp::pieces;
+use crate::modp::towers::{LANES, Layouts, Rectangle, Towers};
+
+/// The sizes of a kernel, and its overheads counted in terms. Set by `cargo bench --bench kernel`.
+pub struct Shape {
+    /// The kernel serves primes below this.
+    pub prime_limit: u64,
+    /// With fewer terms, towers cost more to lay out than they save.
+    pub least_terms: u64,
+    pub step_columns: u64,
+    pub most_steps: usize,
+    /// For a step of the table, for each 16 rows of a strip, and for a strip of one orbit.
+    pub table_terms: f64,
+    pub group_terms: f64,
+    pub strip_terms: f64,
+    /// What the kernel without towers takes for a term, and what more it takes for an orbit and for a prime.
+    pub other_term: f64,
+    pub other_orbit_terms: f64,
+    pub other_prime_terms: f64,
+}
+
+impl Shape {
+    /// The steps of a whole strip, for so many `terms`. That is a few times the width at which the table and
+    /// the groups cost the same, since a wider strip takes a longer table, and fewer groups.
+    #[inline(always)]
+    fn widest(&self, terms: f64) -> f64 {
+        let short_terms = (SHORT_ROWS * self.step_columns) as f64;
+        let balanced = (terms * (self.group_terms / self.table_terms / short_terms)).sqrt();
+        (3.0 * balanced + 1.0).floor().min(self.most_steps as f64)
+    }
+
+    /// The steps of the table.
+    #[inline(always)]
+    pub fn steps(&self, orbits: &Orbits, towers: &Towers) -> usize {
+        let columns = towers.rectangles[0].columns.max(towers.rectangles[1].columns);
+        columns.div_ceil(self.step_columns).min(self.widest(orbits.terms() as i64 as f64) as i64 as u64)
+            as usize
+    }
+
+    /// The cheapest layout for each of `all` that is faster with towers, and its index.
+    #[inline(always)]
+    pub fn layouts<S: Vectors>(&self, s: S, all: &[Orbits]) -> Vec<(usize, Towers)> {
+        let mut found = Vec::with_capacity(all.len());
+        let mut indices = vec![0; all.len()];
+        let mut count = 0;
+        for (index, orbits) in all.iter().enumerate() {
+            indices[count] = index;
+            let is_in_range = (orbits.m.p < self.prime_limit) & (orbits.terms() >= self.least_terms);
+            count += usize::from(is_in_range & orbits.cube_root.is_none());
+        }
+        enter!(s, || {
+            for indices in indices[..count].chunks(LANES) {
+                self.lay_out(all, indices, &mut found);
+            }
+        });
+        found
+    }
+
+    /// Adds the layouts for some `indices` to those `found`.
+    #[inline(always)]
+    fn lay_out(&self, all: &[Orbits], indices: &[usize], found: &mut Vec<(usize, Towers)>) {
+        let (mut c, mut n) = ([1; LANES], [1; LANES]);
+        let (mut counts, mut terms, mut piece_counts) = ([1.0; LANES], [1.0; LANES], [1.0; LANES]);
+        for (lane, orbits) in indices.iter().map(|&index| &all[index]).enumerate() {
+            (c[lane], n[lane]) = (orbits.m.p - orbits.k, orbits.len);
+            counts[lane] = orbits.count as i64 as f64;
+            terms[lane] = orbits.terms() as i64 as f64;
+            piece_counts[lane] = pieces(orbits.terms()) as i64 as f64;
+        }
+        let (mut widest, mut over_widest, mut cuts) = (terms, terms, terms);
+        for lane in 0..LANES {
+            widest[lane] = self.widest(terms[lane]);
+            over_widest[lane] = 1.0 / widest[lane];
+            // The end of a piece wastes half a group.
+            cuts[lane] = 0.5 * (piece_counts[lane] - 1.0) / counts[lane];
+        }
+        let layouts = Layouts::new(
+            c,
+            n,
+            #[inline(always)]
+            |lane, rectangles| {
+                let (mut orbit_cost, mut table_steps) = (0.0, 0.0);
+                for Rectangle { rows, columns } in rectangles {
+                    let groups = (rows / SHORT_ROWS as f64).ceil() + cuts[lane];
+                    let steps = (columns / self.step_columns as f64).ceil();
+                    let strips = (steps * over_widest[lane]).ceil();
+                    let group_cost =
+                        (SHORT_ROWS * self.step_columns) as f64 * steps + strips * self.group_terms;
+                    orbit_cost += groups * group_cost + strips * self.strip_terms;
+                    table_steps = if steps > table_steps { steps } else { table_steps };
+                }
+                let table_steps = if table_steps < widest[lane] { table_steps } else { widest[lane] };
+                orbit_cost * counts[lane] + table_steps * piece_counts[lane] * self.table_terms
+            },
+        );
+        for (lane, &index) in indices.iter().enumerate() {
+            let other = self.other_term * terms[lane]
+                + self.other_orbit_terms * counts[lane]
+                + self.other_prime_terms;
+            if layouts.costs[lane] < other {
+                found.extend(layouts.towers(lane).map(|towers| (index, towers)));
+            }
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Finds the [`Orbits`] of many primes at once.
+//!
+//! The sets of two or of six residues form a cyclic group. The length of an orbit is the order of 2 in it:
+//!
+//! ```text
+//! len = the size of the group
+//! for each prime q that divides it:  while q divides len and 2^(len/q) is trivial:  len = len/q
+//! ```
+//!
+//! The tests of all primes stand in one list. So their powers are taken side by side, and few branches
+//! depend on their outcomes, which no CPU could guess.
+
+use super::Orbits;
+use crate::isa::Set;
+use crate::numbers::powers::Powers;
+use crate::numbers::primes::prime_factors;
+use crate::numbers::word::Modulus;
+use crate::sys::stable::select;
+
+/// A prime factor q of the size of the group of the prime with this index.
+#[derive(Clone, Copy)]
+struct Factor {
+    index: usize,
+    q: u64,
+}
+
+/// Whether a form is 1 or -1.
+fn is_unit(m: &Modulus, x: u64) -> bool {
+    (x == m.one) | (x == m.p - m.one)
+}
+
+/// [`Vec::retain`] without a branch.
+fn keep<T: Copy>(items: &mut Vec<T>, mut keeps: impl FnMut(T) -> bool) {
+    let mut kept = 0;
+    for i in 0..items.len() {
+        items[kept] = items[i];
+        kept += usize::from(keeps(items[i]));
+    }
+    items.truncate(kept);
+}
+
+impl Orbits {
+    /// For even k, and primes with p - 1 not dividing k.
+    pub fn for_primes(set: Set, k: u64, primes: &[u64]) -> Vec<Self> {
+        // At first one orbit stands for the whole group, and a z or a g of 1 is none yet.
+        let blank = |&p: &u64| {
+            let m = Modulus::new(p);
+            let (cube_root, len) = select((k % 3 == 1) & (p % 3 == 1), (Some(m.one), p / 6), (None, p / 2));
+            Self { m, k: k % (p - 1), u: 0, cube_root, len, count: 1, g: m.one, g_weight: m.one }
+        };
+        let mut all: Vec<Self> = primes.iter().map(blank).collect();
+        let mut powers = Powers::new(set);
+        let count_factors = find_lengths(&mut powers, &mut all);
+        find_generators(&mut powers, &mut all, count_factors);
+        if k % 3 == 1 {
+            find_cube_roots(&mut powers, &mut all);
+        }
+        find_weights(&mut powers, &mut all);
+        all
+    }
+
+    /// The form of x, or of x^3, whose powers are 1 or -1 where those of x are trivial in the group.
+    pub(super) fn in_group(&self, x: u64) -> u64 {
+        self.m.form(select(self.cube_root.is_some(), x * x * x, x))
+    }
+}
+
+/// Sets `len` and `count`. Returns the factors of the counts.
+fn find_lengths(powers: &mut Powers, all: &mut [Orbits]) -> Vec<Factor> {
+    let mut open = Vec::with_capacity(4 * all.len());
+    for (index, orbits) in all.iter().enumerate() {
+        open.extend(prime_factors(orbits.len).iter().map(|&q| Factor { index, q }));
+    }
+    let mut count_factors = None;
+    while !open.is_empty() {
+        for &Factor { index, q } in &open {
+            powers.push(&all[index].m, all[index].in_group(2), all[index].len / q);
+        }
+        let mut powers = powers.take();
+        keep(&mut open, |factor| powers.next().is_some_and(|power| is_unit(&all[factor.index].m, power)));
+        count_factors.get_or_insert_with(|| open.clone());
+        keep(&mut open, |Factor { index, q }| {
+            all[index].len /= q;
+            all[index].count *= q;
+            all[index].len % q == 0
+        });
+    }
+    count_factors.unwrap_or_default()
+}
+
+/// The numbers that are tried as generators and for cube roots. Powers of 2 and of 3 would be no news.
+fn candidates() -> impl Iterator<Item = u64> {
+    (3..).step_by(2).filter(|&x| x != 9)
+}
+
+/// Sets g, which need only generate the group modulo the orbit of 2. That holds if it is no q-th power, for
+/// each factor q of the count.
+fn find_generators(powers: &mut Powers, all: &mut [Orbits], mut open: Vec<Factor>) {
+    for x in candidates() {
+        if open.is_empty() {
+            return;
+        }
+        for &Factor { index, q } in &open {
+            let orbits = &mut all[index];
+            powers.push(&orbits.m, orbits.in_group(x), orbits.terms() / q);
+            orbits.g = orbits.m.form(x);
+        }
+        // A g that fails a test becomes 0.
+        for (factor, power) in open.iter().zip(powers.take()) {
+            let orbits = &mut all[factor.index];
+            orbits.g = select(is_unit(&orbits.m, power), 0, orbits.g);
+        }
+        keep(&mut open, |factor| all[factor.index].g == 0);
+    }
+}
+
+/// Sets z where the sum folds.
+fn find_cube_roots(powers: &mut Powers, all: &mut [Orbits]) {
+    let mut open: Vec<usize> = (0..all.len()).collect();
+    for x in candidates() {
+        keep(&mut open, |index| all[index].cube_root == Some(all[index].m.one));
+        if open.is_empty() {
+            return;
+        }
+        for m in open.iter().map(|&index| &all[index].m) {
+            powers.push(m, m.form(x), m.p / 3);
+        }
+        for (&index, power) in open.iter().zip(powers.take()) {
+            all[index].cube_root = Some(power);
+        }
+    }
+}
+
+/// Sets u and the weight of g.
+fn find_weights(powers: &mut Powers, all: &mut [Orbits]) {
+    let mut several: Vec<usize> = (0..all.len()).collect();
+    keep(&mut several, |index| all[index].count > 1);
+    for Orbits { m, k, .. } in &*all {
+        powers.push(m, m.add(m.one, m.one), m.p - k);
+    }
+    for orbits in several.iter().map(|&index| &all[index]) {
+        powers.push(&orbits.m, orbits.g, orbits.k - 1);
+    }
+    let mut powers = powers.take();
+    for (orbits, u) in all.iter_mut().zip(&mut powers) {
+        orbits.u = u;
+    }
+    for (index, weight) in several.into_iter().zip(powers) {
+        all[index].g_weight = weight;
+    }
+}
