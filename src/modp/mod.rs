@@ -17,7 +17,7 @@ use crate::numbers::word::Modulus;
 use crate::task;
 use orbit::Orbits;
 use std::ops::Range;
-use towers::Towers;
+use towers::{Layout, Towers};
 
 /// The largest p for a sum of O(p) terms. The kernels' overflow bounds rest on it.
 pub const MAX_SUM_PRIME: u64 = 1 << 44;
@@ -48,18 +48,10 @@ fn batch(set: Set, k: u64, primes: &[u64], nanos: f64) -> Vec<u64> {
     assert!(k % 2 == 0 && primes.iter().all(|&p| p <= MAX_SUM_PRIME));
     let all = Orbits::for_primes(set, k, primes);
     let mut powers = Powers::new(set);
-    let layouts = kernel::towers(set, &all);
-    for (index, towers) in &layouts {
-        let m = &all[*index].m;
-        powers.push(m, m.add(m.one, m.one), towers.exponent);
-    }
-    let steps: Vec<u64> = powers.take().collect();
-    let mut layouts = layouts.into_iter().zip(steps).peekable();
-
+    let layouts = layouts(&mut powers, &all, kernel::towers(set, &all));
     let mut residues = Vec::with_capacity(all.len());
-    for (index, orbits) in all.iter().enumerate() {
-        let layout = layouts.next_if(|((own, _), _)| *own == index).map(|((_, towers), step)| (towers, step));
-        let (dividend, divisor) = over_k(kernel::choose(set, orbits), orbits, layout, nanos);
+    for (orbits, layout) in all.iter().zip(&layouts) {
+        let (dividend, divisor) = over_k(kernel::choose(set, orbits), orbits, layout.as_ref(), nanos);
         residues.push(orbits.m.mul(dividend, k));
         powers.push(&orbits.m, divisor, orbits.m.p - 2);
     }
@@ -69,22 +61,37 @@ fn batch(set: Set, k: u64, primes: &[u64], nanos: f64) -> Vec<u64> {
     residues
 }
 
-/// B_k/k as a quotient of forms. With `towers` comes the form of 2 to their exponent.
-fn over_k(set: Set, orbits: &Orbits, towers: Option<(Towers, u64)>, nanos: f64) -> (u64, u64) {
+/// Finds for each of `all` the steps that belong to its `towers`.
+fn layouts(powers: &mut Powers, all: &[Orbits], towers: Vec<Option<Towers>>) -> Vec<Option<Layout>> {
+    for (orbits, towers) in all.iter().zip(&towers) {
+        let (m, Some(towers)) = (&orbits.m, towers) else { continue };
+        powers.push(m, m.add(m.one, m.one), towers.exponent);
+        if orbits.cube_root.is_some() {
+            powers.push(m, orbits.u, 2 * orbits.len - towers.exponent);
+        }
+    }
+    let mut powers = powers.take();
+    let layout = |(orbits, towers): (&Orbits, Option<Towers>)| {
+        let (m, towers, step) = (&orbits.m, towers?, powers.next()?);
+        let row_ratio = if orbits.cube_root.is_some() { powers.next()? } else { m.add(m.one, m.one) };
+        Some(Layout { towers, step, row_ratio })
+    };
+    all.iter().zip(towers).map(layout).collect()
+}
+
+/// The forms of a dividend and a divisor whose quotient is B_k/k.
+fn over_k(set: Set, orbits: &Orbits, layout: Option<&Layout>, nanos: f64) -> (u64, u64) {
     let (m, terms) = (&orbits.m, orbits.terms());
     // With u = 2^(1-k), the factor 1/(1 - 2^k) is u/(u - 2).
     let divisor = m.sub(orbits.u, m.add(m.one, m.one));
     if divisor == 0 && orbits.cube_root.is_none() {
         return (generator::bernoulli_over_k(m, orbits.k, nanos), m.one);
     }
-    let (alternating, below) = if let Some((towers, step)) = towers {
-        let rows = towers.rows() * orbits.count;
-        (
-            sum_pieces(m, rows, pieces(terms), nanos, |rows| {
-                kernel::tower_sum(set, orbits, (&towers, step), rows)
-            }),
-            m.sub(orbits.u, m.one),
-        )
+    let (alternating, below) = if let Some(layout) = layout {
+        let rows = layout.towers.rows() * orbits.count;
+        let sum =
+            sum_pieces(m, rows, pieces(terms), nanos, |rows| kernel::tower_sum(set, orbits, layout, rows));
+        (sum, m.mul(m.sub(orbits.u, m.one), m.sub(layout.row_ratio, m.one)))
     } else {
         let odd = sum_pieces(m, terms, pieces(terms), nanos, |piece| kernel::odd_sum(set, orbits, piece));
         let (total, below) = orbits.total_weight();

@@ -1,6 +1,7 @@
 //! The kernels against a literal Algorithm 1.
 
 use super::*;
+use crate::isa::dispatch;
 use crate::modp::all::Saving;
 use crate::numbers::primes::{between, is_prime, prime_factors};
 
@@ -124,46 +125,55 @@ fn pieces_of_large_primes_up_to_the_overflow_bounds() {
     }
 }
 
-/// Pieces of rows at each number of planes, and across the ends of rectangles and of orbits.
+/// The signed sum over some `rows` of towers, term by term.
+fn sum_of_rows(orbits: &Orbits, layout: &Layout, rows: Range<u64>) -> u64 {
+    let (m, towers, mut sum) = (&orbits.m, &layout.towers, 0);
+    for (orbit, e) in rows.map(|row| (row / towers.rows(), row % towers.rows())) {
+        let y = m.mul(orbits.first_term(orbit).y, m.pow(layout.step, e));
+        let mut weight = pow(y, orbits.k - 1, m.p);
+        let mut ys = if orbits.cube_root.is_some() { orbits.fold(y) } else { [y, 0, 0] };
+        for _ in 0..towers.rectangles[usize::from(e >= towers.rectangles[0].rows)].columns {
+            sum = if ys.iter().sum::<u64>() % 2 == 0 { m.add(sum, weight) } else { m.sub(sum, weight) };
+            (ys, weight) = (ys.map(|y| (y + y % 2 * m.p) / 2), m.mul(weight, orbits.u));
+        }
+    }
+    sum
+}
+
+/// Pieces of rows at each number of parts, and across the ends of rectangles and of orbits.
 #[test]
 fn rows_of_towers() {
-    let (mut rng, mut pieces) = (fastrand::Rng::with_seed(31), 0);
-    for (i, p) in [1 << 16, 1 << 19, 1 << 24, 60_000_000, 1 << 26, 1 << 31, 1 << 32, 1 << 40, (1 << 44) - 200]
-        .into_iter()
-        .flat_map(|middle: u64| between(middle - 200..middle + 200))
-        .enumerate()
-    {
-        let (m, orbits) =
-            (Modulus::new(p), &Orbits::for_primes(Set::current(), 6 * rng.u64(1..p / 6), &[p])[0]);
-        let width = [100, 1000, 3328, 9000][i % 4];
+    let mut rng = fastrand::Rng::with_seed(31);
+    // The pieces of sums that do not fold, that fold, and that are twisted too.
+    let mut pieces = [0; 3];
+    let middles =
+        [1 << 16, 1 << 19, 1 << 24, 60_000_000, 1 << 26, 1 << 31, 1 << 32, 1 << 40, (1 << 44) - 300];
+    let primes = middles.into_iter().flat_map(|middle: u64| between(middle - 300..middle + 300));
+    for (i, p) in primes.enumerate() {
+        let all = Orbits::for_primes(Set::current(), 6 * rng.u64(1..p / 6 - 1) + 4 * rng.u64(..2), &[p]);
+        let (orbits, m) = (&all[0], &all[0].m);
         let is_narrow =
             |towers: &Towers| towers.rectangles.iter().all(|rectangle| rectangle.columns < 30_000);
-        let Some(towers) = Towers::near(p - orbits.k, orbits.len, width).filter(is_narrow) else { continue };
-        let step = m.pow(m.form(2), towers.exponent);
-        let first = [0, towers.rectangles[0].rows, towers.rows()][i % 3].saturating_sub(rng.u64(1..40));
-        let rows = first..(first + rng.u64(1..100)).min(towers.rows() * orbits.count);
-        let mut expected = 0;
-        for (orbit, e) in rows.clone().map(|row| (row / towers.rows(), row % towers.rows())) {
-            let start = orbits.runs(orbit * orbits.len..orbits.terms()).next().unwrap().start;
-            let mut y = m.mul(start, m.pow(step, e));
-            let mut weight = pow(y, orbits.k - 1, p);
-            for _ in 0..towers.rectangles[usize::from(e >= towers.rectangles[0].rows)].columns {
-                expected = if y % 2 == 0 { m.add(expected, weight) } else { m.sub(expected, weight) };
-                (y, weight) = ((y + y % 2 * p) / 2, m.mul(weight, orbits.u));
-            }
-        }
-        for set in
-            Set::all().into_iter().filter(|set| set.name() == "avx512" || set.name() == "avx2" && p < 1 << 31)
-        {
+        let towers = Towers::near(p - orbits.k, orbits.len, [100, 1000, 4096, 9000][i % 4]).filter(is_narrow);
+        let Some(layout) = layouts(&mut Powers::new(Set::current()), &all, vec![towers])[0] else { continue };
+        let height = layout.towers.rows();
+        let first = [0, layout.towers.rectangles[0].rows, height][i % 3].saturating_sub(rng.u64(1..40));
+        let rows = first..(first + rng.u64(1..100)).min(height * orbits.count);
+        let scale = m.mul(m.sub(orbits.u, m.one), m.sub(layout.row_ratio, m.one));
+        let expected = m.mul(sum_of_rows(orbits, &layout, rows.clone()), scale);
+        let folds = orbits.cube_root.is_some();
+        let serves =
+            |set: &Set| dispatch!(*set, _s => plain: false, nibbles: p < 1 << 31 && !folds, wide: true);
+        for set in Set::all().into_iter().filter(serves) {
             assert_eq!(
-                m.plain(kernel::tower_sum(set, orbits, (&towers, step), rows.clone())),
-                m.mul(expected, m.sub(orbits.u, m.one)),
+                m.plain(kernel::tower_sum(set, orbits, &layout, rows.clone())),
+                expected,
                 "p = {p}, {set:?}"
             );
         }
-        pieces += 1;
+        pieces[usize::from(folds) + usize::from(layout.row_ratio != m.form(2))] += 1;
     }
-    assert!(pieces > 60);
+    assert!(pieces[0] > 100 && pieces[1] > 8 && pieces[2] > 15, "{pieces:?}");
 }
 
 #[test]

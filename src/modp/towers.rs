@@ -30,6 +30,17 @@ impl Towers {
     }
 }
 
+/// [`Towers`] for one prime.
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    pub towers: Towers,
+    /// The form of the factor from one row to the next.
+    pub step: u64,
+    /// The form of the ratio of their weights. That is 2, or where the sum folds, 2 times some cube root of 1:
+    /// there 2^(2n) is such a root, and need not be 1.
+    pub row_ratio: u64,
+}
+
 /// The last two remainders of Euclid's algorithm in each lane, the older first. Each is c times its
 /// cofactor modulo n, up to a sign that alternates. All are below 2^53, so doubles hold them exactly.
 #[derive(Clone, Copy)]
@@ -72,7 +83,7 @@ impl Euclid {
 }
 
 /// The cheapest layout in each of several lanes.
-pub struct Layouts {
+pub struct Choices {
     c: [u64; LANES],
     n: [u64; LANES],
     last: Euclid,
@@ -80,7 +91,7 @@ pub struct Layouts {
     pub costs: [f64; LANES],
 }
 
-impl Layouts {
+impl Choices {
     /// `cost` gets a lane and its rectangles, the larger first. It should have no branches, since the
     /// loops here are written for the compiler to make vectors of. Each c is below 2^53.
     #[inline(always)]
@@ -140,7 +151,7 @@ impl Layouts {
 impl Towers {
     /// The layout whose wider rectangle is nearest to `width`.
     pub fn near(c: u64, n: u64, width: u64) -> Option<Self> {
-        Layouts::new([c; LANES], [n; LANES], |_, [large, _]| (large.columns - width as f64).abs()).towers(5)
+        Choices::new([c; LANES], [n; LANES], |_, [large, _]| (large.columns - width as f64).abs()).towers(5)
     }
 }
 
@@ -155,9 +166,9 @@ mod tests {
             let n = [(); LANES].map(|()| rng.u64(1..[40_000, 20][round % 2]));
             let c = [(); LANES].map(|()| rng.u64(..1 << 44) | 1);
             let width = rng.u64(..2000) as f64;
-            let layouts = Layouts::new(c, n, |_, [large, _]| (large.columns - width).abs());
+            let choices = Choices::new(c, n, |_, [large, _]| (large.columns - width).abs());
             for (lane, (c, n)) in c.into_iter().zip(n).enumerate() {
-                let Some(towers) = layouts.towers(lane) else {
+                let Some(towers) = choices.towers(lane) else {
                     assert!((2..=n).any(|d| n % d == 0 && c % d == 0));
                     continue;
                 };

@@ -1,36 +1,31 @@
-//! The kernel for [`Towers`] on 512 bits. It needs no look-up, as a column of 16 parities is its own value.
-//!
-//! Each word follows a row. With E = -1/p mod 2^64, a step is
+//! The kernel for towers on 512 bits. It needs no look-up, as a column of 16 parities is its own value.
 //!
 //! ```text
-//! for each row, at the residue x:     parities = x E mod 2^64
-//!                                     x        = floor(parities p / 2^64) + 1
-//! for each 16 rows:                   shorts   = the 64 columns of their parities
-//!     for each of the N parts d:      dots[d] += the sum of shorts[q] * part d of u^q
+//! for each group of rows, and each step of 64 columns:
+//!     for each 16 rows:               shorts   = the columns of their parities
+//!         for each of the N parts d:  dots[d] += the sum of shorts[q] * part d of u^q
 //! ```
 //!
-//! A weight has `N` signed parts of b bits: two where p < 2^26, and three up to 2^45. A step adds four
-//! products of at most 2^(14 + b) to a half, so the halves are added to words every 2^(15 - b) steps.
+//! With parts of b bits, a step adds four products of at most 2^(14 + b) to a half. So the halves are added to
+//! words after each burst of 2^(15 - b) steps.
+//!
+//! Where the sum folds, the rows' weights may be [twisted](Layout::row_ratio) by a cube root t of 1. Let C0, C1
+//! and C2 be the bits of a column in the rows 0, 1 and 2 modulo 3. Then the column has the value
+//! C0 + t C1 + t^2 C2 = (C0 - C2) + t (C1 - C2), which takes two shorts.
 
-use super::expand;
-use super::field::{Field, NARROW_PRIMES};
+use super::field::{Field, NARROW_PRIMES, factor};
+use super::parts::{MOST_STEPS, Room, STEP_COLUMNS, Step, Table, WORD_STARTS, Weights};
+use super::rows::{Rows, Starts};
 use super::shape::Shape;
 use super::strips::{self, Kernel, SHORT_ROWS, Sums};
 use crate::isa::{Wide, enter, unroll};
 use crate::modp::orbit::Orbits;
-use crate::modp::towers::Towers;
+use crate::modp::towers::Layout;
 use crate::numbers::word::Modulus;
-use crate::sys::stable::written;
-use std::mem::MaybeUninit;
 use std::ops::Range;
 
-const STEP_COLUMNS: u64 = 64;
-const MOST_STEPS: usize = 64;
-
-/// A group is four vectors of rows, which hide each other's latency.
-const ROWS: u64 = 2 * SHORT_ROWS;
-
 pub const SHAPE: Shape = Shape {
+    folds: false,
     prime_limit: u64::MAX,
     least_terms: 500,
     step_columns: STEP_COLUMNS,
@@ -41,6 +36,18 @@ pub const SHAPE: Shape = Shape {
     other_term: 2.0,
     other_orbit_terms: 5000.0,
     other_prime_terms: 100_000.0,
+};
+
+pub const FOLDED_SHAPE: Shape = Shape {
+    folds: true,
+    least_terms: 40_000,
+    table_terms: 1500.0,
+    group_terms: 1300.0,
+    strip_terms: 4000.0,
+    other_term: 1.55,
+    other_orbit_terms: 3300.0,
+    other_prime_terms: 60_000.0,
+    ..SHAPE
 };
 
 /// Byte t of word 2l + z takes byte 4z + l of row 7 - t. After the transpose, the zip of two such
@@ -54,29 +61,16 @@ const GATHER: [u64; 8] = {
     words
 };
 
-/// The first bit of each word of a vector.
-const WORD_STARTS: [u64; 8] = [0, 64, 128, 192, 256, 320, 384, 448];
+/// The bits of a short that belong to C0, C1 and C2.
+const CLASSES: [u64; 3] = [0x9249, 0x2492, 0x4924];
 
-/// What all rows share in one step.
-#[derive(Clone, Copy)]
-struct Step<S: Wide, const N: usize> {
-    /// The parts of the forms of the weights, for the low and the high 32 columns.
-    weights: [[S::V; N]; 2],
-    expansion: Expansion,
-}
-
-/// With c = 2^(-64j) mod p, the parities of step j from the start x are x c E + floor(x c/p).
-#[derive(Clone, Copy)]
-struct Expansion {
-    /// c E mod 2^64, which is word j of the 2-adic number E.
-    word: u64,
-    /// c/p in units of 2^-52, from the word before, and too high by at most one unit. For p below
-    /// [`NARROW_PRIMES`], x times that error is less than 1/p, and so does not change the floor.
-    fraction: u64,
-}
+/// The kinds of sums, which the kernel is compiled for.
+const UNFOLDED: u8 = 0;
+const FOLDED: u8 = 1;
+const TWISTED: u8 = 2;
 
 /// [`strips::alternating_sum`].
-pub fn alternating_sum<S: Wide>(s: S, orbits: &Orbits, layout: (&Towers, u64), rows: Range<u64>) -> u64 {
+pub fn alternating_sum<S: Wide>(s: S, orbits: &Orbits, layout: &Layout, rows: Range<u64>) -> u64 {
     if orbits.m.p < NARROW_PRIMES {
         sum_in_parts::<S, 2>(s, orbits, layout, rows)
     } else {
@@ -84,208 +78,240 @@ pub fn alternating_sum<S: Wide>(s: S, orbits: &Orbits, layout: (&Towers, u64), r
     }
 }
 
-fn sum_in_parts<S: Wide, const N: usize>(
+#[inline(always)]
+fn sum_in_parts<S: Wide, const N: usize>(s: S, orbits: &Orbits, layout: &Layout, rows: Range<u64>) -> u64 {
+    let m = &orbits.m;
+    if orbits.cube_root.is_none() {
+        enter!(s, || sum_of_kind::<S, N, UNFOLDED>(s, orbits, layout, rows))
+    } else if layout.row_ratio == m.add(m.one, m.one) {
+        folded_sum::<S, N>(s, orbits, layout, rows)
+    } else {
+        twisted_sum::<S, N>(s, orbits, layout, rows)
+    }
+}
+
+fn folded_sum<S: Wide, const N: usize>(s: S, orbits: &Orbits, layout: &Layout, rows: Range<u64>) -> u64 {
+    enter!(s, || sum_of_kind::<S, N, FOLDED>(s, orbits, layout, rows))
+}
+
+fn twisted_sum<S: Wide, const N: usize>(s: S, orbits: &Orbits, layout: &Layout, rows: Range<u64>) -> u64 {
+    enter!(s, || sum_of_kind::<S, N, TWISTED>(s, orbits, layout, rows))
+}
+
+#[inline(always)]
+fn sum_of_kind<S: Wide, const N: usize, const KIND: u8>(
     s: S,
     orbits: &Orbits,
-    (towers, step): (&Towers, u64),
+    layout: &Layout,
     rows: Range<u64>,
 ) -> u64 {
-    enter!(s, move || {
-        let steps = SHAPE.steps(orbits, towers);
-        let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
-        let mut half_ratios = [const { MaybeUninit::uninit() }; 2 * MOST_STEPS + 1];
-        let room = (&mut table[..steps], &mut half_ratios[..=2 * steps]);
-        let mut strips = Strips::<S, N>::new(s, &orbits.m, orbits.u, step, room);
-        strips::alternating_sum(&mut strips, orbits, (towers, step), rows)
-    })
+    let shape = if KIND == UNFOLDED { &SHAPE } else { &FOLDED_SHAPE };
+    let (field, mut room) = (Field::new(s, &orbits.m), Room::new());
+    let table = Table::new(field, &orbits.m, orbits.u, shape.steps(orbits, &layout.towers), &mut room);
+    strips::alternating_sum(
+        &mut Columns::<S, N, KIND>::new(field, orbits, layout, table),
+        orbits,
+        layout,
+        rows,
+    )
 }
 
 /// What all strips of one prime share.
-struct Strips<'a, S: Wide, const N: usize> {
+struct Columns<'a, S: Wide, const N: usize, const KIND: u8> {
     field: Field<S>,
     m: &'a Modulus,
-    /// b, the bits of a part.
-    part_bits: u32,
-    table: &'a mut [Step<S, N>],
-    /// The forms of u^i, u^(4i) and u^(32i).
-    column_ratios: [u64; 4],
-    word_ratios: [u64; 8],
-    half_ratios: &'a [u64],
-    /// The factors from a group's first row to each of its rows, and to the next group.
-    row_steps: [S::V; 4],
+    table: Table<'a, S, N>,
+    /// The factors from a group's first term to its rows.
+    row_steps: Starts<S>,
+    /// The factor to the next group, and the form of the ratio of their weights.
     group_step: u64,
-    /// The form of 2^[`ROWS`].
     group_ratio: u64,
+    /// For a twisted sum, the forms of 1, t and t^2, and of 2t - 1.
+    twists: [u64; 3],
+    scale: u64,
 }
 
-impl<'a, S: Wide, const N: usize> Strips<'a, S, N> {
-    /// `u` is the form of the ratio of neighbouring columns' weights, and `step` that of neighbouring rows.
-    #[inline(always)]
-    fn new(
-        s: S,
-        m: &'a Modulus,
-        u: u64,
-        step: u64,
-        (table, half_ratios): (&'a mut [MaybeUninit<Step<S, N>>], &'a mut [MaybeUninit<u64>]),
-    ) -> Self {
-        let field = Field::new(s, m);
-        let part_bits = (m.p.ilog2() + 1).div_ceil(N as u32);
-        let (column_ratios, word_ratio) = m.progression::<4>(m.one, u);
-        let (word_ratios, half_ratio) = m.progression::<8>(m.one, word_ratio);
-        let (row_steps, group_step) = field.powers(m, step);
+/// For each part, the weighted sums of the shorts so far. Only a twisted sum has the second ones.
+type Totals<S, const N: usize> = [[<S as crate::isa::Vectors>::V; N]; 2];
 
-        // A part is a field of the weight plus `offset`, less `part_offset`. So it lies in (-2^(b-1), 2^(b-1)].
-        let part_offset = (1 << (part_bits - 1)) - 1;
-        let offset = m.mul(m.one, (0..N as u32).map(|d| part_offset << (d * part_bits)).sum());
-        let part_offsets = s.splat_word(u64::MAX / 65535 * part_offset);
-        // Word l of vector i is the factor of u^(4l + i), for short i of that word.
-        let mut firsts = [s.read(&word_ratios); 4];
-        unroll!(i in [0, 1, 2, 3] {
-            // This is u^i 2^40. Times the form of u^(4l), which has 2^64, and over R, it leaves one R.
-            let ratio = m.mul(column_ratios[i], 1 << 40);
-            firsts[i] = Self::mul(field, firsts[i], s.splat_word(ratio));
-        });
-        let (mut ratios, step_ratio) = ([m.one, half_ratio], m.mul(half_ratio, half_ratio));
-        let (mut shift, mut fraction) = (1, 0);
-        for (step, entry) in table.iter_mut().enumerate() {
-            let mut word = 0;
-            shift = expand(m, shift, std::slice::from_mut(&mut word));
-            let expansion = Expansion { word, fraction };
-            fraction = (word >> 12) + 1;
-            let weights = &mut entry.write(Step { weights: [[part_offsets; N]; 2], expansion }).weights;
-            unroll!(half in [0, 1] {
-                let ratio = s.splat_word(*half_ratios[2 * step + half].write(ratios[half]));
-                let mut words = firsts;
-                unroll!(i in [0, 1, 2, 3] {
-                    words[i] = match N {
-                        2 => field.narrow_mul_add(ratio, firsts[i], m.mul(m.form(offset + 1), 1 << 52)),
-                        _ => field.add(field.mul(ratio, firsts[i]), s.splat_word(offset)),
-                    };
-                });
-                for (d, parts) in weights[half].iter_mut().enumerate() {
-                    *parts = s.sub_shorts(Self::fields(s, words, d as u32 * part_bits, part_bits), part_offsets);
-                }
-                ratios[half] = m.mul(ratios[half], step_ratio);
-            });
-        }
-        half_ratios[2 * table.len()].write(ratios[0]);
-        // SAFETY: all have been written.
-        let (table, half_ratios) = unsafe { (written(table), written(half_ratios)) };
-        Self {
-            field,
-            m,
-            part_bits,
-            table,
-            column_ratios,
-            word_ratios,
-            half_ratios,
-            row_steps,
-            group_step,
-            group_ratio: m.form(1 << ROWS),
-        }
-    }
-
-    /// [`Field::mul`] for residues that are not 0.
+impl<'a, S: Wide, const N: usize, const KIND: u8> Columns<'a, S, N, KIND> {
     #[inline(always)]
-    fn mul(field: Field<S>, a: S::V, b: S::V) -> S::V {
-        if N == 2 { field.narrow_mul(a, b) } else { field.mul(a, b) }
-    }
-
-    /// Short i of each word gets so many `bits` of that word of `words[i]`, from the bit `first` on.
-    #[inline(always)]
-    fn fields(s: S, mut words: [S::V; 4], first: u32, bits: u32) -> S::V {
-        let mask = (1 << bits) - 1;
-        if N == 2 {
-            // Two narrow residues fit a word, and are cut at once.
-            unroll!(i in [0, 1] {
-                let pair = s.xor(words[i], s.shift_left(words[i + 2], 32));
-                words[i] = s.and(s.shift_right(pair, first), s.splat_word(mask << 32 | mask));
-            });
+    fn new(field: Field<S>, orbits: &'a Orbits, layout: &Layout, table: Table<'a, S, N>) -> Self {
+        let m = &orbits.m;
+        let (row_steps, group_step) = if KIND == UNFOLDED {
+            let ([a, b, c, d], group_step) = field.powers(m, layout.step);
+            ([a, b, c, d, a, a], group_step)
         } else {
-            unroll!(i in [0, 1, 2, 3] { words[i] = s.and(s.shift_right(words[i], first), s.splat_word(mask)) });
-            unroll!(i in [0, 1] { words[i] = s.xor(words[i], s.shift_left(words[i + 2], 32)) });
-        }
-        s.xor(words[0], s.shift_left(words[1], 16))
+            let (own, group_step) = field.powers::<2>(m, layout.step);
+            let second = field.scale(own, factor(m, orbits.cube_root.unwrap_or(0)));
+            let mut third = own;
+            unroll!(v in [0, 1] { third[v] = field.s.sub_words(field.p, field.add(own[v], second[v])) });
+            ([own[0], own[1], second[0], second[1], third[0], third[1]], group_step)
+        };
+        let twist = if KIND == TWISTED { m.mul(layout.row_ratio, m.form(m.p.div_ceil(2))) } else { m.one };
+        let twists = [m.one, twist, m.sub(0, m.add(m.one, twist))];
+        let scale = m.sub(layout.row_ratio, m.one);
+        let mut columns = Self { field, m, table, row_steps, group_step, group_ratio: 0, twists, scale };
+        columns.group_ratio = m.form(columns.row_ratio(Self::GROUP_ROWS));
+        columns
     }
 
-    /// Adds to each of `totals` its part of the weighted shorts of 16 `SHORTS` rows: less than 2^54.1 in size.
+    /// The columns of 16 rows' `parities`. Each short is 2^15 less than its column, and in a twisted sum has C2
+    /// turned over.
     #[inline(always)]
-    fn add_group<const SHORTS: usize>(&self, totals: &mut [S::V; N], starts: [S::V; 4], steps: usize) {
-        /// A low half starts here, so that it borrows nothing from its word when that is read as signed.
+    fn shorts(s: S, parities: [S::V; 2]) -> [S::V; 2] {
+        const LOW: i32 = CLASSES[2] as i32 & 255;
+        const HIGH: i32 = CLASSES[2] as i32 >> 8 | 128;
+        let (low, high) = (s.look_up(parities[0], s.read(&GATHER)), s.look_up(parities[1], s.read(&GATHER)));
+        match KIND {
+            TWISTED => s.zip_bytes(s.columns::<LOW>(low), s.columns::<HIGH>(high)),
+            _ => s.zip_bytes(s.columns::<0>(low), s.columns::<128>(high)),
+        }
+    }
+
+    /// The `SHORTS` sets of shorts of the next step.
+    #[inline(always)]
+    fn step<const NARROW: bool, const SHORTS: usize>(
+        s: S,
+        rows: &mut Rows<S, NARROW>,
+        step: &Step<S, N>,
+    ) -> [[S::V; 2]; SHORTS] {
+        let mut parities = [s.splat_word(0); 4];
+        unroll!(v in [0, 1, 2, 3] {
+            if KIND == UNFOLDED && v < 2 * SHORTS {
+                parities[v] = rows.parities(v, step.expansion);
+            } else if KIND != UNFOLDED && v < 2 {
+                parities[v] = rows.folded_parities(v, step.expansion);
+            }
+        });
+        let mut shorts = [Self::shorts(s, [parities[0], parities[1]]); SHORTS];
+        if KIND == TWISTED {
+            for (shorts, class) in shorts.iter_mut().zip(CLASSES) {
+                let mask = s.splat_word(u64::MAX / 65535 * (class | CLASSES[2]));
+                *shorts = [s.and(shorts[0], mask), s.and(shorts[1], mask)];
+            }
+        } else if SHORTS == 2 {
+            shorts[SHORTS - 1] = Self::shorts(s, [parities[2], parities[3]]);
+        }
+        shorts
+    }
+
+    /// Adds one group to the `totals`: less than 2^54.1 in size to each word.
+    #[inline(always)]
+    fn add_group<const SHORTS: usize>(&self, totals: &mut Totals<S, N>, starts: Starts<S>, steps: usize) {
+        let (field, s) = (self.field, self.field.s);
+        let sums: [[S::V; N]; SHORTS] = match N {
+            2 => self.weigh(Rows::<S, true>::new(field, starts), steps),
+            _ => self.weigh(Rows::<S, false>::new(field, starts), steps),
+        };
+        for (short, sums) in sums.into_iter().enumerate() {
+            let (set, shift) = if KIND == TWISTED { (short, 0) } else { (0, 16 * short as u32) };
+            for (total, sum) in totals[set].iter_mut().zip(sums) {
+                *total = s.add_words(*total, s.shift_left(sum, shift));
+            }
+        }
+    }
+
+    /// The weighted sums of each set of shorts.
+    #[inline(always)]
+    fn weigh<const NARROW: bool, const SHORTS: usize>(
+        &self,
+        mut rows: Rows<S, NARROW>,
+        steps: usize,
+    ) -> [[S::V; N]; SHORTS] {
+        /// A low half starts here, so that it can be read as unsigned.
         const BIAS: u64 = 1 << 31;
         let s = self.field.s;
-        let burst_steps = 1 << (15 - self.part_bits);
-        let mut rows = Rows::new(self.field, starts);
-        let mut sums =
-            [[s.splat_word((steps.div_ceil(burst_steps) as u64 * BIAS).wrapping_neg()); N]; SHORTS];
-        for burst in self.table[..steps].chunks(burst_steps) {
+        let burst_steps = 1 << (15 - self.table.part_bits);
+        let all_biases = steps.div_ceil(burst_steps) as u64 * BIAS;
+        let mut sums = [[s.splat_word(all_biases.wrapping_neg()); N]; SHORTS];
+        for burst in self.table.steps[..steps].chunks(burst_steps) {
             let mut dots = [[s.splat_word(BIAS); N]; SHORTS];
             for step in burst {
-                let mut parities = starts;
-                unroll!(v in [0, 1, 2, 3] {
-                    if v < 2 * SHORTS {
-                        parities[v] = if N == 2 { rows.narrow(v, step.expansion) } else { rows.next(v) };
-                    }
-                });
-                unroll!(short in [0, 1] {
-                    if short < SHORTS {
-                        let low = s.columns::<0>(s.look_up(parities[2 * short], s.read(&GATHER)));
-                        let high = s.columns::<128>(s.look_up(parities[2 * short + 1], s.read(&GATHER)));
-                        for (shorts, weights) in s.zip_bytes(low, high).into_iter().zip(&step.weights) {
-                            for (dots, &parts) in dots[short % SHORTS].iter_mut().zip(weights) {
-                                *dots = s.add_dots(*dots, shorts, parts);
-                            }
+                for (dots, shorts) in dots.iter_mut().zip(Self::step::<NARROW, SHORTS>(s, &mut rows, step)) {
+                    unroll!(half in [0, 1] {
+                        for (dots, &parts) in dots.iter_mut().zip(&step.weights[half]) {
+                            *dots = s.add_dots(*dots, shorts[half], parts);
                         }
-                    }
-                });
+                    });
+                }
             }
             for (sum, &dots) in sums.as_flattened_mut().iter_mut().zip(dots.as_flattened()) {
                 let low = s.and(dots, s.splat_word(u32::MAX.into()));
                 *sum = s.add_words(*sum, s.add_words(low, s.shift_right_signed(dots, 32)));
             }
         }
-        for (short, sums) in sums.into_iter().enumerate() {
-            for (total, sum) in totals.iter_mut().zip(sums) {
-                *total = s.add_words(*total, s.shift_left(sum, 16 * short as u32));
+        sums
+    }
+
+    /// Divides the `totals` by the ratio of neighbouring groups' weights.
+    #[inline(always)]
+    fn pass_group(&self, [firsts, seconds]: &mut Totals<S, N>) {
+        let (field, s) = (self.field, self.field.s);
+        for (first, second) in firsts.iter_mut().zip(seconds) {
+            *first = field.shifted_down(*first, Self::GROUP_ROWS as u32);
+            if KIND == TWISTED {
+                // t^16 is t, and (a + t b)/t is (b - a) - t a.
+                let b = field.shifted_down(*second, Self::GROUP_ROWS as u32);
+                (*first, *second) = (s.sub_words(b, *first), s.sub_words(s.splat_word(0), *first));
             }
         }
     }
+
+    /// The plain number behind one set of totals, whose words are below 2^55 in size.
+    #[inline(always)]
+    fn value(&self, totals: [S::V; N]) -> u64 {
+        // This multiple of p makes the sum positive.
+        let mut form = i128::from(self.m.p) << 60;
+        for (d, total) in totals.into_iter().enumerate() {
+            let mut words = [0; 8];
+            self.field.s.write(&mut words, total);
+            let sum: i64 = words.iter().map(|&word| word as i64).sum();
+            form += i128::from(sum) * i128::from(1i64 << (d as u32 * self.table.part_bits));
+        }
+        self.m.reduce(form as u128)
+    }
 }
 
-impl<S: Wide, const N: usize> Kernel for Strips<'_, S, N> {
-    const GROUP_ROWS: u64 = ROWS;
-    type Weights = [[S::V; N]; 2];
+impl<S: Wide, const N: usize, const KIND: u8> Kernel for Columns<'_, S, N, KIND> {
+    /// That makes four or six vectors of rows, which hide each other's latency.
+    const GROUP_ROWS: u64 = if KIND == UNFOLDED { 2 * SHORT_ROWS } else { SHORT_ROWS };
+    type Weights = Weights<S, N>;
 
     #[inline(always)]
     fn width(&self) -> u64 {
-        self.table.len() as u64 * STEP_COLUMNS
+        self.table.steps.len() as u64 * STEP_COLUMNS
     }
 
     #[inline(always)]
     fn column_ratio(&self, columns: u64) -> u64 {
-        let columns = columns as usize;
-        let in_half = self.m.mul(self.word_ratios[columns / 4 % 8], self.column_ratios[columns % 4]);
-        self.m.mul(self.half_ratios[columns / 32], in_half)
+        self.table.weight(self.m, columns)
+    }
+
+    #[inline(always)]
+    fn row_ratio(&self, rows: u64) -> u64 {
+        if KIND == TWISTED { self.m.mul(self.twists[rows as usize % 3], 1 << rows) } else { 1 << rows }
+    }
+
+    #[inline(always)]
+    fn offset(&self, rows: u64) -> u64 {
+        let m = self.m;
+        match KIND {
+            // Turning over C2 adds all its bits to both shorts, and 1 + t is -t^2.
+            TWISTED => m.mul(m.add(m.mul(m.one, 1 << 15), m.mul(self.twists[2], CLASSES[2])), self.scale),
+            _ if rows <= SHORT_ROWS => 1 << 15,
+            _ => 1 << 15 | 1 << 31,
+        }
     }
 
     #[inline(always)]
     fn cut(&mut self, columns: u64) -> Self::Weights {
-        let (s, last) = (self.field.s, (columns - 1) / STEP_COLUMNS);
-        let weights = &mut self.table[last as usize].weights;
-        let whole = *weights;
-        unroll!(half in [0, 1] {
-            let shorts = columns.wrapping_sub(last * STEP_COLUMNS + 32 * half as u64);
-            let ends = s.sub_words(s.splat_word(shorts.wrapping_mul(16)), s.read(&WORD_STARTS));
-            for parts in &mut weights[half] {
-                *parts = s.bits_below(*parts, ends);
-            }
-        });
-        whole
+        self.table.cut(columns)
     }
 
     #[inline(always)]
     fn mend(&mut self, columns: u64, weights: Self::Weights) {
-        self.table[((columns - 1) / STEP_COLUMNS) as usize].weights = weights;
+        *self.table.last_weights(columns) = weights;
     }
 
     #[inline(always)]
@@ -293,87 +319,40 @@ impl<S: Wide, const N: usize> Kernel for Strips<'_, S, N> {
         let (field, m, s) = (self.field, self.m, self.field.s);
         let steps = columns.div_ceil(STEP_COLUMNS) as usize;
         let mut starts = self.row_steps;
-        unroll!(v in [0, 1, 2, 3] { starts[v] = Self::mul(field, starts[v], s.splat_word(start)) });
+        unroll!(v in [0, 1, 2, 3, 4, 5] { starts[v] = field.mul_units(N == 2, starts[v], s.splat_word(start)) });
         // The totals count in units of the present group's weight.
-        let mut totals = [s.splat_word(0); N];
+        let mut totals = [[s.splat_word(0); N]; 2];
         let (mut weight, mut earlier_weights) = (m.one, 0);
-        let mut last_starts = [0; ROWS as usize];
+        let mut last_starts = [0; 32];
         let mut left = rows;
         loop {
-            if left <= ROWS {
+            if left <= Self::GROUP_ROWS {
+                unroll!(v in [0, 1, 2, 3] { s.write(&mut last_starts[8 * v..], starts[v]) });
                 // A missing row starts at 0.
-                unroll!(v in [0, 1, 2, 3] {
-                    s.write(&mut last_starts[8 * v..], starts[v]);
-                    let ends = s.splat_word(left.wrapping_sub(8 * v as u64).wrapping_mul(64));
+                unroll!(v in [0, 1, 2, 3, 4, 5] {
+                    let ends = s.splat_word(left.wrapping_sub(8 * v as u64 % Self::GROUP_ROWS).wrapping_mul(64));
                     starts[v] = s.bits_below(starts[v], s.sub_words(ends, s.read(&WORD_STARTS)));
                 });
             }
-            if left <= SHORT_ROWS {
+            if KIND == FOLDED || KIND == UNFOLDED && left <= SHORT_ROWS {
                 self.add_group::<1>(&mut totals, starts, steps);
+            } else {
+                self.add_group::<2>(&mut totals, starts, steps);
+            }
+            if left <= Self::GROUP_ROWS {
                 break;
             }
-            self.add_group::<2>(&mut totals, starts, steps);
-            if left <= ROWS {
-                break;
-            }
-            unroll!(v in [0, 1, 2, 3] { starts[v] = Self::mul(field, starts[v], s.splat_word(self.group_step)) });
-            for total in &mut totals {
-                *total = field.over_2_32(*total);
-            }
+            unroll!(v in [0, 1, 2, 3, 4, 5] { starts[v] = field.mul_units(N == 2, starts[v], s.splat_word(self.group_step)) });
+            self.pass_group(&mut totals);
             earlier_weights = m.add(earlier_weights, weight);
-            (weight, left) = (m.mul(weight, self.group_ratio), left - ROWS);
+            (weight, left) = (m.mul(weight, self.group_ratio), left - Self::GROUP_ROWS);
         }
-
-        // Each total is below 2^55 in size, so this multiple of p makes their sum positive.
-        let mut dots = i128::from(m.p) << 60;
-        for (d, &total) in totals.iter().enumerate() {
-            let mut words = [0; 8];
-            s.write(&mut words, total);
-            let sum: i64 = words.iter().map(|&word| word as i64).sum();
-            dots += i128::from(sum) * i128::from(1i64 << (d as u32 * self.part_bits));
+        let mut dots = self.value(totals[0]);
+        if KIND == TWISTED {
+            dots = m.mul(m.add(dots, m.mul(self.value(totals[1]), self.twists[1])), self.scale);
         }
-        Sums {
-            dots: m.mul(m.reduce(dots as u128), weight),
-            last_start: last_starts[(left - 1) as usize % ROWS as usize],
-            last_weight: weight,
-            earlier_weights,
-        }
-    }
-}
-
-/// The rows of a group. One that starts at 0 has no odd term.
-struct Rows<S: Wide> {
-    field: Field<S>,
-    residues: [S::V; 4],
-    /// 1 in each row that does not start at 0.
-    ones: [S::V; 4],
-}
-
-impl<S: Wide> Rows<S> {
-    #[inline(always)]
-    fn new(field: Field<S>, starts: [S::V; 4]) -> Self {
-        let mut ones = starts;
-        unroll!(v in [0, 1, 2, 3] { ones[v] = field.s.min_words(starts[v], field.s.splat_word(1)) });
-        Self { field, residues: starts, ones }
-    }
-
-    /// The next 64 parities of vector `v`, for any p.
-    #[inline(always)]
-    fn next(&mut self, v: usize) -> S::V {
-        let s = self.field.s;
-        let parities =
-            s.low_word_products(self.residues[v], s.sub_words(s.splat_word(0), self.field.inverse));
-        // The low 12 bits of the parities add less than 1 to the product, and never carry.
-        self.residues[v] =
-            s.pinned(s.add_high_product(self.ones[v], s.shift_right(parities, 12), self.field.p));
-        parities
-    }
-
-    /// The parities of vector `v` at any step, for p below [`NARROW_PRIMES`]. No step waits for another.
-    #[inline(always)]
-    fn narrow(&self, v: usize, Expansion { word, fraction }: Expansion) -> S::V {
-        let (s, starts) = (self.field.s, self.residues[v]);
-        s.add_high_product(s.low_word_products(starts, s.splat_word(word)), starts, s.splat_word(fraction))
+        let last_start = last_starts[(left - 1) as usize % 32];
+        Sums { dots: m.mul(dots, weight), last_start, last_weight: weight, earlier_weights }
     }
 }
 
@@ -381,36 +360,42 @@ impl<S: Wide> Rows<S> {
 mod tests {
     use super::*;
     use crate::isa::{Set, dispatch};
+    use crate::modp::towers::Towers;
 
-    /// From p all parities are 1, which makes shorts of 2^15 - 1, and missing rows make shorts of -2^15.
-    fn check<S: Wide, const N: usize>(s: S, m: &Modulus) {
-        let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
-        let mut half_ratios = [const { MaybeUninit::uninit() }; 2 * MOST_STEPS + 1];
-        let strips = Strips::<S, N>::new(s, m, m.one, m.one, (&mut table, &mut half_ratios));
-        let largest = 1i64 << (strips.part_bits - 1);
+    /// Missing rows make every short -2^15, which is the largest in size.
+    fn check<S: Wide, const N: usize>(s: S, p: u64) {
+        let orbits = &Orbits::for_primes(Set::PORTABLE, 2, &[p])[0];
+        let (m, mut room) = (&orbits.m, Room::new());
+        let field = Field::new(s, m);
+        let layout = Layout { towers: Towers::near(1, 2, 1).unwrap(), step: m.one, row_ratio: m.form(2) };
+        let table = Table::new(field, m, m.one, MOST_STEPS, &mut room);
+        let columns = Columns::<S, N, UNFOLDED>::new(field, orbits, &layout, table);
+        let largest = 1i64 << (columns.table.part_bits - 1);
         for part in [largest, 1 - largest] {
-            for step in &mut *strips.table {
+            for step in &mut *columns.table.steps {
                 step.weights = [[s.splat_word(u64::MAX / 65535 * u64::from(part as u16)); N]; 2];
-                // This gives the start p of a narrow prime its ones too.
-                step.expansion = Expansion { word: m.inverse.wrapping_neg(), fraction: 0 };
             }
-            for (start, short) in [(m.p, (1 << 15) - 1), (0, -1 << 15)] {
-                let (mut totals, mut words) = ([s.splat_word(0); N], [0; 8]);
-                strips.add_group::<2>(&mut totals, [s.splat_word(start); 4], MOST_STEPS);
-                s.write(&mut words, totals[N - 1]);
-                assert_eq!(words, [(MOST_STEPS as i64 * 8 * short * part * (1 << 16 | 1)) as u64; 8]);
-            }
+            let mut totals = [[s.splat_word(0); N]; 2];
+            columns.add_group::<2>(&mut totals, [s.splat_word(0); 6], MOST_STEPS);
+            let each = i128::from(part) * (-1 << 15) * (1 << 16 | 1) * MOST_STEPS as i128 * 64;
+            let expected: i128 = (0..N as u32).map(|d| each << (d * columns.table.part_bits)).sum();
+            assert_eq!(
+                i128::from(m.form(columns.value(totals[0]))),
+                expected.rem_euclid(p.into()),
+                "p = {p}"
+            );
         }
     }
 
     #[test]
     fn the_largest_dot_products_fit() {
+        let after = |bits: u32| (1 << bits..).find(|&p| crate::numbers::primes::is_prime(p)).unwrap();
         for set in Set::all() {
-            for m in [18, 22, 26].map(|bits| Modulus::new((1 << bits) - 1)) {
-                dispatch!(set, _s => plain: (), nibbles: (), wide: check::<_, 2>(_s, &m));
+            for p in [9, 16, 20, 22, 24].map(after) {
+                dispatch!(set, _s => plain: (), nibbles: (), wide: check::<_, 2>(_s, p));
             }
-            for m in [27, 33, 44].map(|bits| Modulus::new((1 << bits) - 1)) {
-                dispatch!(set, _s => plain: (), nibbles: (), wide: check::<_, 3>(_s, &m));
+            for p in [26, 30, 36, 42].map(after) {
+                dispatch!(set, _s => plain: (), nibbles: (), wide: check::<_, 3>(_s, p));
             }
         }
     }

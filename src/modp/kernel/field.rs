@@ -36,16 +36,19 @@ impl<S: Wide> Field<S> {
         s.min_words(difference, s.add_words(difference, self.p))
     }
 
-    /// [`Field::mul`] for p below [`NARROW_PRIMES`], and residues that are not 0.
+    /// [`Field::mul`] for residues that are not 0. `is_narrow` says that p is below [`NARROW_PRIMES`].
     #[inline(always)]
-    pub fn narrow_mul(self, a: S::V, b: S::V) -> S::V {
+    pub fn mul_units(self, is_narrow: bool, a: S::V, b: S::V) -> S::V {
         let (s, zero) = (self.s, self.s.splat_word(0));
+        if !is_narrow {
+            return self.mul(a, b);
+        }
         let multiple =
             s.add_low_product(zero, a, s.add_low_product(zero, b, s.sub_words(zero, self.inverse)));
         s.add_high_product(s.splat_word(1), multiple, self.p)
     }
 
-    /// (a b + c)/R - 1, under the same conditions and for c below p.
+    /// (a b + c)/R - 1, for a narrow prime, residues a and b that are not 0, and any residue c.
     #[inline(always)]
     pub fn narrow_mul_add(self, a: S::V, b: S::V, c: u64) -> S::V {
         let (s, zero) = (self.s, self.s.splat_word(0));
@@ -54,12 +57,12 @@ impl<S: Wide> Field<S> {
         s.add_high_product(zero, s.add_low_product(own, a, s.add_low_product(zero, b, expansion)), self.p)
     }
 
-    /// A signed number that is x/2^32 modulo p, for signed x. Its size is below p + |x|/2^32 + 1.
+    /// A signed number that is x/2^`bits` modulo p, for signed x. Its size is below p + |x|/2^`bits` + 1.
     #[inline(always)]
-    pub fn over_2_32(self, x: S::V) -> S::V {
+    pub fn shifted_down(self, x: S::V, bits: u32) -> S::V {
         let (s, zero) = (self.s, self.s.splat_word(0));
-        let multiple = s.add_low_product(zero, x, s.shift_left(self.inverse, 20));
-        s.sub_words(s.shift_right_signed(x, 32), s.add_high_product(zero, multiple, self.p))
+        let multiple = s.add_low_product(zero, x, s.shift_left(self.inverse, 52 - bits));
+        s.sub_words(s.shift_right_signed(x, bits), s.add_high_product(zero, multiple, self.p))
     }
 
     #[inline(always)]

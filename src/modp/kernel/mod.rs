@@ -7,6 +7,10 @@ mod columns;
 mod field;
 mod halves;
 mod parities;
+#[cfg(any(avx512, test))]
+mod parts;
+#[cfg(any(avx512, test))]
+mod rows;
 mod shape;
 mod shuffle;
 mod strips;
@@ -17,7 +21,7 @@ mod tally;
 mod wide;
 
 use super::orbit::Orbits;
-use super::towers::Towers;
+use super::towers::{Layout, Towers};
 use crate::isa::{Set, dispatch};
 use crate::numbers::word::Modulus;
 use std::ops::Range;
@@ -31,15 +35,21 @@ pub fn choose(set: Set, orbits: &Orbits) -> Set {
     if orbits.len >= shortest || orbits.m.p < TABLE_PRIME { set } else { Set::PORTABLE }
 }
 
-/// The layout for each of `all` for which [`tower_sum`] is the faster kernel, and its index.
-pub fn towers(set: Set, all: &[Orbits]) -> Vec<(usize, Towers)> {
+/// The towers for each of `all`, where [`tower_sum`] is the faster kernel.
+pub fn towers(set: Set, all: &[Orbits]) -> Vec<Option<Towers>> {
+    let mut found = vec![None; all.len()];
     dispatch!(set, _s =>
-        plain: Vec::new(), nibbles: swaps::SHAPE.layouts(_s, all), wide: columns::SHAPE.layouts(_s, all))
+    plain: (),
+    nibbles: swaps::SHAPE.choose(_s, all, &mut found),
+    wide: {
+        columns::SHAPE.choose(_s, all, &mut found);
+        columns::FOLDED_SHAPE.choose(_s, all, &mut found);
+    });
+    found
 }
 
-/// The form of u - 1 times the sum of (-1)^y y^(k-1) over some `rows` of [`towers`], which count on
-/// from one orbit to the next. With them comes the form of 2 to their exponent.
-pub fn tower_sum(set: Set, orbits: &Orbits, layout: (&Towers, u64), rows: Range<u64>) -> u64 {
+/// The sum over some `rows` of towers, as [`strips::alternating_sum`] defines it.
+pub fn tower_sum(set: Set, orbits: &Orbits, layout: &Layout, rows: Range<u64>) -> u64 {
     dispatch!(set, _s =>
         plain: unreachable!("only vectors have towers"),
         nibbles: swaps::alternating_sum(_s, orbits, layout, rows),

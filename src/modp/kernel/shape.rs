@@ -4,11 +4,12 @@ use super::strips::SHORT_ROWS;
 use crate::isa::{Vectors, enter};
 use crate::modp::orbit::Orbits;
 use crate::modp::pieces;
-use crate::modp::towers::{LANES, Layouts, Rectangle, Towers};
+use crate::modp::towers::{Choices, LANES, Rectangle, Towers};
 
 /// The sizes of a kernel, and its overheads counted in terms. Set by `cargo bench --bench kernel`.
 pub struct Shape {
-    /// The kernel serves primes below this.
+    /// The kernel serves the sums that fold or the others, for primes below the limit.
+    pub folds: bool,
     pub prime_limit: u64,
     /// With fewer terms, towers cost more to lay out than they save.
     pub least_terms: u64,
@@ -42,28 +43,26 @@ impl Shape {
             as usize
     }
 
-    /// The cheapest layout for each of `all` that is faster with towers, and its index.
+    /// Sets in `found` the cheapest layout for each of `all` that this kernel serves, if that is faster than no towers.
     #[inline(always)]
-    pub fn layouts<S: Vectors>(&self, s: S, all: &[Orbits]) -> Vec<(usize, Towers)> {
-        let mut found = Vec::with_capacity(all.len());
+    pub fn choose<S: Vectors>(&self, s: S, all: &[Orbits], found: &mut [Option<Towers>]) {
         let mut indices = vec![0; all.len()];
         let mut count = 0;
         for (index, orbits) in all.iter().enumerate() {
             indices[count] = index;
             let is_in_range = (orbits.m.p < self.prime_limit) & (orbits.terms() >= self.least_terms);
-            count += usize::from(is_in_range & orbits.cube_root.is_none());
+            count += usize::from(is_in_range & (orbits.cube_root.is_some() == self.folds));
         }
         enter!(s, || {
             for indices in indices[..count].chunks(LANES) {
-                self.lay_out(all, indices, &mut found);
+                self.lay_out(all, indices, found);
             }
         });
-        found
     }
 
-    /// Adds the layouts for some `indices` to those `found`.
+    /// [`Shape::choose`] for up to [`LANES`] `indices`.
     #[inline(always)]
-    fn lay_out(&self, all: &[Orbits], indices: &[usize], found: &mut Vec<(usize, Towers)>) {
+    fn lay_out(&self, all: &[Orbits], indices: &[usize], found: &mut [Option<Towers>]) {
         let (mut c, mut n) = ([1; LANES], [1; LANES]);
         let (mut counts, mut terms, mut piece_counts) = ([1.0; LANES], [1.0; LANES], [1.0; LANES]);
         for (lane, orbits) in indices.iter().map(|&index| &all[index]).enumerate() {
@@ -79,7 +78,7 @@ impl Shape {
             // The end of a piece wastes half a group.
             cuts[lane] = 0.5 * (piece_counts[lane] - 1.0) / counts[lane];
         }
-        let layouts = Layouts::new(
+        let choices = Choices::new(
             c,
             n,
             #[inline(always)]
@@ -102,8 +101,8 @@ impl Shape {
             let other = self.other_term * terms[lane]
                 + self.other_orbit_terms * counts[lane]
                 + self.other_prime_terms;
-            if layouts.costs[lane] < other {
-                found.extend(layouts.towers(lane).map(|towers| (index, towers)));
+            if choices.costs[lane] < other {
+                found[index] = choices.towers(lane);
             }
         }
     }

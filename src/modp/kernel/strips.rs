@@ -1,17 +1,18 @@
-//! What the kernels for [`Towers`] share. A rectangle goes in strips, which share one table of their
+//! What the kernels for towers share. A rectangle goes in strips, which share one table of their
 //! columns' weights, and a strip goes in groups of 16 or 32 rows.
 //!
-//! A kernel reads 16 rows of a column as a signed short, which is 2^15 less than their binary number.
-//! With b for the parities, and a first weight of 1, a strip therefore adds
+//! Let b be the parities, and r and u the ratios of the weights of neighbouring rows and columns. With a first
+//! weight of 1, a strip adds the sum of (1 - 2b) r^e u^q. Times r - 1, which is 1 unless the sum folds, that is
 //!
 //! ```text
-//! the sum of (1 - 2b) 2^e u^q  =  (2^rows - 1 - 2 offset) (u^columns - 1)/(u - 1)  -  2 dots,
+//! (r^rows - 1 - 2 offset) (u^columns - 1)/(u - 1)  -  2 dots.
 //! ```
 //!
-//! where `dots` is the weighted sum of all shorts, and `offset` is what the shorts of one column lack.
+//! A kernel reads 16 rows of a column as a signed short, which is less than their value by a constant. `dots` is
+//! the weighted sum of all shorts, and `offset` that of the constants of one column. Both have the factor r - 1.
 
 use crate::modp::orbit::{Orbits, Term};
-use crate::modp::towers::{Rectangle, Towers};
+use crate::modp::towers::{Layout, Rectangle};
 use std::ops::Range;
 
 /// The rows in a short.
@@ -40,6 +41,10 @@ pub trait Kernel {
     fn width(&self) -> u64;
     /// The form of u^`columns`, for up to [`Kernel::width`] columns.
     fn column_ratio(&self, columns: u64) -> u64;
+    /// A word that is r^`rows` modulo p, for up to a group of rows.
+    fn row_ratio(&self, rows: u64) -> u64;
+    /// A number below 2^45 that is the offset of a group of so many `rows`, modulo p.
+    fn offset(&self, rows: u64) -> u64;
     /// Gives the weight 0 to the rest of the step in which so many `columns` end. Returns what that step had.
     fn cut(&mut self, columns: u64) -> Self::Weights;
     /// Undoes [`Kernel::cut`].
@@ -48,13 +53,13 @@ pub trait Kernel {
     fn sum(&self, start: u64, rows: u64, columns: u64) -> Sums;
 }
 
-/// The form of u - 1 times the sum of (-1)^y y^(k-1) over some `rows`, which count on from one orbit to the
-/// next. Each row is the one before times `step`, a form.
+/// The form of (u - 1)(r - 1) times the sum of (-1)^y y^(k-1) over some `rows`, which count on from one orbit
+/// to the next. Where the sum folds, the sign is that of [`Orbits`].
 #[inline(always)]
 pub fn alternating_sum<K: Kernel>(
     kernel: &mut K,
     orbits: &Orbits,
-    (towers, step): (&Towers, u64),
+    &Layout { towers, step, row_ratio }: &Layout,
     mut rows: Range<u64>,
 ) -> u64 {
     let (m, height) = (&orbits.m, towers.rows());
@@ -70,7 +75,7 @@ pub fn alternating_sum<K: Kernel>(
         let orbit_count = if end - first == height { (rows.end - rows.start) / height } else { 1 };
         let mut corner = orbits.first_term(rows.start / height);
         if first > 0 {
-            let [shift, ratio] = m.powers([step, m.add(m.one, m.one)], first);
+            let [shift, ratio] = m.powers([step, row_ratio], first);
             corner = corner.times(m, shift, ratio);
         }
         let border = lower.rows.clamp(first, end);
@@ -101,7 +106,7 @@ struct Strip {
     sum: u64,
     /// That of the first orbit.
     last_start: u64,
-    /// The forms of 2^rows and of u^columns.
+    /// The forms of r^rows and of u^columns.
     row_ratio: u64,
     column_ratio: u64,
 }
@@ -129,13 +134,11 @@ fn sum_strip<K: Kernel>(
     }
     kernel.mend(columns, whole);
 
-    // Twice what the shorts of a column lack, in a group of so many rows.
-    let lack = |rows: u64| if rows <= SHORT_ROWS { 1 << 16 } else { 1 << 16 | 1 << 32 };
     let last_rows = (rows - 1) % K::GROUP_ROWS + 1;
-    let row_ratio = m.mul(sums.last_weight, 1 << last_rows);
+    let row_ratio = m.mul(sums.last_weight, kernel.row_ratio(last_rows));
     let twice_offset = m.reduce(
-        u128::from(sums.earlier_weights) * lack(K::GROUP_ROWS)
-            + u128::from(sums.last_weight) * lack(last_rows),
+        u128::from(sums.earlier_weights) * u128::from(2 * kernel.offset(K::GROUP_ROWS))
+            + u128::from(sums.last_weight) * u128::from(2 * kernel.offset(last_rows)),
     );
     let multiple = m.sub(m.sub(row_ratio, 1), twice_offset);
     let constant = m.mul(multiple, m.mul(weights, m.sub(column_ratio, m.one)));

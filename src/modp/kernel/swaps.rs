@@ -1,4 +1,4 @@
-//! The kernel for [`Towers`] on 256 bits, for primes below 2^31.
+//! The kernel for towers on 256 bits, for primes below 2^31.
 //!
 //! A step takes 256 parities of each of 16 rows. Three rounds of swaps and a zip turn them into a
 //! short for each column, and two or three dot products weigh those, with 13 bits of the weights each.
@@ -9,7 +9,7 @@ use super::shape::Shape;
 use super::strips::{self, Kernel, Sums};
 use crate::isa::{Nibbles, enter, unroll};
 use crate::modp::orbit::Orbits;
-use crate::modp::towers::Towers;
+use crate::modp::towers::Layout;
 use crate::numbers::word::Modulus;
 use crate::sys::stable::{groups_mut, written};
 use std::mem::MaybeUninit;
@@ -20,6 +20,7 @@ const STEP_BITS: u64 = 256;
 const MOST_STEPS: usize = 16;
 
 pub const SHAPE: Shape = Shape {
+    folds: false,
     prime_limit: parities::CORRECTED_PRIMES,
     least_terms: 200_000,
     step_columns: STEP_BITS,
@@ -55,7 +56,7 @@ struct Strips<'a, S: Nibbles, const N: usize> {
 }
 
 /// [`strips::alternating_sum`].
-pub fn alternating_sum<S: Nibbles>(s: S, orbits: &Orbits, layout: (&Towers, u64), rows: Range<u64>) -> u64 {
+pub fn alternating_sum<S: Nibbles>(s: S, orbits: &Orbits, layout: &Layout, rows: Range<u64>) -> u64 {
     if orbits.m.p < QUOTIENT_PRIMES {
         sum_in_parts::<S, 2>(s, orbits, layout, rows)
     } else {
@@ -63,17 +64,12 @@ pub fn alternating_sum<S: Nibbles>(s: S, orbits: &Orbits, layout: (&Towers, u64)
     }
 }
 
-fn sum_in_parts<S: Nibbles, const N: usize>(
-    s: S,
-    orbits: &Orbits,
-    layout: (&Towers, u64),
-    rows: Range<u64>,
-) -> u64 {
+fn sum_in_parts<S: Nibbles, const N: usize>(s: S, orbits: &Orbits, layout: &Layout, rows: Range<u64>) -> u64 {
     enter!(s, move || {
-        let (m, halves, steps) = (&orbits.m, Halves::new(s, &orbits.m), SHAPE.steps(orbits, layout.0));
+        let (m, halves, steps) = (&orbits.m, Halves::new(s, &orbits.m), SHAPE.steps(orbits, &layout.towers));
         let mut factors = [const { MaybeUninit::uninit() }; MOST_STEPS];
         let mut table = [const { MaybeUninit::uninit() }; MOST_STEPS];
-        let (row_steps, group_step) = m.progression(m.mul(m.one, 1 << 32), layout.1);
+        let (row_steps, group_step) = m.progression(m.mul(m.one, 1 << 32), layout.step);
         let ratios = &Ratios::new(m, orbits.u, steps);
         let mut strips = Strips {
             halves,
@@ -207,6 +203,16 @@ impl<S: Nibbles, const N: usize> Kernel for Strips<'_, S, N> {
     #[inline(always)]
     fn column_ratio(&self, columns: u64) -> u64 {
         self.ratios.power(self.m, columns as usize)
+    }
+
+    #[inline(always)]
+    fn row_ratio(&self, rows: u64) -> u64 {
+        1 << rows
+    }
+
+    #[inline(always)]
+    fn offset(&self, _rows: u64) -> u64 {
+        1 << 15
     }
 
     #[inline(always)]

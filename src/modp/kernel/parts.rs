@@ -1,0 +1,150 @@
+//! The table of the columns' weights for towers on 512 bits.
+//!
+//! The form of a weight is cut into `N` signed parts of b bits, each in (-2^(b-1), 2^(b-1)]. There are two for
+//! a narrow prime, and three for p up to 2^45.
+
+use super::field::Field;
+use super::rows::{Expansion, Expansions};
+use crate::isa::{Wide, unroll};
+use crate::numbers::word::Modulus;
+use crate::sys::stable::written;
+use std::mem::MaybeUninit;
+
+pub const STEP_COLUMNS: u64 = 64;
+pub const MOST_STEPS: usize = 64;
+
+/// The first bit of each word of a vector.
+pub const WORD_STARTS: [u64; 8] = [0, 64, 128, 192, 256, 320, 384, 448];
+
+/// The parts of the weights of a step's low and high 32 columns, in order.
+pub type Weights<S, const N: usize> = [[<S as crate::isa::Vectors>::V; N]; 2];
+
+/// What all rows share in one step.
+#[derive(Clone, Copy)]
+pub struct Step<S: Wide, const N: usize> {
+    pub weights: Weights<S, N>,
+    pub expansion: Expansion,
+}
+
+/// Where a [`Table`] lies.
+pub struct Room<S: Wide, const N: usize> {
+    steps: [MaybeUninit<Step<S, N>>; MOST_STEPS],
+    half_ratios: [MaybeUninit<u64>; 2 * MOST_STEPS + 1],
+}
+
+impl<S: Wide, const N: usize> Room<S, N> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self {
+            steps: [const { MaybeUninit::uninit() }; MOST_STEPS],
+            half_ratios: [const { MaybeUninit::uninit() }; 2 * MOST_STEPS + 1],
+        }
+    }
+}
+
+pub struct Table<'a, S: Wide, const N: usize> {
+    s: S,
+    /// b.
+    pub part_bits: u32,
+    pub steps: &'a mut [Step<S, N>],
+    /// The forms of u^i, u^(4i) and u^(32i).
+    column_ratios: [u64; 4],
+    word_ratios: [u64; 8],
+    half_ratios: &'a [u64],
+}
+
+impl<'a, S: Wide, const N: usize> Table<'a, S, N> {
+    /// The weights u^q for `count` steps, from the form of u.
+    #[inline(always)]
+    pub fn new(field: Field<S>, m: &Modulus, u: u64, count: usize, room: &'a mut Room<S, N>) -> Self {
+        let s = field.s;
+        let (steps, half_ratios) = (&mut room.steps[..count], &mut room.half_ratios[..=2 * count]);
+        let part_bits = (m.p.ilog2() + 1).div_ceil(N as u32);
+        let (column_ratios, word_ratio) = m.progression::<4>(m.one, u);
+        let (word_ratios, half_ratio) = m.progression::<8>(m.one, word_ratio);
+
+        // A part is a field of the weight plus `offset`, less `part_offset`.
+        let part_offset = (1 << (part_bits - 1)) - 1;
+        let offset = m.mul(m.one, (0..N as u32).map(|d| part_offset << (d * part_bits)).sum());
+        let part_offsets = s.splat_word(u64::MAX / 65535 * part_offset);
+        // Word l of vector i is the factor of u^(4l + i), for short i of that word.
+        let mut firsts = [s.read(&word_ratios); 4];
+        unroll!(i in [0, 1, 2, 3] {
+            // This is u^i 2^40. Times the form of u^(4l), which has 2^64, and over R, it leaves one R.
+            let ratio = m.mul(column_ratios[i], 1 << 40);
+            firsts[i] = field.mul_units(N == 2, firsts[i], s.splat_word(ratio));
+        });
+        let (mut ratios, step_ratio) = ([m.one, half_ratio], m.mul(half_ratio, half_ratio));
+        let mut expansions = Expansions::FIRST;
+        for (j, step) in steps.iter_mut().enumerate() {
+            let step = step.write(Step { weights: [[part_offsets; N]; 2], expansion: expansions.next(m) });
+            unroll!(half in [0, 1] {
+                let ratio = s.splat_word(*half_ratios[2 * j + half].write(ratios[half]));
+                let mut words = firsts;
+                unroll!(i in [0, 1, 2, 3] {
+                    words[i] = match N {
+                        2 => field.narrow_mul_add(ratio, firsts[i], m.mul(m.form(offset + 1), 1 << 52)),
+                        _ => field.add(field.mul(ratio, firsts[i]), s.splat_word(offset)),
+                    };
+                });
+                for (d, parts) in step.weights[half].iter_mut().enumerate() {
+                    *parts = s.sub_shorts(Self::fields(s, words, d as u32 * part_bits, part_bits), part_offsets);
+                }
+                ratios[half] = m.mul(ratios[half], step_ratio);
+            });
+        }
+        half_ratios[2 * count].write(ratios[0]);
+        // SAFETY: all have been written.
+        let (steps, half_ratios) = unsafe { (written(steps), written(half_ratios)) };
+        Self { s, part_bits, steps, column_ratios, word_ratios, half_ratios }
+    }
+
+    /// Short i of each word gets so many `bits` of that word of `words[i]`, from the bit `first` on.
+    #[inline(always)]
+    fn fields(s: S, mut words: [S::V; 4], first: u32, bits: u32) -> S::V {
+        let mask = (1 << bits) - 1;
+        if N == 2 {
+            // Two narrow residues fit a word, and are cut at once.
+            unroll!(i in [0, 1] {
+                let pair = s.xor(words[i], s.shift_left(words[i + 2], 32));
+                words[i] = s.and(s.shift_right(pair, first), s.splat_word(mask << 32 | mask));
+            });
+        } else {
+            unroll!(i in [0, 1, 2, 3] { words[i] = s.and(s.shift_right(words[i], first), s.splat_word(mask)) });
+            unroll!(i in [0, 1] { words[i] = s.xor(words[i], s.shift_left(words[i + 2], 32)) });
+        }
+        s.xor(words[0], s.shift_left(words[1], 16))
+    }
+
+    /// The form of u^`column`, up to the first column after the table.
+    #[inline(always)]
+    pub fn weight(&self, m: &Modulus, column: u64) -> u64 {
+        let column = column as usize;
+        m.mul(
+            self.half_ratios[column / 32],
+            m.mul(self.word_ratios[column / 4 % 8], self.column_ratios[column % 4]),
+        )
+    }
+
+    /// The weights of the step in which so many `columns` end.
+    #[inline(always)]
+    pub fn last_weights(&mut self, columns: u64) -> &mut Weights<S, N> {
+        &mut self.steps[((columns - 1) / STEP_COLUMNS) as usize].weights
+    }
+
+    /// Gives the weight 0 to the rest of that step, and returns what it had.
+    #[inline(always)]
+    pub fn cut(&mut self, columns: u64) -> Weights<S, N> {
+        let s = self.s;
+        let weights = self.last_weights(columns);
+        let whole = *weights;
+        unroll!(half in [0, 1] {
+            let shorts = ((columns - 1) % STEP_COLUMNS + 1).wrapping_sub(32 * half as u64);
+            let ends = s.sub_words(s.splat_word(shorts.wrapping_mul(16)), s.read(&WORD_STARTS));
+            for parts in &mut weights[half] {
+                *parts = s.bits_below(*parts, ends);
+            }
+        });
+        whole
+    }
+}
