@@ -126,7 +126,8 @@ pub trait Nibbles: Bytes {
     fn exchange_bits(self, width: usize, a: Self::V, b: Self::V) -> [Self::V; 2] {
         let mask = self.splat_word(u64::MAX / ((1 << width) + 1));
         let change = self.pinned(self.and(self.xor(self.shift_right(a, width as u32), b), mask));
-        [self.xor(a, self.shift_left(change, width as u32)), self.xor(b, change)]
+        let b = self.pinned(self.xor(b, change));
+        [self.pinned(self.xor(a, self.shift_left(change, width as u32))), b]
     }
 
     /// `out = x * source + carry` for four limbs from `FIRST`, in the scalar units. Returns the next carry.

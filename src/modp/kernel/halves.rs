@@ -33,6 +33,14 @@ impl<S: Nibbles> Halves<S> {
         self.reduce(self.mul_lazy(b, a))
     }
 
+    /// A word that is x/2^16 modulo p, and below p + x/2^16.
+    #[inline(always)]
+    pub fn over_2_16(self, x: S::V) -> S::V {
+        let s = self.s;
+        let multiple = s.mul_halves(s.and(s.mul_halves(x, self.expansion), s.splat_word(0xffff)), self.p);
+        s.shift_right(s.add_words(x, multiple), 16)
+    }
+
     /// From below 2p to below p, in each half.
     #[inline(always)]
     pub fn reduce(self, x: S::V) -> S::V {

@@ -22,13 +22,13 @@ const MOST_STEPS: usize = 16;
 pub const SHAPE: Shape = Shape {
     folds: false,
     prime_limit: parities::CORRECTED_PRIMES,
-    least_terms: 200_000,
+    least_terms: 150_000,
     step_columns: STEP_BITS,
     most_steps: MOST_STEPS,
     table_terms: 7500.0,
-    group_terms: 2200.0,
+    group_terms: 1900.0,
     strip_terms: 3000.0,
-    other_term: 1.35,
+    other_term: 1.38,
     other_orbit_terms: 3000.0,
     other_prime_terms: 60_000.0,
 };
@@ -241,13 +241,12 @@ impl<S: Nibbles, const N: usize> Kernel for Strips<'_, S, N> {
         let steps = columns.div_ceil(STEP_BITS) as usize;
         let mut starts = [s.splat_word(0); 4];
         unroll!(v in [0, 1, 2, 3] { starts[v] = halves.mul(s.read(&self.row_steps[4 * v..]), s.splat_word(start)) });
-        // The bias of all the halves of a group.
-        let bias = u128::from(16 * steps as u64 * BIAS)
-            * (0..N as u32).map(|part| 1 << (PART_BITS * part)).sum::<u128>();
         let group_ratio = m.form(1 << ROWS);
-        let (mut weight, mut earlier_weights, mut total) = (m.one, 0, 0);
+        let (mut weight, mut earlier_weights) = (m.one, 0);
+        // For each part, in units of the present group's weight. A word stays below 2^39.
+        let mut totals = [s.splat_word(0); N];
         let mut left = rows as usize;
-        loop {
+        let last_start = loop {
             let mut spread = [[0; ROWS]; 2];
             unroll!(v in [0, 1, 2, 3] {
                 let (mut doubles, mut pairs) = (halves.to_doubles(starts[v]), halves.pair(starts[v], starts[v]));
@@ -260,85 +259,150 @@ impl<S: Nibbles, const N: usize> Kernel for Strips<'_, S, N> {
                 s.write(&mut spread[1][4 * v..], pairs);
                 starts[v] = halves.mul(starts[v], s.splat_word(self.group_step));
             });
-            // The multiple of p keeps the sum positive.
-            let sum = (u128::from(m.p) << 63) + self.group(&spread, steps) - bias;
-            total = m.add(total, m.mul(m.reduce(sum), weight));
+            for (total, sum) in totals.iter_mut().zip(self.group(&spread, steps)) {
+                *total = s.add_words(halves.over_2_16(*total), sum);
+            }
             if left <= ROWS {
-                let last_start = spread[1][left - 1] >> 32;
-                return Sums { dots: m.form(total), last_start, last_weight: weight, earlier_weights };
+                break spread[1][left - 1] >> 32;
             }
             earlier_weights = m.add(earlier_weights, weight);
             (weight, left) = (m.mul(weight, group_ratio), left - ROWS);
+        };
+        // The biased sum in units of the last weight, and the bias of all the halves of one group.
+        let (mut biased, mut bias) = (0, 0);
+        for total in totals.into_iter().rev() {
+            let mut words = [0; 4];
+            s.write(&mut words, total);
+            biased = (biased << PART_BITS) + u128::from(words.iter().sum::<u64>());
+            bias = (bias << PART_BITS) + u128::from(16 * steps as u64 * BIAS);
         }
+        let all_biases = m.mul(m.reduce(bias), m.add(earlier_weights, weight));
+        let dots = m.form(m.sub(m.mul(m.reduce(biased), weight), all_biases));
+        Sums { dots, last_start, last_weight: weight, earlier_weights }
     }
 }
 
 impl<S: Nibbles, const N: usize> Strips<'_, S, N> {
-    /// The weighted sum of one group's shorts, with the bias of all its halves. Each part's is below 2^40.
+    /// For each part, the weighted sum of one group's shorts, with the bias of all its halves. A word is below 2^38.
+    ///
+    /// Making columns keeps some of the CPU's units busy, and weighing them others. So each step's columns are
+    /// weighed in between the swaps of the next.
     #[inline(always)]
-    fn group(&self, starts: &[[u64; ROWS]; 2], steps: usize) -> u128 {
+    fn group(&self, starts: &[[u64; ROWS]; 2], steps: usize) -> [S::V; N] {
         let (s, zero) = (self.halves.s, self.halves.s.splat_word(0));
-        // For each part, the wrapping sum of words and the sum of their high halves.
-        let mut sums = [[zero; 2]; N];
-        for (factors, weights) in self.factors.iter().zip(&self.table[..steps]) {
-            // Through memory, since the registers hold only eight rows, and the loads that spread a
-            // start must stay in the loop.
-            let starts = std::hint::black_box(starts);
-            let low = bytes_of_columns::<S, N>(self.halves, factors, starts, 0);
-            let (low, high) =
-                (std::hint::black_box(&low), bytes_of_columns::<S, N>(self.halves, factors, starts, 8));
-            unroll!(first in [0, 4] {
-                let mut dots = [s.splat_word(BIAS << 32 | BIAS); N];
-                unroll!(i in [0, 1, 2, 3] {
-                    let t = first + i;
-                    for (shorts, weights) in s.zip_bytes(low[t], high[t]).into_iter().zip(&weights[2 * t..]) {
-                        for (dots, &weights) in dots.iter_mut().zip(weights) {
-                            *dots = s.add_products_of_shorts(*dots, shorts, weights);
-                        }
-                    }
-                });
-                for ([words, highs], dots) in sums.iter_mut().zip(dots) {
-                    (*words, *highs) = (s.add_words(*words, dots), s.add_words(*highs, s.shift_right(dots, 32)));
-                }
-            });
+        let mut dots = Dots::<S, N>::new(s);
+        let mut rooms = [const { MaybeUninit::<Columns<S>>::uninit() }; 2];
+        let [mut waiting, mut next] = rooms.each_mut();
+        let make = Maker::<S, N> { halves: self.halves, starts };
+        make.columns(&self.factors[0], waiting, |_| ());
+        for (factors, weights) in self.factors[1..steps].iter().zip(&*self.table) {
+            // SAFETY: the step before has written them.
+            let columns = unsafe { std::hint::black_box(waiting.assume_init_ref()) };
+            make.columns(
+                factors,
+                next,
+                #[inline(always)]
+                |t| dots.add(columns, weights, t),
+            );
+            std::mem::swap(&mut waiting, &mut next);
         }
-        let mut total = 0;
-        for [words, highs] in sums.into_iter().rev() {
-            let mut lanes = [0; 4];
-            s.write(&mut lanes, s.add_words(s.sub_words(words, s.shift_left(highs, 32)), highs));
-            total = (total << PART_BITS) + u128::from(lanes.iter().sum::<u64>());
+        // SAFETY: as above.
+        let columns = unsafe { waiting.assume_init_ref() };
+        unroll!(t in [0, 1, 2, 3, 4, 5, 6, 7] { dots.add(columns, &self.table[steps - 1], t) });
+        let mut sums = [zero; N];
+        for (sum, [words, highs]) in sums.iter_mut().zip(dots.sums) {
+            *sum = s.add_words(s.sub_words(words, s.shift_left(highs, 32)), highs);
         }
-        total
+        sums
     }
 }
 
-/// Bit e of byte l of vector t is the parity in column 8l + t of row `first` + e. That of the last
-/// row of the group is turned over, which makes a signed short 2^15 less than its column.
-#[inline(always)]
-fn bytes_of_columns<S: Nibbles, const N: usize>(
+/// One step of a group. Bit e of byte l of vector t of entry h is the parity in column 8l + t of row 8h + e. That
+/// of the last row is turned over, which makes a signed short 2^15 less than its column.
+type Columns<S> = [[<S as crate::isa::Vectors>::V; 8]; 2];
+
+/// Makes the columns of a group.
+#[derive(Clone, Copy)]
+struct Maker<'a, S: Nibbles, const N: usize> {
     halves: Halves<S>,
-    factors: &Factors<S>,
-    starts: &[[u64; ROWS]; 2],
-    first: usize,
-) -> [S::V; 8] {
-    let (s, mut rows) = (halves.s, [factors[0]; 8]);
-    unroll!(e in [0, 1, 2, 3, 4, 5, 6, 7] {
-        rows[e] = parities::vector(s, factors, [s.splat_word(starts[0][first + e]), s.splat_word(starts[1][first + e])]);
-        if N > 2 {
-            rows[e] = parities::corrected(halves, rows[e]);
-        }
-    });
-    if first == 8 {
-        rows[7] = s.xor(rows[7], s.splat_word(u64::MAX));
-    }
-    unroll!(level in [1, 2, 4] {
-        unroll!(e in [0, 1, 2, 3, 4, 5, 6] {
-            if e & level == 0 {
-                [rows[e], rows[e + level]] = s.exchange_bits(level, rows[e], rows[e + level]);
+    /// The start of each row as a double, and in both halves of a word.
+    starts: &'a [[u64; ROWS]; 2],
+}
+
+impl<S: Nibbles, const N: usize> Maker<'_, S, N> {
+    /// Fills `room` with the step of these `factors`, and on the way calls `meanwhile` with 0, 1, ..., 7.
+    #[inline(always)]
+    fn columns(
+        self,
+        factors: &Factors<S>,
+        room: &mut MaybeUninit<Columns<S>>,
+        mut meanwhile: impl FnMut(usize),
+    ) {
+        // The loads that spread a start must stay in the loop, since the registers hold only eight rows.
+        let (s, starts) = (self.halves.s, std::hint::black_box(self.starts));
+        unroll!(h in [0, 1] {
+            let mut rows = [factors[0]; 8];
+            unroll!(e in [0, 1, 2, 3, 4, 5, 6, 7] {
+                let start = [s.splat_word(starts[0][8 * h + e]), s.splat_word(starts[1][8 * h + e])];
+                rows[e] = parities::vector(s, factors, start);
+                if N > 2 {
+                    rows[e] = parities::corrected(self.halves, rows[e]);
+                }
+                rows[e] = s.pinned(rows[e]);
+            });
+            if h == 1 {
+                rows[7] = s.xor(rows[7], s.splat_word(u64::MAX));
             }
+            meanwhile(4 * h);
+            unroll!(level in [1, 2, 4] {
+                unroll!(e in [0, 1, 2, 3, 4, 5, 6] {
+                    if e & level == 0 {
+                        [rows[e], rows[e + level]] = s.exchange_bits(level, rows[e], rows[e + level]);
+                    }
+                });
+                if level == 4 {
+                    // SAFETY: the room has two entries.
+                    unsafe { room.as_mut_ptr().cast::<[S::V; 8]>().add(h).write(rows) };
+                }
+                meanwhile(4 * h + 1 + level / 2);
+            });
         });
-    });
-    rows
+    }
+}
+
+/// The weighted sums of a group's shorts so far, for each part.
+struct Dots<S: Nibbles, const N: usize> {
+    s: S,
+    /// Up to eight dot products in each half.
+    recent: [S::V; N],
+    /// The wrapping sum of the words of the earlier ones, and the sum of their high halves.
+    sums: [[S::V; 2]; N],
+}
+
+impl<S: Nibbles, const N: usize> Dots<S, N> {
+    #[inline(always)]
+    fn new(s: S) -> Self {
+        Self { s, recent: [s.splat_word(0); N], sums: [[s.splat_word(0); 2]; N] }
+    }
+
+    /// Weighs the vectors `t` of a step. They come in order.
+    #[inline(always)]
+    fn add(&mut self, [low, high]: &Columns<S>, weights: &Weights<S, N>, t: usize) {
+        let s = self.s;
+        if t % 4 == 0 {
+            self.recent = [s.splat_word(BIAS << 32 | BIAS); N];
+        }
+        for (shorts, weights) in s.zip_bytes(low[t], high[t]).into_iter().zip(&weights[2 * t..]) {
+            for (dots, &weights) in self.recent.iter_mut().zip(weights) {
+                *dots = s.add_products_of_shorts(*dots, shorts, weights);
+            }
+        }
+        if t % 4 == 3 {
+            for ([words, highs], dots) in self.sums.iter_mut().zip(self.recent) {
+                (*words, *highs) = (s.add_words(*words, dots), s.add_words(*highs, s.shift_right(dots, 32)));
+            }
+        }
+    }
 }
 
 #[cfg(test)]
@@ -362,8 +426,11 @@ mod tests {
             group_step: 0,
         };
         let each = 16 * BIAS as i64 - 256 * (1 << 15) * part;
-        let sum = strips.group(&[[0.5f64.to_bits(); ROWS], [0; ROWS]], MOST_STEPS);
-        assert_eq!(sum as i64, MOST_STEPS as i64 * each * (1 << PART_BITS | 1));
+        for sum in strips.group(&[[0.5f64.to_bits(); ROWS], [0; ROWS]], MOST_STEPS) {
+            let mut words = [0; 4];
+            s.write(&mut words, sum);
+            assert_eq!(words.iter().sum::<u64>() as i64, MOST_STEPS as i64 * each);
+        }
     }
 
     #[test]
