@@ -2,8 +2,8 @@
 
 use num_bigint::BigInt;
 
-/// Enough for k up to about 240000. `src/zeta/pi.rs` has the same number.
-const LIMBS: usize = 1 << 15;
+/// Enough for k up to about 450000. `src/zeta/pi.rs` has the same number.
+const LIMBS: usize = 1 << 16;
 /// With guard limbs.
 const BITS: u64 = 64 * (LIMBS as u64 + 3);
 

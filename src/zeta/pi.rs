@@ -16,7 +16,7 @@ const TABLE_EXPONENTS: u64 = 1 << 13;
 /// them. Small k then needs neither the series nor a cache between calls, and at most three products.
 static TABLE: [(i64, [u64; TABLE_LIMBS]); 46] = include!(concat!(env!("OUT_DIR"), "/powers_of_two_pi.rs"));
 
-pub const SQUARE_LIMBS: usize = 1 << 15;
+pub const SQUARE_LIMBS: usize = 1 << 16;
 
 /// More limbs of the first entry, from `build/chudnovsky.rs`. They save a sixth of the time where they suffice.
 static SQUARE: [u64; SQUARE_LIMBS] = include!(concat!(env!("OUT_DIR"), "/two_pi_squared.rs"));
