@@ -217,8 +217,39 @@ impl Float {
         Self::new(Nat::new(quotient), low - d.exponent)
     }
 
+    /// 1/`self`^2, with relative error below 4e. That takes a fifth longer than a reciprocal, and saves a square.
+    pub fn reciprocal_square(&self, n: usize) -> Self {
+        // With y near 1/self and r = 1 - y self, it is y^2 (1 + 2r + 3r^2 + ...).
+        let half = n / 2 + 2;
+        let inverse = self.reciprocal(half);
+        let inverse = inverse.keep_for(half, n + NEWTON_ROOM);
+        let (is_negative, mut remainder) =
+            Self::word(1).remainder(self, inverse.view, &inverse.factor, &inverse, n);
+        remainder.mul_word(2);
+        let square = inverse.multiplier.product(&inverse.factor, &inverse.factor);
+        let square = Self::new(Nat::new(square), 2 * inverse.view.exponent);
+        drop(inverse);
+        let correction = square.mul(&remainder, half);
+        if is_negative { square.sub(&correction, n) } else { square.add(&correction, n) }
+    }
+
     /// One Newton step for `self`/d: q + (self - q d)/d, from q and 1/d at precision n/2 + 2.
     fn refine(&self, d: &Self, q: View<'_>, q_factor: &Factor<'_>, inverse: &Kept<'_>, n: usize) -> Self {
+        let (is_negative, remainder) = self.remainder(d, q, q_factor, inverse, n);
+        let correction = inverse.mul(&remainder);
+        let q = Self::new(Nat::from_limbs(q.limbs), q.exponent);
+        if is_negative { q.sub(&correction, n) } else { q.add(&correction, n) }
+    }
+
+    /// Whether `self` - q d is negative, and its size, for [`Float::refine`].
+    fn remainder(
+        &self,
+        d: &Self,
+        q: View<'_>,
+        q_factor: &Factor<'_>,
+        inverse: &Kept<'_>,
+        n: usize,
+    ) -> (bool, Self) {
         // The remainder is below 9 B^(top + 1 - half) in size, so the places below `end` hold it in
         // two's complement. The limbs above cancel, and are never computed.
         let (d, top) = (d.view(n), self.top());
@@ -235,9 +266,7 @@ impl Float {
         if negative {
             linear::negate(&mut remainder);
         }
-        let correction = inverse.mul(&Self::new(Nat::new(remainder), start));
-        let q = Self::new(Nat::from_limbs(q.limbs), q.exponent);
-        if negative { q.sub(&correction, n) } else { q.add(&correction, n) }
+        (negative, Self::new(Nat::new(remainder), start))
     }
 
     /// The power `exponent` > 0, which takes fewer than `exponent` products' worth of error.

@@ -17,7 +17,7 @@ mod schoolbook;
 pub use div::{Divisor, KeptDivisor};
 pub use fft::{LONGEST, USUAL_LONGEST};
 pub use float::Float;
-pub use mul::{Factor, Multiplier, product_window, scratch_bytes, set_product_window};
+pub use mul::{Factor, Multiplier, product_window, scratch_bytes, set_product_window, sum_of_squares};
 pub use nat::Nat;
 pub use schoolbook::reciprocal_powers;
 

@@ -33,7 +33,8 @@ pub fn set_product_window(out: &mut Vec<u64>, a: &[u64], b: &[u64], window: Rang
     if !set_short_window(out, set, a, b, window.clone()) {
         // The limbs that wrap around must stay clear of the window.
         let needed = window.end.max(len + 2 - window.start).max(a.len()).max(b.len());
-        *out = Multiplier { set, plan: plan_window(len, needed) }.window(&a.into(), &b.into(), window);
+        let plan = plan_window(len, needed, Plan::overhanging(len, a.len().max(b.len()), false));
+        *out = Multiplier { set, plan }.window(&a.into(), &b.into(), window);
     }
 }
 
@@ -69,11 +70,19 @@ fn set_short_window(out: &mut Vec<u64>, set: Set, a: &[u64], b: &[u64], window: 
     true
 }
 
-/// The faster of a plan for `len` limbs, and one for `needed` that wraps around and so is proven.
-fn plan_window(len: usize, needed: usize) -> Option<Plan> {
+/// The faster of the `whole` plan for `len` limbs, and one for `needed` that wraps around and so is proven.
+fn plan_window(len: usize, needed: usize, whole: Option<Plan>) -> Option<Plan> {
     let wrapped = (needed < len / 8 * 7).then(|| Plan::proven(needed)).flatten();
     let is_allowed = len <= fft::USUAL_LONGEST || len <= task::longest_product();
-    wrapped.into_iter().chain(is_allowed.then(|| Plan::fastest(len)).flatten()).min_by_key(|plan| plan.cost())
+    wrapped.into_iter().chain(whole.filter(|_| is_allowed)).min_by_key(|plan| plan.cost())
+}
+
+/// a^2 + b^2, for the time of one product. `b` is no longer than `a`.
+pub fn sum_of_squares(a: &[u64], b: &[u64]) -> Vec<u64> {
+    let (len, set) = (2 * a.len(), Set::current());
+    let plan = plan_window(len, len, Plan::overhanging(len + 1, a.len(), true));
+    let (a, b) = (&a.into(), &b.into());
+    Multiplier { set, plan: plan.filter(|_| len >= set.costs().shortest_reuse) }.sum([[a, a], [b, b]])
 }
 
 /// All limbs of a b.
@@ -120,7 +129,8 @@ impl Multiplier {
     /// at least two limbs above what the product has beyond `limbs`.
     pub fn for_reused_window(len: usize, limbs: usize) -> Self {
         let set = Set::current();
-        Self { set, plan: (limbs >= set.costs().shortest_reuse).then(|| plan_window(len, limbs)).flatten() }
+        let is_long = limbs >= set.costs().shortest_reuse;
+        Self { set, plan: is_long.then(|| plan_window(len, limbs, Plan::fastest(len))).flatten() }
     }
 
     /// Transforms a factor once, for several products.
@@ -193,7 +203,7 @@ impl Multiplier {
         let (plan, checksum) = self.usable().filter(|_| !terms.iter().all(is_lopsided))?;
         let len = terms.iter().map(|[a, b]| a.limbs.len() + b.limbs.len()).max()?;
         let wraps = len > plan.capacity();
-        assert!(!wraps || plan.is_proven && window.end.max(len + 2 - window.start) <= plan.capacity());
+        assert!(!wraps || !plan.is_proven || window.end.max(len + 2 - window.start) <= plan.capacity());
         let segments = match checksum {
             Some(_) => 0..len / plan.bits + 1,
             None => window.start.saturating_sub(2) / plan.bits..window.end / plan.bits + 1,
@@ -202,6 +212,9 @@ impl Multiplier {
             (segments.start * plan.bits, segments.start..segments.end.min(plan.segments()));
         let mut limbs = self.transform(plan, terms, segments);
         if let Some(checksum) = checksum {
+            if wraps {
+                unwrap(&mut limbs, terms, len);
+            }
             confirm(checksum.of(self.set, &limbs), self.expected(checksum, terms))?;
         } else if wraps || skipped > 0 {
             // What was dropped or wrapped around has either sign, and is below one unit of this limb.
@@ -284,6 +297,30 @@ impl Multiplier {
         };
         cut(product, window)
     }
+}
+
+/// Makes a whole sum of products of up to `len` limbs from `limbs`, which have it modulo B^n + 1: n limbs, and a
+/// signed one on top.
+///
+/// The sum is that number plus h (B^n + 1), with h as short as the overhang. So its low limbs give h.
+fn unwrap(limbs: &mut Vec<u64>, terms: &[[&Factor<'_>; 2]], len: usize) {
+    let n = limbs.len() - 1;
+    // One more limb is for the sum, and one for the sign.
+    let overhang = len + 2 - n;
+    let mut h: Vec<u64> = task::zeros(overhang);
+    for [a, b] in terms {
+        let [a, b] = [a.limbs, b.limbs].map(|limbs| &limbs[..overhang.min(limbs.len())]);
+        linear::add(&mut h, &product_window(a, b, 0..overhang.min(a.len() + b.len())));
+    }
+    linear::sub(&mut h, &limbs[..overhang]);
+
+    // All is in two's complement, modulo B^(n + overhang).
+    let top = std::mem::take(&mut limbs[n]) as i64;
+    task::resize(limbs, n + overhang);
+    linear::add(limbs, &h);
+    linear::add(&mut limbs[n..], &h);
+    add_signed(&mut limbs[overhang..], h[overhang - 1] as i64 >> 63);
+    add_signed(&mut limbs[n..], top);
 }
 
 fn confirm(checksum: u64, expected: u64) -> Option<()> {

@@ -167,6 +167,52 @@ fn sums_and_kept_factors() {
     }
 }
 
+/// Hostile digits make the wrapped number and its multiple of the modulus negative, or fail the check.
+#[test]
+fn products_that_overhang() {
+    let mut rng = Rng::with_seed(47);
+    for (i, (multiplier, plan)) in multipliers(1 << 12).filter(|(_, plan)| !plan.is_proven).enumerate() {
+        for (kind, overhang) in
+            [(0, 1), (1, 2), (i % KINDS, 3), (i / 2 % KINDS, rng.usize(1..plan.capacity() / 8))]
+        {
+            let len = plan.capacity() + overhang;
+            let [a, b] = [len / 2, len - len / 2].map(|len| hostile(&mut rng, len, plan.bits, kind));
+            let (x, y) = (&multiplier.keep(&a), &b[..].into());
+            let (product, repeated) = with_repeats(|| multiplier.product(x, y));
+            assert!(product == gmp_product(&a, &b) && !(repeated && kind < 2), "{plan:?}, {overhang}");
+            let mut twice = Nat::new(product);
+            twice.mul_word(2);
+            assert!(Nat::new(multiplier.sum([[x, y], [y, x]])) == twice, "{plan:?}, {overhang}");
+        }
+    }
+}
+
+#[test]
+fn a_factor_that_is_nearly_all_of_the_product_fits_its_plan() {
+    let mut rng = Rng::with_seed(50);
+    for plan in Plan::all().filter(|plan| (2000..30_000).contains(&plan.capacity())) {
+        for len in [plan.capacity(), plan.capacity() + 1] {
+            let (a, b) = (operand(&mut rng, len, 0), operand(&mut rng, 170, 0));
+            assert!(mul::product(&b, &a) == gmp_product(&a, &b), "{len}");
+        }
+    }
+}
+
+#[test]
+fn sums_of_squares_seldom_fail_their_check() {
+    let (mut rng, mut overhangs) = (Rng::with_seed(48), 0);
+    for round in 0..300 {
+        let len = rng.usize(1..[300, 3000, 9000][round % 3]);
+        let a = operand(&mut rng, len, 0);
+        let b = &operand(&mut rng, len, 0)[..[len, len, len, len / 2 + 1][round % 4]];
+        let mut expected = Nat::new(gmp_product(&a, &a));
+        expected.add(&gmp_product(b, b));
+        assert!(with_repeats(|| Nat::new(sum_of_squares(&a, b))) == (expected, false), "{len}");
+        overhangs += usize::from(Plan::overhanging(2 * len + 1, len, true).unwrap().capacity() < 2 * len);
+    }
+    assert!(overhangs > 50);
+}
+
 #[test]
 fn products_that_wrap_around() {
     let mut rng = Rng::with_seed(27);
@@ -368,6 +414,9 @@ fn floats_keep_their_error_bounds() {
         assert_close(&x.mul(&y, n).fixed(0), &Nat::new(gmp_product(&a, &d)), n);
         assert_close(&x.div(&y, n).fixed(scale), &quotient(&a, &d), n);
         assert_close(&y.reciprocal(n).fixed(scale), &quotient(&Nat::word(1), &d), n);
+        let square = y.reciprocal_square(n).fixed(2 * scale);
+        let one = Nat::word(1).shifted_left(64 * scale as u64);
+        assert_close(&square, &quotient(&one, &(&d * &d)), n);
         assert_close(&x.div_word(u64::MAX - 4, n).fixed(scale), &quotient(&a, &[u64::MAX - 4]), n);
     }
 }

@@ -36,6 +36,8 @@ struct Length {
     /// Below [`LEAST_BITS`] there is no proof.
     proven_bits: usize,
     checked_bits: usize,
+    /// The same for a sum of two squares, whose errors have twice the variance of one's.
+    squares_bits: usize,
 }
 
 /// 128 and 192 points, and then 4, 5, 6 and 7 times each power of 2.
@@ -76,11 +78,13 @@ impl Length {
         // The more coefficients there are, the more deviations must fit below 1/2.
         let levels = octets.ilog2() as f64 + 1.0;
         let (variance, deviations) = (0.015 * points * levels, 5.8 + 0.19 * levels);
-        let mut checked_bits = MOST_BITS;
-        while variance * (deviations * unit(checked_bits)) * (deviations * unit(checked_bits)) > 0.25 {
-            checked_bits -= 1;
+        Self {
+            radix,
+            row,
+            proven_bits: proven_bits(worst),
+            checked_bits: checked_bits(variance, deviations),
+            squares_bits: checked_bits(2.0 * variance, deviations),
         }
-        Self { radix, row, proven_bits: proven_bits(worst), checked_bits }
     }
 
     const fn plan(&self, bits: usize, is_proven: bool) -> Plan {
@@ -95,6 +99,14 @@ impl Length {
 /// 2^(2 `bits` - 53).
 const fn unit(bits: usize) -> f64 {
     (1u64 << (2 * bits)) as f64 / (1u64 << 53) as f64
+}
+
+const fn checked_bits(variance: f64, deviations: f64) -> usize {
+    let mut bits = MOST_BITS;
+    while variance * (deviations * unit(bits)) * (deviations * unit(bits)) > 0.25 {
+        bits -= 1;
+    }
+    bits
 }
 
 const fn proven_bits(worst: f64) -> usize {
@@ -119,6 +131,32 @@ impl Plan {
 
     /// The fastest plan with a capacity of `limbs`.
     pub fn fastest(limbs: usize) -> Option<Self> {
+        Self::fastest_with(limbs, |length| length.checked_bits)
+    }
+
+    /// The fastest plan for a whole product of `limbs` limbs, or for a sum of two squares of that length.
+    ///
+    /// Its capacity holds the `longer_factor`, but may be a little less than `limbs`. The product then overhangs,
+    /// and its low limbs are computed apart. That is cheaper than the next length while the overhang is below half
+    /// of the step to it.
+    pub fn overhanging(limbs: usize, longer_factor: usize, is_sum_of_squares: bool) -> Option<Self> {
+        let most_bits =
+            |length: &Length| if is_sum_of_squares { length.squares_bits } else { length.checked_bits };
+        let whole = Self::fastest_with(limbs, most_bits)?;
+        let shorter = LENGTHS[..LENGTHS.partition_point(|length| length.radix * length.row < whole.octets())]
+            .last()
+            .map(|length| length.plan(most_bits(length), false));
+        let pays = |plan: &Self| {
+            let low_product = 2 * limbs.saturating_sub(plan.capacity()) * plan.cost() / plan.capacity();
+            plan.points() >= CHECKED_POINTS
+                && plan.capacity() >= longer_factor
+                && plan.cost() + low_product < whole.cost()
+        };
+        shorter.filter(pays).or(Some(whole))
+    }
+
+    /// [`Plan::fastest`], where checked digits have at most `most_bits`.
+    fn fastest_with(limbs: usize, most_bits: impl Fn(&Length) -> usize) -> Option<Self> {
         lengths_from(limbs).iter().find_map(|length| {
             let proven = length.plan(length.proven_bits, true);
             if proven.bits >= LEAST_BITS && proven.capacity() >= limbs {
@@ -126,8 +164,7 @@ impl Plan {
             }
             // Shorter digits than the most fail more rarely.
             let bits = (64 * limbs).div_ceil(2 * proven.points() - 1).max(LEAST_BITS);
-            (proven.points() >= CHECKED_POINTS && bits <= length.checked_bits)
-                .then(|| length.plan(bits, false))
+            (proven.points() >= CHECKED_POINTS && bits <= most_bits(length)).then(|| length.plan(bits, false))
         })
     }
 

@@ -30,6 +30,23 @@ fn errors_are_as_modelled() {
     }
 }
 
+/// The longest operands that get each plan are those that overhang it the most.
+#[test]
+fn overhangs_and_sums_of_squares_keep_to_the_model() {
+    let mut rng = fastrand::Rng::with_seed(49);
+    let [a, b]: [Vec<u64>; 2] = [(); 2].map(|()| (0..20_000).map(|_| rng.u64(..)).collect());
+    for count in [1, 2] {
+        let plan = |len: usize| Plan::overhanging(2 * len, len, count == 2).unwrap();
+        for len in
+            (200..a.len()).filter(|&len| !plan(len).is_proven && plan(len + 1).octets() > plan(len).octets())
+        {
+            let terms = [&a, &b].map(|x| [Operand::Limbs(&x[..len]); 2]);
+            let (worst, typical) = errors(Set::current(), plan(len), &terms[..count]);
+            assert!(worst < 0.4 && (0.012..0.08).contains(&typical), "{:?}: {worst}, {typical}", plan(len));
+        }
+    }
+}
+
 /// Bytes of 0x80 and 0x7f make 16-bit digits close to the largest, which the bound allows for.
 #[test]
 fn proven_plans_stay_far_inside_their_bound() {
