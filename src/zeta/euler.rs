@@ -6,11 +6,14 @@
 use super::power_limbs;
 use crate::isa::{Costs, Set};
 use crate::numbers::bigint::reciprocal_powers::{BASE_LIMIT, EXPONENT_LIMIT, reciprocal_powers};
-use crate::numbers::bigint::{Float, Nat, product_window};
+use crate::numbers::bigint::{Float, Nat, product_window, sum_of_squares};
 use crate::task;
 
 /// The fewest primes that are worth a vector.
 const LEAST_IN_LANES: usize = 3;
+
+/// The least precision for [`squared_pair`]. Shorter numbers have no transforms to share.
+const LEAST_SQUARED_LIMBS: usize = 200;
 
 /// The limbs of precision that the factor of the prime q needs.
 pub fn factor_limbs(k: u64, q: u64, n: usize) -> usize {
@@ -50,11 +53,35 @@ pub fn deficit(k: u64, primes: &[u64], n: usize) -> Nat {
     if primes.len() == 1 {
         return power(0).reciprocal(t).fixed(n);
     }
+    if t >= LEAST_SQUARED_LIMBS && n + 1 >= 3 * t {
+        return squared_pair(k, [least, primes[1]], n);
+    }
     // (1 - 1/a)(1 - 1/b) = 1 - (a + b - 1)/(a b): a product and a quotient cost less than two reciprocals.
     let (a, b) = task::join_if(Float::is_large(t) && t < 1 << 13, || power(0), || power(1));
     let (sum, product) = (a.add(&b, t).sub(&Float::word(1), t), a.mul(&b, t));
     drop((a, b));
     sum.div(&product, t).fixed(n)
+}
+
+/// [`deficit`] for two primes whose powers q^k are at least twice as long as their precision.
+///
+/// The product of their q^-k then vanishes, so the deficit is the sum of the squares of q^(-k/2). That takes the last
+/// two squarings of each power at less than half their price: one goes into the reciprocal, and one is shared.
+fn squared_pair(k: u64, primes: [u64; 2], n: usize) -> Nat {
+    let t = factor_limbs(k, primes[0], n);
+    let root = |q: u64| {
+        let own = factor_limbs(k, q, n);
+        let mut root = Float::word_pow(q, k.div_ceil(4), own).reciprocal_square(own);
+        if k % 4 == 2 {
+            root.mul_word(q);
+        }
+        root
+    };
+    let (larger, smaller) =
+        task::join_if(Float::is_large(t) && t < 1 << 13, || root(primes[0]), || root(primes[1]));
+    let (top, low) = (larger.top(), larger.top() - t as i64);
+    let [larger, smaller] = [larger, smaller].map(|root| Nat::new(root.places(low..top)));
+    Float::new(Nat::new(sum_of_squares(&larger, &smaller)), 2 * low).fixed(n)
 }
 
 /// [`deficit`] for primes whose powers go in lanes.
@@ -97,4 +124,28 @@ pub fn times_product(x: &Float, deficit: Nat, n: usize) -> Float {
     let reach = (deficit.len() + 1).min(n + 1);
     let cross = x.mul(&Float::new(deficit, -(n as i64)), reach);
     x.sub(&cross, n + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn squared_pairs_agree_with_exact_quotients() {
+        // The second prime has nearly the same precision, half of it, or none.
+        for (k, primes) in [(4000, [101, 103]), (4002, [101, 103]), (9998, [61, 149]), (6000, [53, 5003])] {
+            let [a, b] = primes.map(|q| Nat::pow(q, k));
+            let mut dividend = a.clone();
+            dividend.add(&b);
+            dividend.sub(&[1]);
+            for t in [LEAST_SQUARED_LIMBS, a.len() / 2 - 1] {
+                let n = a.len() + t - 2;
+                let exact = dividend.shifted_left(64 * n as u64).div_rem(&(&a * &b)).0;
+                let found = squared_pair(k, primes, n);
+                let mut error = (&found).max(&exact).clone();
+                error.sub((&found).min(&exact));
+                assert!(error <= Nat::word(8 * k + 24), "k = {k}, {primes:?}, {n} limbs");
+            }
+        }
+    }
 }
