@@ -4,7 +4,7 @@
 //! Every unsafe function here has the contract of [`Work::visit`], for the octets that it is given.
 
 use super::complex::Complex;
-use super::passes::{join, load_column, split, spread, store_column};
+use super::passes::{butterflies, butterfly, join, load_column, split, spread, store_column};
 use super::roots::{self, BY_LANE, LANE_NODES};
 use super::tree::{Node, Work};
 use super::{Buffer, Octet};
@@ -104,13 +104,14 @@ unsafe fn level_of<S: Vectors, const R: usize, const BACK: bool, const POINTS: u
                     roots[j] = unsafe { Complex::splat(s, *root, *root.add(8)) };
                 }
             });
-            for i in 0..points / R / S::WIDTH {
-                let (x, point) = (x.at(node * (points / 8)), i * S::WIDTH);
-                let (x, lane) = (x.at(point / 8), point % 8);
-                let row = if POINTS == 0 { points / R / 8 * 8 } else { points / R };
-                let column = unsafe { load_column::<S, R>(s, x, row, lane) };
-                let column = if BACK { join::<S, R>(column, &roots) } else { split::<S, R>(column, &roots) };
-                unsafe { store_column::<S, R>(column, x, row, lane) };
+            let x = x.at(node * (points / 8));
+            if POINTS != 0 && POINTS < 8 * R {
+                // A row is only a part of an octet.
+                for lane in (0..POINTS / R).step_by(S::WIDTH) {
+                    unsafe { butterfly::<S, R, BACK>(s, x, POINTS / R, lane, &roots) };
+                }
+            } else {
+                unsafe { butterflies::<S, R, BACK>(s, x, points / R / 8, 0..points / R / 8, &roots) };
             }
         }
     });
@@ -129,21 +130,32 @@ fn by_lane<S: Vectors, const R: usize>(s: S, first: &Octet, node: usize) -> [Com
 }
 
 /// Splits `count` leaves of `K` points from node `t` on, multiplies them, and joins them again.
+///
+/// Each step has its own loop. In one long loop the CPU would not see far enough to overlap two groups of leaves.
 unsafe fn leaves<S: Vectors, const K: usize>(s: S, work: &Work<'_>, offset: usize, t: usize, count: usize) {
     let Work { fresh, terms, out, ahead } = *work;
     enter!(s, move || unsafe {
         let mut spare = Octet::ZERO;
-        let first = roots::of_node(s, t, &mut spare);
-        for group in 0..count / S::WIDTH {
-            let (at, roots) =
-                (offset + group * (S::WIDTH * K / 8), by_lane::<S, K>(s, first, group * S::WIDTH));
-            for x in fresh.iter().filter(|_| ahead > 0) {
-                (0..S::WIDTH * K / 4).for_each(
-                    #[inline(always)]
-                    |line| s.prefetch(x.at(at + ahead).lane(8 * line)),
-                );
-            }
-            for x in fresh {
+        let first = *roots::of_node(s, t, &mut spare);
+        // The leaves of a group lie in so many octets, and so do their roots.
+        let (groups, octets) = (count / S::WIDTH, S::WIDTH * K / 8);
+        let mut table = std::mem::MaybeUninit::<[Octet; MOST_OCTETS]>::uninit();
+        let table = Buffer(table.as_mut_ptr().cast());
+        for group in 0..groups {
+            let roots = by_lane::<S, K>(s, &first, group * S::WIDTH);
+            unroll!(j in [1, 2, 3, 4, 5, 6, 7] {
+                if j < K {
+                    roots[j].store(table.at(group * octets).point(j * S::WIDTH));
+                }
+            });
+        }
+        for x in fresh.iter().map(|x| x.at(offset)) {
+            for at in (0..groups).map(|group| group * octets) {
+                if ahead > 0 {
+                    for line in 0..2 * octets {
+                        s.prefetch(x.at(at + ahead).lane(8 * line));
+                    }
+                }
                 let mut column = [Complex::splat(s, 0.0, 0.0); 8];
                 unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] {
                     if j < K {
@@ -151,19 +163,23 @@ unsafe fn leaves<S: Vectors, const K: usize>(s: S, work: &Work<'_>, offset: usiz
                     }
                 });
                 transpose::<S, K>(&mut column);
+                let roots = load_column::<S, K>(s, table.at(at), S::WIDTH, 0);
                 store_column::<S, K>(split::<S, K>(column, &roots), x.at(at), S::WIDTH, 0);
             }
-            let Some((&term, others)) = terms.split_first() else { continue };
-            let mut column = products::<S, K>(s, term, at);
-            if let Some(&term) = others.first() {
-                let more = products::<S, K>(s, term, at);
+        }
+        let Some((&term, others)) = terms.split_first() else { return };
+        let other = others.first().copied();
+        for at in (0..groups).map(|group| group * octets) {
+            let mut column = products::<S, K>(s, term, offset + at);
+            if let Some(term) = other {
+                let more = products::<S, K>(s, term, offset + at);
                 unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] { column[j] = column[j] + more[j] });
             }
-            let mut column = join::<S, K>(column, &roots);
+            let mut column = join::<S, K>(column, &load_column::<S, K>(s, table.at(at), S::WIDTH, 0));
             transpose::<S, K>(&mut column);
             unroll!(j in [0, 1, 2, 3, 4, 5, 6, 7] {
                 if j < K {
-                    column[j].store(tile::<S, K>(out.at(at), j));
+                    column[j].store(tile::<S, K>(out.at(offset + at), j));
                 }
             });
         }

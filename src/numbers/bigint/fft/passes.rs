@@ -97,6 +97,36 @@ pub unsafe fn store_column<S: Vectors, const R: usize>(
     });
 }
 
+/// Splits or joins one vector from each of `R` rows that are `row` points apart.
+#[inline(always)]
+pub unsafe fn butterfly<S: Vectors, const R: usize, const BACK: bool>(
+    s: S,
+    x: Buffer,
+    row: usize,
+    lane: usize,
+    roots: &[Complex<S>; 8],
+) {
+    let column = unsafe { load_column::<S, R>(s, x, row, lane) };
+    let column = if BACK { join::<S, R>(column, roots) } else { split::<S, R>(column, roots) };
+    unsafe { store_column::<S, R>(column, x, row, lane) };
+}
+
+/// The same for some `columns` of octets, in rows that are `row` octets apart.
+#[inline(always)]
+pub unsafe fn butterflies<S: Vectors, const R: usize, const BACK: bool>(
+    s: S,
+    x: Buffer,
+    row: usize,
+    columns: Range<usize>,
+    roots: &[Complex<S>; 8],
+) {
+    for column in columns {
+        for vector in 0..8 / S::WIDTH {
+            unsafe { butterfly::<S, R, BACK>(s, x.at(column), 8 * row, vector * S::WIDTH, roots) };
+        }
+    }
+}
+
 /// A pass over some `columns` of `radix` rows that are `row` octets apart.
 ///
 /// A radix of 2, 4 or 8 splits node `t`. A radix of 3, 5 or 7 splits x^n - i, and all its children
@@ -131,12 +161,7 @@ unsafe fn binary<S: Vectors, const R: usize, const BACK: bool>(
     enter!(s, move || {
         let mut spare = Octet::ZERO;
         let roots = spread::<S, R>(s, roots::of_node(s, t, &mut spare));
-        for i in columns.start * 8 / S::WIDTH..columns.end * 8 / S::WIDTH {
-            let (x, lane) = (x.at(i * S::WIDTH / 8), i * S::WIDTH % 8);
-            let column = unsafe { load_column::<S, R>(s, x, 8 * row, lane) };
-            let column = if BACK { join::<S, R>(column, &roots) } else { split::<S, R>(column, &roots) };
-            unsafe { store_column::<S, R>(column, x, 8 * row, lane) };
-        }
+        unsafe { butterflies::<S, R, BACK>(s, x, row, columns, &roots) };
     });
 }
 
