@@ -1,4 +1,4 @@
-//! Many limbs of (2 pi)^2, from the series that `src/zeta/pi.rs` sums beyond them.
+//! Many limbs of (2 pi)^2 and of one power of it, from the series that `src/zeta/pi.rs` sums beyond them.
 
 use num_bigint::BigInt;
 
@@ -21,11 +21,22 @@ fn split(start: u64, end: u64) -> [BigInt; 3] {
     [&p * right_p, q * &right_q, t * right_q + p * right_t]
 }
 
-/// The limbs as a Rust expression. The last stands before the point.
-pub fn two_pi_squared() -> String {
+/// (2 pi)^2 times 2^[`BITS`].
+pub fn two_pi_squared() -> BigInt {
     let [_, q, t] = split(0, BITS / 47);
     let spare = q.bits() - BITS;
     let ratio = (q >> spare << BITS) / (t >> spare);
-    let square = (ratio.pow(2) * (4 * 426_880 * 426_880 * 10_005u64)) >> (2 * BITS - 64 * (LIMBS as u64 - 1));
-    format!("{:?}", square.to_u64_digits().1)
+    (ratio.pow(2) * (4 * 426_880 * 426_880 * 10_005u64)) >> BITS
+}
+
+/// The first limbs of a number as a Rust expression.
+pub fn first_limbs(number: &BigInt) -> String {
+    let limbs = number.to_u64_digits().1;
+    format!("{:?}", &limbs[limbs.len() - LIMBS..])
+}
+
+/// The 256th power of [`two_pi_squared`] as a Rust expression: the limbs before its point, and its first limbs.
+pub fn leap(square: &BigInt) -> String {
+    let power = (0..8).fold(square.clone(), |power, _| power.pow(2) >> BITS);
+    format!("({}, {})", (power.bits() - BITS).div_ceil(64), first_limbs(&power))
 }

@@ -16,11 +16,13 @@ fn main() -> io::Result<()> {
     let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?);
     let two_pi = pi::two_pi();
     let circle = roots::Circle::new(&two_pi);
+    let square = chudnovsky::two_pi_squared();
     let fractions = bernoulli::fractions();
     fs::write(folder.join("bernoulli.rs"), bernoulli::table(&fractions))?;
     fs::write(folder.join("two_adic_series.rs"), bernoulli::series(&fractions))?;
     fs::write(folder.join("binary_roots.rs"), circle.binary_tables())?;
     fs::write(folder.join("odd_roots.rs"), circle.odd_tables())?;
-    fs::write(folder.join("two_pi_squared.rs"), chudnovsky::two_pi_squared())?;
+    fs::write(folder.join("two_pi_squared.rs"), chudnovsky::first_limbs(&square))?;
+    fs::write(folder.join("two_pi_leap.rs"), chudnovsky::leap(&square))?;
     fs::write(folder.join("powers_of_two_pi.rs"), pi::powers(two_pi))
 }

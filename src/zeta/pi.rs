@@ -21,6 +21,10 @@ pub const SQUARE_LIMBS: usize = 1 << 16;
 /// More limbs of the first entry, from `build/chudnovsky.rs`. They save a sixth of the time where they suffice.
 static SQUARE: [u64; SQUARE_LIMBS] = include!(concat!(env!("OUT_DIR"), "/two_pi_squared.rs"));
 
+/// The top and as many limbs of its power [`LEAP`], which saves half of the squarings of a power.
+static LEAP_POWER: (i64, [u64; SQUARE_LIMBS]) = include!(concat!(env!("OUT_DIR"), "/two_pi_leap.rs"));
+const LEAP: u64 = 256;
+
 /// Each term gains more than this many bits.
 const TERM_BITS: u64 = 47;
 /// Up to this many terms are summed one by one.
@@ -43,8 +47,12 @@ pub fn two_pi_squared(n: usize) -> Float {
 
 /// (2 pi)^k for even k >= 2, given [`two_pi_squared`], within the error of its power.
 pub fn two_pi_power(square: &Float, k: u64, n: usize) -> Float {
-    if n > TABLE_LIMBS || k / 2 >= TABLE_EXPONENTS {
+    if n > SQUARE_LIMBS {
         return square.pow(k / 2, n);
+    }
+    if n > TABLE_LIMBS || k / 2 >= TABLE_EXPONENTS {
+        let leap = to_float((&LEAP_POWER.1[SQUARE_LIMBS - n..], LEAP_POWER.0 - n as i64));
+        return Float::product_of_powers([(&leap, k / 2 / LEAP), (square, k / 2 % LEAP)], n);
     }
     let factors = table_factors(k, n).map(to_float);
     factors.reduce(|product, factor| product.mul(&factor, n)).expect("k is not zero")
@@ -190,6 +198,19 @@ mod tests {
     fn the_series_agrees_with_the_long_table() {
         for n in [1, 300, 301, 2500, SQUARE_LIMBS] {
             assert!(sum_series(n + 3).fixed(n - 1) == two_pi_squared(n).fixed(n - 1), "{n}");
+        }
+    }
+
+    #[test]
+    fn powers_with_leaps_agree_with_plain_ones() {
+        for (k, n) in
+            [(2, 2000), (510, 2000), (512, SQUARE_LIMBS), (514, 2000), (131_070, 3), (u64::MAX / 2 - 1, 9)]
+        {
+            let found = two_pi_power(&two_pi_squared(n), k, n);
+            let expected = sum_series(n + 3).pow(k / 2, n + 3);
+            // The error grows with k, by up to a limb.
+            let places = found.top() - n as i64 + 2 + i64::from(k > 1 << 32)..found.top() + 1;
+            assert_eq!(found.places(places.clone()), expected.places(places), "k = {k}");
         }
     }
 

@@ -271,14 +271,27 @@ impl Float {
 
     /// The power `exponent` > 0, which takes fewer than `exponent` products' worth of error.
     pub fn pow(&self, exponent: u64, n: usize) -> Self {
-        let (mut power, base) = (self.clone(), (exponent.count_ones() > 2).then(|| self.keep_for(n, 2 * n)));
-        for bit in (0..exponent.ilog2()).rev() {
-            power = power.mul(&power, n);
-            if exponent >> bit & 1 == 1 {
-                power = base.as_ref().map_or_else(|| power.mul(self, n), |base| base.mul(&power));
+        Self::product_of_powers([(self, exponent)], n)
+    }
+
+    /// The product of the powers of some bases, which share their squarings. Not all exponents are 0.
+    pub fn product_of_powers<const N: usize>(powers: [(&Self, u64); N], n: usize) -> Self {
+        let kept =
+            powers.map(|(base, exponent)| (exponent.count_ones() > 2).then(|| base.keep_for(n, 2 * n)));
+        let mut product: Option<Self> = None;
+        for bit in (0..=powers.iter().fold(0, |all, (_, exponent)| all | exponent).ilog2()).rev() {
+            product = product.map(|product| product.mul(&product, n));
+            for ((base, exponent), kept) in powers.into_iter().zip(&kept) {
+                if exponent >> bit & 1 == 1 {
+                    product = Some(match (product, kept) {
+                        (None, _) => base.clone(),
+                        (Some(product), None) => product.mul(base, n),
+                        (Some(product), Some(kept)) => kept.mul(&product),
+                    });
+                }
             }
         }
-        power
+        product.expect("some exponent has the top bit")
     }
 
     /// A word to a power, within the error of [`Float::pow`].
