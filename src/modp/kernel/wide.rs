@@ -7,7 +7,7 @@
 use super::field::{Field, factor};
 use super::tally::{MAX_BLOCKS, Roots, Tally, average, count, most_blocks, offset, with_planes};
 use crate::isa::{Wide, enter, unroll};
-use crate::modp::orbit::Orbits;
+use crate::modp::orbit::{Orbits, Run};
 use crate::numbers::word::Modulus;
 use crate::sys::stable::{groups, written};
 use std::mem::MaybeUninit;
@@ -37,6 +37,59 @@ pub fn odd_sum<S: Wide>(s: S, orbits: &Orbits, terms: Range<u64>) -> u64 {
 struct Leftovers {
     columns: [[u64; 2 * ROWS]; 3],
     count: usize,
+}
+
+impl Leftovers {
+    /// Writes a group after the rows that count.
+    #[inline(always)]
+    fn write<S: Wide>(&mut self, s: S, group: [Group<S>; 3]) {
+        for (column, values) in self.columns.iter_mut().zip(group) {
+            each!(v, { s.write(&mut column[self.count + 8 * v..], values[v]) });
+        }
+    }
+}
+
+/// Whole groups of orbits that fit one row each. Their starts are made in vectors.
+struct ShortOrbits<S: Wide> {
+    field: Field<S>,
+    groups: u64,
+    /// The starts and the weights of the next group, and the factors to those after it.
+    next: [Group<S>; 2],
+    steps: [u64; 2],
+}
+
+impl<S: Wide> ShortOrbits<S> {
+    /// Also returns the runs for the rest of `terms`.
+    #[inline(always)]
+    fn split_off(
+        field: Field<S>,
+        orbits: &Orbits,
+        terms: Range<u64>,
+        row_bits: u64,
+    ) -> (Self, impl Iterator<Item = Run>) {
+        let mut short = Self { field, groups: 0, next: [[field.p; VECTORS]; 2], steps: [0; 2] };
+        let mut taken = terms.end..terms.end;
+        if orbits.len <= row_bits && terms.end - terms.start > 2 * ROWS as u64 * orbits.len {
+            let (m, first) = (&orbits.m, terms.start.div_ceil(orbits.len));
+            short.groups = (terms.end / orbits.len - first) / ROWS as u64;
+            taken = first * orbits.len..(first + short.groups * ROWS as u64) * orbits.len;
+            let term = orbits.first_term(first);
+            unroll!(i in [0, 1] {
+                let (factors, step) = field.powers(m, [orbits.g, orbits.g_weight][i]);
+                (short.next[i], short.steps[i]) = (field.scale(factors, [term.y, m.plain(term.weight)][i]), step);
+            });
+        }
+        let after = (taken.end < terms.end).then(|| orbits.runs(taken.end..terms.end));
+        (short, orbits.runs(terms.start..taken.start).chain(after.into_iter().flatten()))
+    }
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<[Group<S>; 2]> {
+        self.groups = self.groups.checked_sub(1)?;
+        let group = self.next;
+        self.next = [self.field.scale(group[0], self.steps[0]), self.field.scale(group[1], self.steps[1])];
+        Some(group)
+    }
 }
 
 /// The blocks of a row that make the least work, counted in sixths of a block of one group.
@@ -86,10 +139,14 @@ fn sum_in_planes<S: Wide, const N: usize, const NARROW: usize>(
         let mut weigher = Weigher::<S, N, NARROW> { field, tables, cube_root, tally, roots };
         let mut leftovers = Leftovers { columns: [[0; 2 * ROWS]; 3], count: 0 };
         let row_starts: [u64; ROWS] = std::array::from_fn(|row| row as u64 * row_bits);
-        let mut runs = orbits.runs(terms);
+        let (mut short_orbits, mut runs) = ShortOrbits::split_off(field, orbits, terms, row_bits);
         loop {
-            let run = runs.next();
-            if let Some(run) = run.filter(|run| run.len <= row_bits) {
+            let group_of_orbits = short_orbits.next();
+            let run = if group_of_orbits.is_some() { None } else { runs.next() };
+            if let Some([starts, weights]) = group_of_orbits {
+                leftovers.write(s, [starts, weights, [s.splat_word(orbits.len); VECTORS]]);
+                leftovers.count += ROWS;
+            } else if let Some(run) = run.filter(|run| run.len <= row_bits) {
                 for (column, value) in leftovers.columns.iter_mut().zip([run.start, run.weight, run.len]) {
                     column[leftovers.count] = value;
                 }
@@ -103,13 +160,9 @@ fn sum_in_planes<S: Wide, const N: usize, const NARROW: usize>(
                     weigher.add::<false>(starts, weights, weights);
                     ((starts, weights), left) = (next, left - ROWS as u64 * row_bits);
                 }
-                each!(v, {
-                    let lengths = s.sub_words(s.splat_word(left), s.read(&row_starts[8 * v..]));
-                    for (column, values) in leftovers.columns.iter_mut().zip([starts[v], weights[v], lengths])
-                    {
-                        s.write(&mut column[leftovers.count + 8 * v..], values);
-                    }
-                });
+                let mut lengths = starts;
+                each!(v, { lengths[v] = s.sub_words(s.splat_word(left), s.read(&row_starts[8 * v..])) });
+                leftovers.write(s, [starts, weights, lengths]);
                 leftovers.count += (left as u32).div_ceil(row_bits as u32) as usize;
             } else if leftovers.count > 0 {
                 leftovers.columns[2][leftovers.count..][..ROWS].fill(0);

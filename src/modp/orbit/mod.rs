@@ -26,9 +26,9 @@ pub struct Orbits {
     /// The least n for which 2^n is 1 or -1, up to a power of z.
     pub len: u64,
     pub count: u64,
-    g: u64,
+    pub g: u64,
     /// g^(k-1).
-    g_weight: u64,
+    pub g_weight: u64,
 }
 
 /// The terms y = `start` 2^-q for q < `len`, with weights `weight` u^q. Both are plain numbers.
