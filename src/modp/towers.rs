@@ -7,9 +7,6 @@
 
 use crate::sys::stable::select;
 
-/// The orbits that are laid out side by side.
-pub const LANES: usize = 16;
-
 #[derive(Clone, Copy, Debug)]
 pub struct Rectangle<T = u64> {
     pub rows: T,
@@ -44,14 +41,14 @@ pub struct Layout {
 /// The last two remainders of Euclid's algorithm in each lane, the older first. Each is c times its
 /// cofactor modulo n, up to a sign that alternates. All are below 2^53, so doubles hold them exactly.
 #[derive(Clone, Copy)]
-struct Euclid {
+struct Euclid<const LANES: usize> {
     remainders: [[f64; LANES]; 2],
     cofactors: [[f64; LANES]; 2],
     /// That of the newer remainder: 1 or -1.
     signs: [f64; LANES],
 }
 
-impl Euclid {
+impl<const LANES: usize> Euclid<LANES> {
     /// Takes a step in each lane that has not ended. Returns whether any has a further step.
     #[inline(always)]
     fn step(&mut self) -> bool {
@@ -83,15 +80,15 @@ impl Euclid {
 }
 
 /// The cheapest layout in each of several lanes.
-pub struct Choices {
+pub struct Choices<const LANES: usize> {
     c: [u64; LANES],
     n: [u64; LANES],
-    last: Euclid,
-    best: Euclid,
+    last: Euclid<LANES>,
+    best: Euclid<LANES>,
     pub costs: [f64; LANES],
 }
 
-impl Choices {
+impl<const LANES: usize> Choices<LANES> {
     /// `cost` gets a lane and its rectangles, the larger first. It should have no branches, since the
     /// loops here are written for the compiler to make vectors of. Each c is below 2^53.
     #[inline(always)]
@@ -151,7 +148,7 @@ impl Choices {
 impl Towers {
     /// The layout whose wider rectangle is nearest to `width`.
     pub fn near(c: u64, n: u64, width: u64) -> Option<Self> {
-        Choices::new([c; LANES], [n; LANES], |_, [large, _]| (large.columns - width as f64).abs()).towers(5)
+        Choices::new([c], [n], |_, [large, _]| (large.columns - width as f64).abs()).towers(0)
     }
 }
 
@@ -163,8 +160,8 @@ mod tests {
     fn every_term_is_in_one_place() {
         let (mut rng, mut found) = (fastrand::Rng::with_seed(30), 0);
         for round in 0..30 {
-            let n = [(); LANES].map(|()| rng.u64(1..[40_000, 20][round % 2]));
-            let c = [(); LANES].map(|()| rng.u64(..1 << 44) | 1);
+            let n = [(); 16].map(|()| rng.u64(1..[40_000, 20][round % 2]));
+            let c = [(); 16].map(|()| rng.u64(..1 << 44) | 1);
             let width = rng.u64(..2000) as f64;
             let choices = Choices::new(c, n, |_, [large, _]| (large.columns - width).abs());
             for (lane, (c, n)) in c.into_iter().zip(n).enumerate() {

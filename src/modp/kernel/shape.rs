@@ -4,7 +4,12 @@ use super::strips::SHORT_ROWS;
 use crate::isa::{Vectors, enter};
 use crate::modp::orbit::Orbits;
 use crate::modp::pieces;
-use crate::modp::towers::{Choices, LANES, Rectangle, Towers};
+use crate::modp::towers::{Choices, Rectangle, Towers};
+
+/// The primes that are laid out side by side. A few are faster one by one, and then pay only with more terms.
+const MOST_LANES: usize = 16;
+const FEW_PRIMES: usize = 4;
+const LONE_TERMS: u64 = 20_000;
 
 /// The sizes of a kernel, and its overheads counted in terms. Set by `cargo bench --bench kernel`.
 pub struct Shape {
@@ -46,23 +51,34 @@ impl Shape {
     /// Sets in `found` the cheapest layout for each of `all` that this kernel serves, if that is faster than no towers.
     #[inline(always)]
     pub fn choose<S: Vectors>(&self, s: S, all: &[Orbits], found: &mut [Option<Towers>]) {
+        let least_terms =
+            if all.len() < FEW_PRIMES { self.least_terms.max(LONE_TERMS) } else { self.least_terms };
+        if all.iter().all(|orbits| orbits.terms() < least_terms) {
+            return;
+        }
         let mut indices = vec![0; all.len()];
         let mut count = 0;
         for (index, orbits) in all.iter().enumerate() {
             indices[count] = index;
-            let is_in_range = (orbits.m.p < self.prime_limit) & (orbits.terms() >= self.least_terms);
+            let is_in_range = (orbits.m.p < self.prime_limit) & (orbits.terms() >= least_terms);
             count += usize::from(is_in_range & (orbits.cube_root.is_some() == self.folds));
         }
         enter!(s, || {
-            for indices in indices[..count].chunks(LANES) {
-                self.lay_out(all, indices, found);
+            for indices in indices[..count].chunks(MOST_LANES) {
+                if indices.len() < FEW_PRIMES {
+                    for &index in indices {
+                        self.lay_out::<1>(all, &[index], found);
+                    }
+                } else {
+                    self.lay_out::<MOST_LANES>(all, indices, found);
+                }
             }
         });
     }
 
-    /// [`Shape::choose`] for up to [`LANES`] `indices`.
+    /// [`Shape::choose`] for up to `LANES` `indices`.
     #[inline(always)]
-    fn lay_out(&self, all: &[Orbits], indices: &[usize], found: &mut [Option<Towers>]) {
+    fn lay_out<const LANES: usize>(&self, all: &[Orbits], indices: &[usize], found: &mut [Option<Towers>]) {
         let (mut c, mut n) = ([1; LANES], [1; LANES]);
         let (mut counts, mut terms, mut piece_counts) = ([1.0; LANES], [1.0; LANES], [1.0; LANES]);
         for (lane, orbits) in indices.iter().map(|&index| &all[index]).enumerate() {
