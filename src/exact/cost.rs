@@ -130,7 +130,7 @@ impl Split {
         // Each doubling of the power beyond the precision costs a squaring.
         let squarings = (all_limbs / limbs - 1.0).max(0.01).log2();
         let power = if squarings < 0.0 { squarings.exp2() } else { 1.0 + squarings };
-        9000.0 + (1.9 + 0.65 * power) * self.product_nanos(limbs)
+        9000.0 + (1.75 + 0.58 * power) * self.product_nanos(limbs)
     }
 
     /// What a shard spends on the other shards' primes, if it does its part of the Chinese remaindering.

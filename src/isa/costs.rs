@@ -10,6 +10,8 @@ use std::ops::Range;
 pub struct Costs {
     /// One term of a residue's sum, for primes of up to each number of bits.
     term: [(f64, f64); 5],
+    /// The share of that time that is left where half of the sums fold.
+    folded_share: f64,
     /// What a prime takes whatever its size: alone, and among many.
     pub lone_prime: f64,
     pub prime: f64,
@@ -39,6 +41,7 @@ pub struct Costs {
 
 const PORTABLE: Costs = Costs {
     term: [(44.0, 0.052); 5],
+    folded_share: 0.8,
     lone_prime: 2500.0,
     prime: 2000.0,
     butterfly: 5.2,
@@ -56,9 +59,10 @@ const PORTABLE: Costs = Costs {
 };
 
 const AVX2: Costs = Costs {
-    term: [(21.0, 0.012), (24.0, 0.0098), (25.8, 0.009), (31.0, 0.012), (44.0, 0.0165)],
+    term: [(21.0, 0.0115), (24.0, 0.0092), (25.8, 0.0085), (31.0, 0.011), (44.0, 0.0165)],
+    folded_share: 0.8,
     lone_prime: 1400.0,
-    prime: 900.0,
+    prime: 850.0,
     butterfly: 2.1,
     schoolbook: Some([15, 96]),
     shortest_factor: 36,
@@ -77,6 +81,7 @@ const AVX2: Costs = Costs {
 /// at 3 GHz, and the rest is scaled from AVX2.
 const NEON: Costs = Costs {
     term: [(21.0, 0.021), (24.0, 0.017), (25.8, 0.016), (31.0, 0.021), (44.0, 0.029)],
+    folded_share: 0.8,
     lone_prime: 1800.0,
     prime: 1200.0,
     butterfly: 3.0,
@@ -94,9 +99,10 @@ const NEON: Costs = Costs {
 };
 
 const AVX512: Costs = Costs {
-    term: [(21.0, 0.0066), (24.0, 0.0056), (28.0, 0.0052), (32.0, 0.005), (44.0, 0.006)],
+    term: [(19.0, 0.0053), (21.0, 0.0044), (26.0, 0.0037), (39.0, 0.0042), (44.0, 0.0048)],
+    folded_share: 0.88,
     lone_prime: 1200.0,
-    prime: 750.0,
+    prime: 600.0,
     butterfly: 1.9,
     schoolbook: Some([8, 70]),
     shortest_factor: 36,
@@ -161,7 +167,7 @@ impl Costs {
         let bits = p.log2();
         let whole = self.term.iter().find(|&&(most, _)| bits < most).unwrap_or(&self.term[4]).1;
         // Then half of the primes have cube roots of 1 to fold their sums with.
-        if k % 3 == 1 { 0.8 * whole } else { whole }
+        if k % 3 == 1 { self.folded_share * whole } else { whole }
     }
 
     /// B_k modulo one prime.
