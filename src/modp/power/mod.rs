@@ -5,11 +5,14 @@
 
 mod coefficients;
 mod digits;
+mod grid;
 mod horner;
 mod montgomery;
+mod quotients;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod triple;
 
 use super::ring::{Ring, product_nanos};
 use crate::isa::{Costs, Set};
@@ -98,11 +101,24 @@ impl<'a> Sum<'a> {
 
     /// The modelled time of [`Sum::residue`].
     pub fn nanos(&self) -> f64 {
+        if self.takes_grid() { grid::nanos(self.p, self.digits) } else { self.powers_nanos() }
+    }
+
+    /// Whether few digits are wanted at a prime so large that [`grid`] is faster than a power for each x.
+    fn takes_grid(&self) -> bool {
+        let is_in_range = self.r == 1 && self.p > 3 && self.digits <= grid::MOST_DIGITS;
+        is_in_range && grid::nanos(self.p, self.digits) < self.powers_nanos()
+    }
+
+    fn powers_nanos(&self) -> f64 {
         self.points() * self.point_nanos() + (self.last_term() / 2) as f64 * self.coefficient_nanos()
     }
 
     /// An upper bound on its memory. It holds the coefficients, small primes' powers, and each thread's batches.
     pub fn bytes(&self, threads: usize) -> u64 {
+        if self.takes_grid() {
+            return grid::BYTES + 100 * self.k.len() as u64;
+        }
         let (last, base) = (self.last_term(), self.base());
         let batches = (6 * base).min(terms::BATCH as u64 * (16 + u64::from(base.ilog2()))) + 200;
         let numbers = last / 2 + base.isqrt() / 2 + threads as u64 * batches;
@@ -112,13 +128,21 @@ impl<'a> Sum<'a> {
 
     /// `small` holds B_2, B_4, ... up to [`Sum::last_term`] or beyond.
     pub fn residue(&self, small: &[Ratio]) -> Nat {
+        if self.takes_grid() {
+            return self.finish(grid::sum(Set::current(), self.k, self.p, self.digits));
+        }
         self.residue_on(Set::current(), small)
     }
 
+    /// [`Sum::residue`] with a power for each x.
     fn residue_on(&self, set: Set, small: &[Ratio]) -> Nat {
         let ring = Ring::new(self.p, self.digits);
         let coefficients = self.coefficients(&ring, &small[..self.last_term() as usize / 2]);
-        let sum = Terms::new(set, &ring, self.k, self.base() / 2, &coefficients).sum(self.point_nanos());
+        self.finish(Terms::new(set, &ring, self.k, self.base() / 2, &coefficients).sum(self.point_nanos()))
+    }
+
+    /// The residue from the `sum`, which has the factor N unless there is a pole.
+    fn finish(&self, sum: Nat) -> Nat {
         let (residue, remainder) = sum.div_rem(&Nat::pow(self.p, self.digits - self.s));
         if !remainder.is_empty() {
             task::fail(Error::CheckFailed);

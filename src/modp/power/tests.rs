@@ -94,3 +94,45 @@ fn every_base_and_set_gives_the_same_residue() {
         }
     }
 }
+
+#[test]
+fn the_grid_agrees_with_a_power_for_each_point() {
+    let small: Vec<Ratio> = [2, 4].map(|k| crate::exact::bernoulli(k, Algorithm::Auto, None)).into();
+    // In the last row of 257 all columns count, and in that of 163 one. 1093 is a Wieferich prime.
+    for (p, s) in [5u64, 7, 163, 257, 1093, 16_843].into_iter().flat_map(|p| [(p, 2), (p, 3), (p, 4)]) {
+        // These include poles, p dividing k once and often, 2^k = 1, and an index of many words.
+        let indices = [100, 364 * 4, 60 * (p - 1), 30 * p, 30 * p.pow(4), 30 * p * (p - 1), u64::MAX - 1];
+        for k in indices.map(Nat::word).into_iter().chain([Nat::pow(14, 100)]) {
+            let sum = Sum::with_base(&k, p, s, 1);
+            if sum.digits <= grid::MOST_DIGITS {
+                let expected = sum.residue_on(Set::current(), &small);
+                for set in Set::all() {
+                    assert!(
+                        sum.finish(grid::sum(set, &k, p, sum.digits)) == expected,
+                        "{k:?} mod {p}^{s}, {set:?}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// 2124679 is a Wolstenholme prime, so B_(p-3) has a factor p. The grid has several pieces here.
+#[test]
+fn a_large_grid_keeps_the_congruences_of_kummer() {
+    let p = 2_124_679;
+    let over_k = move |k: u64| {
+        let (ring, index) = (Ring::new(p, 3), Nat::word(k));
+        let sum = Sum::new(&index, p, 3);
+        assert!(sum.takes_grid());
+        ring.mul(&sum.residue(&[]), &ring.invert(&index))
+    };
+    let work = move || [0, 1, 2, 3].map(|i| over_k(p - 3 + i * (p - 1)));
+    let [mut even, mut odd, b, c] = crate::job::run(&Options::new().threads(2), || 1e9, work).unwrap();
+    assert!(even.rem_word(p) == 0 && even.rem_word(p * p) != 0);
+    // The third difference of B_k/k vanishes modulo p^3.
+    even.add_mul_word(&b, 3);
+    odd.mul_word(3);
+    odd.add(&c);
+    assert_eq!(Ring::new(p, 3).reduce(even), Ring::new(p, 3).reduce(odd));
+}

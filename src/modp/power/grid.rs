@@ -1,0 +1,232 @@
+//! The sum of p^k B_k(y/p) modulo p^2, p^3 or p^4, with a few products of words for each y and no power.
+//!
+//! With a generator g, one y from each pair y, p - y lies in a grid. Row e has the integer x = g^(e C) mod p,
+//! column q < C has c = g^q mod p, and their y is x c - p t, with t = floor(x c/p). So
+//!
+//! ```text
+//! p^k B_k(y/p) = the sum over j of C(k, j) p^j x^(k-j) c^(k-j) B_j(-t),
+//!
+//! B_1(-t) = -(t + 1/2),    B_2(-t) = t (t + 1) + 1/6,    B_3(-t) = -t (t + 1) (2t + 1)/2.
+//! ```
+//!
+//! For each j, a row is therefore one dot product, of the integers t, t (t + 1) or t (t + 1) (2t + 1) with the
+//! columns' powers. Those are needed only modulo p^(digits - j).
+
+use super::quotients::{COLUMN_STEP, Columns, MOST_COLUMNS, Weights, column_nanos};
+use super::triple::{Form, Triple, TripleModulus, wrapping_add};
+use crate::isa::Set;
+use crate::modp::generator::Generator;
+use crate::modp::ring::Ring;
+use crate::numbers::bigint::Nat;
+use crate::numbers::word::Modulus;
+use crate::task;
+use std::ops::Range;
+
+/// The highest power of p. Up to [`MAX_SUM_PRIME`](crate::modp::MAX_SUM_PRIME) it fits a [`Triple`].
+pub const MOST_DIGITS: u64 = 4;
+
+/// The terms that are worth another thread, and lie between two cancellation points.
+const PIECE_TERMS: u64 = 1 << 19;
+
+/// Modelled nanoseconds: for the whole, and for each digit of a row or a column.
+const START_NANOS: f64 = 10_000.0;
+const LINE_NANOS: f64 = 80.0;
+
+fn column_count(p: u64) -> u64 {
+    ((p / 2).isqrt() + 1).next_multiple_of(COLUMN_STEP as u64).min(MOST_COLUMNS as u64)
+}
+
+/// The modelled time of [`sum`].
+pub fn nanos(p: u64, digits: u64) -> f64 {
+    let term_nanos: f64 = (1..digits as usize).map(|j| column_nanos(p, j, digits as usize - j)).sum();
+    let lines = column_count(p) + p / 2 / column_count(p);
+    START_NANOS + (lines * digits) as f64 * LINE_NANOS + (p / 2) as f64 * term_nanos
+}
+
+/// An upper bound on the memory of [`sum`]. The columns take two words each, and three copies of up to six planes.
+pub const BYTES: u64 = 8 * (2 + 3 * 6 + 1) * MOST_COLUMNS as u64;
+
+/// The sum over 0 < y < p, modulo p^`digits`. It needs p > 3, and k >= `digits`. It advances the job by its time.
+pub fn sum(set: Set, k: &Nat, p: u64, digits: u64) -> Nat {
+    let powers = Powers::new(k, p, digits);
+    let g = Generator::new(&powers.prime).g;
+    let grid = Grid::new(set, &powers, g);
+    let (m, rows) = (&powers.m, (p / 2).div_ceil(grid.width));
+    let piece = |piece: Range<usize>| {
+        let sums = grid.sum(piece.start as u64..piece.end as u64);
+        task::advance(nanos(p, digits) * piece.len() as f64 / rows as f64);
+        sums
+    };
+    let add = |a: Vec<Form>, b: Vec<Form>| a.into_iter().zip(b).map(|(a, b)| m.add(a, b)).collect();
+    let sums = task::reduce(0..rows as usize, (PIECE_TERMS / grid.width) as usize, &piece, &add);
+
+    // Each sum lacks C(k, j) p^j, the factor of its B_j(-t), and the 2 for the other half of the y.
+    let binomials = powers.binomials(m.of(&powers.ring.reduce(k.clone())));
+    let (mut total, mut power_of_p) = (Form::default(), m.one);
+    for (j, (sum, binomial)) in sums.into_iter().zip(binomials).enumerate() {
+        let term = m.mul(m.mul(sum, binomial), power_of_p);
+        let term = if j < 3 { m.add(term, term) } else { term };
+        total = if j % 2 == 0 { m.add(total, term) } else { m.sub(total, term) };
+        power_of_p = m.mul(power_of_p, m.of_word(p));
+    }
+    Nat::from_limbs(&m.plain(total))
+}
+
+/// The means to take x^(k-j) modulo p^digits for each j below the digits.
+struct Powers {
+    ring: Ring,
+    prime: Modulus,
+    m: TripleModulus,
+    digits: usize,
+    /// n = k - digits + 1, modulo the order of the group, and C(n, i) for each i below the digits.
+    exponent: Nat,
+    exponent_binomials: Vec<Form>,
+}
+
+/// Where a [`Powers::walk`] stands: at x = G^i mod p, for an integer G. The others are G^-i and G^(i n).
+#[derive(Clone, Copy)]
+struct Place {
+    x: u64,
+    inverse: Form,
+    power: Form,
+}
+
+impl Powers {
+    fn new(k: &Nat, p: u64, digits: u64) -> Self {
+        let ring = Ring::new(p, digits);
+        let m = TripleModulus::new(ring.modulus());
+        let mut exponent = k.clone();
+        exponent.sub(&[digits - 1]);
+        let (n, exponent) = (m.of(&ring.reduce(exponent.clone())), ring.shorten(&exponent));
+        let (prime, digits) = (Modulus::new(p), digits as usize);
+        let mut powers = Self { ring, prime, m, digits, exponent, exponent_binomials: Vec::new() };
+        powers.exponent_binomials = powers.binomials(n);
+        powers
+    }
+
+    /// The inverse of a word that is prime to p.
+    fn inverse(&self, x: u64) -> Form {
+        let mut inverse = Nat::word(1);
+        self.ring.div_word(&mut inverse, x);
+        self.m.of(&inverse)
+    }
+
+    /// C(n, i) for each i below the digits.
+    fn binomials(&self, n: Form) -> Vec<Form> {
+        let mut binomials = vec![self.m.one];
+        for i in 1..self.digits {
+            let falling = self.m.mul(binomials[i - 1], self.m.sub(n, self.m.of_word(i as u64 - 1)));
+            binomials.push(self.m.mul(falling, self.inverse(i as u64)));
+        }
+        binomials
+    }
+
+    /// The place for G = `base`, at i = 1.
+    fn step(&self, base: u64) -> Place {
+        Place {
+            x: base,
+            inverse: self.inverse(base),
+            power: self.m.pow(self.m.of_word(base), &self.exponent),
+        }
+    }
+
+    /// Calls `visit` with each i of `indices`, its x, and the x^(k-j) for j = 0, 1, ...
+    ///
+    /// The integer x is G^i (1 + d), where p divides d. So x^n is G^(i n) times a few terms of a binomial series.
+    fn walk(&self, step: Place, indices: Range<u64>, mut visit: impl FnMut(u64, u64, &[Form])) {
+        let (m, prime, first) = (&self.m, &self.prime, Nat::word(indices.start));
+        let factor = prime.form(step.x);
+        let mut place = Place {
+            x: prime.plain(prime.pow(factor, indices.start)),
+            inverse: m.pow(step.inverse, &first),
+            power: m.pow(step.power, &first),
+        };
+        let mut powers = vec![m.one; self.digits];
+        for i in indices {
+            let x = m.of_word(place.x);
+            let d = m.sub(m.mul(x, place.inverse), m.one);
+            let series =
+                self.exponent_binomials.iter().rev().copied().reduce(|sum, c| m.add(m.mul(sum, d), c));
+            powers[self.digits - 1] = m.mul(series.unwrap_or(m.one), place.power);
+            for j in (1..self.digits).rev() {
+                powers[j - 1] = m.mul(powers[j], x);
+            }
+            visit(i, place.x, &powers);
+            place = Place {
+                x: prime.mul(place.x, factor),
+                inverse: m.mul(place.inverse, step.inverse),
+                power: m.mul(place.power, step.power),
+            };
+        }
+    }
+}
+
+/// What the columns of a row have for one j.
+#[derive(Clone)]
+struct Terms {
+    /// Each c^(k-j) mod p^(digits-j). For j = 0 there are none.
+    weights: Weights,
+    /// The sum of the c^(k-j), times the constant in B_j(-t): 1, 1/2, 1/6 or 0.
+    constant: Triple,
+}
+
+/// What all rows share.
+struct Grid<'a> {
+    powers: &'a Powers,
+    /// C.
+    width: u64,
+    row_step: Place,
+    columns: Columns,
+    /// For each j: in a whole row, and in the last.
+    whole_row: Vec<Terms>,
+    last_row: Vec<Terms>,
+}
+
+impl<'a> Grid<'a> {
+    fn new(set: Set, powers: &'a Powers, g: u64) -> Self {
+        let (m, prime, digits) = (&powers.m, &powers.prime, powers.digits);
+        let (p, width) = (prime.p, column_count(prime.p));
+        let moduli: Vec<TripleModulus> =
+            (1..digits).map(|j| TripleModulus::new(&Nat::pow(p, (digits - j) as u64))).collect();
+        let factors = [m.one, powers.inverse(2), powers.inverse(6), Form::default()];
+        let terms = |weights: &[Weights], sums: &[Form]| -> Vec<Terms> {
+            let own = |j: usize| Terms {
+                weights: weights[j].padded(),
+                constant: m.plain(m.mul(sums[j], factors[j])),
+            };
+            (0..digits).map(own).collect()
+        };
+
+        let mut columns = Columns::new(set, p);
+        let mut weights: Vec<Weights> = (0..digits).map(|j| Weights::new(p, (digits - j) % digits)).collect();
+        let mut sums = vec![Form::default(); digits];
+        let mut last_row = Vec::new();
+        powers.walk(powers.step(g), 0..width, |q, c, own| {
+            columns.push(c);
+            for j in 1..digits {
+                weights[j].push(moduli[j - 1].plain(own[j]));
+            }
+            sums.iter_mut().zip(own).for_each(|(sum, &power)| *sum = m.add(*sum, power));
+            if q == (p / 2 - 1) % width {
+                last_row = terms(&weights, &sums);
+            }
+        });
+        let row_step = powers.step(prime.plain(prime.pow(prime.form(g), width)));
+        Self { powers, width, row_step, columns, whole_row: terms(&weights, &sums), last_row }
+    }
+
+    /// For each j, the sum over some `rows` of x^(k-j) c^(k-j) times 1, t + 1/2, t (t + 1) + 1/6 or t (t + 1) (2t + 1).
+    fn sum(&self, rows: Range<u64>) -> Vec<Form> {
+        let m = &self.powers.m;
+        // These add up plain numbers.
+        let mut sums = vec![Form::default(); self.powers.digits];
+        self.powers.walk(self.row_step, rows, |row, x, powers| {
+            let is_last = (row + 1) * self.width >= self.powers.prime.p / 2;
+            for (j, terms) in if is_last { &self.last_row } else { &self.whole_row }.iter().enumerate() {
+                let value = wrapping_add(self.columns.dot(x, j, &terms.weights), terms.constant);
+                sums[j] = m.add(sums[j], Form(m.scale(value, powers[j])));
+            }
+        });
+        sums.into_iter().map(|sum| m.form(sum.0)).collect()
+    }
+}

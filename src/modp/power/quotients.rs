@@ -1,0 +1,230 @@
+//! The dot products along a row of a [grid](super::grid): of t, t (t + 1) or t (t + 1) (2t + 1) with a weight
+//! for each column, where t = floor(x c/p).
+//!
+//! With f = floor(2^64 c/p) + 1, the number x f/2^64 is too high for x c/p by less than p/2^64. For a narrow prime
+//! that is below 1/p, and leaves the floor. Narrow primes go in vectors, with a column in each lane, and the
+//! others in words.
+
+use super::triple::{Triple, add_shifted};
+use crate::isa::{Set, Vectors, dispatch, enter};
+
+/// Below this prime 2t + 1 fits half a word.
+const NARROW_PRIMES: u64 = 1 << 31;
+
+/// The most columns, and a number that divides their count. A whole dot product stays below 2^188.
+pub const MOST_COLUMNS: usize = 1024;
+pub const COLUMN_STEP: usize = 8;
+
+/// For a narrow prime, each half of a plane's word has a digit of so many bits. A lane can then add up
+/// [`LANE_PRODUCTS`] of its products with 32 bits.
+const DIGIT_BITS: u32 = 24;
+const LANE_PRODUCTS: usize = 1 << (32 - DIGIT_BITS);
+
+/// The weights of all columns, cut into planes of a word for each column.
+#[derive(Clone)]
+pub struct Weights {
+    is_narrow: bool,
+    planes: Vec<Vec<u64>>,
+}
+
+fn plane_bits(p: u64) -> u32 {
+    if p < NARROW_PRIMES { 2 * DIGIT_BITS } else { 64 }
+}
+
+/// The planes of weights below p^`exponent`.
+fn plane_count(p: u64, exponent: usize) -> usize {
+    (exponent as u32 * (p.ilog2() + 1)).div_ceil(plane_bits(p)) as usize
+}
+
+/// The modelled time of one column in [`Columns::dot`], for weights below p^`exponent`.
+pub fn column_nanos(p: u64, degree: usize, exponent: usize) -> f64 {
+    /// For each plane and each degree of the polynomial.
+    const IN_VECTORS: f64 = 0.25;
+    const IN_WORDS: f64 = 1.1;
+    (degree * plane_count(p, exponent)) as f64 * if p < NARROW_PRIMES { IN_VECTORS } else { IN_WORDS }
+}
+
+impl Weights {
+    /// None yet, for weights below p^`exponent`.
+    pub fn new(p: u64, exponent: usize) -> Self {
+        Self {
+            is_narrow: p < NARROW_PRIMES,
+            planes: vec![Vec::with_capacity(MOST_COLUMNS); plane_count(p, exponent)],
+        }
+    }
+
+    pub fn push(&mut self, weight: Triple) {
+        let digit = |i: usize| {
+            let low_words = u128::from(weight[0]) | u128::from(weight[1]) << 64;
+            (low_words >> (i as u32 * DIGIT_BITS)) as u64 % (1 << DIGIT_BITS)
+        };
+        for (i, plane) in self.planes.iter_mut().enumerate() {
+            plane.push(if self.is_narrow { digit(2 * i) | digit(2 * i + 1) << 32 } else { weight[i] });
+        }
+    }
+
+    /// These weights, and then zeros up to a whole step of columns.
+    pub fn padded(&self) -> Self {
+        let mut padded = self.clone();
+        for plane in &mut padded.planes {
+            plane.resize(plane.len().next_multiple_of(COLUMN_STEP), 0);
+        }
+        padded
+    }
+}
+
+/// The c and the f of each column.
+pub struct Columns {
+    set: Set,
+    p: u64,
+    numbers: Vec<u64>,
+    fractions: Vec<u64>,
+}
+
+impl Columns {
+    pub fn new(set: Set, p: u64) -> Self {
+        Self { set, p, numbers: Vec::new(), fractions: Vec::new() }
+    }
+
+    pub fn push(&mut self, c: u64) {
+        self.numbers.push(c);
+        self.fractions.push(((u128::from(c) << 64) / u128::from(self.p)) as u64 + 1);
+    }
+
+    /// The dot product for the polynomial of this `degree`, along the row of `x`, as far as there are `weights`.
+    pub fn dot(&self, x: u64, degree: usize, weights: &Weights) -> Triple {
+        match degree {
+            1 => self.dot_of_degree::<1>(x, weights),
+            2 => self.dot_of_degree::<2>(x, weights),
+            _ => self.dot_of_degree::<3>(x, weights),
+        }
+    }
+
+    fn dot_of_degree<const DEGREE: usize>(&self, x: u64, weights: &Weights) -> Triple {
+        let mut total = [0; 3];
+        for (i, plane) in weights.planes.iter().enumerate() {
+            let shift = i as u32 * plane_bits(self.p);
+            if weights.is_narrow {
+                dispatch!(self.set, s => self.in_vectors::<_, DEGREE>(s, x, plane, shift, &mut total));
+            } else {
+                self.in_words::<DEGREE>(x, plane, shift, &mut total);
+            }
+        }
+        total
+    }
+
+    /// Adds the dot product with one `plane`, times 2^`shift`, to the `total`.
+    fn in_vectors<S: Vectors, const DEGREE: usize>(
+        &self,
+        s: S,
+        x: u64,
+        plane: &[u64],
+        shift: u32,
+        total: &mut Triple,
+    ) {
+        enter!(s, || {
+            let (x, one) = (s.splat_word(x), s.splat_word(1));
+            let run = LANE_PRODUCTS * S::WIDTH;
+            for (weights, fractions) in plane.chunks(run).zip(self.fractions.chunks(run)) {
+                // For each 32 bits of the polynomial, the sums for the low and the high digit.
+                let mut sums = [[s.splat_word(0); 2]; DEGREE];
+                for (weights, fractions) in
+                    weights.chunks_exact(S::WIDTH).zip(fractions.chunks_exact(S::WIDTH))
+                {
+                    let (weights, fractions) = (s.read(weights), s.read(fractions));
+                    let low = s.shift_right(s.mul_halves(x, fractions), 32);
+                    let t =
+                        s.shift_right(s.add_words(s.mul_halves(x, s.shift_right(fractions, 32)), low), 32);
+                    let second = s.mul_halves(t, s.add_words(t, one));
+                    let slope = s.add_words(s.add_words(t, t), one);
+                    let third = s.mul_halves(second, slope);
+                    let top =
+                        s.add_words(s.mul_halves(s.shift_right(second, 32), slope), s.shift_right(third, 32));
+                    // A product reads only the low half of each.
+                    let halves = match DEGREE {
+                        1 => [t; 3],
+                        2 => [second, s.shift_right(second, 32), t],
+                        _ => [third, top, s.shift_right(top, 32)],
+                    };
+                    for ([low, high], half) in sums.iter_mut().zip(halves) {
+                        *low = s.add_words(*low, s.mul_halves(half, weights));
+                        *high = s.add_words(*high, s.mul_halves(half, s.shift_right(weights, 32)));
+                    }
+                }
+                for (i, &sum) in sums.as_flattened().iter().enumerate() {
+                    let mut lanes = [0; 8];
+                    s.write(&mut lanes, sum);
+                    let sum = lanes[..S::WIDTH].iter().map(|&lane| u128::from(lane)).sum();
+                    add_shifted(total, sum, shift + i as u32 / 2 * 32 + i as u32 % 2 * DIGIT_BITS);
+                }
+            }
+        });
+    }
+
+    /// The same for any p up to 2^44.
+    fn in_words<const DEGREE: usize>(&self, x: u64, plane: &[u64], shift: u32, total: &mut Triple) {
+        let wide = |a: u64, b: u64| u128::from(a) * u128::from(b);
+        // For each word of the polynomial, the sum modulo 2^128 and its carries.
+        let mut sums = [(0u128, 0u64); DEGREE];
+        for ((&weight, &fraction), &c) in plane.iter().zip(&self.fractions).zip(&self.numbers) {
+            let estimate = (wide(x, fraction) >> 64) as u64;
+            let t = estimate - (x.wrapping_mul(c).wrapping_sub(estimate.wrapping_mul(self.p)) >> 63);
+            let second = wide(t, t + 1);
+            let third = wide(second as u64, 2 * t + 1);
+            let top = wide((second >> 64) as u64, 2 * t + 1) + (third >> 64);
+            let words = match DEGREE {
+                1 => [t; 3],
+                2 => [second as u64, (second >> 64) as u64, 0],
+                _ => [third as u64, top as u64, (top >> 64) as u64],
+            };
+            for ((sum, carries), word) in sums.iter_mut().zip(words) {
+                let carry;
+                (*sum, carry) = sum.overflowing_add(wide(word, weight));
+                *carries += u64::from(carry);
+            }
+        }
+        for (i, (sum, carries)) in sums.into_iter().enumerate() {
+            add_shifted(total, sum, shift + 64 * i as u32);
+            add_shifted(total, carries.into(), shift + 64 * i as u32 + 128);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numbers::bigint::Nat;
+
+    /// Row p - 1 brings x c/p as near to an integer as it gets, from above for c = p - 1 and from below for c = 1.
+    #[test]
+    fn dot_products_are_exact_at_their_bounds() {
+        let mut rng = fastrand::Rng::with_seed(52);
+        let primes = [1009, (1 << 24) - 3, NARROW_PRIMES - 1, NARROW_PRIMES + 11, (1 << 44) - 17];
+        for (p, degree, round) in (0..45).map(|i| (primes[i / 9], i / 3 % 3 + 1, i % 3)) {
+            let modulus = Nat::pow(p, 4 - degree as u64);
+            let x = [p - 1, p / 2, rng.u64(1..p)][round];
+            let mut weights = Weights::new(p, 4 - degree);
+            let (mut numbers, mut expected) = (Vec::new(), Nat::default());
+            for q in 0..MOST_COLUMNS {
+                let c = [p - 1, [1, 2, p - 2][q % 3], rng.u64(1..p)][round];
+                // All ones make the largest sums.
+                let mut weight = Nat::word(1).shifted_left(modulus.bits() - 1);
+                weight.sub(&[[1, 1, rng.u64(1..500)][round]]);
+                weights.push(std::array::from_fn(|i| weight.get(i).copied().unwrap_or(0)));
+                let t = (u128::from(x) * u128::from(c) / u128::from(p)) as u64;
+                weight.mul_words(&[t, t + 1, 2 * t + 1][..degree]);
+                expected.add(&weight);
+                numbers.push(c);
+            }
+            for mut columns in Set::all().into_iter().map(|set| Columns::new(set, p)) {
+                numbers.iter().for_each(|&c| columns.push(c));
+                assert_eq!(
+                    Nat::from_limbs(&columns.dot(x, degree, &weights)),
+                    expected,
+                    "p = {p}, {:?}",
+                    columns.set
+                );
+            }
+        }
+    }
+}

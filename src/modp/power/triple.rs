@@ -1,0 +1,171 @@
+//! Arithmetic modulo an odd number of up to three words, by Montgomery's method with R = 2^192.
+
+use crate::numbers::bigint::Nat;
+use crate::numbers::word::inverse_mod_word;
+
+pub const WORDS: usize = 3;
+
+/// A number below R, from its low word up.
+pub type Triple = [u64; WORDS];
+
+/// x R modulo the modulus, for some x.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Form(pub Triple);
+
+/// An odd modulus below R/2.
+#[derive(Clone, Copy)]
+pub struct TripleModulus {
+    modulus: Triple,
+    /// The negative of its inverse modulo 2^64.
+    inverse: u64,
+    /// The form of R.
+    radix: Form,
+    pub one: Form,
+}
+
+fn to_triple(x: &Nat) -> Triple {
+    let mut words = [0; WORDS];
+    words[..x.len()].copy_from_slice(x);
+    words
+}
+
+/// a + b modulo R.
+#[inline]
+pub fn wrapping_add(a: Triple, b: Triple) -> Triple {
+    let mut carry = 0;
+    std::array::from_fn(|i| {
+        let sum = u128::from(a[i]) + u128::from(b[i]) + carry;
+        carry = sum >> 64;
+        sum as u64
+    })
+}
+
+/// Adds x 2^`bits` to `sum`, modulo R.
+#[inline]
+pub fn add_shifted(sum: &mut Triple, x: u128, bits: u32) {
+    let (skipped, bits) = (bits as usize / 64, bits % 64);
+    let words = [(x << bits) as u64, (x << bits >> 64) as u64, (x >> 64 >> (64 - bits)) as u64];
+    *sum = wrapping_add(*sum, std::array::from_fn(|i| if i < skipped { 0 } else { words[i - skipped] }));
+}
+
+/// a - b modulo R, and whether that borrows.
+#[inline]
+fn borrowing_sub(a: Triple, b: Triple) -> (Triple, bool) {
+    let mut borrow = 0;
+    let difference = std::array::from_fn(|i| {
+        let difference = i128::from(a[i]) - i128::from(b[i]) + borrow;
+        borrow = difference >> 64;
+        difference as u64
+    });
+    (difference, borrow < 0)
+}
+
+impl TripleModulus {
+    pub fn new(modulus: &Nat) -> Self {
+        assert!(modulus.bits() < 64 * WORDS as u64 && modulus[0] % 2 == 1);
+        let power_of_r = |exponent: u64| {
+            Form(to_triple(&Nat::word(1).shifted_left(64 * WORDS as u64 * exponent).div_rem(modulus).1))
+        };
+        let inverse = inverse_mod_word(modulus[0]).wrapping_neg();
+        Self { modulus: to_triple(modulus), inverse, radix: power_of_r(2), one: power_of_r(1) }
+    }
+
+    /// From below twice the modulus to below it.
+    #[inline]
+    fn reduce(&self, x: Triple) -> Triple {
+        let (difference, borrows) = borrowing_sub(x, self.modulus);
+        if borrows { x } else { difference }
+    }
+
+    /// a b/R, for any a, and b below the modulus. So a form times a plain number is a plain number.
+    #[inline]
+    pub fn scale(&self, a: Triple, Form(b): Form) -> Triple {
+        // After each word of a, this is below twice the modulus.
+        let mut sum = [0; WORDS];
+        for word in a {
+            let multiple = word.wrapping_mul(b[0]).wrapping_add(sum[0]).wrapping_mul(self.inverse);
+            let (mut carry, mut other_carry) = (0, 0);
+            for i in 0..WORDS {
+                let own = u128::from(word) * u128::from(b[i]) + u128::from(sum[i]) + carry;
+                let both =
+                    u128::from(multiple) * u128::from(self.modulus[i]) + u128::from(own as u64) + other_carry;
+                (carry, other_carry) = (own >> 64, both >> 64);
+                if i > 0 {
+                    sum[i - 1] = both as u64;
+                }
+            }
+            sum[WORDS - 1] = (carry + other_carry) as u64;
+        }
+        self.reduce(sum)
+    }
+
+    #[inline]
+    pub fn mul(&self, a: Form, b: Form) -> Form {
+        Form(self.scale(a.0, b))
+    }
+
+    #[inline]
+    pub fn add(&self, a: Form, b: Form) -> Form {
+        Form(self.reduce(wrapping_add(a.0, b.0)))
+    }
+
+    #[inline]
+    pub fn sub(&self, a: Form, b: Form) -> Form {
+        Form(self.reduce(wrapping_add(a.0, borrowing_sub(self.modulus, b.0).0)))
+    }
+
+    #[inline]
+    pub fn form(&self, x: Triple) -> Form {
+        Form(self.scale(x, self.radix))
+    }
+
+    #[inline]
+    pub fn of_word(&self, x: u64) -> Form {
+        self.form([x, 0, 0])
+    }
+
+    /// The form of a number below R.
+    pub fn of(&self, x: &Nat) -> Form {
+        self.form(to_triple(x))
+    }
+
+    /// The number behind a form, which may also be one for a multiple of this modulus.
+    #[inline]
+    pub fn plain(&self, form: Form) -> Triple {
+        self.scale(form.0, Form([1, 0, 0]))
+    }
+
+    pub fn pow(&self, base: Form, exponent: &Nat) -> Form {
+        (0..exponent.bits() as usize).rev().fold(self.one, |power, bit| {
+            let square = self.mul(power, power);
+            if exponent[bit / 64] >> (bit % 64) & 1 == 1 { self.mul(square, base) } else { square }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agrees_with_long_arithmetic_up_to_the_largest_modulus() {
+        let mut rng = fastrand::Rng::with_seed(51);
+        for modulus in
+            [vec![3], vec![u64::MAX], vec![1, 1], vec![u64::MAX, u64::MAX, u64::MAX >> 1]].map(Nat::new)
+        {
+            let m = TripleModulus::new(&modulus);
+            let reduced = |x: Nat| to_triple(&x.div_rem(&modulus).1);
+            let mut values =
+                vec![[0; WORDS], [1, 0, 0], [u64::MAX; WORDS], borrowing_sub(m.modulus, [1, 0, 0]).0];
+            values.extend((0..20).map(|_| [(); WORDS].map(|()| rng.u64(..))));
+            for (&a, &b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
+                let (x, y) = (m.form(a), m.form(b));
+                let mut sum = Nat::from_limbs(&a);
+                sum.add(&b);
+                assert_eq!(m.scale(a, y), reduced(&Nat::from_limbs(&a) * &Nat::from_limbs(&b)));
+                assert_eq!(m.plain(m.add(x, y)), reduced(sum));
+                assert_eq!(m.add(m.sub(x, y), y), x);
+            }
+        }
+    }
+}
