@@ -32,9 +32,8 @@ def extras(_: int) -> None:
         ]
         plain, decimal, saved = map(min, zip(*rounds, strict=True))
         rows = [
-            ["B_1000000 in hexadecimal", duration(plain)],
-            ["the same in decimal", f"{decimal / plain - 1:+.1%}"],
-            ["the same with a checkpoint", f"{saved / plain - 1:+.1%}"],
+            ["B_1000000 in decimal, beside hexadecimal", f"{decimal / plain - 1:+.1%}"],
+            ["B_1000000 with a checkpoint, beside none", f"{saved / plain - 1:+.1%}"],
             ["`--verify` of its decimal file", duration(run("1e6", "--verify", f"{folder}/value")[0])],
         ]
     for line in ("1e6 --estimate", "1e18 --mod 10007^50", "897612484786617600 --denominator"):

@@ -3,14 +3,16 @@
 import random
 import statistics
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from builds import instruction_sets
+from classes import race_classes, round_count, speed_up
 from everyday import neighbours
 from race import FROM_C, Entry, duration, race, residue_cases, table
 
-INDICES = [100, 1000, 3000, 10**4, 31622, 10**5, 316228, 10**6, 3162278, 10**7]
 # The portable path is raced up to here.
 PORTABLE_INDEX = 316228
+LARGE_PRIMES = {6: 1_000_003, 7: 10_000_019, 9: 1_000_000_007}
 POWERS = [
     (e, p, s)
     for e, primes in ((7, (7, 103, 1009, 10007)), (18, (1009,)))
@@ -50,19 +52,46 @@ def lengths(least_bits: float, most_bits: float, count: int) -> list[int]:
     ]
 
 
-def compare(commit: str, indices: range, only: str, threads: Sequence[int]) -> None:
+def compare_values(
+    commit: str, indices: Sequence[int], sets: Sequence[str], threads: Sequence[int], rounds: int | None
+) -> None:
+    """Single values, with each set beside the earlier commit's widest up to that set."""
+    columns = [(count, name) for count in threads for name in sets if name != "portable" or count == 1]
+
+    def cell(k: int, count: int, name: str) -> str:
+        if name == "portable" and k > PORTABLE_INDEX:
+            return ""
+        entries = [Entry("bernmm", "single", count, name, commit), Entry("bernmm", "single", count, name)]
+        return speed_up(*race_classes(entries, k, rounds or round_count(k)))
+
+    if indices:
+        header = ["k", *(name + " 2T" * (count == 2) for count, name in columns)]
+        rows = ([k, *(cell(k, *column) for column in columns)] for k in indices)
+        table(f"One B_k: speed-up over {commit}", ", ".join(header), rows)
+
+
+def compare(commit: str, only: str, threads: Sequence[int]) -> None:
+    """All other work."""
     # The name, the work, its numbers, whether the portable path takes part, and the least rounds.
     cases = [
-        (f"B_{k}", "single", [k], k <= PORTABLE_INDEX, 9 if k <= 10**5 else 3 if k <= 10**6 else 1)
-        for k in INDICES
-        if k in indices
-    ]
-    cases += [
         (f"later calls near {k}", FROM_C + "later", neighbours(k), True, 5) for k in (1002, 2000, 5000, 10**4)
     ]
     cases += [(f"B_0, ..., B_{n}", FROM_C + "range", [0, n], True, 3) for n in (3000, 10000, 30000)]
     cases += [(f"mod p {name}", "modp", numbers, True, 5) for name, numbers in residue_cases()]
     cases += [(f"B_(10^{e}) mod {p}^{s}", "power", [p, s, 10**e], False, 3) for e, p, s in POWERS]
+    for (e, p), s in product(LARGE_PRIMES.items(), (2, 3)):
+        # At the largest prime an earlier commit may take minutes.
+        rounds = 3 if e < 9 else 1
+        cases += [(f"B_(p-3) mod p^{s}, large p near 10^{e}", "power", [p, s, p - 3], False, rounds)]
+        cases += [
+            (
+                f"numerator of B_(p-1) mod p^{s}, large p near 10^{e}",
+                "numerator",
+                [p, s, p - 1],
+                False,
+                rounds,
+            )
+        ]
     cases += [("products, 10^4 to 4 * 10^6 bits", "products", lengths(1e4, 4e6, 40), True, 5)]
     cases += [("products, 4 * 10^6 to 10^8 bits", "products", lengths(4e6, 1e8, 8), False, 2)]
 
@@ -76,4 +105,5 @@ def compare(commit: str, indices: range, only: str, threads: Sequence[int]) -> N
     sets = instruction_sets()
     blank = [""] * (1 + len(sets))
     header = ["work", "before", *sets, "before 2T", *(f"{name} 2T" for name in sets[:-1])]
-    table(f"Speed-up over {commit}", ", ".join(header), rows())
+    if any(only in name for name, *_ in cases):
+        table(f"Speed-up over {commit}", ", ".join(header), rows())

@@ -11,7 +11,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
 from pathlib import Path
-from typing import Any
 
 from builds import FLINT, build_flint, library, products, short_calls
 
@@ -61,26 +60,34 @@ class Result:
         return sum(self.parts)
 
 
+def take_round(entries: Sequence[Entry], numbers: Sequence[int]) -> list[Result]:
+    """One sample of each entry, in turn."""
+    commands = [[*entry.command(), *map(str, numbers)] for entry in entries]
+    samples = []
+    for entry, command in zip(entries, commands, strict=True):
+        environment = os.environ | ({"BERNMM_KERNEL": entry.kernel} if entry.kernel else {})
+        samples.append(json.loads(subprocess.check_output(command, env=environment)))
+    if len({sample["fingerprint"] for sample in samples}) != 1:
+        raise SystemExit(f"the answers of {entries} disagree for {numbers}")
+    return [Result(sample["seconds"], sample["bytes"] / 1e6) for sample in samples]
+
+
 def race(entries: Sequence[Entry], numbers: Sequence[int], least_rounds: int = 1) -> list[Result]:
     """The least time and the median memory of each entry. Other load can only add time."""
-    samples: list[list[dict[str, Any]]] = [[] for _ in entries]
-    commands = [entry.command() for entry in entries]
+    for entry in entries:
+        entry.command()  # This builds what is missing, before the clock starts.
+    rounds: list[list[Result]] = []
     start = time.monotonic()
-    for done in range(MOST_ROUNDS):
-        if done >= least_rounds and time.monotonic() - start > RACE_SECONDS:
-            break
-        for entry, command, taken in zip(entries, commands, samples, strict=True):
-            environment = os.environ | ({"BERNMM_KERNEL": entry.kernel} if entry.kernel else {})
-            output = subprocess.check_output([*command, *map(str, numbers)], env=environment)
-            taken.append(json.loads(output))
-    if len({sample["fingerprint"] for taken in samples for sample in taken}) != 1:
-        raise SystemExit(f"the answers of {entries} disagree for {numbers}")
+    while len(rounds) < least_rounds or (
+        len(rounds) < MOST_ROUNDS and time.monotonic() - start < RACE_SECONDS
+    ):
+        rounds.append(take_round(entries, numbers))
     return [
         Result(
-            [min(times) for times in zip(*(sample["seconds"] for sample in taken), strict=True)],
-            statistics.median(sample["bytes"] for sample in taken) / 1e6,
+            [min(times) for times in zip(*(sample.parts for sample in samples), strict=True)],
+            statistics.median(sample.megabytes for sample in samples),
         )
-        for taken in samples
+        for samples in zip(*rounds, strict=True)
     ]
 
 

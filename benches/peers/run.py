@@ -12,6 +12,7 @@ import everyday
 import questions
 import takeover
 from builds import instruction_sets
+from classes import race_classes, round_count, speed_up
 from race import Entry, duration, race, ratio, residue_cases, table
 
 Rows = Iterator[list[object]]
@@ -32,40 +33,42 @@ def modp(_: int) -> None:
 
 
 def single(up_to: int) -> None:
+    entries = [
+        Entry(program, "single", threads, kernel)
+        for threads in (1, 2)
+        for program, kernel in (("FLINT", ""), ("bernmm", ""), ("bernmm", "avx2"))
+    ]
+
     def rows() -> Rows:
         for k in (k for k in INDICES if k <= up_to):
-            entries = [
-                Entry(program, "single", threads) for threads in (1, 2) for program in ("bernmm", "FLINT")
+            flint, ours, narrow, flint2, ours2, narrow2 = race_classes(entries, k, round_count(k))
+            row = [k, duration(ours.median), duration(flint.median)]
+            row += [
+                speed_up(flint, ours),
+                speed_up(flint, narrow),
+                speed_up(flint2, ours2),
+                speed_up(flint2, narrow2),
             ]
-            entries += [Entry("bernmm", "single", kernel="avx2")]
             # Beyond this size the two take from minutes to days.
-            entries += [Entry("Sage", "single"), Entry("PARI", "single")] * (k < 10**6)
-            results = race(entries, [k], least_rounds=3 if k <= 10**5 else 1)
-            ours, flint, ours2, flint2, narrow, *others = results
-            row = [
-                k,
-                duration(ours.seconds),
-                duration(flint.seconds),
-                ratio(flint, ours),
-                ratio(flint, narrow),
-            ]
-            row += [duration(ours2.seconds), duration(flint2.seconds), ratio(flint2, ours2)]
-            row += [duration(other.seconds) for other in others] + [""] * (2 - len(others))
+            others = race([Entry("Sage", "single"), Entry("PARI", "single")], [k]) if k < 10**6 else []
+            row += [duration(other.seconds) for other in others] or ["", ""]
             yield row + [
-                f"{a.megabytes:.0f} / {b.megabytes:.0f}" for a, b in ((ours, flint), (ours2, flint2))
+                f"{max(a.megabytes, b.megabytes):.0f} / {peer.megabytes:.0f}"
+                for a, b, peer in ((ours, narrow, flint), (ours2, narrow2, flint2))
             ]
 
     header = (
-        "k, bernmm, FLINT, ratio, ratio AVX2, bernmm 2T, FLINT 2T, ratio 2T, bernmm 1.1, PARI, "
+        "k, bernmm, FLINT, ratio, ratio AVX2, ratio 2T, ratio AVX2 2T, bernmm 1.1, PARI, "
         "MB ours / FLINT, MB 2T"
     )
     table("One B_k, first call in a process", header, rows())
 
 
 def multimodular(_: int) -> None:
-    one, two = race([Entry("bernmm", "multimodular", threads) for threads in (1, 2)], [10**6])
-    row = [duration(one.seconds), duration(two.seconds), ratio(one, two)]
-    table("B_1000000 from residues alone", "one thread, two threads, speed-up", [row])
+    entries = [Entry("bernmm", "multimodular", threads) for threads in (1, 2)]
+    one, two, usual = race([*entries, Entry("bernmm", "single")], [10**6])
+    row = [ratio(one, usual), ratio(one, two)]
+    table("B_1000000 from residues alone", "time over the usual, speed-up on two threads", [row])
 
 
 def neighbours(_: int) -> None:
@@ -115,12 +118,22 @@ def main() -> None:
     parser.add_argument(
         "--threads", type=int, nargs="+", default=[1, 2], choices=[1, 2], help="with --against"
     )
+    parser.add_argument(
+        "--sets",
+        nargs="+",
+        default=instruction_sets(),
+        metavar="SET",
+        help="with --against, for single values",
+    )
+    parser.add_argument("--rounds", type=int, metavar="N", help="with --against, for single values")
     arguments = parser.parse_args()
     INDICES[:] = [k for k in INDICES if k >= arguments.least]
     if arguments.against:
-        earlier.compare(
-            arguments.against, range(arguments.least, arguments.up_to + 1), arguments.only, arguments.threads
+        indices = [k for k in INDICES if k <= arguments.up_to and arguments.only in f"B_{k}"]
+        earlier.compare_values(
+            arguments.against, indices, arguments.sets, arguments.threads, arguments.rounds
         )
+        earlier.compare(arguments.against, arguments.only, arguments.threads)
         return
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"no such suite: {', '.join(unknown)}")

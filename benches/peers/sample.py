@@ -33,6 +33,8 @@ def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
         power = call.bernmm_bk_modp_power
         power(result, c_long(13), c_long(100), k, options)  # A first call mostly faults in code.
         return lambda: power(result, p, s, k, options), lambda _: library.fingerprint(result)
+    if work == "numerator":
+        return numerator(library, options, *numbers)
     if work == "table":
         table = (c_long * (numbers[0] // 2))()
         p = c_long(numbers[0])
@@ -45,6 +47,27 @@ def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
     compute = call.bernmm_bk_ex
     calls = [(value, c_long(k), options) for value, k in zip(values, numbers, strict=True)]
     return lambda: [compute(*arguments) for arguments in calls], fingerprint
+
+
+def numerator(library: Bernmm, options: object, p: int, s: int, k: int) -> Job:
+    """The numerator of B_k modulo p^s."""
+    found: list[int] = []
+
+    def keep(_: int, residue: int, __: int) -> int:
+        found.append(library.remainder(ctypes.c_void_p(residue), c_ulong(MODULUS)))
+        return 0
+
+    sink = ctypes.CFUNCTYPE(ctypes.c_int, c_long, ctypes.c_void_p, ctypes.c_void_p)(keep)
+    first, part = library.fractions(1)[0], 1
+    library.dll["__gmpz_set_ui"](first, c_ulong(k))
+
+    def call(base: int) -> None:
+        modulus = (c_ulong * 2)(base, s)
+        if library.dll.bernmm_bk_residues(first, c_long(1), modulus, c_long(1), part, sink, None, options):
+            raise SystemExit("the call failed")
+
+    call(13)  # A first call mostly faults in code.
+    return partial(call, p), lambda _: mix(found)
 
 
 def flint(work: str, threads: int, numbers: list[int]) -> Job:
