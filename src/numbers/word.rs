@@ -128,17 +128,34 @@ impl Modulus {
     }
 
     /// `first` times each power of `ratio` below `N`, which is a power of 2, and the next power
-    /// itself. The ratio and that power are forms.
+    /// itself. The ratio and that power are forms, and `first` is below p.
     #[inline(always)]
-    pub fn progression<const N: usize>(&self, first: u64, mut ratio: u64) -> ([u64; N], u64) {
-        let mut terms = [first; N];
-        for level in 0..N.ilog2() {
-            for i in 0..1 << level {
-                terms[i + (1 << level)] = self.mul(terms[i], ratio);
+    pub fn progression<const N: usize>(&self, first: u64, ratio: u64) -> ([u64; N], u64) {
+        #[inline(always)]
+        fn by<const N: usize>(first: u64, mut ratio: u64, mul: impl Fn(u64, u64) -> u64) -> ([u64; N], u64) {
+            let mut terms = [first; N];
+            for level in 0..N.ilog2() {
+                for i in 0..1 << level {
+                    terms[i + (1 << level)] = mul(terms[i], ratio);
+                }
+                ratio = mul(ratio, ratio);
             }
-            ratio = self.mul(ratio, ratio);
+            (terms, ratio)
         }
-        (terms, ratio)
+        if self.p >> 32 == 0 {
+            by(first, ratio, |a, b| self.short_mul(a, b))
+        } else {
+            by(first, ratio, |a, b| self.mul(a, b))
+        }
+    }
+
+    /// [`Modulus::mul`] of two residues for p below 2^32. Their product has no high word, which halves the work.
+    #[inline(always)]
+    fn short_mul(&self, a: u64, b: u64) -> u64 {
+        let multiple =
+            u128::from(a.wrapping_mul(b.wrapping_mul(self.inverse.wrapping_neg()))) * u128::from(self.p);
+        // Adding a b makes the low word 0, and so carries unless it is 0 already.
+        (multiple >> 64) as u64 + u64::from(multiple as u64 != 0)
     }
 
     /// The inverse, from a form to a form, for prime p.
