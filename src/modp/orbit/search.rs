@@ -13,7 +13,7 @@
 use super::Orbits;
 use crate::isa::Set;
 use crate::numbers::powers::Powers;
-use crate::numbers::primes::prime_factors;
+use crate::numbers::primes::for_each_factor;
 use crate::numbers::word::Modulus;
 use crate::sys::stable::select;
 
@@ -50,7 +50,7 @@ impl Orbits {
         };
         let mut all: Vec<Self> = primes.iter().map(blank).collect();
         let mut powers = Powers::new(set);
-        let count_factors = find_lengths(&mut powers, &mut all);
+        let count_factors = find_lengths(set, &mut powers, &mut all);
         find_generators(&mut powers, &mut all, count_factors);
         if k % 3 == 1 {
             find_cube_roots(&mut powers, &mut all);
@@ -66,11 +66,10 @@ impl Orbits {
 }
 
 /// Sets `len` and `count`. Returns the factors of the counts.
-fn find_lengths(powers: &mut Powers, all: &mut [Orbits]) -> Vec<Factor> {
+fn find_lengths(set: Set, powers: &mut Powers, all: &mut [Orbits]) -> Vec<Factor> {
     let mut open = Vec::with_capacity(4 * all.len());
-    for (index, orbits) in all.iter().enumerate() {
-        open.extend(prime_factors(orbits.len).iter().map(|&q| Factor { index, q }));
-    }
+    let sizes: Vec<u64> = all.iter().map(|orbits| orbits.len).collect();
+    for_each_factor(set, &sizes, |index, q| open.push(Factor { index, q }));
     let mut count_factors = None;
     while !open.is_empty() {
         for &Factor { index, q } in &open {

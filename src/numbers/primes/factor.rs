@@ -1,6 +1,7 @@
 //! Primality and factors of one word.
 
 use super::{SMALL, SMALL_LIMIT};
+use crate::isa::{Set, Vectors, dispatch, enter};
 use crate::numbers::word::{Modulus, inverse_mod_word};
 use crate::task;
 
@@ -94,6 +95,74 @@ pub fn prime_factors(mut n: u64) -> Factors {
     factors
 }
 
+/// Calls `visit` with the index of each of `numbers`, which are above 0, and with each of its distinct prime factors.
+pub fn for_each_factor(set: Set, numbers: &[u64], mut visit: impl FnMut(usize, u64)) {
+    for (first, numbers) in (0..).step_by(LANES).zip(numbers.chunks(LANES)) {
+        let largest = numbers.iter().copied().max().unwrap_or(0);
+        if numbers.len() < LANES / 4 || largest >> 32 != 0 {
+            for (index, &n) in (first..).zip(numbers) {
+                prime_factors(n).iter().for_each(|&q| visit(index, q));
+            }
+            continue;
+        }
+        let trials = &TRIAL[..SMALL[1..].partition_point(|&q| u64::from(q) * u64::from(q) <= largest)];
+        let hits = dispatch!(set, s => divide_in_lanes(s, numbers, trials));
+        for (lane, &n) in numbers.iter().enumerate() {
+            if n % 2 == 0 {
+                visit(first + lane, 2);
+            }
+            let mut rest = n >> n.trailing_zeros();
+            for block in 0..trials.len().div_ceil(64) {
+                let mut bits = u64::from(hits[2 * block][lane]) | u64::from(hits[2 * block + 1][lane]) << 32;
+                while bits != 0 {
+                    let trial = 64 * block + bits.trailing_zeros() as usize;
+                    visit(first + lane, SMALL[trial + 1].into());
+                    let (inverse, most) = TRIAL[trial];
+                    rest = rest.wrapping_mul(inverse);
+                    while rest.wrapping_mul(inverse) <= most {
+                        rest = rest.wrapping_mul(inverse);
+                    }
+                    bits &= bits - 1;
+                }
+            }
+            if rest >= SMALL_LIMIT * SMALL_LIMIT {
+                let mut large = Factors::default();
+                large.split(rest);
+                large.iter().for_each(|&q| visit(first + lane, q));
+            } else if rest > 1 {
+                visit(first + lane, rest);
+            }
+        }
+    }
+}
+
+/// The numbers that meet each trial divisor at once.
+const LANES: usize = 16;
+
+/// Bit i of entry j of a lane says whether its number, which is below 2^32, passes trial 32j + i. The loop is written
+/// for the compiler to make vectors of.
+fn divide_in_lanes<S: Vectors>(
+    s: S,
+    numbers: &[u64],
+    trials: &[(u64, u64)],
+) -> [[u32; LANES]; 2 * SMALL.len().div_ceil(64)] {
+    enter!(s, || {
+        let mut lanes = [1; LANES];
+        lanes.iter_mut().zip(numbers).for_each(|(lane, &n)| *lane = n as u32);
+        let mut all_hits = [[0; LANES]; 2 * SMALL.len().div_ceil(64)];
+        for (out, trials) in all_hits.iter_mut().zip(trials.chunks(32)) {
+            let mut hits = [0; LANES];
+            for &(inverse, most) in trials.iter().rev() {
+                for (hits, n) in hits.iter_mut().zip(lanes) {
+                    *hits = 2 * *hits + u32::from(n.wrapping_mul(inverse as u32) <= (most >> 32) as u32);
+                }
+            }
+            *out = hits;
+        }
+        all_hits
+    })
+}
+
 /// The primes p for which p - 1 divides the even `n` > 0, in no order.
 pub fn above_divisors(n: u64) -> Vec<u64> {
     let mut candidates = divisors(n);
@@ -165,6 +234,19 @@ mod tests {
             assert!(!is_prime(n), "{n}");
         }
         assert!([2, 3, 2053, (1 << 61) - 1, (1 << 63) - 25, u64::MAX - 58].into_iter().all(is_prime));
+    }
+
+    #[test]
+    fn factors_in_lanes_are_those_of_single_numbers() {
+        let mut rng = fastrand::Rng::with_seed(53);
+        let hard = [1, 2039 * 2039, 2053 * 2053, 2053 * 2063, 3u64.pow(20), 65_521 * 65_521, u32::MAX.into()];
+        let random = (0..2000).map(|i| rng.u64(1..4 << (i / 64)));
+        let numbers: Vec<u64> = hard.into_iter().chain(1..700).chain(random).collect();
+        for set in Set::all() {
+            let mut found = vec![Vec::new(); numbers.len()];
+            for_each_factor(set, &numbers, |index, q| found[index].push(q));
+            assert!(numbers.iter().zip(found).all(|(&n, found)| found == *prime_factors(n)), "{set:?}");
+        }
     }
 
     #[test]

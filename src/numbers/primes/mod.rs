@@ -4,7 +4,7 @@ mod factor;
 mod sieve;
 mod walk;
 
-pub use factor::{above_divisors, is_prime, prime_factors};
+pub use factor::{above_divisors, for_each_factor, is_prime, prime_factors};
 pub use sieve::{between, for_each_between};
 pub use walk::Walk;
 
