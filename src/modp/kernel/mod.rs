@@ -7,10 +7,6 @@ mod columns;
 mod field;
 mod halves;
 mod parities;
-#[cfg(any(avx512, test))]
-mod parts;
-#[cfg(any(avx512, test))]
-mod rows;
 mod shape;
 mod shuffle;
 mod strips;

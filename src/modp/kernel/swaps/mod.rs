@@ -2,8 +2,17 @@
 //!
 //! A step takes 256 parities of each of 16 rows. Three rounds of swaps and a zip turn them into a
 //! short for each column, and two or three dot products weigh those, with 13 bits of the weights each.
+//!
+//! ```text
+//! for each group of 16 rows, and each step:
+//!     for each row:                   its 256 parities, from its start and the step's factors
+//!     for the low and the high 8:     swap fields of 1, 2 and 4 bits between rows, which makes bytes of columns
+//!     for each part d:                dots[d] += the sum of (low byte + 256 high byte - 2^15) * part d of u^q
+//! ```
 
-use super::halves::{Halves, TWO_52};
+mod weights;
+
+use super::halves::Halves;
 use super::parities::{self, Factors, QUOTIENT_PRIMES};
 use super::shape::Shape;
 use super::strips::{self, Kernel, Sums};
@@ -11,9 +20,10 @@ use crate::isa::{Nibbles, enter, unroll};
 use crate::modp::orbit::Orbits;
 use crate::modp::towers::Layout;
 use crate::numbers::word::Modulus;
-use crate::sys::stable::{groups_mut, written};
+use crate::sys::stable::groups_mut;
 use std::mem::MaybeUninit;
 use std::ops::Range;
+use weights::{PART_BITS, Ratios, Weights, build};
 
 const ROWS: usize = 16;
 const STEP_BITS: u64 = 256;
@@ -33,16 +43,8 @@ pub const SHAPE: Shape = Shape {
     other_prime_terms: 60_000.0,
 };
 
-/// A part of a weight lies in (-2^12, 2^12], and a short in [-2^15, 2^15). So eight dot products
-/// fit a half, which starts at 2^31.
-const PART_BITS: u32 = 13;
-const PART_OFFSET: u64 = (1 << (PART_BITS - 1)) - 1;
-/// A third part has only 6 bits.
-const TOP_OFFSET: u64 = 32;
+/// A short lies in [-2^15, 2^15), so eight of its dot products with parts of weights fit a half that starts here.
 const BIAS: u64 = 1 << 31;
-
-/// The `N` parts of a step's weights. Short 8h + i of entry 2t + z is for column 128h + 64z + 8i + t.
-type Weights<S, const N: usize> = [[<S as crate::isa::Vectors>::V; N]; 16];
 
 struct Strips<'a, S: Nibbles, const N: usize> {
     halves: Halves<S>,
@@ -82,105 +84,6 @@ fn sum_in_parts<S: Nibbles, const N: usize>(s: S, orbits: &Orbits, layout: &Layo
         };
         strips::alternating_sum(&mut strips, orbits, layout, rows)
     })
-}
-
-/// The forms of u^i, u^(8i), u^(64i) and u^(256i), from which every column's weight is made.
-struct Ratios {
-    bits: [u64; 8],
-    bytes: [u64; 8],
-    words: [u64; 4],
-    steps: [u64; MOST_STEPS + 1],
-}
-
-impl Ratios {
-    #[inline(always)]
-    fn new(m: &Modulus, u: u64, count: usize) -> Self {
-        let (bits, byte_ratio) = m.progression(m.one, u);
-        let (bytes, word_ratio) = m.progression(m.one, byte_ratio);
-        let (words, step_ratio) = m.progression(m.one, word_ratio);
-        let mut steps = [m.one; MOST_STEPS + 1];
-        for i in 0..count {
-            steps[i + 1] = m.mul(steps[i], step_ratio);
-        }
-        Self { bits, bytes, words, steps }
-    }
-
-    /// The form of u^`column`.
-    #[inline(always)]
-    fn power(&self, m: &Modulus, column: usize) -> u64 {
-        let in_word = m.mul(self.bits[column % 8], self.bytes[column / 8 % 8]);
-        m.mul(in_word, m.mul(self.words[column / 64 % 4], self.steps[column / 256]))
-    }
-}
-
-/// Fills the table. Each weight is x c - p round(x c/p), where x depends on the entry and c on the short.
-#[inline(always)]
-fn build<'a, S: Nibbles, const N: usize>(
-    halves: Halves<S>,
-    m: &Modulus,
-    ratios: &Ratios,
-    table: &'a mut [MaybeUninit<Weights<S, N>>],
-) -> &'a mut [Weights<S, N>] {
-    let s = halves.s;
-    let Ratios { bits, bytes, words, steps } = ratios;
-    // For the even and the odd shorts: each c/p in doubles, and each c in halves.
-    let over_p = s.splat(1.0 / m.p as f64);
-    let half_ratios = [1, 1, m.plain(words[2]), m.plain(words[2])];
-    let half_ratios = halves.mul(s.read(&half_ratios), s.splat_word(1));
-    let mut shorts = [[over_p; 3]; 2];
-    unroll!(odd in [0, 1] {
-        let mut cs = [over_p; 2];
-        unroll!(pair in [0, 1] {
-            let [a, b] = [bytes[4 * pair + odd], bytes[4 * pair + 2 + odd]];
-            cs[pair] = halves.mul(s.read(&[a, b, a, b]), half_ratios);
-            shorts[odd][pair] = s.mul(halves.to_doubles(cs[pair]), over_p);
-        });
-        shorts[odd][2] = s.low_halves(cs[0], cs[1]);
-    });
-    // The forms for 2^32 of each x, in the first step.
-    let mut firsts = [over_p; 4];
-    let zip_ratios = s.read(&[1, m.plain(words[1]), 1, m.plain(words[1])]);
-    unroll!(v in [0, 1, 2, 3] {
-        firsts[v] = halves.mul(s.read(&[bits[2 * v], bits[2 * v], bits[2 * v + 1], bits[2 * v + 1]]), zip_ratios);
-    });
-    // A multiple of p that is added to the quotient adds the parts' offsets to the weight, modulo 2^32.
-    let part_offsets = [PART_OFFSET, PART_OFFSET, TOP_OFFSET];
-    let offset: u64 = (0..N).map(|part| part_offsets[part] << (PART_BITS * part as u32)).sum();
-    let rounder = s.splat(1.5 * TWO_52 + f64::from(offset.wrapping_mul(m.inverse).wrapping_neg() as u32));
-    for (weights, &step_ratio) in table.iter_mut().zip(steps) {
-        let (mut doubles, mut pairs) = ([0; 16], [0; 16]);
-        unroll!(v in [0, 1, 2, 3] {
-            let x = halves.mul(firsts[v], s.splat_word(m.plain(step_ratio)));
-            s.write(&mut doubles[4 * v..], halves.to_doubles(x));
-            s.write(&mut pairs[4 * v..], halves.pair(x, x));
-        });
-        let weights = weights.as_mut_ptr().cast::<[S::V; N]>();
-        for (i, (double, pair)) in doubles.into_iter().zip(pairs).enumerate() {
-            let (double, pair) = (s.splat_word(double), s.splat_word(pair));
-            let mut both = [pair; 2];
-            for (weight, [first, second, c]) in both.iter_mut().zip(shorts) {
-                let quotient =
-                    s.low_halves(s.fused(double, first, rounder), s.fused(double, second, rounder));
-                *weight = s.sub_halves(s.low_products(pair, c), s.low_products(quotient, halves.p));
-            }
-            let mut parts = [pair; N];
-            for (part, shorts) in parts.iter_mut().enumerate() {
-                let first = PART_BITS * part as u32;
-                let mask = (u64::from(u32::MAX) >> first & ((1 << PART_BITS) - 1)) * (1 << 32 | 1);
-                let even = s.and(s.shift_right(both[0], first), s.splat_word(mask));
-                let odd = match first {
-                    ..16 => s.shift_left(both[1], 16 - first),
-                    _ => s.shift_right(both[1], first - 16),
-                };
-                let fields = s.xor(even, s.and(odd, s.splat_word(mask << 16)));
-                *shorts = s.sub_shorts(fields, s.splat_word(u64::MAX / 65535 * part_offsets[part]));
-            }
-            // SAFETY: a step has 16 entries.
-            unsafe { weights.add(i).write(parts) };
-        }
-    }
-    // SAFETY: all have been written.
-    unsafe { written(table) }
 }
 
 /// A mask with ones in its first `bytes` bytes, up to 32.

@@ -13,16 +13,19 @@
 //! and C2 be the bits of a column in the rows 0, 1 and 2 modulo 3. Then the column has the value
 //! C0 + t C1 + t^2 C2 = (C0 - C2) + t (C1 - C2), which takes two shorts.
 
+mod rows;
+mod weights;
+
 use super::field::{Field, NARROW_PRIMES, factor};
-use super::parts::{MOST_STEPS, Room, STEP_COLUMNS, Step, Table, WORD_STARTS, Weights};
-use super::rows::{Rows, Starts};
 use super::shape::Shape;
 use super::strips::{self, Kernel, SHORT_ROWS, Sums};
 use crate::isa::{Wide, enter, unroll};
 use crate::modp::orbit::Orbits;
 use crate::modp::towers::Layout;
 use crate::numbers::word::Modulus;
+use rows::{Rows, Starts};
 use std::ops::Range;
+use weights::{MOST_STEPS, Room, STEP_COLUMNS, Step, Table, WORD_STARTS, Weights};
 
 pub const SHAPE: Shape = Shape {
     folds: false,

@@ -7,9 +7,9 @@
 //! x        = floor(parities p / 2^64) + 1
 //! ```
 
-use super::expand;
-use super::field::Field;
 use crate::isa::{Wide, unroll};
+use crate::modp::kernel::expand;
+use crate::modp::kernel::field::Field;
 use crate::numbers::word::Modulus;
 
 /// With c = 2^(-64j) mod p, the parities of step j from the start x are x c E + floor(x c/p).
@@ -43,7 +43,7 @@ impl Expansions {
 pub type Starts<S> = [<S as crate::isa::Vectors>::V; 6];
 
 /// The rows of a group. One that starts at 0 has no odd term. `NARROW` says that p is below
-/// [`NARROW_PRIMES`](super::field::NARROW_PRIMES).
+/// [`NARROW_PRIMES`](crate::modp::kernel::field::NARROW_PRIMES).
 pub struct Rows<S: Wide, const NARROW: bool> {
     field: Field<S>,
     residues: Starts<S>,
@@ -88,9 +88,9 @@ impl<S: Wide, const NARROW: bool> Rows<S, NARROW> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::field::NARROW_PRIMES;
     use super::*;
     use crate::isa::{Set, dispatch};
+    use crate::modp::kernel::field::NARROW_PRIMES;
     use crate::numbers::primes::between;
 
     fn check<S: Wide, const NARROW: bool>(s: S, m: &Modulus) {

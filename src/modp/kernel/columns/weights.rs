@@ -3,9 +3,9 @@
 //! The form of a weight is cut into `N` signed parts of b bits, each in (-2^(b-1), 2^(b-1)]. There are two for
 //! a narrow prime, and three for p up to 2^45.
 
-use super::field::Field;
 use super::rows::{Expansion, Expansions};
 use crate::isa::{Wide, unroll};
+use crate::modp::kernel::field::Field;
 use crate::numbers::word::Modulus;
 use crate::sys::stable::written;
 use std::mem::MaybeUninit;
