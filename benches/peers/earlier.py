@@ -23,14 +23,12 @@ POWERS = [
 
 
 def speed_ups(
-    commit: str, work: str, numbers: Sequence[int], threads: int, portable: bool, rounds: int
+    commit: str, work: str, numbers: Sequence[int], threads: int, chosen: Sequence[str], rounds: int
 ) -> list[str]:
-    """The earlier time, and for each set ours and the geometric mean of the speed-ups."""
+    """The earlier time, and for each set that is `chosen` the geometric mean of the speed-ups."""
     sets = instruction_sets()
     # Each set meets the earlier commit's widest up to that set.
-    pairs = {
-        name: Entry("bernmm", work, threads, name, commit) for name in sets[: len(sets) - (not portable)]
-    }
+    pairs = {name: Entry("bernmm", work, threads, name, commit) for name in sets if name in chosen}
     entries = [*pairs.values(), *(Entry("bernmm", work, threads, name) for name in pairs)]
     results = dict(zip(entries, race(entries, numbers, rounds), strict=True))
     cells = [duration(results[pairs[sets[0]]].seconds) if sets[0] in pairs else ""]
@@ -70,7 +68,7 @@ def compare_values(
         table(f"One B_k: speed-up over {commit}", ", ".join(header), rows)
 
 
-def compare(commit: str, only: str, threads: Sequence[int]) -> None:
+def compare(commit: str, only: str, chosen: Sequence[str], threads: Sequence[int]) -> None:
     """All other work."""
     # The name, the work, its numbers, whether the portable path takes part, and the least rounds.
     cases = [
@@ -98,11 +96,16 @@ def compare(commit: str, only: str, threads: Sequence[int]) -> None:
     def rows() -> Iterator[list[object]]:
         for name, work, numbers, portable, rounds in cases:
             if only in name:
-                one = speed_ups(commit, work, numbers, 1, portable, rounds) if 1 in threads else blank
-                two = speed_ups(commit, work, numbers, 2, False, rounds) if 2 in threads else blank
+                one = (
+                    speed_ups(commit, work, numbers, 1, chosen if portable else vectors, rounds)
+                    if 1 in threads
+                    else blank
+                )
+                two = speed_ups(commit, work, numbers, 2, vectors, rounds) if 2 in threads else blank
                 yield [name, *one, *two[:-1]]
 
     sets = instruction_sets()
+    vectors = [name for name in chosen if name != "portable"]
     blank = [""] * (1 + len(sets))
     header = ["work", "before", *sets, "before 2T", *(f"{name} 2T" for name in sets[:-1])]
     if any(only in name for name, *_ in cases):

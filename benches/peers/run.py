@@ -123,7 +123,7 @@ def main() -> None:
         nargs="+",
         default=instruction_sets(),
         metavar="SET",
-        help="with --against, for single values",
+        help="with --against",
     )
     parser.add_argument("--rounds", type=int, metavar="N", help="with --against, for single values")
     arguments = parser.parse_args()
@@ -133,7 +133,7 @@ def main() -> None:
         earlier.compare_values(
             arguments.against, indices, arguments.sets, arguments.threads, arguments.rounds
         )
-        earlier.compare(arguments.against, arguments.only, arguments.threads)
+        earlier.compare(arguments.against, arguments.only, arguments.sets, arguments.threads)
         return
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"no such suite: {', '.join(unknown)}")
