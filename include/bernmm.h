@@ -10,7 +10,7 @@
  * - The caller initialises and clears each mpq_t and mpz_t. `options` may be NULL.
  * - Functions may be called from many threads at once. They print nothing, install no signal
  *   handler, and leave no thread running.
- * - Times are for one core of about 3.5 GHz with AVX-512. With AVX2 they are up to twice as long.
+ * - "Time" says how the work grows. docs/performance.md has measured times.
  */
 
 #ifndef BERNMM_H
@@ -334,7 +334,7 @@ const char *bernmm_version(void);
  *
  * Range:  even k up to BERNMM_MAX_K, and odd k of any size.
  * Errors: BERNMM_ERR_K_TOO_LARGE.
- * Time:   a little less than quadratic: 0.07 s at k = 10^5, 3 s at 10^6, 4 minutes at 10^7.
+ * Time:   a little less than quadratic in k.
  * Memory: up to 30 times the result, which has about k log2(k/17) bits, and more on many threads.
  */
 int bernmm_bk(mpq_t result,
@@ -365,7 +365,7 @@ int bernmm_bk_shard(long k, long shard, long shards, const struct bernmm_options
  *
  * Range:  k as for bernmm_bk.
  * Errors: BERNMM_ERR_WRONG_VALUE, BERNMM_ERR_K_TOO_LARGE.
- * Time:   O(k log k): 30 ms at k = 10^6.
+ * Time:   O(k log k).
  * Memory: two copies of `value`.
  */
 int bernmm_bk_verify(mpq_srcptr value, long k, const struct bernmm_options *options);
@@ -375,7 +375,7 @@ int bernmm_bk_verify(mpq_srcptr value, long k, const struct bernmm_options *opti
  *
  * Range:  0 <= first <= last, with every index as for bernmm_bk.
  * Errors: BERNMM_ERR_K_TOO_LARGE.
- * Time:   about cubic: 0.01 s for 0..3000, 3 s for 0..30000. Never more than the values one by one.
+ * Time:   about cubic in `last`, and never more than the values one by one.
  * Memory: that of the results, and of bernmm_bk for `last` on each thread.
  */
 int bernmm_bk_range(mpq_t * results, long first, long last, const struct bernmm_options *options);
@@ -408,8 +408,7 @@ int bernmm_bk_denominator(mpz_t result, long k, const struct bernmm_options *opt
  * Range:  every prime p and every k >= 0. Above p = 2^44, an even k mod (p - 1) must be at
  *         most BERNMM_MAX_K.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
- * Time:   the lesser of bernmm_bk for k mod (p - 1) and an O(p) sum, which takes 0.03 ms at
- *         p = 10^7 and 3 ms at 10^9.
+ * Time:   the lesser of bernmm_bk for k mod (p - 1) and an O(p) sum.
  * Memory: under 100 kB for the sum.
  */
 long bernmm_bk_modp(long p, long k);
@@ -425,8 +424,8 @@ long bernmm_bk_modp_ex(long p, long k, const struct bernmm_options *options);
  * Range:  every prime p, s from 1 to 50000, and every k >= 0. Above p = 2^44, an even k must be
  *         at most BERNMM_MAX_K, unless s = 1.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
- * Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 10 ms for p = 10007,
- *         s = 50 and k = 10^18.
+ * Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s. For s = 2 or 3
+ *         it is O(p) products of words.
  * Memory: B_2, ..., B_s, s + sqrt(p) residues, and up to 4000 more for each thread.
  */
 int bernmm_bk_modp_power(mpz_t result,
@@ -440,7 +439,7 @@ int bernmm_bk_modp_power(mpz_t result,
  *
  * Range:  every prime p below 2^32.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
- * Time:   O(p log p): 0.06 s at p = 10^6, 1 s at 10^7.
+ * Time:   O(p log p).
  * Memory: up to 80 p bytes. Short of that, a p above 2^21 makes do with 22 p, in twice the time.
  */
 int bernmm_bk_modp_all(long *residues, long p, const struct bernmm_options *options);
@@ -495,8 +494,8 @@ void bernmm_free(void *result);
  *         in which each prime has an exponent of at most 50000. Primes above 2^44 as for
  *         bernmm_bk_modp_power.
  * Errors: BERNMM_ERR_P_TOO_LARGE. A range that cannot be finished is refused before its first result.
- * Time:   the least of a power series, which takes 40 ms for 0..500000 and a prime of 30 bits,
- *         bernmm_bk_modp_all, bernmm_bk_stream, and bernmm_bk_modp_power for each index.
+ * Time:   the least of a power series, bernmm_bk_modp_all, bernmm_bk_stream, and
+ *         bernmm_bk_modp_power for each index.
  * Memory: that of the method. A series takes up to 100 bytes for each index.
  */
 int bernmm_bk_residues(mpz_srcptr first,
@@ -514,7 +513,7 @@ int bernmm_bk_residues(mpz_srcptr first,
  *
  * Range:  0 <= first <= last < 2^32.
  * Errors: BERNMM_ERR_P_TOO_LARGE.
- * Time:   O(p log p) for each prime: 20 s for all below 10^5, and 2 s for one near 10^7.
+ * Time:   O(p log p) for each prime.
  * Memory: up to 80 p bytes, and 22 p from p = 2^21 on, for each thread or, if that is too much, once.
  */
 int bernmm_irregular_pairs(long first,
@@ -540,7 +539,7 @@ int bernmm_bk_polynomial(long k,
  * equal to or above B_k. With base 2, mpfr_set_z_2exp or arf_set_fmpz_2exp makes a float of it.
  *
  * Range:  every k >= 0, a base of 2 or 10, 1 to 10^11 digits, and a BERNMM_ROUND_ direction.
- * Time:   a few milliseconds for 3000 digits, and never much more than bernmm_bk.
+ * Time:   about quadratic in the digits, and never much more than bernmm_bk.
  * Memory: about 40 times the mantissa. A huge k also takes B_2, ..., B_j, for j near the bits over log2 k.
  */
 int bernmm_bk_round(mpz_t mantissa,

@@ -1,4 +1,4 @@
-//! The lowest 1280 bits of the numerator of B_k, in two microseconds.
+//! The lowest 1280 bits of the numerator of B_k, in a few microseconds.
 //!
 //! For even k the value of the Bernoulli polynomial at 1/4 gives
 //!

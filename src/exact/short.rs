@@ -1,4 +1,4 @@
-//! One B_k that takes about a millisecond at most: the low bits from a 2-adic series, and the rest from the
+//! One B_k that takes a few milliseconds at most: the low bits from a 2-adic series, and the rest from the
 //! zeta function.
 //!
 //! It has the precision and the checks of a plan whose modulus is a power of 2. But choosing a split, cutting

@@ -22,7 +22,7 @@ pub type bernmm_sink_fn =
 ///
 /// Range:  even k up to BERNMM_MAX_K, and odd k of any size.
 /// Errors: BERNMM_ERR_K_TOO_LARGE.
-/// Time:   a little less than quadratic: 0.07 s at k = 10^5, 3 s at 10^6, 4 minutes at 10^7.
+/// Time:   a little less than quadratic in k.
 /// Memory: up to 30 times the result, which has about k log2(k/17) bits, and more on many threads.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk(result: mpq_t, k: c_long, threads: c_int) -> c_int {
@@ -34,7 +34,7 @@ pub unsafe extern "C" fn bernmm_bk(result: mpq_t, k: c_long, threads: c_int) -> 
 /// Errors: also BERNMM_ERR_CHECKPOINT and BERNMM_ERR_IO.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_ex(result: mpq_t, k: c_long, options: *const bernmm_options) -> c_int {
-    // Holding signals back would take twenty times as long as this copy, which needs no such care.
+    // Holding signals back would take many times as long as this copy, which needs no such care.
     let is_plain = k >= 0 && !result.is_null() && unsafe { bernmm_options::are_plain(options) };
     let tabulated = is_plain.then(|| table::look_up(k as u64, Algorithm::Auto)).flatten();
     if tabulated.is_some_and(|value| unsafe { overwrite_fraction(result, value) }) {
@@ -74,7 +74,7 @@ pub unsafe extern "C" fn bernmm_bk_shard(
 ///
 /// Range:  k as for bernmm_bk.
 /// Errors: BERNMM_ERR_WRONG_VALUE, BERNMM_ERR_K_TOO_LARGE.
-/// Time:   O(k log k): 30 ms at k = 10^6.
+/// Time:   O(k log k).
 /// Memory: two copies of `value`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_verify(
@@ -96,7 +96,7 @@ pub unsafe extern "C" fn bernmm_bk_verify(
 ///
 /// Range:  0 <= first <= last, with every index as for bernmm_bk.
 /// Errors: BERNMM_ERR_K_TOO_LARGE.
-/// Time:   about cubic: 0.01 s for 0..3000, 3 s for 0..30000. Never more than the values one by one.
+/// Time:   about cubic in `last`, and never more than the values one by one.
 /// Memory: that of the results, and of bernmm_bk for `last` on each thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_range(

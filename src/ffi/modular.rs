@@ -14,8 +14,7 @@ use std::ffi::{c_int, c_long};
 /// Range:  every prime p and every k >= 0. Above p = 2^44, an even k mod (p - 1) must be at
 ///         most BERNMM_MAX_K.
 /// Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
-/// Time:   the lesser of bernmm_bk for k mod (p - 1) and an O(p) sum, which takes 0.03 ms at
-///         p = 10^7 and 3 ms at 10^9.
+/// Time:   the lesser of bernmm_bk for k mod (p - 1) and an O(p) sum.
 /// Memory: under 100 kB for the sum.
 #[unsafe(no_mangle)]
 pub extern "C" fn bernmm_bk_modp(p: c_long, k: c_long) -> c_long {
@@ -42,8 +41,8 @@ pub fn power_residue(p: c_long, s: c_long, k: c_long, options: &Options<'_>) -> 
 /// Range:  every prime p, s from 1 to 50000, and every k >= 0. Above p = 2^44, an even k must be
 ///         at most BERNMM_MAX_K, unless s = 1.
 /// Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
-/// Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s: 10 ms for p = 10007,
-///         s = 50 and k = 10^18.
+/// Time:   the lesser of bernmm_bk and O(p log k) products modulo p^s. For s = 2 or 3
+///         it is O(p) products of words.
 /// Memory: B_2, ..., B_s, s + sqrt(p) residues, and up to 4000 more for each thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_modp_power(
@@ -66,7 +65,7 @@ pub unsafe extern "C" fn bernmm_bk_modp_power(
 ///
 /// Range:  every prime p below 2^32.
 /// Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
-/// Time:   O(p log p): 0.06 s at p = 10^6, 1 s at 10^7.
+/// Time:   O(p log p).
 /// Memory: up to 80 p bytes. Short of that, a p above 2^21 makes do with 22 p, in twice the time.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_modp_all(

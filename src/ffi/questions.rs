@@ -69,8 +69,8 @@ pub type bernmm_pair_sink_fn =
 ///         in which each prime has an exponent of at most 50000. Primes above 2^44 as for
 ///         bernmm_bk_modp_power.
 /// Errors: BERNMM_ERR_P_TOO_LARGE. A range that cannot be finished is refused before its first result.
-/// Time:   the least of a power series, which takes 40 ms for 0..500000 and a prime of 30 bits,
-///         bernmm_bk_modp_all, bernmm_bk_stream, and bernmm_bk_modp_power for each index.
+/// Time:   the least of a power series, bernmm_bk_modp_all, bernmm_bk_stream, and
+///         bernmm_bk_modp_power for each index.
 /// Memory: that of the method. A series takes up to 100 bytes for each index.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_residues(
@@ -121,7 +121,7 @@ fn choose<T: Copy>(choices: &[(c_int, T)], number: c_int) -> Result<T, Refusal> 
 ///
 /// Range:  0 <= first <= last < 2^32.
 /// Errors: BERNMM_ERR_P_TOO_LARGE.
-/// Time:   O(p log p) for each prime: 20 s for all below 10^5, and 2 s for one near 10^7.
+/// Time:   O(p log p) for each prime.
 /// Memory: up to 80 p bytes, and 22 p from p = 2^21 on, for each thread or, if that is too much, once.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_irregular_pairs(
@@ -178,7 +178,7 @@ fn round(
 /// equal to or above B_k. With base 2, mpfr_set_z_2exp or arf_set_fmpz_2exp makes a float of it.
 ///
 /// Range:  every k >= 0, a base of 2 or 10, 1 to 10^11 digits, and a BERNMM_ROUND_ direction.
-/// Time:   a few milliseconds for 3000 digits, and never much more than bernmm_bk.
+/// Time:   about quadratic in the digits, and never much more than bernmm_bk.
 /// Memory: about 40 times the mantissa. A huge k also takes B_2, ..., B_j, for j near the bits over log2 k.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_round(
