@@ -20,7 +20,9 @@ pub fn power(plan: &Plan, saved: Option<&Saved>, nanos: f64) -> Float {
         task::advance(power_nanos);
         return power;
     };
-    let square = LazyCell::new(|| match n <= zeta::PI_SQUARE_LIMBS {
+    // A series that is saved in part is finished. A release with a shorter table has begun it.
+    let is_begun = || n > zeta::PI_TABLE_LIMBS && !saved.listed(Kind::Pi).is_empty();
+    let square = LazyCell::new(|| match n <= zeta::PI_SQUARE_LIMBS && !is_begun() {
         true => zeta::two_pi_squared(n),
         false => chain(saved, Kind::Pi, pi_nanos, |step, rest| zeta::pi_step(step, &rest, n)),
     });
