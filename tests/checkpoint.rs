@@ -12,7 +12,7 @@ use support::{assert_fingerprint, snapshot, units};
 use tempfile::{TempDir, tempdir};
 
 const K: u64 = 31_622;
-/// An index whose pi is too long for the table.
+/// An index whose pi was too long for the table of the release that made its fixture.
 const PI_K: u64 = 316_228;
 
 /// The result, and the notices.
@@ -105,7 +105,7 @@ fn every_file_of_those_directories_is_used_and_still_checked() {
             // Clearing a bit keeps a residue below its prime. The last words of the others matter most.
             let word = (0..bytes.len() / 8 - 2).rfind(|word| bytes[8 * word] != 0).unwrap();
             forge(&directory.path().join(&file), word, |byte| byte & (byte - 1));
-            assert_eq!(resume(k, directory.path()).0, Err(Error::CheckFailed), "{name}: {file:?}");
+            assert_eq!(resume(k, directory.path()).0.err(), Some(Error::CheckFailed), "{name}: {file:?}");
         }
     }
 }

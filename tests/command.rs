@@ -260,7 +260,7 @@ fn a_full_disk_keeps_what_was_saved() {
     let directory = tempdir().unwrap();
     let (status, _, error) = run(
         directory.path(),
-        "bernmm 31622 --checkpoint c --shard 20/30 && ulimit -f 8 && bernmm 31622 -t 1 --checkpoint c",
+        "bernmm 31622 --checkpoint c --shard 4/6 && ulimit -f 8 && bernmm 31622 -t 1 --checkpoint c",
     );
     assert!(status == 1 && error.contains("cannot write c/power-"), "{error}");
     let saved = snapshot(&directory.path().join("c"));
