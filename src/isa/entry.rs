@@ -50,6 +50,7 @@ macro_rules! enter {
                     // SAFETY: as above.
                     return unsafe { avx512(body) };
                 }
+                debug_assert!(matches!(S::TARGET, $crate::isa::Target::Baseline));
                 baseline(body)
             }
             enter($s, #[inline(always)] $($closure)+)
