@@ -5,6 +5,8 @@ use std::ptr::{self, NonNull};
 
 /// From this size on, space comes straight from the kernel, in huge pages where it has them.
 const HUGE_PAGE: usize = 2 << 20;
+/// A last huge page is taken whole if this much of it is wanted. Filling it costs as much as a quarter of it in small pages.
+const ROUNDED_BYTES: usize = if cfg!(linux_extras) { HUGE_PAGE / 8 * 5 } else { HUGE_PAGE };
 const LINE: usize = 64;
 
 /// Asks for huge pages under a large block of the allocator, since the kernel takes a second to fill
@@ -24,6 +26,27 @@ fn advise_huge(_start: *mut libc::c_void, _bytes: usize) {
     };
 }
 
+/// Maps `bytes` from the start of a huge page, since the kernel uses only those that lie wholly inside. Null if it fails.
+fn map_huge(bytes: usize) -> *mut u8 {
+    let own = bytes.next_multiple_of(super::limits::page_bytes() as usize);
+    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON);
+    // SAFETY: the mapping is new, and what is given back are whole pages of it that nothing uses.
+    unsafe {
+        let mapped = libc::mmap(ptr::null_mut(), own + HUGE_PAGE, access, kind, -1, 0);
+        if mapped == libc::MAP_FAILED {
+            return ptr::null_mut();
+        }
+        let skipped = mapped.addr().next_multiple_of(HUGE_PAGE) - mapped.addr();
+        let start = mapped.byte_add(skipped);
+        if skipped > 0 {
+            libc::munmap(mapped, skipped);
+        }
+        libc::munmap(start.byte_add(own), HUGE_PAGE - skipped);
+        advise_huge(start, own);
+        start.cast()
+    }
+}
+
 /// Uninitialised bytes, aligned to a cache line.
 pub struct Pages {
     start: NonNull<u8>,
@@ -35,23 +58,15 @@ unsafe impl Send for Pages {}
 unsafe impl Sync for Pages {}
 
 impl Pages {
-    pub fn new(bytes: usize) -> Option<Self> {
+    /// At least so many `bytes`.
+    pub fn new(mut bytes: usize) -> Option<Self> {
         assert!(bytes > 0);
+        if bytes % HUGE_PAGE >= ROUNDED_BYTES {
+            bytes = bytes.next_multiple_of(HUGE_PAGE);
+        }
         // SAFETY: the size is not zero.
-        let start = unsafe {
-            if bytes < HUGE_PAGE {
-                alloc::alloc(Self::layout(bytes))
-            } else {
-                let access = libc::PROT_READ | libc::PROT_WRITE;
-                let kind = libc::MAP_PRIVATE | libc::MAP_ANON;
-                let start = libc::mmap(ptr::null_mut(), bytes, access, kind, -1, 0);
-                if start == libc::MAP_FAILED {
-                    return None;
-                }
-                advise_huge(start, bytes);
-                start.cast()
-            }
-        };
+        let start =
+            if bytes < HUGE_PAGE { unsafe { alloc::alloc(Self::layout(bytes)) } } else { map_huge(bytes) };
         NonNull::new(start).map(|start| Self { start, bytes })
     }
 
