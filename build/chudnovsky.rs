@@ -2,8 +2,9 @@
 
 use num_bigint::BigInt;
 
-/// Enough for k up to about 450000. `src/zeta/pi.rs` has the same number.
-const LIMBS: usize = 1 << 16;
+/// Enough for k up to about 450000, and for its power up to 110000. `src/zeta/pi.rs` has the same numbers.
+pub const LIMBS: usize = 1 << 16;
+const LEAP_LIMBS: usize = 14_000;
 /// With guard limbs.
 const BITS: u64 = 64 * (LIMBS as u64 + 3);
 
@@ -29,14 +30,15 @@ pub fn two_pi_squared() -> BigInt {
     (ratio.pow(2) * (4 * 426_880 * 426_880 * 10_005u64)) >> BITS
 }
 
-/// The first limbs of a number as a Rust expression.
-pub fn first_limbs(number: &BigInt) -> String {
+/// The first `count` limbs of a number as a Rust expression.
+pub fn first_limbs(number: &BigInt, count: usize) -> String {
     let limbs = number.to_u64_digits().1;
-    format!("{:?}", &limbs[limbs.len() - LIMBS..])
+    format!("{:?}", &limbs[limbs.len() - count..])
 }
 
 /// The 256th power of [`two_pi_squared`] as a Rust expression: the limbs before its point, and its first limbs.
 pub fn leap(square: &BigInt) -> String {
-    let power = (0..8).fold(square.clone(), |power, _| power.pow(2) >> BITS);
-    format!("({}, {})", (power.bits() - BITS).div_ceil(64), first_limbs(&power))
+    let bits = 64 * (LEAP_LIMBS as u64 + 3);
+    let power = (0..8).fold(square >> (BITS - bits), |power, _| power.pow(2) >> bits);
+    format!("({}, {})", (power.bits() - bits).div_ceil(64), first_limbs(&power, LEAP_LIMBS))
 }

@@ -22,7 +22,7 @@ fn main() -> io::Result<()> {
     fs::write(folder.join("two_adic_series.rs"), bernoulli::series(&fractions))?;
     fs::write(folder.join("binary_roots.rs"), circle.binary_tables())?;
     fs::write(folder.join("odd_roots.rs"), circle.odd_tables())?;
-    fs::write(folder.join("two_pi_squared.rs"), chudnovsky::first_limbs(&square))?;
+    fs::write(folder.join("two_pi_squared.rs"), chudnovsky::first_limbs(&square, chudnovsky::LIMBS))?;
     fs::write(folder.join("two_pi_leap.rs"), chudnovsky::leap(&square))?;
     fs::write(folder.join("powers_of_two_pi.rs"), pi::powers(two_pi))
 }

@@ -102,13 +102,10 @@ impl Split {
         let cutoff = (self.zeta_bits / k).exp2() + 2.0;
         let typical = 2.5 * k / 64.0 + 2.0;
         let euler_limbs = k / 64.0 * LOG2_E * cutoff / (cutoff.ln() - 2.0).max(1.5);
+        let power_products = if limbs < zeta::PI_TABLE_LIMBS as f64 { 10.0 } else { 3.0 + 0.95 * k.log2() };
         // The model must stay convex in the share, so the table of pi is judged by a typical one.
-        let has_tables = 0.65 * zeta::log2_size(self.k) / 64.0 < zeta::PI_SQUARE_LIMBS as f64;
-        let (pi_products, power_products) = match has_tables {
-            _ if limbs < zeta::PI_TABLE_LIMBS as f64 => (0.0, 10.0),
-            true => (0.0, 0.95 * k.log2() - 1.0),
-            false => (28.0, 3.0 + 0.95 * k.log2()),
-        };
+        let pi_products =
+            if 0.65 * zeta::log2_size(self.k) / 64.0 < zeta::PI_SQUARE_LIMBS as f64 { 0.0 } else { 28.0 };
         let modular_limbs = self.modular_bits / 64.0;
         Times {
             residues: residues_nanos(self.k, self.prime_bound(), self.costs),

@@ -21,9 +21,11 @@ pub const SQUARE_LIMBS: usize = 1 << 16;
 /// More limbs of the first entry, from `build/chudnovsky.rs`. They save a sixth of the time where they suffice.
 static SQUARE: [u64; SQUARE_LIMBS] = include!(concat!(env!("OUT_DIR"), "/two_pi_squared.rs"));
 
-/// The top and as many limbs of its power [`LEAP`], which saves half of the squarings of a power.
-static LEAP_POWER: (i64, [u64; SQUARE_LIMBS]) = include!(concat!(env!("OUT_DIR"), "/two_pi_leap.rs"));
+/// The top and the first limbs of its power [`LEAP`], which saves half of the squarings of a power. That takes one
+/// more transform, which at a higher precision would raise the peak of the memory too far.
+static LEAP_POWER: (i64, [u64; LEAP_LIMBS]) = include!(concat!(env!("OUT_DIR"), "/two_pi_leap.rs"));
 const LEAP: u64 = 256;
+const LEAP_LIMBS: usize = 14_000;
 
 /// Each term gains more than this many bits.
 const TERM_BITS: u64 = 47;
@@ -47,11 +49,11 @@ pub fn two_pi_squared(n: usize) -> Float {
 
 /// (2 pi)^k for even k >= 2, given [`two_pi_squared`], within the error of its power.
 pub fn two_pi_power(square: &Float, k: u64, n: usize) -> Float {
-    if n > SQUARE_LIMBS {
+    if n > LEAP_LIMBS {
         return square.pow(k / 2, n);
     }
     if n > TABLE_LIMBS || k / 2 >= TABLE_EXPONENTS {
-        let leap = to_float((&LEAP_POWER.1[SQUARE_LIMBS - n..], LEAP_POWER.0 - n as i64));
+        let leap = to_float((&LEAP_POWER.1[LEAP_LIMBS - n..], LEAP_POWER.0 - n as i64));
         return Float::product_of_powers([(&leap, k / 2 / LEAP), (square, k / 2 % LEAP)], n);
     }
     let factors = table_factors(k, n).map(to_float);
@@ -204,7 +206,7 @@ mod tests {
     #[test]
     fn powers_with_leaps_agree_with_plain_ones() {
         for (k, n) in
-            [(2, 2000), (510, 2000), (512, SQUARE_LIMBS), (514, 2000), (131_070, 3), (u64::MAX / 2 - 1, 9)]
+            [(2, 2000), (510, 2000), (512, LEAP_LIMBS), (514, 2000), (131_070, 3), (u64::MAX / 2 - 1, 9)]
         {
             let found = two_pi_power(&two_pi_squared(n), k, n);
             let expected = sum_series(n + 3).pow(k / 2, n + 3);
