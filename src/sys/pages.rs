@@ -5,8 +5,6 @@ use std::ptr::{self, NonNull};
 
 /// From this size on, space comes straight from the kernel, in huge pages where it has them.
 const HUGE_PAGE: usize = 2 << 20;
-/// A last huge page is taken whole if this much of it is wanted. Filling it costs as much as a quarter of it in small pages.
-const ROUNDED_BYTES: usize = if cfg!(linux_extras) { HUGE_PAGE / 8 * 5 } else { HUGE_PAGE };
 const LINE: usize = 64;
 
 /// Asks for huge pages under a large block of the allocator, since the kernel takes a second to fill
@@ -58,12 +56,8 @@ unsafe impl Send for Pages {}
 unsafe impl Sync for Pages {}
 
 impl Pages {
-    /// At least so many `bytes`.
-    pub fn new(mut bytes: usize) -> Option<Self> {
+    pub fn new(bytes: usize) -> Option<Self> {
         assert!(bytes > 0);
-        if bytes % HUGE_PAGE >= ROUNDED_BYTES {
-            bytes = bytes.next_multiple_of(HUGE_PAGE);
-        }
         // SAFETY: the size is not zero.
         let start =
             if bytes < HUGE_PAGE { unsafe { alloc::alloc(Self::layout(bytes)) } } else { map_huge(bytes) };
