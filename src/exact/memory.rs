@@ -5,7 +5,6 @@ use crate::isa::Costs;
 use crate::job;
 use crate::numbers::bigint::{LONGEST, USUAL_LONGEST, scratch_bytes};
 use crate::sys::thread::STACK_BYTES;
-use crate::task::scratch::LARGE_BYTES;
 use crate::types::Algorithm;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +23,9 @@ pub struct Needs {
     /// An upper bound on the peak memory.
     pub bytes: u64,
 }
+
+/// The most work space of shorter transforms that lies idle during the CRT.
+const IDLE_SCRATCH_BYTES: f64 = 2e8;
 
 /// Longer transforms are worth their memory only if they save this share of the time.
 const LEAST_SAVING: f64 = 0.02;
@@ -63,7 +65,7 @@ fn bytes_with(split: &Split, work: Work, threads: usize, zeta_lanes: usize, long
     let residues = modular * if work == Work::Shard { 0.7 * threads.min(10) as f64 } else { 7.0 };
     let computing = 12.0 * zeta + scratch(zeta) + others + residues;
     // The CRT holds four transforms of its whole length at once. Shorter ones stay from the steps before.
-    let transforms = (2.0 * scratch(modular)).min(2.0 * scratch(0.55 * modular) + 6.0 * LARGE_BYTES as f64);
+    let transforms = (2.0 * scratch(modular)).min(2.0 * scratch(0.55 * modular) + IDLE_SCRATCH_BYTES);
     let combining = match work {
         Work::Whole => 3.0 * zeta + (20.0 + threads.min(32) as f64) * modular + transforms,
         Work::Shard => 0.0,

@@ -8,8 +8,8 @@ use std::sync::Mutex;
 /// Smaller requests go to the allocator, which serves them without a system call.
 const POOLED_BYTES: usize = 60 << 10;
 
-/// The blocks that [`release`] frees. Work that needs them dwarfs the time to fault them in again.
-pub const LARGE_BYTES: usize = 32 << 20;
+/// The blocks that [`release`] frees. They come in huge pages, which are quick to fault in again.
+pub const LARGE_BYTES: usize = 2 << 20;
 
 /// Frees the large idle blocks, where what follows has no use for their sizes.
 pub fn release() {
