@@ -143,11 +143,7 @@ unsafe fn leaves<S: Vectors, const K: usize>(s: S, work: &Work<'_>, offset: usiz
         let table = Buffer(table.as_mut_ptr().cast());
         for group in 0..groups {
             let roots = by_lane::<S, K>(s, &first, group * S::WIDTH);
-            unroll!(j in [1, 2, 3, 4, 5, 6, 7] {
-                if j < K {
-                    roots[j].store(table.at(group * octets).point(j * S::WIDTH));
-                }
-            });
+            store_column::<S, K>(roots, table.at(group * octets), S::WIDTH, 0);
         }
         for x in fresh.iter().map(|x| x.at(offset)) {
             for at in (0..groups).map(|group| group * octets) {
