@@ -60,6 +60,10 @@ class Result:
         return sum(self.parts)
 
 
+# The fingerprint that each race first gave for its numbers. Every later sample must give the same.
+ANSWERS: dict[tuple[tuple[Entry, ...], tuple[int, ...]], object] = {}
+
+
 def take_round(entries: Sequence[Entry], numbers: Sequence[int]) -> list[Result]:
     """One sample of each entry, in turn."""
     commands = [[*entry.command(), *map(str, numbers)] for entry in entries]
@@ -67,7 +71,8 @@ def take_round(entries: Sequence[Entry], numbers: Sequence[int]) -> list[Result]
     for entry, command in zip(entries, commands, strict=True):
         environment = os.environ | ({"BERNMM_KERNEL": entry.kernel} if entry.kernel else {})
         samples.append(json.loads(subprocess.check_output(command, env=environment)))
-    if len({sample["fingerprint"] for sample in samples}) != 1:
+    answer = ANSWERS.setdefault((tuple(entries), tuple(numbers)), samples[0]["fingerprint"])
+    if any(sample["fingerprint"] != answer for sample in samples):
         raise SystemExit(f"the answers of {entries} disagree for {numbers}")
     return [Result(sample["seconds"], sample["bytes"] / 1e6) for sample in samples]
 
