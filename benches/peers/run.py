@@ -16,7 +16,7 @@ from classes import race_classes, round_count, speed_up
 from race import Entry, duration, race, ratio, residue_cases, table
 
 Rows = Iterator[list[object]]
-INDICES = [100, 1000, 10**4, 31622, 10**5, 316228, 10**6, 3162278, 10**7]
+INDICES = [100, 1000, 3000, 10**4, 31622, 10**5, 316228, 10**6, 3162278, 10**7]
 
 
 def modp(_: int) -> None:
@@ -118,22 +118,15 @@ def main() -> None:
     parser.add_argument(
         "--threads", type=int, nargs="+", default=[1, 2], choices=[1, 2], help="with --against"
     )
-    parser.add_argument(
-        "--sets",
-        nargs="+",
-        default=instruction_sets(),
-        metavar="SET",
-        help="with --against",
-    )
+    parser.add_argument("--sets", nargs="+", metavar="SET", help="with --against; by default all of this CPU")
     parser.add_argument("--rounds", type=int, metavar="N", help="with --against, for single values")
     arguments = parser.parse_args()
     INDICES[:] = [k for k in INDICES if k >= arguments.least]
     if arguments.against:
+        sets = arguments.sets or instruction_sets()
         indices = [k for k in INDICES if k <= arguments.up_to and arguments.only in f"B_{k}"]
-        earlier.compare_values(
-            arguments.against, indices, arguments.sets, arguments.threads, arguments.rounds
-        )
-        earlier.compare(arguments.against, arguments.only, arguments.sets, arguments.threads)
+        earlier.compare_values(arguments.against, indices, sets, arguments.threads, arguments.rounds)
+        earlier.compare(arguments.against, arguments.only, sets, arguments.threads)
         return
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"no such suite: {', '.join(unknown)}")
