@@ -365,7 +365,8 @@ mod tests {
     use crate::isa::{Set, dispatch};
     use crate::modp::towers::Towers;
 
-    /// Missing rows make every short -2^15, which is the largest in size.
+    /// Rows that start at 0 make every short -2^15. Rows that start at p, and take the first step again and
+    /// again, make it 2^15 - 1.
     fn check<S: Wide, const N: usize>(s: S, p: u64) {
         let orbits = &Orbits::for_primes(Set::PORTABLE, 2, &[p])[0];
         let (m, mut room) = (&orbits.m, Room::new());
@@ -374,19 +375,18 @@ mod tests {
         let table = Table::new(field, m, m.one, MOST_STEPS, &mut room);
         let columns = Columns::<S, N, UNFOLDED>::new(field, orbits, &layout, table);
         let largest = 1i64 << (columns.table.part_bits - 1);
+        let expansion = columns.table.steps[0].expansion;
         for part in [largest, 1 - largest] {
-            for step in &mut *columns.table.steps {
-                step.weights = [[s.splat_word(u64::MAX / 65535 * u64::from(part as u16)); N]; 2];
+            let weights = [[s.splat_word(u64::MAX / 65535 * u64::from(part as u16)); N]; 2];
+            columns.table.steps.fill(Step { weights, expansion });
+            for (start, short) in [(0, i16::MIN), (p, i16::MAX)] {
+                let mut totals = [[s.splat_word(0); N]; 2];
+                columns.add_group::<2>(&mut totals, [s.splat_word(start); 6], MOST_STEPS);
+                let each = i128::from(part) * i128::from(short) * (1 << 16 | 1) * MOST_STEPS as i128 * 64;
+                let expected: i128 = (0..N as u32).map(|d| each << (d * columns.table.part_bits)).sum();
+                let found = m.form(columns.value(totals[0]));
+                assert_eq!(i128::from(found), expected.rem_euclid(p.into()), "p = {p}, {short} times {part}");
             }
-            let mut totals = [[s.splat_word(0); N]; 2];
-            columns.add_group::<2>(&mut totals, [s.splat_word(0); 6], MOST_STEPS);
-            let each = i128::from(part) * (-1 << 15) * (1 << 16 | 1) * MOST_STEPS as i128 * 64;
-            let expected: i128 = (0..N as u32).map(|d| each << (d * columns.table.part_bits)).sum();
-            assert_eq!(
-                i128::from(m.form(columns.value(totals[0]))),
-                expected.rem_euclid(p.into()),
-                "p = {p}"
-            );
         }
     }
 
