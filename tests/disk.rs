@@ -85,7 +85,7 @@ fn with_kills(directory: &Path, k: u64, options: &str) -> String {
 #[test]
 fn under_kills_the_directory_stays_small_and_no_saved_work_is_done_again() {
     for (k, options) in
-        [(520_000, "-t 2"), (180_000, "-t 4 --algorithm zeta"), (100_000, "-t 2 --algorithm multimodular")]
+        [(520_000, "-t 2"), (320_000, "-t 4 --algorithm zeta"), (100_000, "-t 2 --algorithm multimodular")]
     {
         let directory = with_faulty_disk();
         let log = with_kills(directory.path(), k, options);
@@ -104,7 +104,8 @@ fn under_kills_the_directory_stays_small_and_no_saved_work_is_done_again() {
         named.sort();
         named.dedup();
         assert!(count - named.len() <= kills / 4 && !log.contains("damaged"), "{log}");
-        assert!(k < 500_000 || named.iter().any(|name| name.contains("/pi-")));
+        // Both runs with a zeta side need more of pi than is tabulated.
+        assert!(options.contains("multimodular") || named.iter().any(|name| name.contains("/pi-")));
         let kinds = units(&directory.path().join("c")).into_keys().count();
         assert!(snapshot(&directory.path().join("c")).len() == kinds + 2 && kinds <= 4);
     }
