@@ -117,22 +117,39 @@ fn the_grid_agrees_with_a_power_for_each_point() {
     }
 }
 
-/// 2124679 is a Wolstenholme prime, so B_(p-3) has a factor p. The grid has several pieces here.
-#[test]
-fn a_large_grid_keeps_the_congruences_of_kummer() {
-    let p = 2_124_679;
+/// Checks that the third difference of B_k/k, in steps of p - 1 from k = p - 3, vanishes modulo p^3, and that its
+/// first digit is that of the kernel. Returns B_(p-3)/(p - 3).
+fn check_the_congruences_of_kummer(p: u64) -> Nat {
     let over_k = move |k: u64| {
         let (ring, index) = (Ring::new(p, 3), Nat::word(k));
         let sum = Sum::new(&index, p, 3);
         assert!(sum.takes_grid());
-        ring.mul(&sum.residue(&[]), &ring.invert(&index))
+        let residue = sum.residue(&[]);
+        assert_eq!(residue.rem_word(p), crate::modp::residue(k, p));
+        ring.mul(&residue, &ring.invert(&index))
     };
     let work = move || [0, 1, 2, 3].map(|i| over_k(p - 3 + i * (p - 1)));
-    let [mut even, mut odd, b, c] = crate::job::run(&Options::new().threads(2), || 1e9, work).unwrap();
-    assert!(even.rem_word(p) == 0 && even.rem_word(p * p) != 0);
-    // The third difference of B_k/k vanishes modulo p^3.
-    even.add_mul_word(&b, 3);
+    let [first, mut odd, third, fourth] = crate::job::run(&Options::new().threads(2), || 1e9, work).unwrap();
+    let mut even = first.clone();
+    even.add_mul_word(&third, 3);
     odd.mul_word(3);
-    odd.add(&c);
+    odd.add(&fourth);
     assert_eq!(Ring::new(p, 3).reduce(even), Ring::new(p, 3).reduce(odd));
+    first
+}
+
+/// 2124679 is a Wolstenholme prime, so B_(p-3) has a factor p. The grid has several pieces here.
+#[test]
+fn a_large_grid_keeps_the_congruences_of_kummer() {
+    let p = 2_124_679;
+    let value = check_the_congruences_of_kummer(p);
+    assert!(value.rem_word(p) == 0 && value.rem_word(p * p) != 0);
+}
+
+#[test]
+#[ignore = "serves `make test-long`"]
+fn grids_on_both_sides_of_the_limit_of_vectors_keep_them_too() {
+    for p in [(1 << 31) - 19, (1 << 31) + 11] {
+        assert_ne!(check_the_congruences_of_kummer(p).rem_word(p), 0);
+    }
 }
