@@ -106,18 +106,20 @@ impl Orbits {
     /// The runs that cover `terms`, where term i `len` + q is g^i 2^-q.
     pub fn runs(&self, terms: Range<u64>) -> impl Iterator<Item = Run> {
         let m = &self.m;
-        let (orbit, mut skip) = (terms.start / self.len, terms.start % self.len);
-        let (mut start, mut weight) = (m.plain(m.pow(self.g, orbit)), m.plain(m.pow(self.g_weight, orbit)));
+        let mut first = self.first_term(terms.start / self.len);
+        let mut skip = terms.start % self.len;
         let mut left = terms.end - terms.start;
         std::iter::from_fn(move || {
-            let mut run = Run { start, weight, len: left.min(self.len - skip) };
+            let mut term = first;
             if skip != 0 {
-                run.start = m.mul(start, m.pow(m.form(m.p.div_ceil(2)), skip));
-                run.weight = m.mul(weight, m.pow(self.u, skip));
+                let [factor, ratio] = m.powers([m.form(m.p.div_ceil(2)), self.u], skip);
+                term = first.times(m, factor, ratio);
             }
-            (start, weight) = (m.mul(start, self.g), m.mul(weight, self.g_weight));
-            (skip, left) = (0, left - run.len);
-            (run.len != 0).then_some(run)
+            let len = left.min(self.len - skip);
+            first = self.next_first_term(first);
+            skip = 0;
+            left -= len;
+            (len != 0).then(|| Run { start: term.y, weight: m.plain(term.weight), len })
         })
     }
 }
