@@ -25,6 +25,16 @@ pub const MAX_SUM_PRIME: u64 = 1 << 44;
 /// The primes that share their set-up in [`residues`].
 const BATCH: usize = 128;
 
+/// [`Vec::retain`] without a branch, for tests of primes whose outcomes no CPU could guess.
+fn keep<T: Copy>(items: &mut Vec<T>, mut keeps: impl FnMut(T) -> bool) {
+    let mut kept = 0;
+    for i in 0..items.len() {
+        items[kept] = items[i];
+        kept += usize::from(keeps(items[i]));
+    }
+    items.truncate(kept);
+}
+
 /// B_k mod p, for even k, and a prime p up to [`MAX_SUM_PRIME`] with p - 1 not dividing k.
 pub fn residue(k: u64, p: u64) -> u64 {
     batch(Set::current(), k, &[p], 0.0)[0]

@@ -3,8 +3,8 @@
 use super::strips::SHORT_ROWS;
 use crate::isa::{Vectors, enter};
 use crate::modp::orbit::Orbits;
-use crate::modp::pieces;
 use crate::modp::towers::{Choices, Rectangle, Towers};
+use crate::modp::{keep, pieces};
 
 /// The primes that are laid out side by side. A few are faster one by one, and then pay only with more terms.
 const MOST_LANES: usize = 16;
@@ -56,15 +56,14 @@ impl Shape {
         if all.iter().all(|orbits| orbits.terms() < least_terms) {
             return;
         }
-        let mut indices = vec![0; all.len()];
-        let mut count = 0;
-        for (index, orbits) in all.iter().enumerate() {
-            indices[count] = index;
+        let mut indices: Vec<usize> = (0..all.len()).collect();
+        keep(&mut indices, |index| {
+            let orbits = &all[index];
             let is_in_range = (orbits.m.p < self.prime_limit) & (orbits.terms() >= least_terms);
-            count += usize::from(is_in_range & (orbits.cube_root.is_some() == self.folds));
-        }
+            is_in_range & (orbits.cube_root.is_some() == self.folds)
+        });
         enter!(s, || {
-            for indices in indices[..count].chunks(MOST_LANES) {
+            for indices in indices.chunks(MOST_LANES) {
                 if indices.len() < FEW_PRIMES {
                     for &index in indices {
                         self.lay_out::<1>(all, &[index], found);

@@ -12,6 +12,7 @@
 
 use super::Orbits;
 use crate::isa::Set;
+use crate::modp::keep;
 use crate::numbers::powers::Powers;
 use crate::numbers::primes::for_each_factor;
 use crate::numbers::word::Modulus;
@@ -27,16 +28,6 @@ struct Factor {
 /// Whether a form is 1 or -1.
 fn is_unit(m: &Modulus, x: u64) -> bool {
     (x == m.one) | (x == m.p - m.one)
-}
-
-/// [`Vec::retain`] without a branch.
-fn keep<T: Copy>(items: &mut Vec<T>, mut keeps: impl FnMut(T) -> bool) {
-    let mut kept = 0;
-    for i in 0..items.len() {
-        items[kept] = items[i];
-        kept += usize::from(keeps(items[i]));
-    }
-    items.truncate(kept);
 }
 
 impl Orbits {
