@@ -79,6 +79,17 @@ impl<S: Wide> Field<S> {
         x
     }
 
+    /// The residues x, z x and z^2 x, which add up to a multiple of p, from the factor of a cube root z of 1.
+    #[inline(always)]
+    pub fn fold<const N: usize>(self, x: [S::V; N], cube_root: u64) -> [[S::V; N]; 3] {
+        let second = self.scale(x, cube_root);
+        let mut third = second;
+        for (third, first) in third.iter_mut().zip(x) {
+            *third = self.s.sub_words(self.p, self.add(first, *third));
+        }
+        [x, second, third]
+    }
+
     /// The factors of the first 8 `N` powers of `ratio`, which is a form, and that of the next.
     #[inline(always)]
     pub fn powers<const N: usize>(self, m: &Modulus, ratio: u64) -> ([S::V; N], u64) {

@@ -333,11 +333,7 @@ impl<S: Wide, const N: usize, const NARROW: usize> Weigher<'_, S, N, NARROW> {
         let (field, s) = (self.field, self.field.s);
         let sums = match self.cube_root {
             None => self.weigh(Rows::<S, 1, ENDS>::new(field, [starts], lengths)),
-            Some(root) => {
-                let (second, mut third) = (field.scale(starts, root), starts);
-                each!(v, { third[v] = s.sub_words(field.p, field.add(starts[v], second[v])) });
-                self.weigh(Rows::<S, 3, ENDS>::new(field, [starts, second, third], lengths))
-            }
+            Some(root) => self.weigh(Rows::<S, 3, ENDS>::new(field, field.fold(starts, root), lengths)),
         };
         each!(v, { self.tally.add(&self.roots[v], sums[v], s.spread_words(weights[v])) });
     }

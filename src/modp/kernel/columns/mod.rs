@@ -146,9 +146,7 @@ impl<'a, S: Wide, const N: usize, const KIND: u8> Columns<'a, S, N, KIND> {
             ([a, b, c, d, a, a], group_step)
         } else {
             let (own, group_step) = field.powers::<2>(m, layout.step);
-            let second = field.scale(own, factor(m, orbits.cube_root.unwrap_or(0)));
-            let mut third = own;
-            unroll!(v in [0, 1] { third[v] = field.s.sub_words(field.p, field.add(own[v], second[v])) });
+            let [own, second, third] = field.fold(own, factor(m, orbits.cube_root.unwrap_or(0)));
             ([own[0], own[1], second[0], second[1], third[0], third[1]], group_step)
         };
         let twist = if KIND == TWISTED { m.mul(layout.row_ratio, m.form(m.p.div_ceil(2))) } else { m.one };
