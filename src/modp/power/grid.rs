@@ -61,7 +61,7 @@ pub fn sum(set: Set, k: &Nat, p: u64, digits: u64) -> Nat {
     let sums = task::reduce(0..rows as usize, (PIECE_TERMS / grid.width) as usize, &piece, &add);
 
     // Each sum lacks C(k, j) p^j, the factor of its B_j(-t), and the 2 for the other half of the y.
-    let binomials = powers.binomials(m.of(&powers.ring.reduce(k.clone())));
+    let binomials = binomials(&powers.ring, m, m.of(&powers.ring.reduce(k.clone())), powers.digits);
     let (mut total, mut power_of_p) = (Form::default(), m.one);
     for (j, (sum, binomial)) in sums.into_iter().zip(binomials).enumerate() {
         let term = m.mul(m.mul(sum, binomial), power_of_p);
@@ -70,6 +70,23 @@ pub fn sum(set: Set, k: &Nat, p: u64, digits: u64) -> Nat {
         power_of_p = m.mul(power_of_p, m.of_word(p));
     }
     Nat::from_limbs(&m.plain(total))
+}
+
+/// The inverse of a word that is prime to p. The `ring` and `m` have the same modulus.
+fn inverse(ring: &Ring, m: &TripleModulus, x: u64) -> Form {
+    let mut inverse = Nat::word(1);
+    ring.div_word(&mut inverse, x);
+    m.of(&inverse)
+}
+
+/// C(n, i) for each i below the `count`.
+fn binomials(ring: &Ring, m: &TripleModulus, n: Form, count: usize) -> Vec<Form> {
+    let mut binomials = vec![m.one];
+    for i in 1..count {
+        let falling = m.mul(binomials[i - 1], m.sub(n, m.of_word(i as u64 - 1)));
+        binomials.push(m.mul(falling, inverse(ring, m, i as u64)));
+    }
+    binomials
 }
 
 /// The means to take x^(k-j) modulo p^digits for each j below the digits.
@@ -98,34 +115,15 @@ impl Powers {
         let mut exponent = k.clone();
         exponent.sub(&[digits - 1]);
         let (n, exponent) = (m.of(&ring.reduce(exponent.clone())), ring.shorten(&exponent));
-        let (prime, digits) = (Modulus::new(p), digits as usize);
-        let mut powers = Self { ring, prime, m, digits, exponent, exponent_binomials: Vec::new() };
-        powers.exponent_binomials = powers.binomials(n);
-        powers
-    }
-
-    /// The inverse of a word that is prime to p.
-    fn inverse(&self, x: u64) -> Form {
-        let mut inverse = Nat::word(1);
-        self.ring.div_word(&mut inverse, x);
-        self.m.of(&inverse)
-    }
-
-    /// C(n, i) for each i below the digits.
-    fn binomials(&self, n: Form) -> Vec<Form> {
-        let mut binomials = vec![self.m.one];
-        for i in 1..self.digits {
-            let falling = self.m.mul(binomials[i - 1], self.m.sub(n, self.m.of_word(i as u64 - 1)));
-            binomials.push(self.m.mul(falling, self.inverse(i as u64)));
-        }
-        binomials
+        let exponent_binomials = binomials(&ring, &m, n, digits as usize);
+        Self { ring, prime: Modulus::new(p), m, digits: digits as usize, exponent, exponent_binomials }
     }
 
     /// The place for G = `base`, at i = 1.
     fn step(&self, base: u64) -> Place {
         Place {
             x: base,
-            inverse: self.inverse(base),
+            inverse: inverse(&self.ring, &self.m, base),
             power: self.m.pow(self.m.of_word(base), &self.exponent),
         }
     }
@@ -188,7 +186,7 @@ impl<'a> Grid<'a> {
         let (p, width) = (prime.p, column_count(prime.p));
         let moduli: Vec<TripleModulus> =
             (1..digits).map(|j| TripleModulus::new(&Nat::pow(p, (digits - j) as u64))).collect();
-        let factors = [m.one, powers.inverse(2), powers.inverse(6), Form::default()];
+        let factors = [m.one, inverse(&powers.ring, m, 2), inverse(&powers.ring, m, 6), Form::default()];
         let terms = |weights: &[Weights], sums: &[Form]| -> Vec<Terms> {
             let own = |j: usize| Terms {
                 weights: weights[j].padded(),

@@ -152,9 +152,14 @@ impl<'a, S: Wide, const N: usize, const KIND: u8> Columns<'a, S, N, KIND> {
         let twist = if KIND == TWISTED { m.mul(layout.row_ratio, m.form(m.p.div_ceil(2))) } else { m.one };
         let twists = [m.one, twist, m.sub(0, m.add(m.one, twist))];
         let scale = m.sub(layout.row_ratio, m.one);
-        let mut columns = Self { field, m, table, row_steps, group_step, group_ratio: 0, twists, scale };
-        columns.group_ratio = m.form(columns.row_ratio(Self::GROUP_ROWS));
-        columns
+        let group_ratio = m.form(Self::twisted_ratio(m, &twists, Self::GROUP_ROWS));
+        Self { field, m, table, row_steps, group_step, group_ratio, twists, scale }
+    }
+
+    /// [`Kernel::row_ratio`], with these `twists`.
+    #[inline(always)]
+    fn twisted_ratio(m: &Modulus, twists: &[u64; 3], rows: u64) -> u64 {
+        if KIND == TWISTED { m.mul(twists[rows as usize % 3], 1 << rows) } else { 1 << rows }
     }
 
     /// The columns of 16 rows' `parities`. Each short is 2^15 less than its column, and in a twisted sum has C2
@@ -291,7 +296,7 @@ impl<S: Wide, const N: usize, const KIND: u8> Kernel for Columns<'_, S, N, KIND>
 
     #[inline(always)]
     fn row_ratio(&self, rows: u64) -> u64 {
-        if KIND == TWISTED { self.m.mul(self.twists[rows as usize % 3], 1 << rows) } else { 1 << rows }
+        Self::twisted_ratio(self.m, &self.twists, rows)
     }
 
     #[inline(always)]
