@@ -177,11 +177,7 @@ impl<'a, S: Wide, const N: usize, const KIND: u8> Columns<'a, S, N, KIND> {
 
     /// The `SHORTS` sets of shorts of the next step.
     #[inline(always)]
-    fn step<const NARROW: bool, const SHORTS: usize>(
-        s: S,
-        rows: &mut Rows<S, NARROW>,
-        step: &Step<S, N>,
-    ) -> [[S::V; 2]; SHORTS] {
+    fn step<const SHORTS: usize>(s: S, rows: &mut Rows<S, N>, step: &Step<S, N>) -> [[S::V; 2]; SHORTS] {
         let mut parities = [s.splat_word(0); 4];
         unroll!(v in [0, 1, 2, 3] {
             if KIND == UNFOLDED && v < 2 * SHORTS {
@@ -205,11 +201,8 @@ impl<'a, S: Wide, const N: usize, const KIND: u8> Columns<'a, S, N, KIND> {
     /// Adds one group to the `totals`: less than 2^54.1 in size to each word.
     #[inline(always)]
     fn add_group<const SHORTS: usize>(&self, totals: &mut Totals<S, N>, starts: Starts<S>, steps: usize) {
-        let (field, s) = (self.field, self.field.s);
-        let sums: [[S::V; N]; SHORTS] = match N {
-            2 => self.weigh(Rows::<S, true>::new(field, starts), steps),
-            _ => self.weigh(Rows::<S, false>::new(field, starts), steps),
-        };
+        let s = self.field.s;
+        let sums = self.weigh::<SHORTS>(Rows::new(self.field, starts), steps);
         for (short, sums) in sums.into_iter().enumerate() {
             let (set, shift) = if KIND == TWISTED { (short, 0) } else { (0, 16 * short as u32) };
             for (total, sum) in totals[set].iter_mut().zip(sums) {
@@ -220,11 +213,7 @@ impl<'a, S: Wide, const N: usize, const KIND: u8> Columns<'a, S, N, KIND> {
 
     /// The weighted sums of each set of shorts.
     #[inline(always)]
-    fn weigh<const NARROW: bool, const SHORTS: usize>(
-        &self,
-        mut rows: Rows<S, NARROW>,
-        steps: usize,
-    ) -> [[S::V; N]; SHORTS] {
+    fn weigh<const SHORTS: usize>(&self, mut rows: Rows<S, N>, steps: usize) -> [[S::V; N]; SHORTS] {
         /// A low half starts here, so that it can be read as unsigned.
         const BIAS: u64 = 1 << 31;
         let s = self.field.s;
@@ -234,7 +223,7 @@ impl<'a, S: Wide, const N: usize, const KIND: u8> Columns<'a, S, N, KIND> {
         for burst in self.table.steps[..steps].chunks(burst_steps) {
             let mut dots = [[s.splat_word(BIAS); N]; SHORTS];
             for step in burst {
-                for (dots, shorts) in dots.iter_mut().zip(Self::step::<NARROW, SHORTS>(s, &mut rows, step)) {
+                for (dots, shorts) in dots.iter_mut().zip(Self::step::<SHORTS>(s, &mut rows, step)) {
                     unroll!(half in [0, 1] {
                         for (dots, &parts) in dots.iter_mut().zip(&step.weights[half]) {
                             *dots = s.add_dots(*dots, shorts[half], parts);

@@ -42,16 +42,16 @@ impl Expansions {
 /// The starts of a group's rows: 32, or 16 and then z and z^2 times those.
 pub type Starts<S> = [<S as crate::isa::Vectors>::V; 6];
 
-/// The rows of a group. One that starts at 0 has no odd term. `NARROW` says that p is below
+/// The rows of a group. One that starts at 0 has no odd term. The weights have `N` = 2 parts where p is below
 /// [`NARROW_PRIMES`](crate::modp::kernel::field::NARROW_PRIMES).
-pub struct Rows<S: Wide, const NARROW: bool> {
+pub struct Rows<S: Wide, const N: usize> {
     field: Field<S>,
     residues: Starts<S>,
     /// 1 in each row that does not start at 0.
     ones: Starts<S>,
 }
 
-impl<S: Wide, const NARROW: bool> Rows<S, NARROW> {
+impl<S: Wide, const N: usize> Rows<S, N> {
     #[inline(always)]
     pub fn new(field: Field<S>, starts: Starts<S>) -> Self {
         let mut ones = starts;
@@ -63,7 +63,7 @@ impl<S: Wide, const NARROW: bool> Rows<S, NARROW> {
     #[inline(always)]
     pub fn parities(&mut self, v: usize, expansion: Expansion) -> S::V {
         let (s, residues) = (self.field.s, self.residues[v]);
-        if NARROW {
+        if N == 2 {
             // The residues stay at the starts, so no step waits for another.
             let product = s.low_word_products(residues, s.splat_word(expansion.word));
             return s.add_high_product(product, residues, s.splat_word(expansion.fraction));
@@ -93,13 +93,13 @@ mod tests {
     use crate::modp::kernel::field::NARROW_PRIMES;
     use crate::numbers::primes::between;
 
-    fn check<S: Wide, const NARROW: bool>(s: S, m: &Modulus) {
+    fn check<S: Wide, const N: usize>(s: S, m: &Modulus) {
         // These starts bring x c/p as close to an integer as it gets, from each side.
         let powers = (0..64).map(|j| m.plain(m.pow(m.form(m.one), j)));
         for x in powers.flat_map(|x| [x, m.p - x]).chain([0]) {
             let mut expected = [0; 64];
             expand(m, x, &mut expected);
-            let mut rows = Rows::<S, NARROW>::new(Field::new(s, m), [s.splat_word(x); 6]);
+            let mut rows = Rows::<S, N>::new(Field::new(s, m), [s.splat_word(x); 6]);
             let mut expansions = Expansions::FIRST;
             for word in expected {
                 let mut found = [0; 8];
@@ -113,9 +113,9 @@ mod tests {
     fn parities_are_exact_up_to_the_largest_primes() {
         for set in Set::all() {
             for m in between(NARROW_PRIMES - 200..NARROW_PRIMES).into_iter().map(Modulus::new) {
-                dispatch!(set, _s => plain: (), nibbles: (), wide: check::<_, true>(_s, &m));
+                dispatch!(set, _s => plain: (), nibbles: (), wide: check::<_, 2>(_s, &m));
             }
-            dispatch!(set, _s => plain: (), nibbles: (), wide: check::<_, false>(_s, &Modulus::new((1 << 44) - 17)));
+            dispatch!(set, _s => plain: (), nibbles: (), wide: check::<_, 3>(_s, &Modulus::new((1 << 44) - 17)));
         }
     }
 }
