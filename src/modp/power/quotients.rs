@@ -49,7 +49,7 @@ impl Weights {
     pub fn new(p: u64, exponent: usize) -> Self {
         Self {
             is_narrow: p < NARROW_PRIMES,
-            planes: vec![Vec::with_capacity(MOST_COLUMNS); plane_count(p, exponent)],
+            planes: (0..plane_count(p, exponent)).map(|_| Vec::with_capacity(MOST_COLUMNS)).collect(),
         }
     }
 
