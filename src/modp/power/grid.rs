@@ -12,7 +12,7 @@
 //! For each j, a row is therefore one dot product, of the integers t, t (t + 1) or t (t + 1) (2t + 1) with the
 //! columns' powers. Those are needed only modulo p^(digits - j).
 
-use super::quotients::{COLUMN_STEP, Columns, MOST_COLUMNS, Weights, column_nanos};
+use super::quotients::{COLUMN_STEP, MOST_COLUMNS, Quotients, Weights, column_nanos};
 use super::triple::{Form, Triple, TripleModulus, wrapping_add};
 use crate::isa::Set;
 use crate::modp::generator::Generator;
@@ -48,10 +48,10 @@ pub const BYTES: u64 = 8 * (2 + 3 * 6 + 1) * MOST_COLUMNS as u64;
 
 /// The sum over 0 < y < p, modulo p^`digits`. It needs p > 3, and k >= `digits`. It advances the job by its time.
 pub fn sum(set: Set, k: &Nat, p: u64, digits: u64) -> Nat {
-    let powers = Powers::new(k, p, digits);
-    let g = Generator::new(&powers.prime).g;
-    let grid = Grid::new(set, &powers, g);
-    let (m, rows) = (&powers.m, (p / 2).div_ceil(grid.width));
+    let walker = Walker::new(k, p, digits);
+    let g = Generator::new(&walker.prime).g;
+    let grid = Grid::new(set, &walker, g);
+    let (m, rows) = (&walker.m, (p / 2).div_ceil(grid.width));
     let piece = |piece: Range<usize>| {
         let sums = grid.sum(piece.start as u64..piece.end as u64);
         task::advance(nanos(p, digits) * piece.len() as f64 / rows as f64);
@@ -61,7 +61,7 @@ pub fn sum(set: Set, k: &Nat, p: u64, digits: u64) -> Nat {
     let sums = task::reduce(0..rows as usize, (PIECE_TERMS / grid.width) as usize, &piece, &add);
 
     // Each sum lacks C(k, j) p^j, the factor of its B_j(-t), and the 2 for the other half of the y.
-    let binomials = binomials(&powers.ring, m, m.of(&powers.ring.reduce(k.clone())), powers.digits);
+    let binomials = binomials(&walker.ring, m, m.of(&walker.ring.reduce(k.clone())), walker.digits);
     let (mut total, mut power_of_p) = (Form::default(), m.one);
     for (j, (sum, binomial)) in sums.into_iter().zip(binomials).enumerate() {
         let term = m.mul(m.mul(sum, binomial), power_of_p);
@@ -90,7 +90,7 @@ fn binomials(ring: &Ring, m: &TripleModulus, n: Form, count: usize) -> Vec<Form>
 }
 
 /// The means to take x^(k-j) modulo p^digits for each j below the digits.
-struct Powers {
+struct Walker {
     ring: Ring,
     prime: Modulus,
     m: TripleModulus,
@@ -100,7 +100,7 @@ struct Powers {
     exponent_binomials: Vec<Form>,
 }
 
-/// Where a [`Powers::walk`] stands: at x = G^i mod p, for an integer G. The others are G^-i and G^(i n).
+/// Where a [`Walker::walk`] stands: at x = G^i mod p, for an integer G. The others are G^-i and G^(i n).
 #[derive(Clone, Copy)]
 struct Place {
     x: u64,
@@ -108,7 +108,7 @@ struct Place {
     power: Form,
 }
 
-impl Powers {
+impl Walker {
     fn new(k: &Nat, p: u64, digits: u64) -> Self {
         let ring = Ring::new(p, digits);
         let m = TripleModulus::new(ring.modulus());
@@ -161,7 +161,7 @@ impl Powers {
 
 /// What the columns of a row have for one j.
 #[derive(Clone)]
-struct Terms {
+struct RowWeights {
     /// Each c^(k-j) mod p^(digits-j). For j = 0 there are none.
     weights: Weights,
     /// The sum of the c^(k-j), times the constant in B_j(-t): 1, 1/2, 1/6 or 0.
@@ -170,36 +170,36 @@ struct Terms {
 
 /// What all rows share.
 struct Grid<'a> {
-    powers: &'a Powers,
+    walker: &'a Walker,
     /// C.
     width: u64,
     row_step: Place,
-    columns: Columns,
+    columns: Quotients,
     /// For each j: in a whole row, and in the last.
-    whole_row: Vec<Terms>,
-    last_row: Vec<Terms>,
+    whole_row: Vec<RowWeights>,
+    last_row: Vec<RowWeights>,
 }
 
 impl<'a> Grid<'a> {
-    fn new(set: Set, powers: &'a Powers, g: u64) -> Self {
-        let (m, prime, digits) = (&powers.m, &powers.prime, powers.digits);
+    fn new(set: Set, walker: &'a Walker, g: u64) -> Self {
+        let (m, prime, digits) = (&walker.m, &walker.prime, walker.digits);
         let (p, width) = (prime.p, column_count(prime.p));
         let moduli: Vec<TripleModulus> =
             (1..digits).map(|j| TripleModulus::new(&Nat::pow(p, (digits - j) as u64))).collect();
-        let factors = [m.one, inverse(&powers.ring, m, 2), inverse(&powers.ring, m, 6), Form::default()];
-        let terms = |weights: &[Weights], sums: &[Form]| -> Vec<Terms> {
-            let own = |j: usize| Terms {
+        let factors = [m.one, inverse(&walker.ring, m, 2), inverse(&walker.ring, m, 6), Form::default()];
+        let terms = |weights: &[Weights], sums: &[Form]| -> Vec<RowWeights> {
+            let own = |j: usize| RowWeights {
                 weights: weights[j].padded(),
                 constant: m.plain(m.mul(sums[j], factors[j])),
             };
             (0..digits).map(own).collect()
         };
 
-        let mut columns = Columns::new(set, p);
+        let mut columns = Quotients::new(set, p);
         let mut weights: Vec<Weights> = (0..digits).map(|j| Weights::new(p, (digits - j) % digits)).collect();
         let mut sums = vec![Form::default(); digits];
         let mut last_row = Vec::new();
-        powers.walk(powers.step(g), 0..width, |q, c, own| {
+        walker.walk(walker.step(g), 0..width, |q, c, own| {
             columns.push(c);
             for j in 1..digits {
                 weights[j].push(moduli[j - 1].plain(own[j]));
@@ -209,17 +209,17 @@ impl<'a> Grid<'a> {
                 last_row = terms(&weights, &sums);
             }
         });
-        let row_step = powers.step(prime.plain(prime.pow(prime.form(g), width)));
-        Self { powers, width, row_step, columns, whole_row: terms(&weights, &sums), last_row }
+        let row_step = walker.step(prime.plain(prime.pow(prime.form(g), width)));
+        Self { walker, width, row_step, columns, whole_row: terms(&weights, &sums), last_row }
     }
 
     /// For each j, the sum over some `rows` of x^(k-j) c^(k-j) times 1, t + 1/2, t (t + 1) + 1/6 or t (t + 1) (2t + 1).
     fn sum(&self, rows: Range<u64>) -> Vec<Form> {
-        let m = &self.powers.m;
+        let m = &self.walker.m;
         // These add up plain numbers.
-        let mut sums = vec![Form::default(); self.powers.digits];
-        self.powers.walk(self.row_step, rows, |row, x, powers| {
-            let is_last = (row + 1) * self.width >= self.powers.prime.p / 2;
+        let mut sums = vec![Form::default(); self.walker.digits];
+        self.walker.walk(self.row_step, rows, |row, x, powers| {
+            let is_last = (row + 1) * self.width >= self.walker.prime.p / 2;
             for (j, terms) in if is_last { &self.last_row } else { &self.whole_row }.iter().enumerate() {
                 let value = wrapping_add(self.columns.dot(x, j, &terms.weights), terms.constant);
                 sums[j] = m.add(sums[j], Form(m.scale(value, powers[j])));

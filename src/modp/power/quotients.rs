@@ -1,21 +1,21 @@
 //! The dot products along a row of a [grid](super::grid): of t, t (t + 1) or t (t + 1) (2t + 1) with a weight
 //! for each column, where t = floor(x c/p).
 //!
-//! With f = floor(2^64 c/p) + 1, the number x f/2^64 is too high for x c/p by less than p/2^64. For a narrow prime
-//! that is below 1/p, and leaves the floor. Narrow primes go in vectors, with a column in each lane, and the
-//! others in words.
+//! With f = floor(2^64 c/p) + 1, the number x f/2^64 is too high for x c/p by less than p/2^64. Below
+//! [`VECTOR_PRIMES`] that is less than 1/p, and leaves the floor. Those primes go in vectors, with a column in each
+//! lane, and the others in words.
 
 use super::triple::{Triple, add_shifted};
 use crate::isa::{Set, Vectors, dispatch, enter};
 
 /// Below this prime 2t + 1 fits half a word.
-const NARROW_PRIMES: u64 = 1 << 31;
+const VECTOR_PRIMES: u64 = 1 << 31;
 
 /// The most columns, and a number that divides their count. A whole dot product stays below 2^188.
 pub const MOST_COLUMNS: usize = 1024;
 pub const COLUMN_STEP: usize = 8;
 
-/// For a narrow prime, each half of a plane's word has a digit of so many bits. A lane can then add up
+/// In vectors, each half of a plane's word has a digit of so many bits. A lane can then add up
 /// [`LANE_PRODUCTS`] of its products with 32 bits.
 const DIGIT_BITS: u32 = 24;
 const LANE_PRODUCTS: usize = 1 << (32 - DIGIT_BITS);
@@ -23,12 +23,12 @@ const LANE_PRODUCTS: usize = 1 << (32 - DIGIT_BITS);
 /// The weights of all columns, cut into planes of a word for each column.
 #[derive(Clone)]
 pub struct Weights {
-    is_narrow: bool,
+    is_in_vectors: bool,
     planes: Vec<Vec<u64>>,
 }
 
 fn plane_bits(p: u64) -> u32 {
-    if p < NARROW_PRIMES { 2 * DIGIT_BITS } else { 64 }
+    if p < VECTOR_PRIMES { 2 * DIGIT_BITS } else { 64 }
 }
 
 /// The planes of weights below p^`exponent`.
@@ -36,19 +36,19 @@ fn plane_count(p: u64, exponent: usize) -> usize {
     (exponent as u32 * (p.ilog2() + 1)).div_ceil(plane_bits(p)) as usize
 }
 
-/// The modelled time of one column in [`Columns::dot`], for weights below p^`exponent`.
+/// The modelled time of one column in [`Quotients::dot`], for weights below p^`exponent`.
 pub fn column_nanos(p: u64, degree: usize, exponent: usize) -> f64 {
     /// For each plane and each degree of the polynomial.
     const IN_VECTORS: f64 = 0.25;
     const IN_WORDS: f64 = 1.1;
-    (degree * plane_count(p, exponent)) as f64 * if p < NARROW_PRIMES { IN_VECTORS } else { IN_WORDS }
+    (degree * plane_count(p, exponent)) as f64 * if p < VECTOR_PRIMES { IN_VECTORS } else { IN_WORDS }
 }
 
 impl Weights {
     /// None yet, for weights below p^`exponent`.
     pub fn new(p: u64, exponent: usize) -> Self {
         Self {
-            is_narrow: p < NARROW_PRIMES,
+            is_in_vectors: p < VECTOR_PRIMES,
             planes: (0..plane_count(p, exponent)).map(|_| Vec::with_capacity(MOST_COLUMNS)).collect(),
         }
     }
@@ -59,7 +59,7 @@ impl Weights {
             (low_words >> (i as u32 * DIGIT_BITS)) as u64 % (1 << DIGIT_BITS)
         };
         for (i, plane) in self.planes.iter_mut().enumerate() {
-            plane.push(if self.is_narrow { digit(2 * i) | digit(2 * i + 1) << 32 } else { weight[i] });
+            plane.push(if self.is_in_vectors { digit(2 * i) | digit(2 * i + 1) << 32 } else { weight[i] });
         }
     }
 
@@ -73,15 +73,15 @@ impl Weights {
     }
 }
 
-/// The c and the f of each column.
-pub struct Columns {
+/// The c and the f of each column, which give its t in any row.
+pub struct Quotients {
     set: Set,
     p: u64,
     numbers: Vec<u64>,
     fractions: Vec<u64>,
 }
 
-impl Columns {
+impl Quotients {
     pub fn new(set: Set, p: u64) -> Self {
         Self { set, p, numbers: Vec::new(), fractions: Vec::new() }
     }
@@ -104,7 +104,7 @@ impl Columns {
         let mut total = [0; 3];
         for (i, plane) in weights.planes.iter().enumerate() {
             let shift = i as u32 * plane_bits(self.p);
-            if weights.is_narrow {
+            if weights.is_in_vectors {
                 dispatch!(self.set, s => self.in_vectors::<_, DEGREE>(s, x, plane, shift, &mut total));
             } else {
                 self.in_words::<DEGREE>(x, plane, shift, &mut total);
@@ -199,7 +199,7 @@ mod tests {
     #[test]
     fn dot_products_are_exact_at_their_bounds() {
         let mut rng = fastrand::Rng::with_seed(52);
-        let primes = [1009, (1 << 24) - 3, NARROW_PRIMES - 1, NARROW_PRIMES + 11, (1 << 44) - 17];
+        let primes = [1009, (1 << 24) - 3, VECTOR_PRIMES - 1, VECTOR_PRIMES + 11, (1 << 44) - 17];
         for (p, degree, round) in (0..45).map(|i| (primes[i / 9], i / 3 % 3 + 1, i % 3)) {
             let modulus = Nat::pow(p, 4 - degree as u64);
             let x = [p - 1, p / 2, rng.u64(1..p)][round];
@@ -216,7 +216,7 @@ mod tests {
                 expected.add(&weight);
                 numbers.push(c);
             }
-            for mut columns in Set::all().into_iter().map(|set| Columns::new(set, p)) {
+            for mut columns in Set::all().into_iter().map(|set| Quotients::new(set, p)) {
                 numbers.iter().for_each(|&c| columns.push(c));
                 assert_eq!(
                     Nat::from_limbs(&columns.dot(x, degree, &weights)),
