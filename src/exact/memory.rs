@@ -3,7 +3,7 @@
 use super::cost::Split;
 use crate::isa::Costs;
 use crate::job;
-use crate::numbers::bigint::{LONGEST, USUAL_LONGEST, scratch_bytes};
+use crate::numbers::bigint::{LONGEST, scratch_bytes, usual_longest};
 use crate::sys::thread::STACK_BYTES;
 use crate::types::Algorithm;
 
@@ -38,7 +38,8 @@ pub fn needs(split: &Split, work: Work, threads: usize) -> Needs {
         longest,
         bytes: bytes_with(split, work, threads, zeta_lanes, longest),
     };
-    let (nanos, mut longest) = (|longest: usize| Split { longest, ..*split }.times().total(), USUAL_LONGEST);
+    let nanos = |longest: usize| Split { longest, ..*split }.times().total();
+    let mut longest = usual_longest();
     while split.zeta_bits.max(split.modular_bits) / 32.0 > longest as f64
         && nanos(LONGEST) < (1.0 - LEAST_SAVING) * nanos(longest)
         && job::fits_memory(with(LONGEST.min(2 * longest), 1).bytes)
@@ -53,7 +54,7 @@ pub fn needs(split: &Split, work: Work, threads: usize) -> Needs {
 
 /// The bound for work that splits its long products.
 pub fn peak_bytes(split: &Split, work: Work, threads: usize, zeta_lanes: usize) -> u64 {
-    bytes_with(split, work, threads, zeta_lanes, USUAL_LONGEST)
+    bytes_with(split, work, threads, zeta_lanes, usual_longest())
 }
 
 fn bytes_with(split: &Split, work: Work, threads: usize, zeta_lanes: usize, longest: usize) -> u64 {

@@ -3,7 +3,7 @@
 use super::range::{self, Evens};
 use super::residue::Request;
 use super::*;
-use crate::task::fault::{Site, inject};
+use crate::task::fault::{SHRINKAGE, Site, count, inject};
 use crate::types::{Error, Options};
 
 fn run<T: Send + 'static>(work: impl Fn() -> T + Send + Sync + 'static) -> Result<T, Error> {
@@ -58,6 +58,27 @@ fn the_factors_of_real_work_seldom_need_a_second_product() {
     for k in [32_768, 55_440] {
         assert!(!inject(Site::Repeat, 0, || bernoulli(k, Algorithm::Auto, None)).1, "k = {k}");
     }
+}
+
+/// With the limits of transforms lowered, this k takes the paths that only a record would.
+#[test]
+fn a_whole_value_comes_out_alike_with_long_transforms_and_with_split_products() {
+    let k = 100_002;
+    let (right, usual) = count([Site::LongTransform, Site::Split], || bernoulli(k, Algorithm::Auto, None));
+    assert_eq!(usual, [0, 0]);
+    SHRINKAGE.set(crate::numbers::bigint::USUAL_LONGEST / 2500);
+    for has_checkpoint in [false, true] {
+        let directory = tempfile::tempdir().unwrap();
+        let path = has_checkpoint.then(|| directory.path().to_owned());
+        let work = move || bernoulli(k, Algorithm::Auto, path.as_deref());
+        let (value, [long]) = count([Site::LongTransform], || run(work));
+        assert!(value.as_ref() == Ok(&right) && long > 20, "{long}");
+    }
+    // A job that has not been admitted has set no memory aside.
+    let work = move || finish(&plan(k, Algorithm::Auto), denominator(k), None, 1);
+    let (value, [long, split]) = count([Site::LongTransform, Site::Split], || run(work));
+    SHRINKAGE.set(1);
+    assert!(value == Ok(right) && long == 0 && split > 20, "{long}, {split}");
 }
 
 #[test]

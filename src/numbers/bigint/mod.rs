@@ -17,7 +17,9 @@ mod schoolbook;
 pub use div::{Divisor, KeptDivisor};
 pub use fft::{LONGEST, USUAL_LONGEST};
 pub use float::Float;
-pub use mul::{Factor, Multiplier, product_window, scratch_bytes, set_product_window, sum_of_squares};
+pub use mul::{
+    Factor, Multiplier, product_window, scratch_bytes, set_product_window, sum_of_squares, usual_longest,
+};
 pub use nat::Nat;
 pub use schoolbook::reciprocal_powers;
 

@@ -72,9 +72,41 @@ fn set_short_window(out: &mut Vec<u64>, set: Set, a: &[u64], b: &[u64], window: 
 
 /// The faster of the `whole` plan for `len` limbs, and one for `needed` that wraps around and so is proven.
 fn plan_window(len: usize, needed: usize, whole: Option<Plan>) -> Option<Plan> {
-    let wrapped = (needed < len / 8 * 7).then(|| Plan::proven(needed)).flatten();
-    let is_allowed = len <= fft::USUAL_LONGEST || len <= task::longest_product();
-    wrapped.into_iter().chain(whole.filter(|_| is_allowed)).min_by_key(|plan| plan.cost())
+    let wrapped = (needed < len / 8 * 7).then(|| proven_plan(needed)).flatten();
+    wrapped.into_iter().chain(whole.filter(|_| may_transform(len))).min_by_key(|plan| plan.cost())
+}
+
+/// The limbs of the longest product that any job may transform whole.
+pub fn usual_longest() -> usize {
+    fft::USUAL_LONGEST / shrinkage()
+}
+
+/// Whether the job has the memory to transform a product of `len` limbs whole.
+fn may_transform(len: usize) -> bool {
+    if len <= usual_longest() {
+        return true;
+    }
+    let is_allowed = len <= task::longest_product();
+    #[cfg(test)]
+    if is_allowed {
+        task::fault::strikes(task::fault::Site::LongTransform);
+    }
+    is_allowed
+}
+
+/// The shortest proven plan for so many `limbs`. Long products have none.
+fn proven_plan(limbs: usize) -> Option<Plan> {
+    #[cfg(test)]
+    Plan::proven(limbs * shrinkage())?;
+    Plan::proven(limbs)
+}
+
+/// The factor by which a test has lowered the limits of transforms, so that a small B_k takes the paths of a record.
+fn shrinkage() -> usize {
+    #[cfg(test)]
+    return task::fault::SHRINKAGE.get();
+    #[cfg(not(test))]
+    1
 }
 
 /// a^2 + b^2, for the time of one product. `b` is no longer than `a`.
@@ -291,7 +323,7 @@ impl Multiplier {
             return limbs;
         }
         let (a, b) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-        let product = match Plan::proven(a.len() + b.len()) {
+        let product = match proven_plan(a.len() + b.len()) {
             None => karatsuba::product(a, b),
             plan => Self { plan, ..*self }.product(&a.into(), &b.into()),
         };
