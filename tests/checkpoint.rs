@@ -98,14 +98,19 @@ fn a_directory_of_each_format_version_resumes_in_that_version() {
 }
 
 #[test]
-fn every_file_of_those_directories_is_used_and_still_checked() {
+fn every_file_of_those_directories_is_used_and_mended_if_it_is_wrong() {
     for (name, k) in [("v1", 10_000), ("v2", 10_000), ("v2-folded", K), ("v2-pi", PI_K)] {
+        let right = bernoulli(k, &Options::new());
         for (file, bytes) in snapshot(fixture(name).path()).into_iter().skip(1) {
             let directory = fixture(name);
             // Clearing a bit keeps a residue below its prime. The last words of the others matter most.
             let word = (0..bytes.len() / 8 - 2).rfind(|word| bytes[8 * word] != 0).unwrap();
             forge(&directory.path().join(&file), word, |byte| byte & (byte - 1));
-            assert_eq!(resume(k, directory.path()).0.err(), Some(Error::CheckFailed), "{name}: {file:?}");
+            let (result, notices) = resume(k, directory.path());
+            assert!(result == right && notices.len() > 2, "{name}: {file:?}: {notices:?}");
+            // The last work to be done again is of the file's kind.
+            let kind = file.to_str().unwrap().split('-').next().unwrap().replace("sum", "residues");
+            assert!(notices[notices.len() - 2].to_lowercase().contains(&kind), "{file:?}: {notices:?}");
         }
     }
 }
@@ -167,7 +172,10 @@ fn a_saved_numerator_is_used_and_still_checked() {
         resume(k, directory.path()).0.unwrap();
         let path = file(directory.path(), "numerator");
         forge(&path, fs::read(&path).unwrap().len() / 8 - 2, |byte| byte ^ 2);
-        assert_eq!(resume(k, directory.path()).0, Err(Error::CheckFailed));
+        for expected in [&["the saved numerator is wrong, and is assembled again"][..], &[]] {
+            let (result, notices) = resume(k, directory.path());
+            assert!(result == bernoulli(k, &Options::new()) && notices == expected, "{notices:?}");
+        }
     }
 }
 

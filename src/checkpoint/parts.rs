@@ -1,7 +1,8 @@
 //! The files that hold work: finding, reading, writing and removing them.
 //!
 //! A file is removed only when another that holds its work and more is on the disk. So no two
-//! processes can remove each other's reason for doing so.
+//! processes can remove each other's reason for doing so. The one exception is work that is done again
+//! because the result failed its checks.
 
 use super::cover::{self, Cover};
 use super::draft::Rival;
@@ -116,7 +117,8 @@ impl Directory {
         self.path.join(cover::file_name(kind, cover))
     }
 
-    /// Removes the files whose work a durable one holds too. One that stays costs only its room.
+    /// Removes the files that are spent: as a rule, because a durable one holds their work too. One that stays
+    /// costs only its room.
     pub fn remove(&self, kind: Kind, units: usize, is_spent: impl Fn(&Cover) -> bool) {
         let mut parts = self.parts(kind, units);
         parts.retain(|part| is_spent(&part.cover));

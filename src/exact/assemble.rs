@@ -1,17 +1,49 @@
-//! The numerator from its low bits and its high bits.
+//! The numerator from its low bits and its high bits, and its checks.
 
-use super::check::nearest_integer;
+use super::check::{Nearest, holds_at_unused_primes};
 use super::is_negative;
 use super::plan::{Plan, overlap_bits};
 use super::saved::Saved;
-use super::units::Parts;
+use super::units::{self, Parts};
 use crate::numbers::bigint::{Float, Nat, PARALLEL_LIMBS};
+use crate::numbers::ratio::Ratio;
 use crate::task::{self, profile::part, scratch};
+use crate::types::Phase;
 use crate::zeta;
 
-/// With R = N mod M from the residues and A close to N from the zeta side, N is
-/// R + M round((A - R)/M). The job fails unless the rounding is as slight as the proof says.
-pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts, saved: Option<&Saved>) -> Nat {
+/// The size of a numerator, as the parts give it.
+pub struct Candidate {
+    pub numerator: Nat,
+    /// M, the product of the primes of all residues.
+    pub modulus: Nat,
+}
+
+/// B_k from the units of the `plan`, which are loaded or computed, or the candidate that failed a check.
+pub fn attempt(
+    plan: &Plan,
+    denominator: &Nat,
+    saved: Option<&Saved>,
+    zeta_lanes: usize,
+) -> Result<Ratio, Candidate> {
+    let parts = units::run_all(plan, saved, zeta_lanes);
+    task::enter(Phase::Combine);
+    let (Nearest { integer: numerator, is_close }, modulus) = numerator(plan, denominator, parts, saved);
+    if !is_close {
+        return Err(Candidate { numerator, modulus });
+    }
+    checked(plan, numerator, denominator).map_err(|numerator| Candidate { numerator, modulus })
+}
+
+/// B_k, if a `numerator` of this size is right at two primes that the `plan` does not use.
+pub fn checked(plan: &Plan, numerator: Nat, denominator: &Nat) -> Result<Ratio, Nat> {
+    let value = Ratio { negative: is_negative(plan.k), numerator, denominator: denominator.clone() };
+    task::enter(Phase::Check);
+    let holds = part("checks", || holds_at_unused_primes(plan.k, &value, plan.prime_bound(), 2));
+    if holds { Ok(value) } else { Err(value.numerator) }
+}
+
+/// N and M. With R = N mod M from the residues and A close to N from the zeta side, N is R + M round((A - R)/M).
+fn numerator(plan: &Plan, denominator: &Nat, parts: Parts, saved: Option<&Saved>) -> (Nearest, Nat) {
     let Parts { remainders, deficit, power, factorial } = parts;
     let (n, nanos) = (plan.limbs + 1, plan.split().times().assembly);
     // Long products are parallel within, and several at once would only take more memory.
@@ -29,7 +61,7 @@ pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts, saved: Option<&Sa
             let (dividend, divisor) = fraction();
             dividend.div(&divisor, n)
         });
-        return nearest_integer(&approximation, &Float::default(), overlap_bits(plan.k));
+        return (Nearest::new(&approximation, &Float::default(), overlap_bits(plan.k)), Nat::word(1));
     }
 
     let ((dividend, divisor), (modulus, sum)) = task::join_if(
@@ -47,10 +79,10 @@ pub fn numerator(plan: &Plan, denominator: &Nat, parts: Parts, saved: Option<&Sa
         let divisor = { divisor }.mul(&modulus_float, n);
         let offset = Float::from(low.clone()).div(&modulus_float, 4);
         drop(modulus_float);
-        let high = nearest_integer(&dividend.div(&divisor, n), &offset, overlap_bits(plan.k));
+        let high = Nearest::new(&dividend.div(&divisor, n), &offset, overlap_bits(plan.k));
         drop((dividend, divisor));
-        let mut numerator = &high * &modulus;
-        numerator.add(&low);
-        numerator
+        let mut integer = &high.integer * &modulus;
+        integer.add(&low);
+        (Nearest { integer, is_close: high.is_close }, modulus)
     })
 }

@@ -1,6 +1,6 @@
 //! The values of one block of neighbouring indices, from a descent, each of them checked.
 
-use super::check::{has_residue, round_off, unused_primes};
+use super::check::{Nearest, has_residue, holds_at_unused_primes, require};
 use super::denominator::denominators;
 use super::is_negative;
 use super::range::{Evens, step_nanos};
@@ -10,7 +10,6 @@ use crate::numbers::bigint::{Nat, set_product_window};
 use crate::numbers::ratio::Ratio;
 use crate::numbers::word::Modulus;
 use crate::task;
-use crate::types::Error;
 use crate::zeta::descent;
 
 /// The bits after the point to which each numerator is computed.
@@ -38,8 +37,8 @@ pub fn values(block: Evens) -> Vec<Ratio> {
         factor.clear();
         factor.add_mul_word(&value.denominator, size.factor);
         set_product_window(&mut product, size.limbs, &factor, 0..size.limbs.len() + factor.len());
-        value.numerator = round_off(&mut product[size.point - 2..], GUARD_BITS);
-        check.confirm(k, value);
+        value.numerator = Nearest::of_fixed(&mut product[size.point - 2..], GUARD_BITS).checked();
+        require(check.holds(k, value));
         if i % reported_steps == 0 {
             task::advance(reported_steps as f64 * step_nanos(k));
         }
@@ -67,15 +66,11 @@ impl Check {
         Self::Series { m: Modulus::new(CHECK_PRIME), first: block.first, residues }
     }
 
-    /// Fails the job unless `value` has the residue of B_k.
-    fn confirm(&self, k: u64, value: &Ratio) {
+    /// Whether `value` has the residue of B_k.
+    fn holds(&self, k: u64, value: &Ratio) -> bool {
         match self {
-            Self::Sums => unused_primes(k, value, 0, 1),
-            Self::Series { m, first, residues } => {
-                if !has_residue(value, m, residues[(k - first) as usize / 2]) {
-                    task::fail(Error::CheckFailed);
-                }
-            }
+            Self::Sums => holds_at_unused_primes(k, value, 0, 1),
+            Self::Series { m, first, residues } => has_residue(value, m, residues[(k - first) as usize / 2]),
         }
     }
 }

@@ -16,42 +16,62 @@ use std::hash::{BuildHasher, RandomState};
 /// The random primes of [`verify`].
 const VERIFY_PRIMES: usize = 8;
 
-/// The integer nearest to `x - offset`, where `offset` < 1. The job fails unless it is within
-/// 2^-`bits`. Almost any fault on either side moves the difference far from every integer.
-pub fn nearest_integer(x: &Float, offset: &Float, bits: u64) -> Nat {
-    let mut fixed = x.fixed(2);
-    fixed.add(&[0, 1 << 63]);
-    fixed.sub(&offset.fixed(2));
-    whole_part(&fixed, bits)
+/// A number, rounded to the nearest integer.
+#[derive(Default)]
+pub struct Nearest {
+    pub integer: Nat,
+    /// Whether it was as close as the proof says. Almost any fault on either side moves it far from every integer.
+    pub is_close: bool,
 }
 
-/// The same for a number with two limbs after the point, and room on top for a carry. It is changed.
-pub fn round_off(fixed: &mut [u64], bits: u64) -> Nat {
-    gmp::add(fixed, &[0, 1 << 63]);
-    whole_part(fixed, bits)
+impl Nearest {
+    /// Rounds `x - offset`, where `offset` < 1. It is close if it is within 2^-`bits`.
+    pub fn new(x: &Float, offset: &Float, bits: u64) -> Self {
+        let (mut fixed, offset) = (x.fixed(2), offset.fixed(2));
+        fixed.add(&[0, 1 << 63]);
+        if fixed < offset {
+            return Self::default();
+        }
+        fixed.sub(&offset);
+        Self::whole_part(&fixed, bits)
+    }
+
+    /// The same for a number with two limbs after the point, and room on top for a carry. It is changed.
+    pub fn of_fixed(fixed: &mut [u64], bits: u64) -> Self {
+        gmp::add(fixed, &[0, 1 << 63]);
+        Self::whole_part(fixed, bits)
+    }
+
+    /// From a number with two limbs after the point, to which a half has been added.
+    fn whole_part(fixed: &[u64], bits: u64) -> Self {
+        let limb = |i: usize| u128::from(fixed.get(i).copied().unwrap_or(0));
+        let is_close = (limb(1) << 64 | limb(0)).abs_diff(1 << 127) >> (128 - bits) == 0;
+        let len = fixed.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1);
+        Self { integer: Nat::from_limbs(&fixed[2.min(len)..len]), is_close }
+    }
+
+    /// The integer. The job fails unless it is close.
+    pub fn checked(self) -> Nat {
+        require(self.is_close);
+        self.integer
+    }
 }
 
-/// The whole part of a number with two limbs after the point. The job fails unless the rest is within
-/// 2^-`bits` of a half.
-fn whole_part(fixed: &[u64], bits: u64) -> Nat {
-    let limb = |i: usize| u128::from(fixed.get(i).copied().unwrap_or(0));
-    if (limb(1) << 64 | limb(0)).abs_diff(1 << 127) >> (128 - bits) != 0 {
+/// Fails the job unless a check `has_passed`.
+pub fn require(has_passed: bool) {
+    if !has_passed {
         task::fail(Error::CheckFailed);
     }
-    let len = fixed.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1);
-    Nat::from_limbs(&fixed[2.min(len)..len])
 }
 
-/// Fails the job unless `value` is B_k modulo `count` primes from `bound` up.
-pub fn unused_primes(k: u64, value: &Ratio, bound: u64, count: usize) {
+/// Whether `value` is B_k modulo `count` primes from `bound` up.
+pub fn holds_at_unused_primes(k: u64, value: &Ratio, bound: u64, count: usize) -> bool {
     let mut primes = (bound.max(16 * k).max(1 << 12)..).filter(|&p| suits(k, p)).take(count);
-    if !primes.all(|p| has_residue(value, &Modulus::new(p), modp::residue(k, p))) {
-        task::fail(Error::CheckFailed);
-    }
+    primes.all(|p| has_residue(value, &Modulus::new(p), modp::residue(k, p)))
 }
 
 /// Whether p is a prime with a quick residue. Those where 2^k = 1 are few, and slow, and include the poles.
-fn suits(k: u64, p: u64) -> bool {
+pub fn suits(k: u64, p: u64) -> bool {
     let is_slow = |m: Modulus| m.pow(m.form(2), k) == m.one;
     is_prime(p) && !is_slow(Modulus::new(p))
 }

@@ -14,6 +14,7 @@ mod plan;
 pub mod polynomial;
 pub mod range;
 mod remainders;
+mod repair;
 pub mod residue;
 pub mod rounded;
 pub mod route;
@@ -32,7 +33,7 @@ use crate::job;
 use crate::numbers::bigint::Nat;
 use crate::numbers::ratio::Ratio;
 use crate::task;
-use crate::types::{Algorithm, Phase};
+use crate::types::{Algorithm, Error};
 use cost::{Split, is_short};
 use memory::{Needs, Work};
 use plan::Plan;
@@ -65,7 +66,7 @@ pub fn bernoulli(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>) -> Rat
     let (saved, split) = survey(k, algorithm, checkpoint);
     let mut needs = admit(&split, Work::Whole);
     let Some(path) = checkpoint else {
-        return finish(&Plan::new(&split, &denominator), denominator, None, needs.zeta_lanes);
+        return in_memory(&Plan::new(&split, &denominator), &denominator, needs.zeta_lanes);
     };
     let saved = saved.unwrap_or_else(|| {
         let plan = Plan::new(&split, &denominator);
@@ -76,7 +77,7 @@ pub fn bernoulli(k: u64, algorithm: Algorithm, checkpoint: Option<&Path>) -> Rat
         saved
     });
     saved.directory.mend();
-    finish(&saved.plan, denominator, Some(&saved), needs.zeta_lanes)
+    resume(&saved, &denominator, needs.zeta_lanes)
 }
 
 /// A shard does its part of the Chinese remaindering only if that adds less than this share to its time.
@@ -124,20 +125,22 @@ fn admit(split: &Split, work: Work) -> Needs {
     needs
 }
 
-fn finish(plan: &Plan, denominator: Nat, saved: Option<&Saved>, zeta_lanes: usize) -> Ratio {
-    let found = saved.and_then(Saved::numerator);
-    let is_saved = found.is_some();
-    let numerator = found.unwrap_or_else(|| {
-        let parts = units::run_all(plan, saved, zeta_lanes);
-        task::enter(Phase::Combine);
-        assemble::numerator(plan, &denominator, parts, saved)
-    });
-    let value = Ratio { negative: is_negative(plan.k), numerator, denominator };
-    task::enter(Phase::Check);
-    task::profile::part("checks", || check::unused_primes(plan.k, &value, plan.prime_bound(), 2));
-    if let Some(saved) = saved.filter(|_| !is_saved) {
-        saved.save_if_possible(Kind::Numerator, &value.numerator);
+/// Without a checkpoint the assembly uses up the parts, so a failed check ends the job.
+fn in_memory(plan: &Plan, denominator: &Nat, zeta_lanes: usize) -> Ratio {
+    assemble::attempt(plan, denominator, None, zeta_lanes).unwrap_or_else(|_| task::fail(Error::CheckFailed))
+}
+
+/// Does what a checkpoint lacks, and what in it proves wrong.
+fn resume(saved: &Saved, denominator: &Nat, zeta_lanes: usize) -> Ratio {
+    if let Some(numerator) = saved.numerator() {
+        if let Ok(value) = assemble::checked(&saved.plan, numerator, denominator) {
+            return value;
+        }
+        task::notice("the saved numerator is wrong, and is assembled again".into());
     }
+    let first = assemble::attempt(&saved.plan, denominator, Some(saved), zeta_lanes).ok();
+    let value = first.unwrap_or_else(|| repair::value(saved, denominator, zeta_lanes));
+    saved.save_if_possible(Kind::Numerator, &value.numerator);
     value
 }
 

@@ -8,8 +8,11 @@ use super::saved::Saved;
 use crate::checkpoint::{Cover, Kind};
 use crate::numbers::bigint::Nat;
 use crate::numbers::crt;
-use crate::task;
+use crate::{modp, task};
 use std::ops::Range;
+
+/// The primes at which a sum of all residues is tested before it takes their place on the disk.
+const SPOT_CHECKS: usize = 8;
 
 /// The primes of a unit, and B_k modulo each.
 pub type Residues = (Vec<u64>, Vec<u64>);
@@ -61,9 +64,17 @@ impl Remainders {
             parts.push((task::reduce(0..units.len(), 1, &product, &|a, b| &a * &b), numerator));
         }
         let (modulus, sum) = crt::add_all(parts);
-        if let Some(saved) = saved.filter(|_| !is_saved) {
+        if let Some(saved) = saved.filter(|_| !is_saved && passes_spot_checks(plan, &sum)) {
             saved.save_if_possible(Kind::Sum, &sum);
         }
         (modulus, sum)
     }
+}
+
+/// Whether `sum` is B_k modulo a few primes from all over the plan. A fault high in the tree of the Chinese
+/// remaindering spoils most residues, which must then still be on the disk.
+fn passes_spot_checks(plan: &Plan, sum: &Nat) -> bool {
+    let step = plan.residue_units().len().div_ceil(SPOT_CHECKS).max(1);
+    let mut primes = plan.residue_units().step_by(step).filter_map(|unit| plan.residue_primes(unit).pop());
+    primes.all(|p| sum.rem_word(p) == modp::residue(plan.k, p))
 }

@@ -216,6 +216,11 @@ impl Saved {
         }
     }
 
+    /// Removes every file of a kind that holds any of these `units`, whose work may be wrong.
+    pub fn discard(&self, kind: Kind, units: &Cover) {
+        self.directory.remove(kind, self.units(kind), |cover| !cover.is_disjoint(units));
+    }
+
     fn residue_bits(&self, unit: usize) -> usize {
         match self.directory.format() {
             Format::One => 64,

@@ -8,6 +8,7 @@ use crate::zeta::euler;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+#[derive(Default)]
 pub struct Share {
     pub residue_units: Cover,
     pub euler_units: Cover,

@@ -4,7 +4,7 @@
 //! It has the precision and the checks of a plan whose modulus is a power of 2. But choosing a split, cutting
 //! units and weighing memory would take as long as the work.
 
-use super::check::{nearest_integer, unused_primes};
+use super::check::{Nearest, holds_at_unused_primes, require};
 use super::plan::{numerator_bits, overlap_bits};
 use super::{denominator, is_negative, low_bits};
 use crate::numbers::bigint::{Float, Nat};
@@ -29,9 +29,9 @@ pub fn bernoulli(k: u64) -> Ratio {
     let dividend = zeta::factorial(k, n).mul(&Float::new(twice_denominator, -modulus_exponent), n);
 
     let offset = Float::new(Nat::from_limbs(&low), -modulus_exponent);
-    let high = nearest_integer(&dividend.div(&divisor, n), &offset, overlap_bits(k));
+    let high = Nearest::new(&dividend.div(&divisor, n), &offset, overlap_bits(k)).checked();
     let numerator = Nat::new([&low[..], &high[..]].concat());
     let value = Ratio { negative: is_negative(k), numerator, denominator };
-    unused_primes(k, &value, 0, 1);
+    require(holds_at_unused_primes(k, &value, 0, 1));
     value
 }

@@ -4,7 +4,7 @@ use super::range::{self, Evens};
 use super::residue::Request;
 use super::*;
 use crate::task::fault::{SHRINKAGE, Site, count, inject};
-use crate::types::{Error, Options};
+use crate::types::Options;
 
 fn run<T: Send + 'static>(work: impl Fn() -> T + Send + Sync + 'static) -> Result<T, Error> {
     job::run(&Options::new().threads(1), || 0.0, work)
@@ -75,7 +75,7 @@ fn a_whole_value_comes_out_alike_with_long_transforms_and_with_split_products() 
         assert!(value.as_ref() == Ok(&right) && long > 20, "{long}");
     }
     // A job that has not been admitted has set no memory aside.
-    let work = move || finish(&plan(k, Algorithm::Auto), denominator(k), None, 1);
+    let work = move || in_memory(&plan(k, Algorithm::Auto), &denominator(k), 1);
     let (value, [long, split]) = count([Site::LongTransform, Site::Split], || run(work));
     SHRINKAGE.set(1);
     assert!(value == Ok(right) && long == 0 && split > 20, "{long}, {split}");
@@ -89,11 +89,7 @@ fn too_little_precision_is_caught() {
         let cutoff = few_factors.euler_cuts[few_factors.euler_cuts.len() - 1];
         few_factors.euler_cuts = vec![2, cutoff * 3 / 4];
         for plan in [few_limbs, few_factors] {
-            assert_eq!(
-                run(move || finish(&plan, denominator(k), None, 1)),
-                Err(Error::CheckFailed),
-                "k = {k}"
-            );
+            assert_eq!(run(move || in_memory(&plan, &denominator(k), 1)), Err(Error::CheckFailed), "k = {k}");
         }
     }
 }

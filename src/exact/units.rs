@@ -213,6 +213,8 @@ impl<'a> Run<'a> {
                 let start = Instant::now();
                 let deficit =
                     part("Euler product", || euler::deficit(plan.k, &plan.euler_primes(unit), plan.limbs));
+                #[cfg(test)]
+                let deficit = spoiled_if_struck(deficit);
                 self.saved.inspect(|saved| saved.save_deficit(unit, &deficit, start));
                 fold.add(Partial::new(deficit, [unit].into()));
                 task::advance(self.euler_unit_nanos());
@@ -236,4 +238,12 @@ impl<'a> Run<'a> {
         self.saved.inspect(|saved| saved.save_residues(unit, &residues, start));
         _ = self.residues[unit].set(self.kept((primes, residues)));
     }
+}
+
+#[cfg(test)]
+fn spoiled_if_struck(mut deficit: Nat) -> Nat {
+    if task::fault::strikes(task::fault::Site::EulerUnit) {
+        deficit.add_at(deficit.len() * 3 / 4, &[1]);
+    }
+    deficit
 }

@@ -6,6 +6,8 @@ use std::collections::BTreeMap;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Site {
     Residue,
+    /// A unit of the Euler product, as if one of its factors were wrong.
+    EulerUnit,
     /// A product, after its own check.
     Product,
     /// A transform, before its check.

@@ -5,6 +5,10 @@
 //! M' = sum of M/w, and a scaled remainder tree finds them: each node gets the fractional part of
 //! M' over its own modulus.
 
+mod inverse;
+
+pub use inverse::{residues, residues_of_part, small_denominator, without};
+
 use super::bigint::{Divisor, Factor, Float, Multiplier, Nat, PARALLEL_LIMBS, product_window};
 use super::powers::Powers;
 use super::word::Modulus;

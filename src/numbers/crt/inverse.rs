@@ -1,0 +1,143 @@
+//! The way back from Chinese remaindering: to the residues that a number holds, and to the fraction that it stands for.
+//!
+//! A part is a number from [`combine`]. It has its residues once it is multiplied by all other primes.
+
+use super::{LEAF_WORDS, combine, scale};
+use crate::numbers::bigint::{Divisor, Nat};
+use crate::task;
+
+/// The least piece of a long number that is reduced at a time.
+const PIECE_LIMBS: usize = 1 << 12;
+
+/// A random residue passes for a small fraction about once in 2 to this power.
+const MARGIN_BITS: u64 = 40;
+
+/// `x` modulo each of the `primes`.
+pub fn residues(x: &Nat, primes: &[u64]) -> Vec<u64> {
+    if primes.len() <= LEAF_WORDS {
+        return primes.iter().map(|&p| x.rem_word(p)).collect();
+    }
+    let x = reduce(x, Nat::product(primes));
+    let (low, high) = primes.split_at(primes.len() / 2);
+    [residues(&x, low), residues(&x, high)].concat()
+}
+
+/// The residues that a `part` holds at some of its own `primes`.
+pub fn residues_of_part(part: &Nat, primes: &[u64], others: impl Iterator<Item = u64>) -> Vec<u64> {
+    let modulus = Nat::product(primes);
+    residues(&scale(reduce(part, modulus.clone()), others, &modulus), primes)
+}
+
+/// `x` modulo `modulus`, with no step much longer than that, however long `x` is.
+fn reduce(x: &Nat, modulus: Nat) -> Nat {
+    let limbs = modulus.len().max(PIECE_LIMBS).min(x.len().max(1));
+    let divisor = Divisor::new(modulus, limbs + 1);
+    let mut rest = Nat::default();
+    for piece in x.chunks(limbs).rev() {
+        task::poll();
+        let mut next = Nat::from_limbs(piece);
+        next.add_at(limbs, &rest);
+        rest = divisor.rem(next);
+    }
+    rest
+}
+
+/// The part for the `kept` primes alone, from the `part` for those and the ascending `dropped` ones.
+///
+/// With P and W the products of the two sets, that is the S for which `part`/(P W) - S/P is a fraction over W.
+pub fn without(part: Nat, kept: &[u64], dropped: &[u64]) -> Nat {
+    // The factor is -1/P modulo W, so adding that multiple of P makes the part divisible by W.
+    let minus_ones: Vec<u64> = dropped.iter().map(|p| p - 1).collect();
+    let (modulus, factor) = combine(dropped, &minus_ones, kept.iter().copied());
+    let multiple = reduce(&(&reduce(&part, modulus.clone()) * &factor), modulus.clone());
+    let mut sum = &Nat::product(kept) * &multiple;
+    sum.add(&{ part });
+    sum.div_rem(&modulus).0
+}
+
+/// The denominator of the fraction that has these `residues`, if both its terms are well below the square root of
+/// the product of the `primes`. It is found by Euclid's algorithm, in quadratic time.
+pub fn small_denominator(primes: &[u64], residues: &[u64]) -> Option<Nat> {
+    let (modulus, x) = combine(primes, residues, [].into_iter());
+    // Each remainder is x times its cofactor, up to the sign.
+    let mut remainders = [modulus.clone(), x.div_rem(&modulus).1];
+    let mut cofactors = [Nat::default(), Nat::word(1)];
+    while remainders[1].bits() > modulus.bits() / 2 {
+        task::poll();
+        let (quotient, remainder) = std::mem::take(&mut remainders[0]).div_rem(&remainders[1]);
+        remainders[0] = remainder;
+        let step = &quotient * &cofactors[1];
+        cofactors[0].add(&step);
+        remainders.swap(0, 1);
+        cofactors.swap(0, 1);
+    }
+    let [_, denominator] = cofactors;
+    (remainders[1].bits() + denominator.bits() + MARGIN_BITS <= modulus.bits()).then_some(denominator)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numbers::primes::between;
+    use crate::numbers::word::Modulus;
+
+    #[test]
+    fn residues_are_those_of_single_divisions() {
+        let mut rng = fastrand::Rng::with_seed(54);
+        for limbs in [0, 1, 30, PIECE_LIMBS, 3 * PIECE_LIMBS + 1] {
+            let x = Nat::new((0..limbs).map(|_| [0, u64::MAX, rng.u64(..)][rng.usize(..3)]).collect());
+            for primes in [between(5..6), between(5..70), between(1 << 32..(1 << 32) + 20_000)] {
+                assert!(
+                    residues(&x, &primes).into_iter().eq(primes.iter().map(|&p| x.rem_word(p))),
+                    "{limbs}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_part_keeps_its_residues_when_primes_are_dropped() {
+        let mut rng = fastrand::Rng::with_seed(55);
+        let (own, others) = (between(5..20_000), between(20_000..30_000));
+        let held: Vec<u64> = own.iter().map(|&p| rng.u64(..p)).collect();
+        let part = combine(&own, &held, others.iter().copied()).1;
+        assert_eq!(residues_of_part(&part, &own, others.iter().copied()), held);
+        for dropped in [0..0, 0..1, 700..701, 3..2000, 0..own.len()] {
+            let outside = |all: &[u64]| [&all[..dropped.start], &all[dropped.end..]].concat();
+            let (kept, dropped) = (outside(&own), &own[dropped.clone()]);
+            let smaller = without(part.clone(), &kept, dropped);
+            assert_eq!(
+                residues_of_part(&smaller, &kept, others.iter().chain(dropped).copied()),
+                outside(&held)
+            );
+            assert!(smaller.len() <= Nat::product(&kept).len() + 1);
+        }
+    }
+
+    #[test]
+    fn only_small_fractions_are_recognised() {
+        let primes = between(1 << 20..(1 << 20) + 700);
+        let most = (Nat::product(&primes).bits() - MARGIN_BITS) / 2;
+        let find = |numerator: &Nat, denominator: &Nat, is_negative: bool| {
+            let residue = |&p: &u64| {
+                let m = Modulus::new(p);
+                let size = m.mul(m.invert(m.form(denominator.rem_word(p))), numerator.rem_word(p));
+                if is_negative { m.sub(0, size) } else { size }
+            };
+            small_denominator(&primes, &primes.iter().map(residue).collect::<Vec<u64>>())
+        };
+        assert_eq!(find(&Nat::default(), &Nat::word(7), false), Some(Nat::word(1)));
+        for (bits, is_small) in [(3, true), (64, true), (most, true), (most + 1, false), (2 * most, false)] {
+            let numerator = Nat::pow(2, bits - 1);
+            let mut denominator = numerator.clone();
+            denominator.add(&[1]);
+            for is_negative in [false, true] {
+                assert_eq!(
+                    find(&numerator, &denominator, is_negative),
+                    is_small.then(|| denominator.clone()),
+                    "{bits}"
+                );
+            }
+        }
+    }
+}
