@@ -19,6 +19,7 @@ pub struct Monitor {
     logs: bool,
     bar: RefCell<Option<ProgressBar>>,
     next_line: Cell<f64>,
+    has_ended: Cell<bool>,
     /// The time and the fraction when real work began. What a checkpoint gave took no time.
     baseline: Cell<Option<(f64, f64)>>,
     has_noticed: Cell<bool>,
@@ -35,6 +36,7 @@ impl Monitor {
             logs,
             bar: RefCell::new(None),
             next_line: Cell::new(0.0),
+            has_ended: Cell::new(false),
             baseline: Cell::new(None),
             has_noticed: Cell::new(false),
             stop: Stop::new(stops_cleanly),
@@ -81,6 +83,8 @@ impl Monitor {
         if progress.phase != Phase::Prepare && self.baseline.get().is_none() {
             self.baseline.set(Some((now, progress.fraction)));
         }
+        // The fraction may stay at 1 for long, as it does during a repair.
+        let has_just_ended = progress.fraction == 1.0 && !self.has_ended.replace(true);
         if self.has_bar && now >= BAR_AFTER_SECONDS {
             let mut bar = self.bar.borrow_mut();
             let bar = bar.get_or_insert_with(|| {
@@ -89,7 +93,7 @@ impl Monitor {
             });
             bar.set_position((progress.fraction * BAR_STEPS) as u64);
             bar.set_message(self.describe(progress, now));
-        } else if !self.has_bar && self.logs && (now >= self.next_line.get() || progress.fraction == 1.0) {
+        } else if !self.has_bar && self.logs && (now >= self.next_line.get() || has_just_ended) {
             self.say(&self.describe(progress, now));
             self.next_line.set(now + (now / 4.0).clamp(1.0, 60.0));
         }
