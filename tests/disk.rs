@@ -62,6 +62,29 @@ fn every_new_name_is_followed_by_a_sync_of_its_directory() {
     }
 }
 
+#[test]
+fn a_file_system_that_cannot_sync_loses_nothing() {
+    let directory = with_faulty_disk();
+    let (refused, invalid, failed) = (libc::ENOTSUP, libc::EINVAL, libc::EIO);
+    for (errors, expected, falls_back) in [
+        (String::new(), 0, false),
+        (format!("FULL_SYNC_ERROR={refused}"), 0, true),
+        (format!("FULL_SYNC_ERROR={refused} SYNC_ERROR={refused}"), 0, true),
+        (format!("FULL_SYNC_ERROR={invalid} SYNC_ERROR={invalid}"), 0, true),
+        (format!("FULL_SYNC_ERROR={refused} SYNC_ERROR={failed}"), 1, true),
+        (format!("FULL_SYNC_ERROR={failed}"), 1, false),
+    ] {
+        // The table is long enough for a sync on the way.
+        for (indices, option) in [("1e4", ""), ("1e4", "--checkpoint out"), ("0..6000", "")] {
+            let line = format!(
+                "rm -f out/*; {errors} {FAULTY} bernmm {indices} {option} -o out/b && bernmm {indices} | cmp - out/b"
+            );
+            let (status, _, log) = run(directory.path(), &line);
+            assert!(status == expected && log.contains("plain sync") == falls_back, "{line}: {status} {log}");
+        }
+    }
+}
+
 /// Runs B_k until it ends, with a kill after ever more changes to the directory, and returns the log.
 fn with_kills(directory: &Path, k: u64, options: &str) -> String {
     let mut log = String::new();

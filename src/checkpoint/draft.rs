@@ -48,7 +48,7 @@ impl Draft {
     pub fn publish(self, path: &Path, rival: Rival) -> io::Result<()> {
         let Self { file, name, is_durable, .. } = self;
         if is_durable {
-            file.sync_data()?;
+            files::sync(&file)?;
         }
         files::close(file)?;
         match rival {
@@ -68,7 +68,7 @@ impl Draft {
 impl Write for Draft {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.unsynced_bytes >= SYNC_BYTES {
-            self.file.sync_data()?;
+            files::sync(&self.file)?;
             self.unsynced_bytes = 0;
             task::poll();
         }

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
-use std::os::fd::IntoRawFd;
+use std::os::fd::{AsRawFd, IntoRawFd};
 use std::path::Path;
 
 /// The bytes that a long file writes between two syncs, since a sync cannot be interrupted.
@@ -14,14 +14,39 @@ pub fn close(file: File) -> io::Result<()> {
     if unsafe { libc::close(file.into_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
-/// Puts the names in a directory on the disk, unless it cannot be read or its file system has no such call.
+/// Puts the contents of a file on the disk, as surely as its file system can.
+pub fn sync(file: &File) -> io::Result<()> {
+    or_plain_sync(file, file.sync_data())
+}
+
+/// Likewise for the names in a directory, unless it cannot be read.
 pub fn sync_directory(path: &Path) -> io::Result<()> {
-    let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
-    File::open(path).and_then(|directory| directory.sync_all()).or_else(|error| match error.kind() {
-        ErrorKind::PermissionDenied | ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
-        _ if error.raw_os_error() == Some(libc::ENOTSUP) => Ok(()),
-        _ => Err(error),
-    })
+    match File::open(if path.as_os_str().is_empty() { Path::new(".") } else { path }) {
+        Ok(directory) => or_plain_sync(&directory, directory.sync_all()),
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => Ok(()),
+        Err(error) => Err(error),
+    }
+}
+
+/// On macOS the syncs of `std` are `F_FULLFSYNC`, which many network shares refuse though they have `fsync`. A file
+/// system that has neither is no reason to lose a file.
+///
+/// Any other failure stands. It may mean lost data, which a second sync would not report again.
+fn or_plain_sync(file: &File, outcome: io::Result<()>) -> io::Result<()> {
+    const REFUSALS: [i32; 5] = [libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOSYS, libc::ENOTTY, libc::EINVAL];
+    let is_refusal = |error: &io::Error| error.raw_os_error().is_some_and(|code| REFUSALS.contains(&code));
+    if !outcome.as_ref().is_err_and(is_refusal) {
+        return outcome;
+    }
+    // SAFETY: the descriptor is open while `file` lives.
+    while unsafe { libc::fsync(file.as_raw_fd()) } != 0 {
+        match io::Error::last_os_error() {
+            error if error.kind() == ErrorKind::Interrupted => {}
+            error if is_refusal(&error) => break,
+            error => return Err(error),
+        }
+    }
+    Ok(())
 }
 
 /// Creates a directory and its parents, so that they outlast a power cut. Returns those that were

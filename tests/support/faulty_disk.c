@@ -1,7 +1,8 @@
 /* Preloaded into the command. Closing a written file fails as a full quota does on NFS, after
  * $GOOD_CLOSES such files. Each rename, link and sync of a directory is reported on standard error.
  * Before each rename and removal, so is the size of the directory $WATCHED, and after $GOOD_CHANGES of
- * them the process is killed. The first $LOST_DRAFTS renames find that their file has been removed. */
+ * them the process is killed. The first $LOST_DRAFTS renames find that their file has been removed.
+ * fdatasync, which stands for F_FULLFSYNC, fails with the error number $FULL_SYNC_ERROR, and fsync with $SYNC_ERROR. */
 
 #define _GNU_SOURCE
 #include <dirent.h>
@@ -26,10 +27,20 @@ int close(int file) {
   return fails ? -1 : outcome;
 }
 
+static int sync_unless(const char *variable, long call, int file) {
+  const char *error = getenv(variable);
+  if (!error) return (int)syscall(call, file);
+  errno = atoi(error);
+  return -1;
+}
+
+int fdatasync(int file) { return sync_unless("FULL_SYNC_ERROR", SYS_fdatasync, file); }
+
 int fsync(int file) {
   struct stat status;
   if (fstat(file, &status) == 0 && S_ISDIR(status.st_mode)) dprintf(2, "synced %lu\n", status.st_ino);
-  return (int)syscall(SYS_fsync, file);
+  else dprintf(2, "plain sync of a file\n");
+  return sync_unless("SYNC_ERROR", SYS_fsync, file);
 }
 
 static void before_change(void) {

@@ -56,7 +56,7 @@ impl Output {
         let synced = written.and_then(|()| match &self.sink {
             Sink::File { draft: Some(draft), .. } if self.unsynced_bytes >= SYNC_BYTES => {
                 self.unsynced_bytes = 0;
-                draft.get_ref().as_file().sync_data()
+                files::sync(draft.get_ref().as_file())
             }
             _ => Ok(()),
         });
@@ -77,7 +77,7 @@ impl Output {
             Sink::Stream(stream) => files::close(stream.into_inner()?),
             Sink::File { path, draft } => {
                 let (file, name) = draft.ok_or(ErrorKind::NotFound)?.into_inner()?.into_parts();
-                file.sync_all()?;
+                files::sync(&file)?;
                 files::close(file)?;
                 name.persist(&path)?;
                 path.parent().map_or(Ok(()), files::sync_directory)
