@@ -161,6 +161,28 @@ fn an_output_file_appears_whole_or_not_at_all() {
 }
 
 #[test]
+fn only_a_result_replaces_the_output_file() {
+    let directory = tempdir().unwrap();
+    assert_eq!(run(directory.path(), "bernmm 1e4 -o b").0, 0);
+    let before = snapshot(directory.path());
+    for (arguments, expected) in [
+        ("1e4 -o b --estimate", 0),
+        ("0..1e4 -o new --estimate -f json", 0),
+        ("1e4 -o c/b --checkpoint c --estimate", 0),
+        ("1e4 -o b --verify b", 2),
+        ("1e4 -o b --checkpoint c --shard 0/2", 2),
+        ("1e4 -o b --help", 0),
+        ("1e10 -o b", 2),
+        ("10 -o b --mod 11", 1),
+        ("-o b --irregular 91", 2),
+    ] {
+        let (status, out, error) = run(directory.path(), &format!("bernmm {arguments}"));
+        assert!(status == expected && out.contains("digits") == (status == 0), "{arguments}: {error}");
+        assert!(snapshot(directory.path()) == before, "{arguments}");
+    }
+}
+
+#[test]
 fn progress_goes_to_a_log_as_plain_lines() {
     let (status, out, error) = run(tempdir().unwrap().path(), "bernmm 60 --progress");
     assert!(status == 0 && out.trim() == B_60 && error.contains("100.0%") && !error.contains(['\r', '\x1b']));

@@ -83,16 +83,14 @@ fn run(arguments: &Arguments, monitor: &Monitor) -> Result<(), Failure> {
         .as_ref()
         .filter(|span| !span.is_range)
         .and_then(|span| typed::word(&span.first).ok());
-    let new_folder = arguments
-        .checkpoint
-        .as_deref()
-        .filter(|_| !arguments.estimate && k.is_some_and(|k| k <= bernmm::MAX_K));
-    let output = folder::prepare_output(new_folder, || Output::prepare(arguments.output.as_deref()))?;
-    let mut out = Printer::new(output, arguments.format, &quiet, monitor);
     if arguments.estimate {
+        let mut out = Printer::new(Output::prepare(None)?, arguments.format, &quiet, monitor);
         out.estimate(k, &question.estimate(arguments.format, &quiet)?)?;
         return out.finish();
     }
+    let new_folder = arguments.checkpoint.as_deref().filter(|_| k.is_some_and(|k| k <= bernmm::MAX_K));
+    let output = folder::prepare_output(new_folder, || Output::prepare(arguments.output.as_deref()))?;
+    let out = Printer::new(output, arguments.format, &quiet, monitor);
     if monitor.is_terminal() || question.is_range() {
         foresee(&question, arguments.format, &quiet, monitor)?;
     }
