@@ -92,7 +92,7 @@ fn a_small_address_space_means_fewer_threads_or_a_clear_refusal() {
     let directory = tempdir().unwrap();
     assert_eq!(run(directory.path(), "ulimit -v 150000; bernmm 2e5 -t 8 | bernmm 2e5 --verify -").0, 0);
     let (status, _, error) = run(directory.path(), "ulimit -v 150000; bernmm 1e7");
-    assert!(status == 1 && error.contains("more memory"), "{error}");
+    assert!(status == 1 && error.contains(" MB of memory, and ") && error.lines().count() == 1, "{error}");
 }
 
 #[test]
@@ -111,7 +111,10 @@ fn the_memory_check_is_the_estimate_of_the_recorded_plan() {
     for (arguments, bytes) in [("", whole), ("--shard 0/1", shard)] {
         let line = format!("ulimit -d {}; bernmm 4e6 -t 1 --checkpoint c {arguments}", bytes / 1024);
         let (status, _, error) = run(directory.path(), &line);
-        assert!(status == 1 && error.contains(&format!("needs up to {bytes} bytes")), "{error}");
+        assert!(
+            status == 1 && error.contains(&format!("needs up to {} MB", bytes.div_ceil(1_000_000))),
+            "{error}"
+        );
     }
     let line = format!("ulimit -d {}; bernmm 4e6 -t 1 --checkpoint c", whole / 2048);
     assert_eq!(run(directory.path(), &format!("{line} --shard 0/10000")).0, 0);
@@ -245,7 +248,7 @@ fn every_mode_has_an_estimate() {
 #[test]
 fn a_range_that_cannot_end_does_not_begin() {
     let (status, out, error) = run(tempdir().unwrap().path(), "ulimit -d 200000; bernmm 0..1e8");
-    assert!(status == 1 && out.is_empty() && error.contains("bytes of memory, and"), "{error}");
+    assert!(status == 1 && out.is_empty() && error.contains("B of memory, and"), "{error}");
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::sys::scoped::{self, Context};
 use crate::sys::signals::Blocked;
 use crate::sys::wait::coarse_millis;
 use crate::task::{self, Shared};
-use crate::types::{Error, Options, Phase, Progress};
+use crate::types::{Error, Options, Phase, Progress, units};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -145,7 +145,13 @@ pub fn fits_memory(bytes: u64) -> bool {
 /// What to say if the process may not have `bytes` more.
 pub fn shortage(bytes: u64) -> Option<String> {
     let room = room_for(bytes);
-    (bytes > room).then(|| format!("the work needs up to {bytes} bytes of memory, and {room} are available"))
+    (bytes > room).then(|| {
+        format!(
+            "the work needs up to {} of memory, and {} is available",
+            units::needed(bytes),
+            units::available(room)
+        )
+    })
 }
 
 /// Fails the job unless the process may have `bytes` more.

@@ -3,6 +3,7 @@
 mod error;
 mod options;
 mod reports;
+pub mod units;
 
 pub use error::Error;
 pub use options::{Algorithm, Options, Part, Rounding};

@@ -9,6 +9,8 @@ pub enum Failure {
     Limit(String),
     /// The work gave no result: exit status 1.
     Run(String),
+    /// The same for want of memory, of which a notice may already have given the amount.
+    Memory,
     /// A checkpoint file could not be read or written: exit status 1, unless its directory is to blame.
     Checkpoint(String),
     /// Nobody reads the output any more, which is no fault.
@@ -23,6 +25,7 @@ impl From<Error> for Failure {
             }
             Error::NotPrime | Error::CheckpointRefused(_) => Self::Input(error.to_string()),
             Error::Io(text) => Self::Checkpoint(text),
+            Error::OutOfMemory => Self::Memory,
             _ => Self::Run(error.to_string()),
         }
     }

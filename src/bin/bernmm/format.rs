@@ -5,7 +5,7 @@ use crate::failure::Failure;
 use crate::files::SYNC_BYTES;
 use crate::monitor::Monitor;
 use crate::output::Output;
-use crate::units::{duration, memory};
+use crate::units::{available, duration, needed};
 use bernmm::{Error, Estimate, Fraction, Natural, Options, Rounded};
 use clap::ValueEnum;
 use std::fmt;
@@ -285,15 +285,15 @@ impl<'a> Printer<'a> {
                 r#"{{{index}"digits": {digits}, "bytes": {bytes}, {times}, {room}, {disk}}}"#
             ));
         }
-        self.line(&format!("digits: {digits}\nmemory: at most {}", memory(bytes)))?;
+        self.line(&format!("digits: {digits}\nmemory: at most {}", needed(bytes)))?;
         self.line(&format!(
             "time:   about {} on {threads} thread{}",
             duration(seconds),
             if threads == 1 { "" } else { "s" }
         ))?;
         if shard_bytes > 0 {
-            self.line(&format!("shard:  at most {}", memory(shard_bytes)))?;
-            let [whole, each] = [disk_bytes, shard_disk_bytes].map(memory);
+            self.line(&format!("shard:  at most {}", needed(shard_bytes)))?;
+            let [whole, each] = [disk_bytes, shard_disk_bytes].map(needed);
             self.line(&format!(
                 "disk:   at most {whole} with --checkpoint, and about {each} for each shard"
             ))?;
@@ -301,7 +301,7 @@ impl<'a> Printer<'a> {
         if bytes > available_bytes {
             self.line(&format!(
                 "This machine has too little memory: {} is available.",
-                memory(available_bytes)
+                available(available_bytes)
             ))?;
         }
         Ok(())

@@ -50,7 +50,13 @@ fn main() -> ExitCode {
             });
             ExitCode::from(128 + signal)
         }
-        (Err(Failure::Limit(_)), _) if monitor.has_noticed() => ExitCode::from(2),
+        (Err(Failure::Limit(_)), _) if monitor.has_noticed("") => ExitCode::from(2),
+        (Err(Failure::Memory), _) => {
+            if !monitor.has_noticed("of memory") {
+                monitor.say(&bernmm::Error::OutOfMemory.to_string());
+            }
+            ExitCode::FAILURE
+        }
         (Err(Failure::Input(text) | Failure::Limit(text)), _) => {
             monitor.say(&text);
             ExitCode::from(2)
@@ -115,14 +121,16 @@ fn foresee(
     let available = estimate.available_bytes;
     if bytes > available && question.is_range() {
         return Err(Failure::Run(format!(
-            "the end of the range needs up to {bytes} bytes of memory, and {available} are available"
+            "the end of the range needs up to {} of memory, and {} is available",
+            units::needed(bytes),
+            units::available(available)
         )));
     }
     if bytes <= available && seconds > ANNOUNCED_SECONDS && monitor.is_terminal() {
         monitor.say(&format!(
             "this will take about {} and at most {} of memory",
             units::duration(seconds),
-            units::memory(bytes)
+            units::needed(bytes)
         ));
     }
     Ok(())

@@ -22,7 +22,7 @@ pub struct Monitor {
     has_ended: Cell<bool>,
     /// The time and the fraction when real work began. What a checkpoint gave took no time.
     baseline: Cell<Option<(f64, f64)>>,
-    has_noticed: Cell<bool>,
+    last_notice: RefCell<Option<String>>,
     stop: Stop,
 }
 
@@ -38,7 +38,7 @@ impl Monitor {
             next_line: Cell::new(0.0),
             has_ended: Cell::new(false),
             baseline: Cell::new(None),
-            has_noticed: Cell::new(false),
+            last_notice: RefCell::new(None),
             stop: Stop::new(stops_cleanly),
         }
     }
@@ -58,12 +58,13 @@ impl Monitor {
 
     /// Passes on a notice of the library.
     pub fn notice(&self, text: &str) {
-        self.has_noticed.set(true);
+        self.last_notice.replace(Some(text.to_owned()));
         self.say(text);
     }
 
-    pub fn has_noticed(&self) -> bool {
-        self.has_noticed.get()
+    /// Whether there was a notice, and the last one had these `words`.
+    pub fn has_noticed(&self, words: &str) -> bool {
+        self.last_notice.borrow().as_ref().is_some_and(|text| text.contains(words))
     }
 
     pub fn say(&self, text: &str) {

@@ -1,5 +1,10 @@
 //! Quantities as people read them.
 
+#[path = "../../types/units.rs"]
+mod bytes;
+
+pub use bytes::{available, needed};
+
 pub fn duration(seconds: f64) -> String {
     match seconds {
         ..0.1 => format!("{seconds:.3} s"),
@@ -8,12 +13,5 @@ pub fn duration(seconds: f64) -> String {
         ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
         ..1e8 => format!("{:.1} days", seconds / 86_400.0),
         _ => format!("{:.0} years", seconds / 31_557_600.0),
-    }
-}
-
-pub fn memory(bytes: u64) -> String {
-    match bytes {
-        ..10_000_000_000 => format!("{} MB", bytes.div_ceil(1_000_000)),
-        _ => format!("{} GB", bytes.div_ceil(1_000_000_000)),
     }
 }
