@@ -25,6 +25,9 @@ pub struct Modulus {
 /// `K` or `A..B`.
 pub fn span(text: &str) -> Result<Span, String> {
     let (first, last) = text.split_once("..").unwrap_or((text, text));
+    if last.contains("..") {
+        return Err("a range takes no step: write A..B".to_owned());
+    }
     let (first, last) = (natural(first)?, natural(last)?);
     if first > last {
         return Err(format!("the range ends at {last}, before its start at {first}"));
@@ -34,13 +37,20 @@ pub fn span(text: &str) -> Result<Span, String> {
 
 pub fn modulus(text: &str) -> Result<Modulus, String> {
     let term = parse(text)?;
-    if term.value.is_some_and(|value| value.sign() == Sign::Minus) {
+    if term.value.as_ref().is_some_and(|value| value.sign() == Sign::Minus) {
         return Err(NEGATIVE.to_owned());
     }
-    let powers = term
-        .powers
-        .ok_or("a modulus of 2^64 or more must be written as a product of powers, such as 2^70*37^14")?;
+    let powers = term.powers.ok_or_else(|| match term.value.is_some_and(|value| seems_prime(&value)) {
+        true => "this is a prime above 2^64, and the primes of a modulus must be below that",
+        false => "a modulus from 2^64 up must be written as a product of powers of smaller numbers, such as 2^70*37^14",
+    })?;
     Ok(Modulus { powers, text: text.split_whitespace().collect() })
+}
+
+/// Fermat's test, where it is quick. It only chooses a message.
+fn seems_prime(n: &BigInt) -> bool {
+    const TESTED_BITS: u64 = 5000;
+    n.bits() <= TESTED_BITS && BigInt::from(3).modpow(&(n - 1), n) == BigInt::from(1)
 }
 
 pub fn number(text: &str) -> Result<u64, String> {
@@ -100,6 +110,9 @@ impl Term {
 }
 
 fn parse(text: &str) -> Result<Term, String> {
+    if text.contains("..") {
+        return Err("this must be one number, not a range".to_owned());
+    }
     let mut parser = Parser { rest: text, depth: 0 };
     let term = parser.sum()?;
     parser.rest.trim().chars().next().map_or(Ok(term), |other| Err(unexpected(other)))
@@ -108,6 +121,7 @@ fn parse(text: &str) -> Result<Term, String> {
 fn unexpected(found: char) -> String {
     match found {
         '-' => NEGATIVE.to_owned(),
+        '0'..='9' => "digits must not be set apart: write 1000, 1_000 or 1,000".to_owned(),
         '.' => "the number must be whole: a point needs an exponent, as in 2.5e6".to_owned(),
         _ => format!("{found:?} is not a digit: write a number like 1000000, 1e6, 10^6 or 2^61-1"),
     }
@@ -244,10 +258,11 @@ mod tests {
             (powers("1e9+7"), powers("3e30")),
             (Ok(vec![(1_000_000_007, 1)]), Ok(vec![(3, 1), (10, 30)]))
         );
-        assert!(
-            powers("2^64+1").unwrap_err().contains("product")
-                && powers("1-2").unwrap_err().contains("negative")
-        );
+        for (text, cause) in
+            [("2^64+1", "product"), ("2^127-1", "is a prime"), ("1-2", "negative"), ("11..13", "not a range")]
+        {
+            assert!(powers(text).unwrap_err().contains(cause), "{text}");
+        }
     }
 
     #[test]
@@ -267,7 +282,9 @@ mod tests {
             ("1000,000", "three digits"),
             ("1__0", "underscore"),
             ("ten", "not a digit"),
-            ("1 000", "not a digit"),
+            ("1 000", "set apart"),
+            ("1\u{202f}000", "set apart"),
+            ("0..10..2", "no step"),
             ("(1", "bracket"),
             (&"(".repeat(100_000), "nested"),
             ("9^9^9", "too large"),
