@@ -48,7 +48,7 @@ pub(super) fn check(first: u64, last: u64, options: &Options<'_>) -> Result<(), 
     if first > last {
         return Err(Error::InvalidArgument("a range must not end before it starts"));
     }
-    limits::table_prime(last, options)
+    limits::table_prime(last, "the primes of irregular pairs, and the end of their range,", options)
 }
 
 /// The modelled time of the primes from `first` to `last`.

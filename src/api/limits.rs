@@ -21,14 +21,12 @@ pub fn index(k: u64, options: &Options<'_>) -> Result<(), Error> {
     }))
 }
 
-/// For a table of all residues.
-pub fn table_prime(p: u64, options: &Options<'_>) -> Result<(), Error> {
+/// For a table of all residues. The `subject` says what p is.
+pub fn table_prime(p: u64, subject: &str, options: &Options<'_>) -> Result<(), Error> {
     if p < MAX_PRIME {
         return Ok(());
     }
-    Err(refuse(options, Error::PrimeTooLarge, || {
-        format!("p = {p} is above 2^32, the limit for all residues of a prime")
-    }))
+    Err(refuse(options, Error::PrimeTooLarge, || format!("{p} is too large: {subject} must be below 2^32")))
 }
 
 /// For a residue that neither a sum nor an exact number reaches.

@@ -135,7 +135,7 @@ pub fn bernoulli_mod_all(p: u64, options: &Options<'_>) -> Result<Vec<u32>, Erro
     if !primes::is_prime(p) {
         return Err(Error::NotPrime);
     }
-    limits::table_prime(p, options)?;
+    limits::table_prime(p, "the prime of a table of all residues", options)?;
     let work = move || {
         let saving =
             if job::fits_memory(all::bytes(p, Saving::Time)) { Saving::Time } else { Saving::Memory };

@@ -107,9 +107,7 @@ impl Answer<'_> {
         // JSON names a power of a prime by its p and s.
         let mut inputs = vec![("k", 0.into())];
         match modulus.powers.iter().filter(|power| power.0 != 1).collect::<Vec<_>>()[..] {
-            [&(p, s)] if bernmm::bernoulli_mod(0, p, quiet).is_ok() => {
-                inputs.extend([("p", p.into()), ("s", s.into())])
-            }
+            [&(p, s)] if question::is_prime(p) => inputs.extend([("p", p.into()), ("s", s.into())]),
             _ => inputs.push(("modulus", modulus.text.clone().into())),
         }
         let (out, short_first) = (&mut self.out, u64::try_from(&span.last).and(u64::try_from(&span.first)));
@@ -165,7 +163,6 @@ impl Answer<'_> {
                 })
             });
         }
-        bernmm::bernoulli_mod(0, p, self.quiet)?;
         let mut indices = Vec::new();
         bernmm::irregular_pairs(p..=p, options, |_, k| {
             indices.push(k);

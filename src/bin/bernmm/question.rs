@@ -37,11 +37,14 @@ pub enum Question<'a> {
     Shard(u64, Choice),
 }
 
-fn indices(span: &Span) -> Result<Indices, Failure> {
-    let word = |n| {
-        typed::word(n).map_err(|cause| Failure::Input(format!("{cause}. Only --mod takes a larger index")))
-    };
+/// The `advice` follows the refusal of a number that is no word.
+fn indices(span: &Span, advice: &str) -> Result<Indices, Failure> {
+    let word = |n| typed::word(n).map_err(|cause| Failure::Input(format!("{cause}. {advice}")));
     Ok(Indices { all: word(&span.first)?..=word(&span.last)?, is_range: span.is_range })
+}
+
+pub fn is_prime(n: u64) -> bool {
+    bernmm::bernoulli_mod(0, n, &Options::new()).is_ok()
 }
 
 pub fn natural(n: &BigUint) -> Natural {
@@ -57,7 +60,12 @@ impl<'a> Question<'a> {
     pub fn new(arguments: &'a Arguments) -> Result<Self, Failure> {
         let refuse = |text: &str| Err(Failure::Input(text.to_owned()));
         if let Some(primes) = &arguments.irregular {
-            return Ok(Self::Irregular(indices(primes)?));
+            let primes = indices(primes, "Irregular pairs need primes below 2^32")?;
+            let p = *primes.all.start();
+            if !primes.is_range && !is_prime(p) {
+                return refuse(&format!("{p} is not a prime. --irregular takes a prime, or a range A..B"));
+            }
+            return Ok(Self::Irregular(primes));
         }
         let Some(span) = &arguments.indices else { return refuse("K is missing") };
         let parts = match (arguments.numerator, arguments.denominator) {
@@ -76,7 +84,7 @@ impl<'a> Question<'a> {
         if let Some(modulus) = &arguments.modulus {
             return Ok(Self::Residues(span, modulus, parts));
         }
-        let indices = indices(span)?;
+        let indices = indices(span, "Only --mod takes a larger index")?;
         let k = *indices.all.start();
         Ok(match (arguments.digits, &arguments.verify, arguments.shard) {
             _ if span.is_range && (arguments.checkpoint.is_some() || arguments.polynomial) => {
