@@ -2,6 +2,7 @@
 
 #include "pari_adapter.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "interruptible.h"
@@ -18,7 +19,17 @@ typedef struct {
   mpz_srcptr index;
   const bernmm_power *modulus;
   long factors, part;
+  /* The library's last notice, which names the cause of a refusal and its amounts. */
+  char cause[256];
 } request;
+
+/* The request whose call runs on this thread. The options' user data is taken by the progress callback. */
+static _Thread_local request *running;
+
+static void keep_cause(const char *message, void *user_data) {
+  (void)user_data;
+  snprintf(running->cause, sizeof running->cause, "%s", message);
+}
 
 static void release(void *data) {
   request *r = data;
@@ -48,8 +59,10 @@ static int keep_pair(long p, long k, void *data) {
 }
 
 /* This may run on a thread that has no PARI stack. */
-static int call(void *data, const bernmm_options *options) {
-  request *r = data;
+static int call(void *data, const bernmm_options *given) {
+  request *r = running = data;
+  bernmm_options own = *given, *options = &own;
+  own.notice = keep_cause;
   if (r->kind == TABLE) return bernmm_bk_modp_all(r->table + 1, r->p, options);
   if (r->kind == PAIRS) {
     r->count = 0;
@@ -77,8 +90,12 @@ static void compute(request *r) {
     case BERNMM_POLE: pari_err_INV(r->name, mkintmodu(0, r->p)); break;
     case BERNMM_ERR_NEGATIVE_K: pari_err_DOMAIN(r->name, "index", "<", gen_0, stoi(minss(r->k, r->last))); break;
     case BERNMM_ERR_NOT_PRIME: pari_err_PRIME(r->name, stoi(r->p)); break;
-    case BERNMM_ERR_MEMORY: pari_err(e_MEM); break;
-    default: pari_err(e_MISC, "%s: %s", r->name, bernmm_strerror(status));
+    case BERNMM_ERR_MEMORY:
+      /* This kind of error has no text of its own. */
+      if (*r->cause) pari_warn(warner, "%s: %s", r->name, r->cause);
+      pari_err(e_MEM);
+      break;
+    default: pari_err(e_MISC, "%s: %s", r->name, *r->cause ? r->cause : bernmm_strerror(status));
   }
 }
 
@@ -164,6 +181,7 @@ static void set_modulus(request *r, GEN modulus) {
   r->factors = nbrows(factors);
   bernmm_power *powers = (bernmm_power *)stack_malloc(r->factors * sizeof *powers);
   for (long i = 0; i < r->factors; i++) {
+    if (lgefint(gcoeff(factors, i + 1, 1)) > 3) pari_err_OVERFLOW("bernmmres [the primes of a modulus must be below 2^64]");
     powers[i] = (bernmm_power){itou(gcoeff(factors, i + 1, 1)), itou(gcoeff(factors, i + 1, 2))};
   }
   r->modulus = powers;

@@ -64,6 +64,18 @@ def test_errors_are_pari_errors():
     assert gp(*(f"print(iferr({call}, E, errname(E)))" for call in calls)) == list(calls.values())
 
 
+def test_errors_name_their_cause():
+    causes = {
+        "bernmmmod(10, 7, 50001)": "from 1 to 50000, not 50001",
+        "bernmmrange(5, 2)": "must not end before it starts",
+        "bernmmres(2, 2^127 - 1)": "below 2^64",
+        "bernmmirregular(3, 2^33)": "8589934592 is too large",
+        "parapply(k -> bernmmres(k, 7), [10^10001, 10^10002])": "at most 33220 bits",
+    }
+    for call, cause in causes.items():
+        assert cause in " ".join(gp(f"print(iferr({call}, E, E))")), call
+
+
 def test_only_the_result_stays_on_the_stack():
     calls = ["bernmm(1000)", "bernmmrange(0, 50)", "bernmmden(5040)", "bernmmmodall(101)"]
     calls += ["bernmmres([0, 50], 77)", "bernmmres(100, 1369)", "bernmmirregular(3, 500)"]

@@ -65,6 +65,22 @@ def test_errors(python):
     assert evaluate(python, script) == list(calls.values())
 
 
+def test_errors_name_their_cause(python):
+    causes = {
+        "bernoulli_mod(10, 7, 50001)": "from 1 to 50000, not 50001",
+        "bernoulli_rounded(2, 0)": "the digits must be",
+        "bernoulli_residues(3, 2, 7)": "must not end before it starts",
+        "bernoulli_residues(2, 2, 1)": "at least 2",
+        "bernoulli_residues(2, 2, 2**127 - 1)": "has a prime above",
+        "irregular_pairs(-3, 7)": "must not be negative",
+        "irregular_pairs(3, 2**33)": "8589934592 is too large",
+        "resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30)); bernoulli(10**9)": "GB of memory, and",
+    }
+    attempts = [f"try: {call}\nexcept Exception as error: print(error, '|')" for call in causes]
+    *messages, _ = " ".join(evaluate(python, "\n".join(["import resource", *attempts]))).split("|")
+    assert all(cause in message for cause, message in zip(causes.values(), messages, strict=True)), messages
+
+
 def test_the_wheel_needs_no_other_library(python):
     paths = evaluate(python, "print(open('/proc/self/maps').read())")
     libraries = {path for path in paths if "libgmp" in path or "libbernmm" in path}

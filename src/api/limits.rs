@@ -1,6 +1,7 @@
 //! Refusals at a limit. The notice callback gets the limit and the amount that was asked.
 
 use crate::exact::MAX_K;
+use crate::exact::residue::MAX_EXPONENT;
 use crate::job;
 use crate::modp::all::MAX_PRIME;
 use crate::numbers::bigint::{Nat, radix};
@@ -46,6 +47,12 @@ pub fn out_of_reach(p: u64, s: u64, k: &Nat, options: &Options<'_>) -> Error {
 pub fn memory(bytes: u64, options: &Options<'_>) -> Result<(), Error> {
     job::shielded(options, || job::shortage(bytes))
         .map_or(Ok(()), |details| Err(refuse(options, Error::OutOfMemory, || details)))
+}
+
+/// For the power of a prime in a modulus.
+pub fn exponent(s: u64, options: &Options<'_>) -> Result<(), Error> {
+    const RANGE: &str = "the exponent must be from 1 to 50000";
+    if s == 0 { Err(Error::InvalidArgument(RANGE)) } else { at_most(s, MAX_EXPONENT, RANGE, options) }
 }
 
 /// For any other argument that is too large.

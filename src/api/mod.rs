@@ -13,7 +13,7 @@ pub mod stream;
 pub mod work;
 
 use crate::exact::cost::exact_nanos;
-use crate::exact::residue::{MAX_EXPONENT, Request};
+use crate::exact::residue::Request;
 use crate::modp::all::{self, Saving};
 use crate::modp::ring::Ring;
 use crate::numbers::bigint::Nat;
@@ -107,9 +107,7 @@ pub fn bernoulli_mod_power(k: u64, p: u64, s: u64, options: &Options<'_>) -> Res
     if !primes::is_prime(p) {
         return Err(Error::NotPrime);
     }
-    if !(1..=MAX_EXPONENT).contains(&s) {
-        return Err(Error::InvalidArgument("the exponent must be from 1 to 50000"));
-    }
+    limits::exponent(s, options)?;
     if let Some(value) = exact::trivial(k).map(|value| value.with_plus(options.plus)) {
         let work =
             move || if k == 1 { Ring::new(p, s).scaled_fraction(&value) } else { value.numerator.clone() };

@@ -3,7 +3,6 @@
 use super::number::Natural;
 use super::{limits, rounds};
 use crate::exact::congruences::Solver;
-use crate::exact::residue::MAX_EXPONENT;
 use crate::exact::route::{Query, Route};
 use crate::job;
 use crate::numbers::primes::prime_factors;
@@ -112,9 +111,7 @@ fn prime_powers(modulus: &[(u64, u64)], options: &Options<'_>) -> Result<Vec<(u6
     limits::at_most(modulus.len() as u64, MAX_PRIMES, "a modulus may have at most 1000 factors", options)?;
     let mut powers = BTreeMap::<u64, u64>::new();
     for &(mut base, exponent) in modulus {
-        if exponent == 0 {
-            return Err(Error::InvalidArgument("the exponent must be from 1 to 50000"));
-        }
+        limits::exponent(exponent.min(1), options)?;
         if base == 0 {
             return Err(Error::InvalidArgument("the modulus must be at least 2"));
         }
@@ -127,6 +124,6 @@ fn prime_powers(modulus: &[(u64, u64)], options: &Options<'_>) -> Result<Vec<(u6
     }
     let most =
         powers.values().copied().max().ok_or(Error::InvalidArgument("the modulus must be at least 2"))?;
-    limits::at_most(most, MAX_EXPONENT, "the exponent must be from 1 to 50000", options)?;
+    limits::exponent(most, options)?;
     Ok(powers.into_iter().collect())
 }

@@ -3,7 +3,7 @@
 use super::boundary::{call_sink, deliver, status};
 use super::gmp_values::*;
 use super::options::bernmm_options;
-use super::refusal::{Refusal, index, require};
+use super::refusal::{Refusal, index, require, require_argument};
 use super::status::*;
 use crate::exact::table;
 use crate::numbers::ratio::Handed;
@@ -63,7 +63,10 @@ pub unsafe extern "C" fn bernmm_bk_shard(
     options: *const bernmm_options,
 ) -> c_int {
     let body = |options: &Options<'_>| {
-        require(shard >= 0 && shards > 0, BERNMM_ERR_ARGUMENT)?;
+        require_argument(
+            shard >= 0 && shards > 0,
+            "a shard's index must be from 0 to below the number of shards",
+        )?;
         Ok(crate::compute_shard(index(k)?, shard as usize, shards as usize, options)?)
     };
     unsafe { status(options, body) }

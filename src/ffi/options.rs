@@ -4,6 +4,7 @@ use super::refusal::{Refusal, require};
 use super::status::{BERNMM_ERR_ARGUMENT, BERNMM_ERR_THREADS};
 use crate::sys::signals::Blocked;
 use crate::{Algorithm, Error, Options, Phase, Progress};
+use std::cell::Cell;
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_ulong, c_void};
 use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStrExt;
@@ -43,7 +44,8 @@ const ALL_FLAGS: c_ulong = BERNMM_FLAG_ISOLATE | BERNMM_FLAG_PLUS | BERNMM_FLAG_
 pub type bernmm_progress_fn =
     Option<unsafe extern "C" fn(phase: c_int, fraction: f64, user_data: *mut c_void) -> c_int>;
 
-/// Gets a warning, or the details of a checkpoint error or of a refusal at a limit. The text lasts until it returns.
+/// Gets a warning, or the cause of a checkpoint error, of a bad argument or of a refusal at a limit. The text lasts
+/// until it returns.
 pub type bernmm_notice_fn = Option<unsafe extern "C" fn(message: *const c_char, user_data: *mut c_void)>;
 
 /// Options beyond a thread count. Start from BERNMM_OPTIONS_INIT. Later versions add fields only
@@ -142,7 +144,9 @@ pub unsafe fn translate<T>(
                 .map_or(0, |callback| unsafe { callback(phase, progress.fraction, given.user_data) }),
         )
     };
+    let has_noticed = Cell::new(false);
     let notice = |text: &str| {
+        has_noticed.set(true);
         if let (Some(callback), Ok(text)) = (given.notice, CString::new(text)) {
             unsafe { callback(text.as_ptr(), given.user_data) };
         }
@@ -153,10 +157,11 @@ pub unsafe fn translate<T>(
     if given.notice.is_some() {
         options = options.notices(&notice);
     }
-    body(&options).inspect_err(|refusal| {
-        if let Refusal::Error(Error::CheckpointRefused(details) | Error::Io(details)) = refusal {
-            notice(details);
-        }
+    body(&options).inspect_err(|refusal| match refusal {
+        Refusal::Error(Error::CheckpointRefused(details) | Error::Io(details)) => notice(details),
+        // The notice of a limit has said the same, with the amount.
+        Refusal::Error(Error::InvalidArgument(cause)) if !has_noticed.get() => notice(cause),
+        _ => {}
     })
 }
 

@@ -5,7 +5,7 @@ use super::exact::{bernmm_sink_fn, fraction_sink};
 use super::gmp_values::*;
 use super::options::bernmm_options;
 use super::plain::{bernmm_bytes, export};
-use super::refusal::{Refusal, index, natural, require};
+use super::refusal::{Refusal, index, natural, require, require_argument};
 use super::status::*;
 use crate::{Natural, Options, Part, Rounded, Rounding};
 use std::ffi::{c_int, c_long, c_ulong, c_void};
@@ -92,7 +92,7 @@ pub unsafe extern "C" fn bernmm_bk_residues(
         let part = choose(&PARTS, part)?;
         let (negative, first) = get_integer(first, options)?;
         require(!negative, BERNMM_ERR_NEGATIVE_K)?;
-        require(factors <= 1000, BERNMM_ERR_ARGUMENT)?;
+        require_argument(factors <= 1000, "a modulus may have at most 1000 factors")?;
         let modulus: Vec<_> = slice::from_raw_parts(modulus, factors)
             .iter()
             .map(|power| (power.base, power.exponent))
@@ -109,11 +109,9 @@ pub unsafe extern "C" fn bernmm_bk_residues(
 }
 
 fn choose<T: Copy>(choices: &[(c_int, T)], number: c_int) -> Result<T, Refusal> {
-    choices
-        .iter()
-        .find(|choice| choice.0 == number)
-        .map(|choice| choice.1)
-        .ok_or(Refusal::Status(BERNMM_ERR_ARGUMENT))
+    choices.iter().find(|choice| choice.0 == number).map(|choice| choice.1).ok_or(
+        crate::Error::InvalidArgument("the part or the direction is none of the header's constants").into(),
+    )
 }
 
 /// Passes to `sink` each prime p from `first` to `last` and each even k below p - 1 for which p divides
@@ -133,7 +131,7 @@ pub unsafe extern "C" fn bernmm_irregular_pairs(
 ) -> c_int {
     let body = |options: &Options<'_>| {
         let sink = sink.ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
-        require(first >= 0 && last >= 0, BERNMM_ERR_ARGUMENT)?;
+        require_argument(first >= 0 && last >= 0, "the ends of a range of primes must not be negative")?;
         let pass =
             |p: u64, k: u64| call_sink(options, || unsafe { sink(p as c_long, k as c_long, user_data) });
         Ok(crate::irregular_pairs(first as u64..=last as u64, options, pass)?)

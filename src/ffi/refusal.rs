@@ -19,6 +19,11 @@ pub fn require(condition: bool, otherwise: c_int) -> Result<(), Refusal> {
     if condition { Ok(()) } else { Err(Refusal::Status(otherwise)) }
 }
 
+/// Refuses an argument for a `cause`, which the notice callback gets.
+pub fn require_argument(condition: bool, cause: &'static str) -> Result<(), Refusal> {
+    if condition { Ok(()) } else { Err(Error::InvalidArgument(cause).into()) }
+}
+
 pub fn index(k: c_long) -> Result<u64, Refusal> {
     k.try_into().map_err(|_| Refusal::Status(BERNMM_ERR_NEGATIVE_K))
 }

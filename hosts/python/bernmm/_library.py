@@ -57,6 +57,7 @@ def _integer(address: int, size: int) -> int:
 
 
 Progress = CFUNCTYPE(c_int, c_int, c_double, c_void_p)
+Notice = CFUNCTYPE(None, c_char_p, ctypes.py_object)
 Sink = CFUNCTYPE(c_int, c_long, POINTER(Bytes), c_void_p)
 # A fraction of GMP is two integers in a row.
 GmpSink = CFUNCTYPE(c_int, c_long, POINTER(Mpz), c_void_p)
@@ -71,7 +72,7 @@ class Options(ctypes.Structure):
         ("algorithm", c_int),
         ("flags", c_ulong),
         ("progress", Progress),
-        ("notice", c_void_p),
+        ("notice", Notice),
         ("user_data", c_void_p),
         ("checkpoint", c_char_p),
     ]
@@ -81,6 +82,10 @@ class Options(ctypes.Structure):
 dll = ctypes.CDLL(str(Path(__file__).with_name("libbernmm.so")))
 dll.bernmm_strerror.restype = dll.bernmm_version.restype = c_char_p
 dll.bernmm_free.restype = None
+
+
+# The user data is the list of a call's notices. They name the cause of a refusal, and its amounts.
+_KEEP_NOTICE = Notice(lambda text, notices: notices.append(text))
 
 
 def long(value: int) -> c_long:
@@ -96,13 +101,16 @@ def call(
     """Calls a function whose last argument is the options, and raises its error."""
     options = Options(ctypes.sizeof(Options), max(-1, min(operator.index(threads), 1 << 20)))
     options.flags = FLAG_PLUS if plus else 0
+    notices: list[bytes] = []
+    options.notice, options.user_data = _KEEP_NOTICE, id(notices)
     if is_short or threading.current_thread() is not threading.main_thread():
         status = function(*arguments, ctypes.byref(options))
     else:
         status = _call_on_helper(lambda: function(*arguments, ctypes.byref(options)), options)
     if status != 0:
         kinds = {POLE: ZeroDivisionError, ERR_MEMORY: MemoryError} | dict.fromkeys(BAD_INPUT, ValueError)
-        raise kinds.get(status, RuntimeError)(f"bernmm: {dll.bernmm_strerror(status).decode()}")
+        cause = notices[-1] if notices else dll.bernmm_strerror(status)
+        raise kinds.get(status, RuntimeError)(f"bernmm: {cause.decode()}")
 
 
 def _call_on_helper(work: Callable[[], int], options: Options) -> int:

@@ -8,16 +8,22 @@ from ctypes import c_ulong
 from typing import Any
 
 _WORD = 1 << 64
+_TESTED = 1 << 5000
 _TRIAL_DIVISORS = range(2, 10**5)
 
 
 def powers(modulus: int | Mapping[int, int]) -> Any:
     """An array of bernmm_power."""
     pairs = list(modulus.items()) if isinstance(modulus, Mapping) else _split(operator.index(modulus))
-    if not all(0 <= operator.index(number) < _WORD for pair in pairs for number in pair):
-        raise ValueError(
-            "bernmm: a modulus must be positive. Give a large one as {base: exponent}, with bases below 2**64"
-        )
+    numbers = [operator.index(number) for pair in pairs for number in pair]
+    if min(numbers, default=0) < 0:
+        raise ValueError("bernmm: a modulus and its exponents must not be negative")
+    largest = max(numbers, default=0)
+    # Fermat's test only chooses the message.
+    if _WORD <= largest < _TESTED and pow(3, largest - 1, largest) == 1:
+        raise ValueError("bernmm: the modulus has a prime above 2**64, and its primes must be below that")
+    if largest >= _WORD:
+        raise ValueError("bernmm: give a large modulus as {base: exponent}, with both below 2**64")
     return (c_ulong * 2 * len(pairs))(*((c_ulong * 2)(*pair) for pair in pairs))
 
 
