@@ -148,7 +148,7 @@ fn a_shard_says_which_share_it_took_and_why() {
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let directory = tempdir().unwrap();
-    assert_eq!(run(directory.path(), "bernmm 0..1e6 | head -n 1"), (0, "0 1\n".into(), String::new()));
+    assert_eq!(run(directory.path(), "bernmm 0..3e4 | head -n 1"), (0, "0 1\n".into(), String::new()));
     assert_eq!(run(directory.path(), "bernmm 1e5 | head -c 1"), (0, "-".into(), String::new()));
 }
 
@@ -218,6 +218,19 @@ fn a_terminal_gets_costs_and_hints() {
         line.split('\x1b').map(|part| part.split_once('m').map_or(part, |cut| cut.1).len()).sum()
     };
     assert!(help.contains("Examples") && help.lines().map(plain).all(|width: usize| width <= 60), "{help}");
+}
+
+#[test]
+fn work_of_days_says_so_in_a_log() {
+    for arguments in
+        ["1e18 --mod 17592186044399^50", "--irregular 3..1e7", "0..1e15 --denominator", "1e7..2e7"]
+    {
+        let line = format!(
+            "bernmm {arguments} -t 1 >/dev/null 2>log & for i in $(seq 400); do [ -s log ] || sleep 0.05; done; kill $!; cat log"
+        );
+        let (_, log, _) = run(tempdir().unwrap().path(), &line);
+        assert!(log.starts_with("bernmm: this will take about"), "{arguments}: {log}");
+    }
 }
 
 #[test]

@@ -4,7 +4,6 @@ use crate::failure::Failure;
 use crate::format::{Field, Printer};
 use crate::monitor::Monitor;
 use crate::question::{self, Indices, Parts, Question};
-use crate::shard::{self, Choice, Shard};
 use crate::typed::{Modulus, Span};
 use crate::verify;
 use bernmm::{Error, Natural, Options, Part, Rounding};
@@ -85,14 +84,7 @@ impl Answer<'_> {
             }
             Question::Irregular(ref primes) => self.irregular(primes)?,
             Question::Verify(ref indices, path) => out.line(&verify::run(indices, path, options, quiet)?)?,
-            Question::Shard(k, Choice::Given(shard)) => {
-                bernmm::compute_shard(k, shard.index, shard.count, options)?
-            }
-            Question::Shard(k, Choice::Auto) => {
-                let (Shard { index, count }, reason) = shard::detect().map_err(Failure::Input)?;
-                self.monitor.say(&format!("taking share {index}/{count}, as {reason}"));
-                bernmm::compute_shard(k, index, count, options)?;
-            }
+            Question::Shard(k, shard) => bernmm::compute_shard(k, shard.index, shard.count, options)?,
         }
         self.out.finish()
     }

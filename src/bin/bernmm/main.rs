@@ -10,6 +10,7 @@ mod files;
 mod folder;
 mod format;
 mod monitor;
+mod outlook;
 mod output;
 mod question;
 mod shard;
@@ -24,11 +25,10 @@ use arguments::Arguments;
 use bernmm::Options;
 use clap::Parser;
 use failure::Failure;
-use format::{Format, Printer};
+use format::Printer;
 use monitor::Monitor;
 use output::Output;
 use question::Question;
-use shard::Choice;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
@@ -68,11 +68,8 @@ fn main() -> ExitCode {
     }
 }
 
-/// Longer work says on a terminal what it will take.
-const ANNOUNCED_SECONDS: f64 = 60.0;
-
 fn run(arguments: &Arguments, monitor: &Monitor) -> Result<(), Failure> {
-    let question = Question::new(arguments)?;
+    let question = Question::new(arguments, monitor)?;
     let (report, notice) = (|progress| monitor.report(progress), |text: &str| monitor.notice(text));
     let watch = |_| monitor.flow();
     let mut options = Options::new()
@@ -97,41 +94,6 @@ fn run(arguments: &Arguments, monitor: &Monitor) -> Result<(), Failure> {
     let new_folder = arguments.checkpoint.as_deref().filter(|_| k.is_some_and(|k| k <= bernmm::MAX_K));
     let output = folder::prepare_output(new_folder, || Output::prepare(arguments.output.as_deref()))?;
     let out = Printer::new(output, arguments.format, &quiet, monitor);
-    if monitor.is_terminal() || question.is_range() {
-        foresee(&question, arguments.format, &quiet, monitor)?;
-    }
+    outlook::foresee(&question, arguments.format, &quiet, monitor)?;
     Answer { out, monitor, options: &options, quiet: &quiet }.give(&question)
-}
-
-/// Refuses a range that could not end, and announces long work.
-fn foresee(
-    question: &Question<'_>,
-    format: Format,
-    options: &Options<'_>,
-    monitor: &Monitor,
-) -> Result<(), Failure> {
-    let estimate = question.estimate(format, options)?;
-    let (seconds, bytes) = match question {
-        Question::Shard(_, Choice::Given(shard)) => {
-            (estimate.seconds / shard.count as f64, estimate.shard_bytes)
-        }
-        Question::Shard(_, Choice::Auto) => return Ok(()),
-        _ => (estimate.seconds, estimate.bytes),
-    };
-    let available = estimate.available_bytes;
-    if bytes > available && question.is_range() {
-        return Err(Failure::Run(format!(
-            "the end of the range needs up to {} of memory, and {} is available",
-            units::needed(bytes),
-            units::available(available)
-        )));
-    }
-    if bytes <= available && seconds > ANNOUNCED_SECONDS && monitor.is_terminal() {
-        monitor.say(&format!(
-            "this will take about {} and at most {} of memory",
-            units::duration(seconds),
-            units::needed(bytes)
-        ));
-    }
-    Ok(())
 }

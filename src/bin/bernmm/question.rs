@@ -3,7 +3,8 @@
 use crate::arguments::Arguments;
 use crate::failure::Failure;
 use crate::format::Format;
-use crate::shard::Choice;
+use crate::monitor::Monitor;
+use crate::shard::{self, Choice, Shard};
 use crate::typed::{self, Modulus, Span};
 use bernmm::{Estimate, Natural, Options, Part, Work};
 use num_bigint::BigUint;
@@ -34,7 +35,7 @@ pub enum Question<'a> {
     Polynomial(u64),
     Irregular(Indices),
     Verify(Indices, &'a Path),
-    Shard(u64, Choice),
+    Shard(u64, Shard),
 }
 
 /// The `advice` follows the refusal of a number that is no word.
@@ -57,7 +58,7 @@ pub fn count(span: &Span) -> Result<u64, Failure> {
 }
 
 impl<'a> Question<'a> {
-    pub fn new(arguments: &'a Arguments) -> Result<Self, Failure> {
+    pub fn new(arguments: &'a Arguments, monitor: &Monitor) -> Result<Self, Failure> {
         let refuse = |text: &str| Err(Failure::Input(text.to_owned()));
         if let Some(primes) = &arguments.irregular {
             let primes = indices(primes, "Irregular pairs need primes below 2^32")?;
@@ -95,7 +96,14 @@ impl<'a> Question<'a> {
             }
             (Some(digits), _, _) => Self::Rounded(indices, digits),
             (_, Some(path), _) => Self::Verify(indices, path),
-            (_, _, Some(choice)) => Self::Shard(k, choice),
+            // An estimate is that of the whole, and needs no launcher.
+            (_, _, Some(_)) if arguments.estimate => Self::Shard(k, Shard { index: 0, count: 1 }),
+            (_, _, Some(Choice::Given(shard))) => Self::Shard(k, shard),
+            (_, _, Some(Choice::Auto)) => {
+                let (shard, reason) = shard::detect().map_err(Failure::Input)?;
+                monitor.say(&format!("taking share {}/{}, as {reason}", shard.index, shard.count));
+                Self::Shard(k, shard)
+            }
             _ if arguments.polynomial => Self::Polynomial(k),
             _ if parts == Parts::One(Part::Denominator) => Self::Denominators(indices),
             _ => Self::Exact(
@@ -108,6 +116,17 @@ impl<'a> Question<'a> {
     /// Whether it has many results, the first of which is printed before the last is begun.
     pub fn is_range(&self) -> bool {
         matches!(self, Self::Exact(indices, _) | Self::Rounded(indices, _) if indices.is_range)
+    }
+
+    /// Its k, if it is about one exact value.
+    pub fn one_value(&self) -> Option<u64> {
+        match self {
+            Self::Exact(indices, _) | Self::Verify(indices, _) if !indices.is_range => {
+                Some(*indices.all.start())
+            }
+            Self::Shard(k, _) => Some(*k),
+            _ => None,
+        }
     }
 
     /// That of the work, with the time to print a list in this `format`.
