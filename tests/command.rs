@@ -260,6 +260,46 @@ fn every_mode_has_an_estimate() {
 }
 
 #[test]
+fn an_estimate_has_the_length_of_the_whole_output() {
+    let directory = tempdir().unwrap();
+    for arguments in [
+        "3e4",
+        "2000..3000 --numerator -f hex",
+        "0..2000",
+        "0..30000 --denominator",
+        "0..2000 --digits 40",
+        "0..50000 --mod 1e9+7",
+        "0..1000 --mod 10^100",
+        "0..1000 --mod 7^100 --numerator --denominator",
+        "1e100..1e100+5000 --mod 1009",
+        "2000 --polynomial",
+        "--irregular 3..8000",
+    ] {
+        let text = run(directory.path(), &format!("bernmm {arguments} --estimate")).1;
+        let length = run(directory.path(), &format!("bernmm {arguments}")).1.len() as f64;
+        assert!(text.contains(&format!("output: about {} MB", (length / 1e6).ceil())), "{arguments}: {text}");
+        if !arguments.contains("-f") {
+            let text = run(directory.path(), &format!("bernmm {arguments} --estimate -f json")).1;
+            let length = run(directory.path(), &format!("bernmm {arguments} -f json")).1.len() as f64;
+            let bytes =
+                serde_json::from_str::<serde_json::Value>(&text).unwrap()["output_bytes"].as_f64().unwrap();
+            assert!((0.7..1.1).contains(&(bytes / length)), "{arguments}: {bytes} for {length}");
+        }
+    }
+}
+
+#[test]
+fn a_file_that_cannot_fit_is_refused() {
+    let directory = tempdir().unwrap();
+    // No disk has these 20 exabytes.
+    for line in ["bernmm 0..1e18 --denominator -o r", "bernmm 0..1e18 --denominator >> r"] {
+        let (status, _, error) = run(directory.path(), &format!("echo kept > r; {line}"));
+        assert!(status == 1 && error.contains("TB, and the disk of"), "{error}");
+        assert!(snapshot(directory.path()).into_values().eq([b"kept\n"]));
+    }
+}
+
+#[test]
 fn a_range_that_cannot_end_does_not_begin() {
     let (status, out, error) = run(tempdir().unwrap().path(), "ulimit -d 200000; bernmm 0..1e8");
     assert!(status == 1 && out.is_empty() && error.contains("B of memory, and"), "{error}");

@@ -273,7 +273,12 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub fn estimate(&mut self, k: Option<u64>, estimate: &Estimate) -> Result<(), Failure> {
+    pub fn estimate(
+        &mut self,
+        k: Option<u64>,
+        estimate: &Estimate,
+        output_bytes: u64,
+    ) -> Result<(), Failure> {
         let Estimate { digits, bytes, shard_bytes, available_bytes, seconds, threads, .. } = *estimate;
         let Estimate { disk_bytes, shard_disk_bytes, .. } = *estimate;
         if self.format == Format::Json {
@@ -282,7 +287,7 @@ impl<'a> Printer<'a> {
             let room = format!(r#""shard_bytes": {shard_bytes}, "available_bytes": {available_bytes}"#);
             let disk = format!(r#""disk_bytes": {disk_bytes}, "shard_disk_bytes": {shard_disk_bytes}"#);
             return self.line(&format!(
-                r#"{{{index}"digits": {digits}, "bytes": {bytes}, {times}, {room}, {disk}}}"#
+                r#"{{{index}"digits": {digits}, "bytes": {bytes}, {times}, {room}, {disk}, "output_bytes": {output_bytes}}}"#
             ));
         }
         self.line(&format!("digits: {digits}\nmemory: at most {}", needed(bytes)))?;
@@ -297,6 +302,9 @@ impl<'a> Printer<'a> {
             self.line(&format!(
                 "disk:   at most {whole} with --checkpoint, and about {each} for each shard"
             ))?;
+        }
+        if output_bytes > 0 {
+            self.line(&format!("output: about {}", needed(output_bytes)))?;
         }
         if bytes > available_bytes {
             self.line(&format!(

@@ -15,6 +15,7 @@ mod output;
 mod question;
 mod shard;
 mod signals;
+mod size;
 mod slurm;
 mod typed;
 mod units;
@@ -88,12 +89,13 @@ fn run(arguments: &Arguments, monitor: &Monitor) -> Result<(), Failure> {
         .and_then(|span| typed::word(&span.first).ok());
     if arguments.estimate {
         let mut out = Printer::new(Output::prepare(None)?, arguments.format, &quiet, monitor);
-        out.estimate(k, &question.estimate(arguments.format, &quiet)?)?;
+        let estimate = question.estimate(arguments.format, &quiet)?;
+        out.estimate(k, &estimate, size::output_bytes(&question, arguments.format))?;
         return out.finish();
     }
     let new_folder = arguments.checkpoint.as_deref().filter(|_| k.is_some_and(|k| k <= bernmm::MAX_K));
     let output = folder::prepare_output(new_folder, || Output::prepare(arguments.output.as_deref()))?;
+    outlook::foresee(&question, arguments.format, &output, &quiet, monitor)?;
     let out = Printer::new(output, arguments.format, &quiet, monitor);
-    outlook::foresee(&question, arguments.format, &quiet, monitor)?;
     Answer { out, monitor, options: &options, quiet: &quiet }.give(&question)
 }

@@ -3,8 +3,9 @@
 use crate::failure::Failure;
 use crate::format::Format;
 use crate::monitor::Monitor;
+use crate::output::Output;
 use crate::question::Question;
-use crate::units;
+use crate::{size, units};
 use bernmm::{Estimate, Options};
 
 /// Longer work says what it will take: on a terminal, and anywhere else.
@@ -14,30 +15,52 @@ const LOG_SECONDS: f64 = 3600.0;
 /// Up to this k, no CPU and no algorithm takes an hour for one value. An estimate would add 1% to its time.
 const BRIEF_INDEX: u64 = 2_000_000;
 
-/// Refuses a range that could not end, and announces long work.
+/// A shorter result is written without a look at the disk.
+const UNCHECKED_BYTES: u64 = 1 << 20;
+
+/// A result is refused only if even this share of its estimated length has no room.
+const SURE_SHARE: f64 = 0.9;
+
+/// Refuses a range that could not end and a file that could not fit, and announces long work.
 pub fn foresee(
     question: &Question<'_>,
     format: Format,
+    output: &Output,
     options: &Options<'_>,
     monitor: &Monitor,
 ) -> Result<(), Failure> {
-    if question.is_range() {
-        let estimate = question.estimate(format, options)?;
-        if estimate.bytes > estimate.available_bytes {
-            return Err(Failure::Run(format!(
-                "the end of the range needs up to {} of memory, and {} is available",
-                units::needed(estimate.bytes),
-                units::available(estimate.available_bytes)
-            )));
-        }
-        announce(question, &estimate, monitor);
+    let estimate = if question.is_range() {
+        Some(question.estimate(format, options)?)
     } else if monitor.is_terminal() || question.one_value().is_none_or(|k| k > BRIEF_INDEX) {
         // Whatever keeps it from an estimate, the work itself will report.
-        if let Ok(estimate) = question.estimate(format, &options.clone().notices(&|_| ())) {
-            announce(question, &estimate, monitor);
-        }
+        let Ok(estimate) = question.estimate(format, &options.clone().notices(&|_| ())) else {
+            return Ok(());
+        };
+        Some(estimate)
+    } else {
+        None
+    };
+    if let Some(estimate) = estimate.filter(|own| question.is_range() && own.bytes > own.available_bytes) {
+        return Err(Failure::Run(format!(
+            "the end of the range needs up to {} of memory, and {} is available",
+            units::needed(estimate.bytes),
+            units::available(estimate.available_bytes)
+        )));
     }
+    require_room(size::output_bytes(question, format), output)?;
+    estimate.inspect(|estimate| announce(question, estimate, monitor));
     Ok(())
+}
+
+fn require_room(bytes: u64, output: &Output) -> Result<(), Failure> {
+    match (bytes > UNCHECKED_BYTES).then(|| output.room()).flatten() {
+        Some((name, room)) if SURE_SHARE * bytes as f64 > room as f64 => Err(Failure::Run(format!(
+            "the result has about {}, and the disk of {name} has {} free",
+            units::needed(bytes),
+            units::available(room)
+        ))),
+        _ => Ok(()),
+    }
 }
 
 fn announce(question: &Question<'_>, estimate: &Estimate, monitor: &Monitor) {

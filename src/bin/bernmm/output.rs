@@ -4,7 +4,7 @@ use crate::failure::Failure;
 use crate::files::{self, SYNC_BYTES};
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
@@ -43,6 +43,15 @@ impl Output {
 
     pub fn is_terminal(&self) -> bool {
         self.is_terminal
+    }
+
+    /// The name of the file and the room on its disk, unless this is no file or its file system does not tell.
+    pub fn room(&self) -> Option<(&str, u64)> {
+        let bytes = match &self.sink {
+            Sink::Stream(stream) => free_bytes(Some(stream.get_ref()).filter(|file| is_regular(file))?),
+            Sink::File { path, .. } => free_bytes(new_draft(path).ok()?.as_file()),
+        };
+        Some((&self.name, bytes?))
     }
 
     /// Writes at most [`SYNC_BYTES`], which is quick enough to need no cancellation point.
@@ -85,6 +94,21 @@ impl Output {
         });
         finished.map_err(|error| failure(&self.name, &error))
     }
+}
+
+fn is_regular(file: &File) -> bool {
+    file.metadata().is_ok_and(|metadata| metadata.is_file())
+}
+
+/// What this user may still write to the file system of a `file`.
+#[allow(unsafe_code)]
+fn free_bytes(file: &File) -> Option<u64> {
+    // SAFETY: all zeros is a valid value of the structure, which the call only fills in.
+    let mut disk: libc::statvfs = unsafe { std::mem::zeroed() };
+    let is_known = unsafe { libc::fstatvfs(file.as_raw_fd(), &mut disk) } == 0 && disk.f_blocks > 0;
+    // SAFETY: this call has no conditions.
+    let blocks = if unsafe { libc::geteuid() } == 0 { disk.f_bfree } else { disk.f_bavail };
+    is_known.then_some((blocks as f64 * disk.f_frsize as f64) as u64)
 }
 
 fn stream(file: File) -> Sink {

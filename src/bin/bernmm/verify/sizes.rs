@@ -1,8 +1,8 @@
 //! What B_k looks like, by which a reading of a file is chosen before any verdict.
 
 use super::tokens::Digits;
+use crate::size::log10_size;
 use bernmm::{MAX_K, Options};
-use std::f64::consts::{E, LOG10_E, TAU};
 
 /// The most digits that a number may have in a file about B_k. B_k has fewer than k log10(k).
 pub fn most_digits(k: u64) -> u64 {
@@ -33,12 +33,10 @@ impl Shape {
         }
         let denominator = bernmm::denominator(Some(k).filter(|&k| k <= MAX_K)?, &options).ok()?.to_string();
         let head = &denominator[..denominator.len().min(17)];
-        let (x, log_denominator) =
-            (k as f64, head.parse::<f64>().ok()?.log10() + (denominator.len() - head.len()) as f64);
-        let log_size = x * (x / (TAU * E)).log10() + (2.0 * (TAU * x).sqrt()).log10() + LOG10_E / (12.0 * x);
+        let log_denominator = head.parse::<f64>().ok()?.log10() + (denominator.len() - head.len()) as f64;
         Some(Self {
             negative: k % 4 == 0,
-            digits: (log_size + log_denominator) as u64 + 1,
+            digits: (log10_size(k as f64) + log_denominator + 1.0) as u64,
             numerator: None,
             denominator,
         })

@@ -1,0 +1,104 @@
+//! How long a result will be, before it is computed.
+
+use crate::format::Format;
+use crate::question::{self, Indices, Parts, Question};
+use crate::typed::Modulus;
+use bernmm::Part;
+use std::f64::consts::{E, LOG10_E, TAU};
+
+/// A list is judged by so many of its lines, evenly spaced.
+const SAMPLES: u32 = 200;
+
+/// The mean digits of a denominator. They grow very slowly with k.
+const DENOMINATOR_DIGITS: f64 = 5.0;
+
+/// About what JSON adds to a line for each of its fields: the name, quotes and marks.
+const JSON_FIELD_BYTES: f64 = 12.5;
+
+/// log10 |B_k| for even k, by Stirling's series.
+pub fn log10_size(k: f64) -> f64 {
+    k * (k / (TAU * E)).log10() + (2.0 * (TAU * k).sqrt()).log10() + LOG10_E / (12.0 * k)
+}
+
+fn digits_of(n: f64) -> f64 {
+    n.max(1.0).log10().floor() + 1.0
+}
+
+fn numerator_digits(k: f64) -> f64 {
+    log10_size(k.max(2.0)).max(0.0) + DENOMINATOR_DIGITS
+}
+
+/// log10 C(k, i), to within a few.
+fn log10_binomial(k: f64, i: f64) -> f64 {
+    let part = |j: f64| j * (k / j.max(1.0)).max(1.0).log10();
+    part(i) + part(k - i)
+}
+
+/// The mean digits of a residue, or of the word for a pole.
+fn residue_digits(modulus: &Modulus, parts: Parts) -> f64 {
+    let digits: f64 =
+        modulus.powers.iter().map(|&(base, exponent)| exponent as f64 * (base as f64).log10()).sum();
+    // Every denominator has the factors 2 and 3. Larger primes are poles of at most half of the values.
+    let is_all_poles = modulus.powers.iter().any(|&(base, _)| base % 2 == 0 || base % 3 == 0);
+    match parts {
+        Parts::One(Part::Value) if is_all_poles => "pole".len() as f64,
+        Parts::One(Part::Denominator) => digits.min(DENOMINATOR_DIGITS),
+        Parts::Both => digits + 1.0 + digits.min(DENOMINATOR_DIGITS),
+        _ => digits,
+    }
+}
+
+/// About the bytes that the answer takes in this `format`. For a long table that is right to a few per cent.
+pub fn output_bytes(question: &Question<'_>, format: Format) -> u64 {
+    let digit_bytes = if format == Format::Hex { 1.0 / 16f64.log10() } else { 1.0 };
+    let fields = match question {
+        Question::Residues(_, _, Parts::Both) => 5.0,
+        Question::Exact(_, Part::Value) | Question::Polynomial(_) | Question::Residues(..) => 3.0,
+        Question::Irregular(_) => 1.5,
+        _ => 2.0,
+    };
+    let frame_bytes = if format == Format::Json { fields * JSON_FIELD_BYTES } else { 2.0 };
+    // So many lines from an index on. Those of odd indices have one digit.
+    let lines = |first: f64, count: f64, even_digits: &dyn Fn(f64) -> f64| {
+        let line = |sample: u32| {
+            let k = first + (count - 1.0) * (f64::from(sample) + 0.5) / f64::from(SAMPLES);
+            frame_bytes + digits_of(k) + (1.0 + digit_bytes * even_digits(k)) / 2.0
+        };
+        count * (0..SAMPLES).map(line).sum::<f64>() / f64::from(SAMPLES)
+    };
+    let table = |indices: &Indices, even_digits: &dyn Fn(f64) -> f64| {
+        let (first, last) = indices.all.clone().into_inner();
+        match last - first {
+            0 if first % 2 == 1 => frame_bytes,
+            0 => frame_bytes + digit_bytes * even_digits(first as f64),
+            others => lines(first as f64, others as f64 + 1.0, even_digits),
+        }
+    };
+    let bytes = match question {
+        Question::Exact(indices, Part::Numerator) => table(indices, &numerator_digits),
+        Question::Exact(indices, _) => table(indices, &|k| numerator_digits(k) + 1.0 + DENOMINATOR_DIGITS),
+        Question::Denominators(indices) => table(indices, &|_| DENOMINATOR_DIGITS),
+        Question::Rounded(indices, digits) => {
+            table(indices, &|k| *digits as f64 + 3.5 + digits_of(numerator_digits(k)))
+        }
+        Question::Residues(span, modulus, parts) => {
+            let count = question::count(span).map_or(0.0, |count| count as f64);
+            let digits = residue_digits(modulus, *parts);
+            // An index may be beyond the range of doubles.
+            let long_index = span.first.bits().saturating_sub(64) as f64 * 2f64.log10();
+            let first = u64::try_from(&span.first).unwrap_or(u64::MAX) as f64;
+            if span.is_range { lines(first, count, &|_| digits) + count * long_index } else { digits }
+        }
+        Question::Polynomial(k) => {
+            let k = *k as f64;
+            lines(0.0, k + 1.0, &|i| numerator_digits(i) + log10_binomial(k, i))
+        }
+        Question::Irregular(primes) => {
+            // There is about one pair for every two primes.
+            let (first, last) = (*primes.all.start() as f64, *primes.all.end() as f64);
+            (last - first + 1.0) / (last + 3.0).ln() / 2.0 * (frame_bytes + 2.0 * digits_of(last))
+        }
+        Question::Verify(..) | Question::Shard(..) => 0.0,
+    };
+    bytes as u64
+}
