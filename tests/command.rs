@@ -335,6 +335,34 @@ fn a_stopped_run_keeps_its_work() {
 }
 
 #[test]
+fn a_stopped_range_keeps_its_lines_and_says_what_is_left() {
+    let directory = tempdir().unwrap();
+    for (form, first, last) in [
+        ("#", 0, 30_000),
+        ("#", 16_000, 30_000),
+        ("# --denominator", 0, 1_000_000_000),
+        ("# --mod 1009", 0, 1_000_000_000),
+        ("--irregular #", 3, 1_000_000),
+    ] {
+        let command =
+            |first: u64, last: u64| format!("bernmm {}", form.replace('#', &format!("{first}..{last}")));
+        let wait = "until [ -s r ]; do sleep 0.01; done";
+        let line = format!("rm -f r; {} -t 2 > r & {wait}; kill $!; wait $!", command(first, last));
+        let (status, _, error) = run(directory.path(), &line);
+        let rest = error.split_once("left is ").unwrap_or_else(|| panic!("{form}: {error}")).1;
+        let (next, end) = rest.lines().next().unwrap().split_once("..").unwrap();
+        assert!(status == 128 + libc::SIGTERM && end == last.to_string(), "{form}: {status} {error}");
+        let done = command(first, next.parse::<u64>().unwrap() - 1);
+        assert_eq!(run(directory.path(), &format!("{done} | cmp - r")).0, 0, "{done}");
+    }
+    let line = "bernmm 0..30000 -o b & until [ -s .bernmm-*.tmp ]; do sleep 0.01; done; kill $!; wait $!";
+    assert!(run(directory.path(), line).2.contains("all of 0..30000 is left"));
+    // A reader that has stalled cannot keep the command alive.
+    let line = "mkfifo f; exec 3<>f; bernmm 0..30000 > f & read -u 3; sleep 0.3; kill $!; wait $!";
+    assert_eq!(run(directory.path(), line).0, 128 + libc::SIGTERM);
+}
+
+#[test]
 fn a_full_disk_keeps_what_was_saved() {
     let directory = tempdir().unwrap();
     let (status, _, error) = run(

@@ -9,8 +9,8 @@ use crate::verify;
 use bernmm::{Error, Natural, Options, Part, Rounding};
 use std::ops::ControlFlow;
 
-pub struct Answer<'a> {
-    pub out: Printer<'a>,
+pub struct Answer<'a, 'p> {
+    pub out: &'p mut Printer<'a>,
     pub monitor: &'a Monitor,
     pub options: &'a Options<'a>,
     /// The same without the progress display, for the many short calls of one range.
@@ -32,7 +32,7 @@ fn stream(
     printed.and(outcome.map_err(Failure::from))
 }
 
-impl Answer<'_> {
+impl Answer<'_, '_> {
     pub fn give(mut self, question: &Question<'_>) -> Result<(), Failure> {
         let (options, quiet, out) = (self.options, self.quiet, &mut self.out);
         match *question {
@@ -86,7 +86,7 @@ impl Answer<'_> {
             Question::Verify(ref indices, path) => out.line(&verify::run(indices, path, options, quiet)?)?,
             Question::Shard(k, shard) => bernmm::compute_shard(k, shard.index, shard.count, options)?,
         }
-        self.out.finish()
+        Ok(())
     }
 
     fn residues(&mut self, span: &Span, modulus: &Modulus, parts: Parts) -> Result<(), Failure> {
@@ -151,7 +151,7 @@ impl Answer<'_> {
             out.begin(true);
             return stream(|attempt| {
                 bernmm::irregular_pairs(primes.all.clone(), options, |p, k| {
-                    attempt(out.record(&[("p", p.into())], Field::Index(k)))
+                    attempt(out.record(&[("p", p.into())], Field::Index(k)).and_then(|()| out.catch_up()))
                 })
             });
         }

@@ -2,6 +2,7 @@
 
 use crate::format::Format;
 use crate::shard::{self, Choice};
+use crate::signals::Reaction;
 use crate::typed::{self, Modulus, Span};
 use clap::{ArgGroup, Parser, ValueEnum};
 use std::path::PathBuf;
@@ -90,6 +91,25 @@ pub struct Arguments {
     /// Report progress even where standard error is not a terminal
     #[arg(long)]
     pub progress: bool,
+}
+
+impl Arguments {
+    /// The indices or the primes, if each of them gets lines of its own.
+    pub fn range(&self) -> Option<&Span> {
+        self.irregular
+            .as_ref()
+            .or(self.indices.as_ref())
+            .filter(|span| span.is_range && self.verify.is_none())
+    }
+
+    /// What a signal should do to this run.
+    pub fn reaction(&self) -> Reaction {
+        match (self.checkpoint.is_some() || self.output.is_some(), self.range()) {
+            (true, _) => Reaction::Cancel,
+            (false, Some(_)) => Reaction::Postpone,
+            (false, None) => Reaction::Default,
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -13,6 +13,8 @@ pub enum Failure {
     Memory,
     /// A checkpoint file could not be read or written: exit status 1, unless its directory is to blame.
     Checkpoint(String),
+    /// A signal has stopped a range. The text says what is left of it.
+    Stopped(String),
     /// Nobody reads the output any more, which is no fault.
     ClosedPipe,
 }

@@ -8,6 +8,7 @@ use crate::output::Output;
 use crate::units::{available, duration, needed};
 use bernmm::{Error, Estimate, Fraction, Natural, Options, Rounded};
 use clap::ValueEnum;
+use num_bigint::BigUint;
 use std::fmt;
 use std::io::Write;
 use terminal_size::{Height, Width, terminal_size};
@@ -23,6 +24,7 @@ pub enum Format {
 }
 
 /// What a result answers. JSON has all of these, and a line of a range the first.
+#[derive(Clone)]
 pub enum Input {
     Word(u64),
     Text(String),
@@ -71,6 +73,10 @@ pub struct Printer<'a> {
     is_list: bool,
     records: u64,
     bytes: u64,
+    /// The first input of the last whole record.
+    last_input: Option<Input>,
+    /// Where that record ends in the batch, or `None` while a part of the next has gone out.
+    whole_bytes: Option<usize>,
 }
 
 impl<'a> Printer<'a> {
@@ -85,6 +91,8 @@ impl<'a> Printer<'a> {
             is_list: false,
             records: 0,
             bytes: 0,
+            last_input: None,
+            whole_bytes: Some(0),
         }
     }
 
@@ -111,9 +119,21 @@ impl<'a> Printer<'a> {
         self.output.finish()
     }
 
+    /// After a failure, writes the whole records that a stream has not got yet. Returns the first input of the last.
+    pub fn salvage(mut self) -> Result<Option<BigUint>, Failure> {
+        if !self.output.is_stream() || self.records == 0 {
+            return Ok(None);
+        }
+        self.batch.truncate(self.whole_bytes.unwrap_or(0));
+        self.flush()?;
+        self.output.finish()?;
+        Ok(self.last_input.and_then(|input| input.to_string().parse().ok()))
+    }
+
     fn flush(&mut self) -> Result<(), Failure> {
         let batch = std::mem::take(&mut self.batch);
         self.write(&batch)?;
+        self.whole_bytes = (self.whole_bytes == Some(batch.len())).then_some(0);
         self.batch = batch;
         self.batch.clear();
         Ok(())
@@ -125,7 +145,10 @@ impl<'a> Printer<'a> {
         }
         self.bytes += text.len() as u64;
         for piece in text.chunks(SYNC_BYTES) {
-            self.proceed()?;
+            // A stream stops between records. A file is given up, so it may stop anywhere.
+            if !self.output.is_stream() && self.monitor.flow().is_break() {
+                return Err(Error::Cancelled.into());
+            }
             self.output.write(piece)?;
         }
         Ok(())
@@ -144,8 +167,10 @@ impl<'a> Printer<'a> {
         self.write(text.as_bytes())
     }
 
-    fn proceed(&self) -> Result<(), Failure> {
-        if self.monitor.flow().is_break() { Err(Error::Cancelled.into()) } else { Ok(()) }
+    /// The digits of a number. Once a part of its record has gone out, a signal must not keep back the rest.
+    fn decimal(&self, n: &Natural) -> Result<String, Error> {
+        let is_begun = self.whole_bytes.is_none() && self.output.is_stream();
+        if is_begun { n.to_decimal(&Options::new().threads(1)) } else { n.to_decimal(self.options) }
     }
 
     pub fn line(&mut self, text: &str) -> Result<(), Failure> {
@@ -164,7 +189,7 @@ impl<'a> Printer<'a> {
                 push_word(&mut self.batch, *top);
                 Ok(())
             } else {
-                self.put(&n.to_decimal(self.options)?)
+                self.put(&self.decimal(n)?)
             };
         }
         _ = write!(self.batch, "{top:#x}");
@@ -208,7 +233,14 @@ impl<'a> Printer<'a> {
             self.batch.push(b'\n');
         }
         self.records += 1;
+        self.last_input = inputs.first().map(|(_, input)| input.clone());
+        self.whole_bytes = Some(self.batch.len());
         if self.batch.len() >= BATCH_BYTES || self.is_terminal() { self.flush() } else { Ok(()) }
+    }
+
+    /// Hands a stream all that is finished, for a list whose records come slowly.
+    pub fn catch_up(&mut self) -> Result<(), Failure> {
+        if self.output.is_stream() { self.flush().and_then(|()| self.output.flush()) } else { Ok(()) }
     }
 
     #[inline]

@@ -28,27 +28,30 @@ use clap::Parser;
 use failure::Failure;
 use format::Printer;
 use monitor::Monitor;
+use num_bigint::BigUint;
 use output::Output;
 use question::Question;
 use std::process::ExitCode;
+use typed::Span;
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let monitor =
-        Monitor::new(arguments.progress, arguments.checkpoint.is_some() || arguments.output.is_some());
+    let monitor = Monitor::new(arguments.progress, arguments.reaction());
     let outcome =
         run(&arguments, &monitor).map_err(|failure| folder::blame(arguments.checkpoint.as_deref(), failure));
     monitor.clear();
     match (outcome, monitor.signal()) {
         (Ok(()) | Err(Failure::ClosedPipe), _) => ExitCode::SUCCESS,
-        (Err(_), Some(signal)) => {
-            monitor.say(&match &arguments.checkpoint {
-                Some(directory) => format!(
+        (Err(failure), Some(signal)) => {
+            monitor.say(&match (failure, &arguments.checkpoint) {
+                (Failure::Stopped(rest), _) => format!("stopped. {rest}"),
+                (_, Some(directory)) => format!(
                     "stopped. Finished work is in {}: run the same command again to resume",
                     directory.display()
                 ),
-                None => "stopped".to_owned(),
+                (_, None) => "stopped".to_owned(),
             });
+            monitor.stop.give_way();
             ExitCode::from(128 + signal)
         }
         (Err(Failure::Limit(_)), _) if monitor.has_noticed("") => ExitCode::from(2),
@@ -62,7 +65,7 @@ fn main() -> ExitCode {
             monitor.say(&text);
             ExitCode::from(2)
         }
-        (Err(Failure::Run(text) | Failure::Checkpoint(text)), _) => {
+        (Err(Failure::Run(text) | Failure::Checkpoint(text) | Failure::Stopped(text)), _) => {
             monitor.say(&text);
             ExitCode::FAILURE
         }
@@ -95,7 +98,20 @@ fn run(arguments: &Arguments, monitor: &Monitor) -> Result<(), Failure> {
     }
     let new_folder = arguments.checkpoint.as_deref().filter(|_| k.is_some_and(|k| k <= bernmm::MAX_K));
     let output = folder::prepare_output(new_folder, || Output::prepare(arguments.output.as_deref()))?;
-    outlook::foresee(&question, arguments.format, &output, &quiet, monitor)?;
-    let out = Printer::new(output, arguments.format, &quiet, monitor);
-    Answer { out, monitor, options: &options, quiet: &quiet }.give(&question)
+    let foreseen = outlook::foresee(&question, arguments.format, &output, &quiet, monitor);
+    let mut out = Printer::new(output, arguments.format, &quiet, monitor);
+    let answer = Answer { out: &mut out, monitor, options: &options, quiet: &quiet };
+    let Err(failure) = foreseen.and_then(|()| answer.give(&question)) else { return out.finish() };
+    let Some(span) = arguments.range() else { return Err(failure) };
+    let printed = out.salvage()?;
+    Err(if monitor.signal().is_some() { Failure::Stopped(rest_of(span, printed)) } else { failure })
+}
+
+/// What is left of a range, after the lines for all numbers up to the one that was `printed` last.
+fn rest_of(span: &Span, printed: Option<BigUint>) -> String {
+    match printed {
+        None => format!("Nothing was written, so all of {}..{} is left", span.first, span.last),
+        Some(last) if last == span.last => "Every line was written".to_owned(),
+        Some(last) => format!("The range that is left is {}..{}", last + 1u8, span.last),
+    }
 }

@@ -1,6 +1,6 @@
 //! Standard error: the progress display, messages, and the request to stop.
 
-use crate::signals::Stop;
+use crate::signals::{Reaction, Stop};
 use crate::units::duration;
 use bernmm::{Phase, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -23,12 +23,11 @@ pub struct Monitor {
     /// The time and the fraction when real work began. What a checkpoint gave took no time.
     baseline: Cell<Option<(f64, f64)>>,
     last_notice: RefCell<Option<String>>,
-    stop: Stop,
+    pub stop: Stop,
 }
 
 impl Monitor {
-    /// If `stops_cleanly`, a signal cancels the work and does not kill.
-    pub fn new(logs: bool, stops_cleanly: bool) -> Self {
+    pub fn new(logs: bool, reaction: Reaction) -> Self {
         Self {
             start: Instant::now(),
             has_bar: std::io::stderr().is_terminal()
@@ -39,7 +38,7 @@ impl Monitor {
             has_ended: Cell::new(false),
             baseline: Cell::new(None),
             last_notice: RefCell::new(None),
-            stop: Stop::new(stops_cleanly),
+            stop: Stop::new(reaction),
         }
     }
 

@@ -45,6 +45,11 @@ impl Output {
         self.is_terminal
     }
 
+    /// Whether what is written stays, even if the result is never finished.
+    pub fn is_stream(&self) -> bool {
+        matches!(self.sink, Sink::Stream(_))
+    }
+
     /// The name of the file and the room on its disk, unless this is no file or its file system does not tell.
     pub fn room(&self) -> Option<(&str, u64)> {
         let bytes = match &self.sink {
@@ -72,6 +77,10 @@ impl Output {
         synced.map_err(|error| failure(&self.name, &error))
     }
 
+    pub fn flush(&mut self) -> Result<(), Failure> {
+        self.writer().and_then(Write::flush).map_err(|error| failure(&self.name, &error))
+    }
+
     fn writer(&mut self) -> io::Result<&mut dyn Write> {
         Ok(match &mut self.sink {
             Sink::Stream(stream) => stream,
@@ -81,8 +90,8 @@ impl Output {
     }
 
     pub fn finish(mut self) -> Result<(), Failure> {
-        let flushed = self.writer().and_then(Write::flush);
-        let finished = flushed.and_then(|()| match self.sink {
+        self.flush()?;
+        let finish = || match self.sink {
             Sink::Stream(stream) => files::close(stream.into_inner()?),
             Sink::File { path, draft } => {
                 let (file, name) = draft.ok_or(ErrorKind::NotFound)?.into_inner()?.into_parts();
@@ -91,8 +100,8 @@ impl Output {
                 name.persist(&path)?;
                 path.parent().map_or(Ok(()), files::sync_directory)
             }
-        });
-        finished.map_err(|error| failure(&self.name, &error))
+        };
+        finish().map_err(|error| failure(&self.name, &error))
     }
 }
 
