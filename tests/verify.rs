@@ -362,3 +362,15 @@ fn limits_hold_for_endless_and_packed_input() {
         assert_eq!(run(directory.path(), &format!("bernmm 60 --verify {file}")).0, 2, "{file}");
     }
 }
+
+#[test]
+fn a_file_that_outgrows_the_memory_is_refused() {
+    let directory = tempdir().unwrap();
+    for source in ["yes 1234567890 | tr -d '\\n'", "yes 1234567890", "echo -n 0x; yes abc | tr -d '\\n'"] {
+        for limit in ["-v", "-d"] {
+            let line = format!("bernmm 1e9 --verify <({source})");
+            let (status, _, error) = run(directory.path(), &format!("ulimit {limit} 60000; {line}"));
+            assert!(status == 2 && error.contains("MB of memory"), "{limit} {source}: {status} {error}");
+        }
+    }
+}

@@ -5,8 +5,8 @@ use crate::format::{Field, Printer};
 use crate::monitor::Monitor;
 use crate::question::{self, Indices, Parts, Question};
 use crate::typed::{Modulus, Span};
-use crate::verify;
-use bernmm::{Error, Natural, Options, Part, Rounding};
+use crate::{allocator, units, verify};
+use bernmm::{Error, Natural, Options, Part, Rounding, Work};
 use std::ops::ControlFlow;
 
 pub struct Answer<'a, 'p> {
@@ -83,7 +83,15 @@ impl Answer<'_, '_> {
                 })?;
             }
             Question::Irregular(ref primes) => self.irregular(primes)?,
-            Question::Verify(ref indices, path) => out.line(&verify::run(indices, path, options, quiet)?)?,
+            Question::Verify(ref indices, path) => {
+                let room = bernmm::estimate_work(&Work::Verify(0), quiet)?.available_bytes;
+                let (file, amount) = (path.display(), units::available(room));
+                let cause = format!(
+                    "cannot read {file}: that needs more than the {amount} of memory that is available"
+                );
+                allocator::exit_when_short(room, &cause);
+                out.line(&verify::run(indices, path, options, quiet)?)?
+            }
             Question::Shard(k, shard) => bernmm::compute_shard(k, shard.index, shard.count, options)?,
         }
         Ok(())

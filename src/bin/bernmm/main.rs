@@ -1,5 +1,6 @@
 //! The `bernmm` command.
 
+mod allocator;
 mod answer;
 mod arguments;
 mod decimal;
