@@ -1,4 +1,5 @@
-//! The longest time between two cancellation points, for each kind of work at record sizes.
+//! The longest time between two cancellation points, for each kind of work at record sizes, and the time to stop on
+//! several threads.
 //!
 //! On one thread the progress callback runs only at such points, at most every 50 ms. The later steps
 //! of B_k get random numbers of their true size. An argument chooses the rows that contain it, and
@@ -15,9 +16,13 @@ use std::time::Instant;
 const LIMBS: usize = 35_000_000;
 const ZETA_LIMBS: usize = 27_000_000;
 
+fn is_chosen(name: &str) -> bool {
+    std::env::args().skip(1).all(|word| word.starts_with("--") || name.contains(&word))
+}
+
 /// Stops `work` after `seconds`, and prints its longest gap and the time that it took to stop.
 fn measure<T>(name: &str, seconds: f64, work: impl FnOnce(&Options<'_>) -> Result<T, Error>) {
-    if std::env::args().skip(1).any(|word| !word.starts_with("--") && !name.contains(&word)) {
+    if !is_chosen(name) {
         return;
     }
     let start = Instant::now();
@@ -128,9 +133,44 @@ fn later_steps() {
     });
 }
 
+/// Prints the longest time from a request to stop until the call has returned, on each count of threads.
+fn measure_on_threads<T>(name: &str, work: impl Fn(&Options<'_>) -> Result<T, Error>) {
+    const MOMENTS: [f64; 4] = [0.5, 1.5, 3.0, 6.0];
+    let delay = |threads: usize, moment: f64| {
+        let start = Instant::now();
+        let report = |_| match start.elapsed().as_secs_f64() < moment {
+            true => ControlFlow::Continue(()),
+            false => ControlFlow::Break(()),
+        };
+        let outcome = work(&Options::new().threads(threads).progress(&report)).map(drop);
+        assert_eq!(outcome, Err(Error::Cancelled), "{name}");
+        start.elapsed().as_secs_f64() - moment
+    };
+    if is_chosen(&format!("threads: {name}")) {
+        let longest =
+            |threads: usize| MOMENTS.map(|moment| delay(threads, moment)).into_iter().fold(0.0, f64::max);
+        println!(
+            "| {name} | {} |",
+            [1, 2, 16].map(|threads| format!("{:.2} s", longest(threads))).join(" | ")
+        );
+    }
+}
+
+fn on_threads() {
+    measure_on_threads("B_k, k = 10^8", |options| bernmm::bernoulli(100_000_000, options));
+    measure_on_threads("rounded, k = 10^9, 10^8 digits", |options| {
+        bernmm::bernoulli_rounded(bernmm::MAX_K, 10, 100_000_000, Rounding::Nearest, options)
+    });
+    measure_on_threads("range from 10^6", |options| {
+        bernmm::bernoulli_range(1_000_000..=2_000_000, options, |_, _| ControlFlow::Continue(()))
+    });
+}
+
 fn main() {
     println!("| work | watched | longest gap | time to stop |\n| --- | --- | --- | --- |");
     whole_calls();
     questions();
     later_steps();
+    println!("\n| work | 1 thread | 2 threads | 16 threads |\n| --- | --- | --- | --- |");
+    on_threads();
 }

@@ -114,7 +114,14 @@ pub fn threads() -> usize {
 
 /// Runs both closures, at once if a thread is free.
 pub fn join<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    if threads() > 1 { rayon::join(a, b) } else { profile::fork(|| (profile::branch(a), profile::branch(b))) }
+    if threads() == 1 {
+        return profile::fork(|| (profile::branch(a), profile::branch(b)));
+    }
+    // Rayon runs `b` even after `a` has failed. Without this poll, a stopped job would go down every branch of a recursion.
+    rayon::join(a, || {
+        poll();
+        b()
+    })
 }
 
 /// [`join`], or plain sequence where the work is too small to be worth a thread.
@@ -222,4 +229,25 @@ pub fn for_chunks<T: Send>(items: &mut [T], grain: usize, each: impl Fn(usize, &
         join(|| visit(start, left, grain, each), || visit(start + middle, right, grain, each));
     }
     visit(0, items, grain, &each);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_job_enters_no_more_branches() {
+        static LEAVES: AtomicUsize = AtomicUsize::new(0);
+        fn descend(depth: u32) {
+            if depth == 0 {
+                LEAVES.fetch_add(1, Relaxed);
+                fail(Error::CheckFailed);
+            }
+            join(|| descend(depth - 1), || descend(depth - 1));
+        }
+        for threads in [1, 2, 8] {
+            let outcome = crate::job::run(&crate::Options::new().threads(threads), || 1e9, || descend(14));
+            assert!(outcome == Err(Error::CheckFailed) && LEAVES.swap(0, Relaxed) <= threads);
+        }
+    }
 }
