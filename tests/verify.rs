@@ -13,7 +13,8 @@ use tempfile::tempdir;
 /// The exit status, and all that was said.
 fn verify(indices: impl ToString, file: impl AsRef<[u8]>) -> (i32, String) {
     let mut child = Command::new(env!("CARGO_BIN_EXE_bernmm"))
-        .args([&indices.to_string(), "--verify", "-"])
+        .args(indices.to_string().split(' '))
+        .args(["--verify", "-"])
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -76,7 +77,7 @@ impl Claim {
     }
 }
 
-const VALUES: [&str; 45] = [
+const VALUES: [&str; 47] = [
     "<S><N>/<D>",
     "<S><N>\n",
     "\n\n  <S><N> / <D> \n\n",
@@ -107,6 +108,8 @@ const VALUES: [&str; 45] = [
     "k = <K>, value = <S><N>/<D>",
     "\x1b[1;34m<S><N>/<D>\n\x1b[0m",
     "? bernfrac(<K>)\n%1 = <S><N>/<D>\n",
+    "? bernfrac(<K>)\n%1 = <S><W>/<D>\n? ",
+    "{\"sign\": <S>1, \"numerator\": \"<N>\", \"denominator\": \"<D>\"}",
     "sage: bernoulli(<K>)\n<S><N>/<D>\n",
     ">>> bernmm.bernoulli(<K>)\nFraction(<S><N>, <D>)\n",
     "In[1]:= BernoulliB[<K>]\n\nOut[1]= <S><W\\>/<D>\n",
@@ -125,7 +128,7 @@ const VALUES: [&str; 45] = [
 ];
 
 /// The head, a row, what parts two rows, and the end.
-const TABLES: [[&str; 4]; 17] = [
+const TABLES: [[&str; 4]; 23] = [
     ["", "<K> <S><N>/<D>", "\n", "\n"],
     ["# A000367\n", "<H> <S><N>", "\n", "\n\n"],
     ["", "<K>\t<S><N>\t<D>", "\r\n", ""],
@@ -138,6 +141,12 @@ const TABLES: [[&str; 4]; 17] = [
     ["", "<S><N>/<D>", ", ", "\n"],
     ["      k  B_k\n", "<H>   <K>  <S><N>/<D>", "\n", "\n"],
     ["k,value\n", "<K>.0,<S><N>/<D>", "\n", "\n"],
+    ["k,sign,numerator,denominator\n", "<K>,<S>1,<N>,<D>", "\n", "\n"],
+    [",0\n", "<H>,<S><N>/<D>", "\n", "\n"],
+    ["[", "<K>, <S><N>/<D>", "; ", "]\n"],
+    ["[", "(<S><N>, <D>)", ", ", "]\n"],
+    ["[", "(mpz(<S><N>), mpz(<D>))", ",\n ", "]\n"],
+    ["[", "(<K>, (<S><N>, <D>))", ", ", "]\n"],
     ["%1 = [", "<S><N>/<D>", ", ", "]\n"],
     ["[", "(<K>, Fraction(<S><N>, <D>))", ",\n ", "]"],
     ["{", "\"<K>\": \"<S><N>/<D>\"", ", ", "}"],
@@ -254,10 +263,81 @@ fn no_false_verdict() {
         ("12", "-691/2730^2", 2, "line 1, column 10"),
         ("14", "1 1/6", 2, ""),
         ("12", "691/2730", 1, "the sign is wrong"),
-        ("12", "-1382/5460", 1, "the denominator is wrong"),
+        ("12", "-1382/5460", 1, "not in lowest terms"),
+        ("12", "-691/5460", 1, "the denominator is wrong"),
         ("1", "-\n1/2\n", 0, "-1/2"),
         ("12", "k = 12\n-\n691/2730\nk = 14\n7/6", 2, "line 2, column 1"),
         ("1", "1/2", 1, "--plus"),
+    ]);
+}
+
+#[test]
+fn what_could_change_a_claim_is_understood_or_refused() {
+    expect([
+        ("14", r#"{"sign":-1,"numerator":"7","denominator":"6"}"#, 1, "the sign is wrong"),
+        ("12", "k,sign,numerator,denominator\n12,-1,691,2730", 0, "-691/2730"),
+        ("12", "k,sign,numerator,denominator\n12,-,691,2730", 0, "-691/2730"),
+        ("12", "k,sign,numerator,denominator\n12,-1,-691,2730", 0, "-691/2730"),
+        ("12", "k,sign,numerator,denominator\n12,1,-691,2730", 2, "this sign is not"),
+        ("14", "k,sign,numerator,denominator\n14,0,7,6", 2, "this sign is not"),
+        ("14", "k,sign,numerator,denominator\n14,minus,7,6", 2, "a sign must be"),
+        ("12", "sign = -1\nnumerator = 691\ndenominator = 2730", 0, "-691/2730"),
+        ("14", "Sign: negative\n7/6", 2, "a sign must be"),
+        ("14", "Sign: -1\n7\n/6", 2, ""),
+        ("14", r#"{"sign":-1,"value":{"numerator":7,"denominator":6}}"#, 2, "this sign has no number"),
+        ("14", r#"{"s":-1,"numerator":"7","denominator":"6"}"#, 2, "this is the sign"),
+        ("12", r#"{"s":"m","numerator":"691","denominator":"2730"}"#, 2, "unless something"),
+        ("14", r#"{"negative":true,"value":"7/6"}"#, 2, "negative"),
+        ("14", "k,value,exponent\n14,7/6,3", 2, "exponent"),
+        ("4", r#"{"modulus":7,"values":[1,3,6,0,3]}"#, 2, "modulus"),
+        ("12", "|B_12| = 691/2730", 2, "|b12|"),
+        ("12", "-B_12 = 691/2730", 2, "-b12"),
+        ("12", "- B_12 = 691/2730", 2, "unless something"),
+        ("12", "|B_12| 691/2730", 2, "unless something"),
+        ("12", "B_12/12 = -691/32760", 2, "Not checked"),
+        ("12", "x = 2*B(12) = -691/1365", 2, ""),
+        ("12", "B_12^2 = 477481/7452900", 2, "Not checked"),
+        ("12", "sage: abs(bernoulli(12))\n691/2730", 2, "Not checked"),
+        ("12", "? -bernfrac(12)\n%1 = 691\n/2730", 2, ""),
+        ("12", "k,|B_k|\n12,691/2730", 2, ""),
+        ("12", "k\t|B_k|\n12\t691/2730", 2, ""),
+        ("12", "k |B_k|\n12|691/2730", 2, "unless something"),
+        ("12", "k B_k/k\n12 -691/32760", 2, "bk/k"),
+        ("12", r#"{"-B_12": "691/2730"}"#, 2, "Not checked"),
+        ("12", "B_12 = -691/2730\n|B_12| = 691/2730", 0, "Not checked: \"|b12|\""),
+        ("12", "- B_12 = -691/2730", 0, "right"),
+        ("12", "**B_12** = -691/2730", 0, "right"),
+        ("12", "|B_12|-691/2730|", 0, "right"),
+        ("12", "Bernoulli-Zahl B_12 - exakt\n-691/2730", 0, "right"),
+        ("12", "k,value,digits,source\n12,-691/2730,3,book", 0, "Not checked: \"digits\", \"source\""),
+        ("12", r#"{"value":"-691/2731","year":1842,"notes":[1]}"#, 1, "Not checked: \"notes\", \"year\""),
+    ]);
+}
+
+#[test]
+fn tables_by_columns_and_other_ordinary_files() {
+    let columns = r#"{"k":{"0":10,"1":12},"numerator":{"0":5,"1":-691},"denominator":{"0":66,"1":2730}}"#;
+    expect([
+        ("10..12", columns, 0, "2 entries"),
+        ("12", &columns.replace("691", "692"), 1, "some digits are wrong"),
+        ("10..12", r#"{"k":{"0":10,"1":12},"B":{"0":"5\/66","1":"-691\/2730"}}"#, 0, "2 entries"),
+        ("10..12", r#"{"k":[10,12],"x":["5/66","-691/2730"],"digits":[1,3]}"#, 0, "\"digits\""),
+        ("10..12", r#"{"numerator":{"10":5,"12":-691},"denominator":{"10":66,"12":2730}}"#, 0, "2 entries"),
+        ("0..2", r#"{"0":{"0":"1","1":"-1\/2","2":"1\/6"}}"#, 0, "3 entries"),
+        (
+            "2",
+            r#"{"B":{"0":"1/6","1":"-1/30","2":"1/42"},"k":{"0":2,"1":4,"2":6}}"#,
+            2,
+            "no column of values",
+        ),
+        ("12", r#"{"k":[10,12],"numerator":[5,-691],"denominator":[66]}"#, 2, "empty"),
+        ("0..2", "[0, 1; 1, -1/2; 2, 1/6]", 0, "3 entries"),
+        ("0..4", "[(1, 1), (-1, 2), (1, 6), (0, 1), (-1, 30)]", 0, "5 entries"),
+        ("2..6", "(1, 6)\n(-1, 30)\n(1, 42)\n", 0, "3 entries"),
+        ("2..6", "[(1, 1), (2, -1), (3, 1), (4, -1), (5, 5)]", 0, "Only the numerator"),
+        ("12 --denominator", "2730", 0, "the denominator of B_12"),
+        ("12 --denominator", "2731", 1, "the denominator is wrong"),
+        ("12 --numerator", "2730", 1, "the sign is wrong"),
     ]);
 }
 
@@ -287,6 +367,10 @@ fn our_own_results() {
         "bernmm 0..300 -f json | gzip | bernmm 0..300 --verify -",
         "bernmm 0..300 --numerator | bernmm 0..300 --verify -",
         "bernmm 0..300 --denominator -f json | bernmm 0..300 --verify -",
+        "bernmm 0..300 --denominator | bernmm 0..300 --denominator --verify -",
+        "bernmm 1..2 --denominator -f hex | bernmm 1..2 --denominator --verify -",
+        "bernmm 720720 --denominator | fold -w 30 | bernmm 720720 --denominator --verify -",
+        "bernmm 2^62..2^62+30 --denominator | bernmm 2^62..2^62+30 --denominator --verify -",
         "bernmm 0..9 --plus | bernmm 0..9 --plus --verify -",
         "bernmm 3000..3003 | bernmm 3002 --verify -",
         "bernmm 3e4 | fold -w 70 | bernmm 3e4 --verify -",

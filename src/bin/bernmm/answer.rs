@@ -83,14 +83,14 @@ impl Answer<'_, '_> {
                 })?;
             }
             Question::Irregular(ref primes) => self.irregular(primes)?,
-            Question::Verify(ref indices, path) => {
+            Question::Verify(ref indices, part, path) => {
                 let room = bernmm::estimate_work(&Work::Verify(0), quiet)?.available_bytes;
                 let (file, amount) = (path.display(), units::available(room));
                 let cause = format!(
                     "cannot read {file}: that needs more than the {amount} of memory that is available"
                 );
                 allocator::exit_when_short(room, &cause);
-                out.line(&verify::run(indices, path, options, quiet)?)?
+                out.line(&verify::run(indices, part, path, options, quiet)?)?
             }
             Question::Shard(k, shard) => bernmm::compute_shard(k, shard.index, shard.count, options)?,
         }

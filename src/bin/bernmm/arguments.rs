@@ -41,11 +41,11 @@ pub struct Arguments {
     pub modulus: Option<Modulus>,
 
     /// Print the numerator alone, or with --mod its residue
-    #[arg(long, conflicts_with_all = ["digits", "polynomial", "irregular", "verify"])]
+    #[arg(long, conflicts_with_all = ["digits", "polynomial", "irregular"])]
     pub numerator: bool,
 
     /// Print the denominator alone, or with --mod its residue
-    #[arg(long, conflicts_with_all = ["digits", "polynomial", "irregular", "verify", "checkpoint"])]
+    #[arg(long, conflicts_with_all = ["digits", "polynomial", "irregular", "checkpoint"])]
     pub denominator: bool,
 
     /// Print B_K correctly rounded to N significant digits

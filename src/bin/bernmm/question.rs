@@ -34,7 +34,8 @@ pub enum Question<'a> {
     Rounded(Indices, u64),
     Polynomial(u64),
     Irregular(Indices),
-    Verify(Indices, &'a Path),
+    /// With the part that an integer of the file is taken for.
+    Verify(Indices, Part, &'a Path),
     Shard(u64, Shard),
 }
 
@@ -87,6 +88,7 @@ impl<'a> Question<'a> {
         }
         let indices = indices(span, "Only --mod takes a larger index")?;
         let k = *indices.all.start();
+        let part = if let Parts::One(part) = parts { part } else { Part::Value };
         Ok(match (arguments.digits, &arguments.verify, arguments.shard) {
             _ if span.is_range && (arguments.checkpoint.is_some() || arguments.polynomial) => {
                 return refuse("--checkpoint and --polynomial take one K, not a range");
@@ -95,7 +97,7 @@ impl<'a> Question<'a> {
                 return refuse("--digits gives decimal digits, not hex");
             }
             (Some(digits), _, _) => Self::Rounded(indices, digits),
-            (_, Some(path), _) => Self::Verify(indices, path),
+            (_, Some(path), _) => Self::Verify(indices, part, path),
             // An estimate is that of the whole, and needs no launcher.
             (_, _, Some(_)) if arguments.estimate => Self::Shard(k, Shard { index: 0, count: 1 }),
             (_, _, Some(Choice::Given(shard))) => Self::Shard(k, shard),
@@ -105,11 +107,8 @@ impl<'a> Question<'a> {
                 Self::Shard(k, shard)
             }
             _ if arguments.polynomial => Self::Polynomial(k),
-            _ if parts == Parts::One(Part::Denominator) => Self::Denominators(indices),
-            _ => Self::Exact(
-                indices,
-                if parts == Parts::One(Part::Numerator) { Part::Numerator } else { Part::Value },
-            ),
+            _ if part == Part::Denominator => Self::Denominators(indices),
+            _ => Self::Exact(indices, part),
         })
     }
 
@@ -121,7 +120,7 @@ impl<'a> Question<'a> {
     /// Its k, if it is about one exact value.
     pub fn one_value(&self) -> Option<u64> {
         match self {
-            Self::Exact(indices, _) | Self::Verify(indices, _) if !indices.is_range => {
+            Self::Exact(indices, _) | Self::Verify(indices, ..) if !indices.is_range => {
                 Some(*indices.all.start())
             }
             Self::Shard(k, _) => Some(*k),
@@ -161,7 +160,9 @@ impl<'a> Question<'a> {
         Ok(match self {
             Self::Exact(indices, _) if indices.is_range => of(Work::Range(indices.all.clone()))?,
             Self::Exact(indices, _) => of(Work::Value(*indices.all.start()))?,
-            Self::Denominators(indices) => of_each(indices, 1.0, &Work::Denominator)?,
+            Self::Denominators(indices) | Self::Verify(indices, Part::Denominator, _) => {
+                of_each(indices, 1.0, &Work::Denominator)?
+            }
             Self::Residues(span, modulus, parts) => {
                 let part = if let Parts::One(part) = parts { *part } else { Part::Numerator };
                 of(Work::Residues(&natural(&span.first), count(span)?, &modulus.powers, part))?
@@ -169,7 +170,7 @@ impl<'a> Question<'a> {
             Self::Rounded(indices, digits) => of_each(indices, 1.0, &|k| Work::Rounded(k, 10, *digits))?,
             Self::Polynomial(k) => of(Work::Polynomial(*k))?,
             Self::Irregular(primes) => of(Work::Irregular(primes.all.clone()))?,
-            Self::Verify(indices, _) => of_each(indices, 2.0, &Work::Verify)?,
+            Self::Verify(indices, ..) => of_each(indices, 2.0, &Work::Verify)?,
             Self::Shard(k, _) => of(Work::Value(*k))?,
         })
     }

@@ -1,8 +1,13 @@
 //! One claim of a file, and how the fields of a row or an object make one.
 
-use super::names::Role;
-use super::value::Value;
+use super::names::{self, Name, Role};
+use super::tokens::{Kind, Token, has};
+use super::value::{UNRELATED, Value};
 use super::{Place, Unreadable};
+use std::collections::BTreeSet;
+
+/// An answer names at most so many fields that it did not check.
+const MOST_UNCHECKED: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Index {
@@ -21,19 +26,22 @@ pub struct Entry {
     pub role: Role,
     /// Whether only its place in the row makes a number the denominator.
     pub is_split: bool,
+    /// Whether something beside it is not understood, and could stand for its sign.
+    pub has_unknown: bool,
 }
-
-pub type Sink<'a> = &'a mut dyn FnMut(Entry) -> Result<(), Unreadable>;
 
 #[derive(Default)]
 pub struct Fields {
     pub index: Option<Index>,
+    pub has_unknown: bool,
     whole: Option<(Value, Role)>,
     numerator: Option<Value>,
     denominator: Option<Value>,
+    /// -1, 0 or 1.
+    sign: Option<(i8, Place)>,
     is_split: bool,
-    /// Where it has a number whose meaning is not known.
-    pub unread: Option<Place>,
+    /// A number whose meaning is not known.
+    unread: Option<Value>,
 }
 
 fn set<T>(slot: &mut Option<T>, value: T, place: Place) -> Result<(), Unreadable> {
@@ -41,92 +49,167 @@ fn set<T>(slot: &mut Option<T>, value: T, place: Place) -> Result<(), Unreadable
 }
 
 impl Fields {
+    pub fn at(index: Option<Index>) -> Self {
+        Self { index, ..Self::default() }
+    }
+
     pub fn has(&self, role: Role) -> bool {
         match role {
-            Role::Index { .. } => self.index.is_some(),
+            Role::K | Role::Index => self.index.is_some(),
+            Role::Sign => self.sign.is_some(),
             Role::Numerator => self.numerator.is_some() || self.whole.is_some(),
             Role::Denominator => self.denominator.is_some() || self.whole.is_some(),
-            _ => self.has_value(),
+            Role::Whole | Role::Plain => self.has(Role::Numerator) || self.denominator.is_some(),
+            _ => false,
         }
     }
 
-    pub fn has_value(&self) -> bool {
-        self.whole.is_some() || self.numerator.is_some() || self.denominator.is_some()
-    }
-
-    /// An index that is called k is k if `trusts_k`. In a table it is often half of it.
-    pub fn add(&mut self, role: Role, value: Value, trusts_k: bool) -> Result<(), Unreadable> {
+    pub fn add(&mut self, role: Role, value: Value) -> Result<(), Unreadable> {
         let place = value.place;
         match role {
-            Role::Index { is_k } => {
+            Role::K | Role::Index => {
                 let n = value.to_index().ok_or_else(|| place.error("that is no index"))?;
                 // Beside k, another index only counts the entries.
-                match (is_k && trusts_k, self.index) {
-                    (true, Some(Index::Named(_))) => return Err(place.error("one entry has two indices")),
-                    (true, _) => self.index = Some(Index::Named(n)),
-                    (false, Some(_)) if !is_k => self.unread = Some(place),
-                    (false, _) => self.index = Some(Index::Column(n)),
+                match (role, self.index) {
+                    (Role::K, Some(Index::Named(_))) => return Err(place.error("one entry has two indices")),
+                    (Role::K, _) => self.index = Some(Index::Named(n)),
+                    (_, Some(_)) => self.unread = Some(value),
+                    (_, None) => self.index = Some(Index::Column(n)),
                 }
                 Ok(())
             }
+            _ if role.is_part() && value.below.is_some() => Err(place.error("this must be an integer")),
             Role::Numerator => set(&mut self.numerator, value, place),
             Role::Denominator => set(&mut self.denominator, value, place),
-            Role::Whole | Role::Plain => set(&mut self.whole, (value, role), place),
-            Role::Unknown => {
-                self.unread = Some(place);
-                Ok(())
+            _ => set(&mut self.whole, (value, role), place),
+        }
+    }
+}
+
+/// Where the entries of a file go, and what was passed over on the way.
+pub struct Entries<'a> {
+    sink: &'a mut dyn FnMut(Entry) -> Result<(), Unreadable>,
+    /// That of the next entry without an index.
+    pub position: u64,
+    has_begun: bool,
+    /// The first row, while the second has yet to show whether rows are numerators with their denominators.
+    waiting: Option<Vec<Value>>,
+    has_pairs: bool,
+    unchecked: BTreeSet<String>,
+    /// The first field that could change a claim, and is not understood.
+    doubt: Option<Unreadable>,
+}
+
+impl<'a> Entries<'a> {
+    pub fn new(sink: &'a mut dyn FnMut(Entry) -> Result<(), Unreadable>) -> Self {
+        let unchecked = BTreeSet::new();
+        Self { sink, position: 0, has_begun: false, waiting: None, has_pairs: false, unchecked, doubt: None }
+    }
+
+    /// Adds to `fields` the `cell` that stands under a `name`, and has this `value` if it has any.
+    pub fn field(
+        &mut self,
+        fields: &mut Fields,
+        name: &Name,
+        cell: &[Token],
+        value: Result<Value, Unreadable>,
+    ) -> Result<(), Unreadable> {
+        let Some(place) = cell.first().map(|token| token.place) else { return Ok(()) };
+        match name.role {
+            Role::Whole if has(cell, Kind::Rounded) => self.skip(&name.text),
+
+            Role::Sign => {
+                let sign = match names::read(cell).text.as_str() {
+                    "-" | "-1" => -1,
+                    "0" => 0,
+                    "+" | "+1" | "1" => 1,
+                    _ => return Err(place.error("a sign must be -1, 0, 1, - or +")),
+                };
+                set(&mut fields.sign, (sign, place), place)?
             }
-            Role::Other => Ok(()),
+            Role::Modifier => {
+                let cause = format!("it is not clear what \"{}\" does to the values", name.text);
+                self.doubt.get_or_insert(place.error(cause));
+            }
+            Role::Derived | Role::Other => self.skip(&name.text),
+            Role::Unknown => {
+                fields.has_unknown = true;
+                fields.unread = fields.unread.take().filter(Value::is_minus_one).or(value.ok());
+                self.skip(&name.text);
+            }
+            role => fields.add(role, value?)?,
+        }
+        Ok(())
+    }
+
+    pub fn skip(&mut self, name: &str) {
+        if self.unchecked.len() < MOST_UNCHECKED && !self.unchecked.contains(name) {
+            self.unchecked.insert(name.to_owned());
         }
     }
 
     /// A row without a header: a value alone, or an index and then a value or its two parts.
-    pub fn of_row(cells: Vec<Value>) -> Result<Self, Unreadable> {
-        let (mut fields, index) =
-            (Self { is_split: cells.len() == 3, ..Self::default() }, Role::Index { is_k: false });
-        let roles: &[Role] = match cells.len() {
-            0 | 1 => &[Role::Plain],
-            2 => &[index, Role::Plain],
-            3 => &[index, Role::Numerator, Role::Denominator],
-            _ => {
-                return Err(cells[3]
-                    .place
-                    .error("a row of more than three numbers needs a header that names its columns"));
-            }
-        };
-        if cells.len() > 1 && cells[0].to_index().is_none() {
-            return Err(cells[1]
-                .place
-                .error("another number follows, and it is not clear how the two belong together"));
-        }
-        roles.iter().zip(cells).try_for_each(|(&role, cell)| fields.add(role, cell, false))?;
-        Ok(fields)
-    }
-
-    /// Hands over the entry, if there is one. One without an index takes the next `position`.
-    pub fn emit(self, position: &mut u64, sink: Sink<'_>) -> Result<(), Unreadable> {
-        let parts = match (self.numerator, self.denominator) {
-            (Some(above), Some(below)) => Some((above.over(below)?, Role::Whole)),
-            (above, below) => {
-                above.map(|value| (value, Role::Numerator)).or(below.map(|value| (value, Role::Denominator)))
-            }
-        };
-        if let Some((value, Role::Numerator | Role::Denominator)) =
-            parts.as_ref().filter(|(value, _)| value.below.is_some())
-        {
-            return Err(value.place.error("that is called a numerator or a denominator, but is a fraction"));
-        }
-        if let (None, Some((_, Role::Denominator)), Some(place)) = (&self.whole, &parts, self.unread) {
-            return Err(place.error("it is not clear whether this number is the numerator"));
-        }
-        if self.whole.is_none() && parts.is_none() {
+    ///
+    /// The first two numerators of any list are 1 or -1, and no two indices are. That tells pairs such as mpmath's.
+    pub fn row(&mut self, cells: Vec<Value>) -> Result<(), Unreadable> {
+        let is_unit_fraction = matches!(&cells[..], [above, below] if above.above.to_word() == Some(1) && below.to_index().is_some());
+        if is_unit_fraction && !std::mem::replace(&mut self.has_begun, true) {
+            self.waiting = Some(cells);
             return Ok(());
         }
-        let index = self.index.unwrap_or(Index::Position(*position));
-        *position += u64::from(self.index.is_none());
-        self.whole
-            .into_iter()
-            .chain(parts)
-            .try_for_each(|(value, role)| sink(Entry { index, value, role, is_split: self.is_split }))
+        self.has_pairs |= is_unit_fraction && self.waiting.is_some();
+        let roles: &[Role] = match &cells[..] {
+            [] | [_] => &[Role::Plain],
+            [_, _] if self.has_pairs => &[Role::Numerator, Role::Denominator],
+            [_, _, _, fourth, ..] => return Err(fourth.place.error("a row this long needs a header")),
+            [first, second, ..] if first.to_index().is_none() => return Err(second.place.error(UNRELATED)),
+            [_, _] => &[Role::Index, Role::Plain],
+            [_, _, _] => &[Role::Index, Role::Numerator, Role::Denominator],
+        };
+        let mut fields = Fields { is_split: cells.len() == 3, ..Fields::default() };
+        roles.iter().zip(cells).try_for_each(|(&role, cell)| fields.add(role, cell))?;
+        self.emit(fields)
+    }
+
+    /// Hands over the entry of the `fields`, if there is one.
+    pub fn emit(&mut self, fields: Fields) -> Result<(), Unreadable> {
+        let Fields { index, has_unknown, whole, sign, is_split, unread, .. } = fields;
+        let parts = match (fields.numerator, fields.denominator) {
+            (Some(above), Some(below)) => Some((above.over(below)?, Role::Whole)),
+            (Some(above), None) => Some((above, Role::Numerator)),
+            (None, below) => below.map(|below| (below, Role::Denominator)),
+        };
+        let claims: Vec<(Value, Role)> = whole.into_iter().chain(parts).collect();
+        let Some((first, role)) = claims.first() else {
+            self.doubt = self.doubt.take().or(sign.map(|(_, place)| place.error("this sign has no number")));
+            return Ok(());
+        };
+        if let Some(other) = unread {
+            let is_sign = other.is_minus_one() && sign.is_none() && !first.negative;
+            let part = if *role == Role::Denominator { Some("numerator") } else { is_sign.then_some("sign") };
+            part.map_or(Ok(()), |part| {
+                Err(other.place.error(format!("it is not clear if this is the {part}")))
+            })?;
+        }
+        self.waiting.take().map_or(Ok(()), |first| self.row(first))?;
+        self.has_begun = true;
+        let own = index.unwrap_or(Index::Position(self.position));
+        self.position += u64::from(index.is_none());
+        for (mut value, role) in claims {
+            if let Some((sign, place)) = sign.filter(|_| role != Role::Denominator) {
+                if sign >= 0 && value.negative || sign == 0 && value.above.to_word() != Some(0) {
+                    return Err(place.error("this sign is not that of the number beside it"));
+                }
+                value.negative = sign < 0;
+            }
+            (self.sink)(Entry { index: own, value, role, is_split, has_unknown })?;
+        }
+        Ok(())
+    }
+
+    /// The names of the fields that were not checked.
+    pub fn finish(mut self) -> Result<BTreeSet<String>, Unreadable> {
+        self.waiting.take().map_or(Ok(()), |first| self.row(first))?;
+        self.doubt.map_or(Ok(self.unchecked), Err)
     }
 }

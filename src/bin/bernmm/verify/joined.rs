@@ -21,43 +21,43 @@ pub struct Reading {
 pub fn readings(tokens: &[Token], k: u64, shape: &Shape) -> Option<Vec<Reading>> {
     let (head, body) = body(tokens)?;
     let (mut parser, name) = (Parser::new(body, Joining::Any), names::read(head));
-    if name.k.is_some_and(|named| named != k) {
+    if name.k.is_some_and(|named| named != k) || head.split(|token| token.kind == Kind::Newline).any(alters) {
         return None;
     }
+    let entry =
+        |value, role| Entry { index: Index::Named(k), value, role, is_split: false, has_unknown: false };
     let of_parts = |value: Value| Reading {
         // The first number could be no index, and the second is right.
         is_certain: (value.negative || value.above.len > 10)
             && has_length(&value.above, shape.digits)
             && value.below.as_ref().is_some_and(|below| shape.has_denominator(below)),
-        entry: Entry { index: Index::Named(k), value, role: Role::Plain, is_split: false },
+        entry: entry(value, Role::Plain),
     };
     let Ok(value) = parser.whole() else { return Some(vec![of_parts(pair(body)?)]) };
     let is_joined = parser.pieces.iter().any(|pieces| pieces.len() > 1) || value.above.is_grouped;
-    let is_one_line = body
-        .iter()
-        .filter(|token| token.kind != Kind::Newline)
-        .all(|token| token.place.line == body[0].place.line && token.kind != Kind::Wall);
+    let is_in_line = |token: &Token| token.place.line == body[0].place.line && token.kind != Kind::Wall;
+    let is_one_line = body.iter().all(|token| token.kind == Kind::Newline || is_in_line(token));
     if !is_joined && is_one_line
         || is_joined && value.above.text.starts_with('0') && shape.numerator.as_deref() != Some("0")
     {
         return None;
     }
-    let role = if matches!(name.role, Role::Numerator | Role::Denominator) && value.below.is_none() {
-        name.role
-    } else {
-        Role::Plain
-    };
-    let reading = |value: Value, is_certain| Reading {
-        entry: Entry { index: Index::Named(k), value, role, is_split: false },
-        is_certain,
-    };
+    let role = if name.role.is_part() && value.below.is_none() { name.role } else { Role::Plain };
     let (above, below) = (&parser.pieces[0], parser.pieces.get(1));
     let has_sure_denominator = value.below.as_ref().is_none_or(|digits| {
         below.is_some_and(|pieces| pieces.len() == 1) || has_length(digits, shape.denominator.len() as u64)
     });
     let is_certain = has_sure_denominator && role != Role::Denominator && is_one_number(&value, above, shape);
     let stacked = stacked(&value, above).map(of_parts);
-    Some(stacked.into_iter().chain([reading(value, is_certain)]).collect())
+    Some(stacked.into_iter().chain([Reading { entry: entry(value, role), is_certain }]).collect())
+}
+
+/// Whether a line before the value could make it another number than B_k.
+fn alters(line: &[Token]) -> bool {
+    let label = line.split(|token| token.kind == Kind::Equals).next().unwrap_or_default();
+    let whole = names::read(line);
+    whole.role == Role::Derived && whole.k.is_some()
+        || matches!(names::read(label).role, Role::Sign | Role::Modifier)
 }
 
 /// The titles and the label, and the tokens from the value's start to its last line.
@@ -68,12 +68,9 @@ fn body(tokens: &[Token]) -> Option<(&[Token], &[Token])> {
         let label = line.iter().rposition(|token| token.kind == Kind::Equals).map_or(0, |i| i + 1);
         // A sign or a bracket may be wrapped away from its number.
         let begins = |from: usize| {
-            let leads = |token: &&Token| {
-                matches!(
-                    token.kind,
-                    Kind::Minus | Kind::Plus | Kind::Open('(') | Kind::Quote(_) | Kind::Newline | Kind::Wall
-                )
-            };
+            use Kind::{Minus, Newline, Open, Plus, Quote, Wall};
+            let leads =
+                |token: &&Token| matches!(token.kind, Minus | Plus | Open('(') | Quote(_) | Newline | Wall);
             let rest = &tokens[start + from..];
             let lead = rest.iter().take(MOST_DEPTH).take_while(leads).count();
             begins_with_number(&line[from..])
@@ -85,21 +82,19 @@ fn body(tokens: &[Token]) -> Option<(&[Token], &[Token])> {
         if begins(0) {
             break;
         }
-        let is_label = matches!(
-            names::read(&line[..label]).role,
-            Role::Whole | Role::Plain | Role::Numerator | Role::Denominator
-        );
-        if label > 0 && is_label && begins(label) {
+        if label > 0 && names::read(&line[..label]).role.is_claim() && begins(label) {
             start += label;
             break;
         }
         start += Some(line.len()).filter(|_| !hides_a_claim(line))?;
     }
     let is_prose = |line: &&[Token]| {
-        matches!(line[0].kind, Kind::Word(_) | Kind::Newline)
+        // A transcript of gp ends in its prompt.
+        matches!(line[0].kind, Kind::Word(_) | Kind::Newline | Kind::Other('?'))
             && !begins_with_number(line)
             && !hides_a_claim(line)
             && matches!(names::read(line).role, Role::Other | Role::Unknown | Role::Plain)
+            && !alters(line)
     };
     let footer: usize = lines.rev().take_while(is_prose).map(<[Token]>::len).sum();
     Some((&tokens[..start], &tokens[start..tokens.len() - footer]))
@@ -141,12 +136,9 @@ fn pair(body: &[Token]) -> Option<Value> {
 /// The last piece as the denominator, where the first could be no index.
 fn stacked(value: &Value, pieces: &[Piece]) -> Option<Value> {
     let &(len, is_wrapped) = pieces[1..].last().filter(|_| value.below.is_none())?;
-    let (above, below) =
-        value.above.text.split_at_checked(value.above.text.len().checked_sub(len as usize)?)?;
+    let text = &value.above.text;
+    let (above, below) = text.split_at_checked(text.len().checked_sub(len as usize)?)?;
     let [above, below] = [above, below].map(|text| Digits::new(text.to_owned(), value.above.is_hex));
-    (is_wrapped || value.negative || above.len > 10).then(|| Value {
-        above,
-        below: Some(below),
-        ..value.clone()
-    })
+    let stacked = Value { above, below: Some(below), ..value.clone() };
+    (is_wrapped || value.negative || stacked.above.len > 10).then_some(stacked)
 }

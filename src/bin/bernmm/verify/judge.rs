@@ -1,15 +1,18 @@
 //! Checks the entries that were asked for, and words the outcome.
 
 use super::entry::{Entry, Index};
-use super::layout::{Content, HEAD_DIGITS, HEAD_ENTRIES, Layout};
+use super::joined::Reading;
+use super::layout::{Content, HEAD_DIGITS, HEAD_ENTRIES, Layout, UNINDEXED};
 use super::names::Role;
 use super::sizes::Shape;
 use super::tokens::Digits;
+use super::value::UNRELATED;
 use super::{Place, Unreadable};
 use crate::failure::Failure;
 use crate::question::Indices;
-use bernmm::{Error, Natural, Options, Verdict};
-use std::collections::{BTreeMap, BTreeSet};
+use bernmm::{Natural, Options, Verdict};
+use num_bigint::BigUint;
+use std::collections::BTreeMap;
 
 /// A report names at most this many wrong entries, and as many runs of missing ones.
 const MOST_NAMED: usize = 10;
@@ -33,273 +36,193 @@ impl Finding {
     }
 }
 
-pub struct Judge<'a> {
-    indices: &'a Indices,
-    options: &'a Options<'a>,
-    quiet: &'a Options<'a>,
+/// What is asked for.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub indices: &'a Indices,
+    /// What an integer is taken for, where the file does not say.
+    pub integers: Role,
+    /// For the test of a value, and for all that is quick.
+    pub options: &'a Options<'a>,
+    pub quiet: &'a Options<'a>,
+}
+
+#[derive(Default)]
+pub struct Judge {
     /// The entries that wait for the layout.
     head: Vec<Entry>,
     layout: Option<Layout>,
     /// The first and the last k of the whole file, and whether any is odd and above 1.
     extent: Option<(u64, u64)>,
     has_odd: bool,
-    /// For even and for odd k, the last of each run of checked indices by its first.
-    seen: [BTreeMap<u64, u64>; 2],
+    /// Each k that was checked, and whether it is right.
+    seen: BTreeMap<u64, bool>,
     lines: Option<(u64, u64)>,
     right: Option<Finding>,
     wrong: Vec<Finding>,
-    wrong_indices: BTreeSet<u64>,
     counts: [u64; 3],
 }
 
-impl<'a> Judge<'a> {
-    pub fn new(indices: &'a Indices, options: &'a Options<'a>, quiet: &'a Options<'a>) -> Self {
-        Self {
-            indices,
-            options,
-            quiet,
-            head: Vec::new(),
-            layout: None,
-            extent: None,
-            has_odd: false,
-            seen: Default::default(),
-            lines: None,
-            right: None,
-            wrong: Vec::new(),
-            wrong_indices: BTreeSet::new(),
-            counts: [0; 3],
-        }
+impl Request<'_> {
+    fn with_role(self, entry: Entry) -> Entry {
+        let is_bare = entry.role == Role::Plain && entry.value.below.is_none();
+        Entry { role: if is_bare { self.integers } else { entry.role }, ..entry }
     }
 
+    /// Tests an `entry` as B_k, where the table's integers are of this `content`.
+    fn check(self, k: u64, entry: &Entry, content: Content) -> Result<Finding, Unreadable> {
+        let (value, place) = (&entry.value, entry.value.place);
+        let content = match entry.role {
+            _ if value.below.is_some() => Content::Fractions,
+            Role::Numerator => Content::Numerators,
+            Role::Denominator => Content::Denominators,
+            _ => content,
+        };
+        let natural = |digits: &Digits| digits.to_natural(self.quiet).map_err(|cause| place.error(cause));
+        let (above, below) = (natural(&value.above)?, value.below.as_ref().map(natural).transpose()?);
+        let below = below.or((content == Content::Fractions).then(|| 1.into()));
+        let verdict = match content {
+            Content::Denominators if value.negative => Ok(Verdict::WrongDenominator),
+            Content::Denominators => bernmm::denominator(k, self.quiet)
+                .map(|right| if above == right { Verdict::Right } else { Verdict::WrongDenominator }),
+            _ => bernmm::verify(k, value.negative, &above, below.as_ref(), self.options),
+        };
+        let fault = match verdict.map_err(|error| place.error(error))? {
+            Verdict::Right => None,
+            Verdict::WrongDenominator if has_common_factor(&above, below) => {
+                Some("it is not in lowest terms")
+            }
+            Verdict::WrongDenominator => Some("the denominator is wrong"),
+            Verdict::WrongSign if entry.has_unknown => {
+                return Err(place.error("the sign is wrong, unless something beside it gives the sign"));
+            }
+            Verdict::WrongSign if k == 1 => Some("the sign is wrong, or calls for --plus"),
+            Verdict::WrongSign => Some("the sign is wrong"),
+            Verdict::WrongSize => Some("the numerator has the wrong size"),
+            _ => Some("some digits are wrong"),
+        };
+        let sign = if value.negative { "-" } else { "" };
+        let below = value.below.as_ref().map_or(String::new(), |below| format!("/{below}"));
+        let reading = format!("{sign}{}{below} from line {}", value.above, place.line);
+        Ok(Finding { k, content, reading, fault })
+    }
+}
+
+impl Judge {
     /// Takes a reading of the whole file as the verdict, if it is certain or right.
-    pub fn accepts(&mut self, entry: &Entry, is_certain: bool) -> Result<bool, Unreadable> {
-        let finding = self.check(*self.indices.all.start(), entry, content_of(entry, Content::Numerators))?;
-        let counts = is_certain || finding.fault.is_none();
+    pub fn accepts(&mut self, request: Request<'_>, reading: Reading) -> Result<bool, Unreadable> {
+        let entry = request.with_role(reading.entry);
+        let finding = request.check(*request.indices.all.start(), &entry, Content::Numerators)?;
+        let counts = reading.is_certain || finding.fault.is_none();
         if counts {
             self.record(finding, entry.value.place)?;
         }
         Ok(counts)
     }
 
-    pub fn take(&mut self, entry: Entry) -> Result<(), Unreadable> {
+    pub fn take(&mut self, request: Request<'_>, entry: Entry) -> Result<(), Unreadable> {
+        let entry = request.with_role(entry);
         let Some(layout) = self.layout else {
             self.head.push(entry);
             let digits: u64 = self.head.iter().map(|entry| entry.value.above.text.len() as u64).sum();
             let is_full = self.head.len() == HEAD_ENTRIES || self.head.len() > 1 && digits > HEAD_DIGITS;
-            return if is_full { self.settle() } else { Ok(()) };
+            return if is_full { self.settle(request) } else { Ok(()) };
         };
         let place = entry.value.place;
-        if matches!(entry.index, Index::Position(_)) != layout.is_list
-            && !matches!(entry.index, Index::Named(_))
-        {
-            return Err(place.error(
-                "some numbers have an index and some have none. A wrapped line must end in a backslash",
-            ));
+        if matches!((entry.index, layout.is_list), (Index::Position(_), false) | (Index::Column(_), true)) {
+            return Err(place.error(UNINDEXED));
         }
         let Some(k) = layout.k(entry.index) else { return Ok(()) };
         self.extent = Some(self.extent.map_or((k, k), |(first, last)| (first.min(k), last.max(k))));
         self.has_odd |= k > 1 && k % 2 == 1;
-        if !self.indices.all.contains(&k) {
+        if !request.indices.all.contains(&k) {
             return Ok(());
         }
-        let finding = self.check(k, &entry, content_of(&entry, layout.content))?;
+        let finding = request.check(k, &entry, layout.content)?;
         if finding.fault.is_some() && layout.is_doubtful {
-            return Err(place.error(format!(
-                "this is not {}, but too few entries show that it is meant to be",
-                finding.subject()
-            )));
+            let subject = finding.subject();
+            return Err(place.error(format!("this is not {subject}, but may not be meant to be")));
         }
-        self.refuse_half_truth(&entry, &finding, layout.content)?;
+        half_truth(&entry, &finding, layout.content).map_or(Ok(()), |cause| Err(place.error(cause)))?;
         self.record(finding, place)
     }
 
-    fn settle(&mut self) -> Result<(), Unreadable> {
+    fn settle(&mut self, request: Request<'_>) -> Result<(), Unreadable> {
         self.layout = Some(Layout::choose(&self.head)?);
-        std::mem::take(&mut self.head).into_iter().try_for_each(|entry| self.take(entry))
+        std::mem::take(&mut self.head).into_iter().try_for_each(|entry| self.take(request, entry))
     }
 
-    pub fn finish(&mut self, end: Place) -> Result<(), Unreadable> {
-        let (first, last) = self.indices.all.clone().into_inner();
+    pub fn finish(&mut self, request: Request<'_>, end: Place) -> Result<(), Unreadable> {
+        let (first, last) = request.indices.all.clone().into_inner();
+        let is_bare = |entry: &Entry| matches!(entry.index, Index::Position(_));
         match &mut self.head[..] {
-            [] if self.layout.is_none() => {
-                return Err(end.error("the file ends, and has no integer or fraction"));
-            }
+            [] if self.layout.is_none() => return Err(end.error("the file ends, and has no value of a B_k")),
             [] => return Ok(()),
             [only] if only.index == Index::Position(0) && first == last => only.index = Index::Named(first),
-            [only] if only.index == Index::Position(0) => {
+            [only] if is_bare(only) => {
                 return Err(only.value.place.error("this is one number, and no table"));
             }
-            [first, second] if [first.index, second.index] == [Index::Position(0), Index::Position(1)] => {
-                return Err(second
-                    .value
-                    .place
-                    .error("another number follows, and it is not clear how the two belong together"));
-            }
+            [one, other] if is_bare(one) && is_bare(other) => return Err(other.value.place.error(UNRELATED)),
             _ => {}
         }
-        self.settle()
-    }
-
-    /// An integer that is right as one part of B_k, where the file does not say that it is that part.
-    fn refuse_half_truth(
-        &self,
-        entry: &Entry,
-        finding: &Finding,
-        content: Content,
-    ) -> Result<(), Unreadable> {
-        let (value, k) = (&entry.value, finding.k);
-        let is_named_integer =
-            value.below.is_none() && content == Content::Numerators && matches!(entry.index, Index::Named(_));
-        let shape = is_named_integer.then(|| Shape::of(k)).flatten();
-        let Some(shape) = shape.filter(|shape| shape.denominator != "1") else { return Ok(()) };
-        let cause = match (entry.role, finding.fault) {
-            (Role::Whole, None) => format!("this is the numerator of B_{k}, but the file calls it the value"),
-            (Role::Plain, Some(_))
-                if !value.negative && k % 2 == 0 && shape.has_denominator(&value.above) =>
-            {
-                format!("this is the denominator of B_{k}, but the file does not say so")
-            }
-            _ => return Ok(()),
-        };
-        Err(value.place.error(cause))
-    }
-
-    fn check(&self, k: u64, entry: &Entry, content: Content) -> Result<Finding, Unreadable> {
-        let value = &entry.value;
-        let verdict = || {
-            let above = natural(&value.above, self.quiet)?;
-            if content == Content::Denominators {
-                let is_right = !value.negative && above == bernmm::denominator(k, self.quiet)?;
-                return Ok(if is_right { Verdict::Right } else { Verdict::WrongDenominator });
-            }
-            let below = value.below.as_ref().map(|below| natural(below, self.quiet)).transpose()?;
-            let below = below.or((content == Content::Fractions).then(|| 1.into()));
-            bernmm::verify(k, value.negative, &above, below.as_ref(), self.options)
-        };
-        if let Some(long) = [Some(&value.above), value.below.as_ref()]
-            .into_iter()
-            .flatten()
-            .find(|digits| digits.len > digits.text.len() as u64)
-        {
-            return Err(value
-                .place
-                .error(format!("a number of {} digits is far larger than B_{k} could be", long.len)));
-        }
-        let fault = match verdict().map_err(|error: Error| value.place.error(error))? {
-            Verdict::Right => None,
-            Verdict::WrongDenominator => Some("the denominator is wrong"),
-            Verdict::WrongSign if k == 1 => {
-                Some("the sign is wrong, or is that of the other convention: see --plus")
-            }
-            Verdict::WrongSign => Some("the sign is wrong"),
-            Verdict::WrongSize => Some("the numerator has the wrong size"),
-            _ => Some("some digits are wrong"),
-        };
-        let below = value.below.as_ref().map_or(String::new(), |below| format!("/{}", abridge(below)));
-        let reading = format!(
-            "{}{}{below} from line {}",
-            if value.negative { "-" } else { "" },
-            abridge(&value.above),
-            value.place.line
-        );
-        Ok(Finding { k, content, reading, fault })
+        self.settle(request)
     }
 
     fn record(&mut self, finding: Finding, place: Place) -> Result<(), Unreadable> {
-        let (k, runs) = (finding.k, &mut self.seen[(finding.k % 2) as usize]);
-        let before = runs.range(..=k).next_back().map(|(&first, &last)| (first, last));
-        if before.is_some_and(|(_, last)| k <= last) {
-            if self.wrong_indices.contains(&k) != finding.fault.is_some() {
-                return Err(place.error(format!(
-                    "this entry for k = {k} differs from an earlier one, and only one of them is right"
-                )));
-            }
-            return Ok(());
+        let (k, is_right) = (finding.k, finding.fault.is_none());
+        if let Some(was_right) = self.seen.insert(k, is_right) {
+            let cause = format!("of this entry for k = {k} and an earlier one, only one is right");
+            return if was_right == is_right { Ok(()) } else { Err(place.error(cause)) };
         }
-        let last = k.checked_add(2).and_then(|next| runs.remove(&next)).unwrap_or(k);
-        runs.insert(before.filter(|&(_, last)| last + 2 == k).map_or(k, |(first, _)| first), last);
         self.lines = Some((self.lines.map_or(place.line, |lines| lines.0), place.line));
         self.counts[finding.content as usize] += 1;
-        if finding.fault.is_none() {
+        if is_right {
             self.right = Some(finding);
-        } else if self.wrong_indices.insert(k) && self.wrong.len() < MOST_NAMED {
+        } else if self.wrong.len() < MOST_NAMED {
             self.wrong.push(finding);
         }
         Ok(())
     }
 
     /// The runs of indices that were asked for and not found. A table of even k need have no odd one.
-    fn missing(&self) -> Vec<(u64, u64)> {
-        let (first, last) = self.indices.all.clone().into_inner();
-        let mut gaps = Vec::new();
-        for parity in
-            (0..2).filter(|&parity| parity == 0 || self.has_odd || self.lines.is_none() || first == last)
-        {
-            let mut next = u128::from(first) + u128::from(first % 2 != parity);
-            let runs = self.seen[parity as usize].iter().map(|(&from, &to)| (from.into(), to.into()));
-            let end = u128::from(last) + 1 + u128::from(last % 2 == parity);
-            for (from, to) in runs.chain([(end, end)]) {
-                gaps.extend((next < from).then(|| (next as u64, (from - 2) as u64)));
-                next = to + 2;
+    fn missing(&self, first: u64, last: u64) -> Vec<String> {
+        let needs_odd = self.has_odd || self.seen.is_empty();
+        let (mut gaps, mut from) = (Vec::new(), u128::from(first));
+        for end in self.seen.keys().map(|&k| u128::from(k)).chain([u128::from(last) + 1]) {
+            match end - from {
+                1 if needs_odd || from % 2 == 0 => gaps.push(format!("B_{from}")),
+                2.. => gaps.push(format!("B_{from} to B_{}", end - 1)),
+                _ => {}
             }
+            from = end + 1;
         }
-        gaps.sort_unstable();
-        // Gaps of even and of odd k that interleave are one.
-        let mut merged: Vec<(u64, u64)> = Vec::new();
-        for (from, to) in gaps {
-            match merged.last_mut() {
-                Some(last) if from == last.0 + 1 && to.abs_diff(last.1) == 1 => last.1 = last.1.max(to),
-                _ => merged.push((from, to)),
-            }
-        }
-        merged
+        gaps
     }
 
-    pub fn conclude(self, file: &str) -> Result<String, Failure> {
-        let (remark, missing) = (self.layout.map_or(String::new(), |layout| layout.remark()), self.missing());
-        let name = |&(from, to): &(u64, u64)| match to - from {
-            0 => format!("B_{from}"),
-            length if length % 2 == 0 && self.lines.is_some() && self.has_odd => {
-                format!("entries from B_{from} to B_{to}")
-            }
-            _ => format!("B_{from} to B_{to}"),
-        };
-        let more = |count: usize| {
-            if count > MOST_NAMED { format!(" and {} more", count - MOST_NAMED) } else { String::new() }
-        };
-        let gaps = format!(
-            "missing from {file}: {}{}",
-            missing.iter().take(MOST_NAMED).map(name).collect::<Vec<_>>().join(", "),
-            more(missing.len())
-        );
+    /// The answer for a `file`, in which the `unchecked` fields were passed over.
+    pub fn conclude(self, indices: &Indices, file: &str, unchecked: &str) -> Result<String, Failure> {
+        let (first, last) = indices.all.clone().into_inner();
+        let remark = self.layout.map_or(String::new(), |own| own.remark());
+        let missing = self.missing(first, last);
+        let named = &missing[..missing.len().min(MOST_NAMED)];
+        let more = text_if(missing.len() > MOST_NAMED, format!(" and {} more", missing.len() - named.len()));
+        let gaps = format!("missing from {file}: {}{more}", named.join(", "));
         if !self.wrong.is_empty() {
-            let report = |finding: &Finding| {
-                format!(
-                    "{file} does not hold {}: {}. It read {}{remark}",
-                    finding.subject(),
-                    finding.fault.unwrap_or_default(),
-                    finding.reading
-                )
+            let report = |finding @ Finding { reading, fault, .. }: &Finding| {
+                let (subject, fault) = (finding.subject(), fault.unwrap_or_default());
+                format!("{file} does not hold {subject}: {fault}. It read {reading}{remark}")
             };
             let mut lines: Vec<String> = self.wrong.iter().map(report).collect();
-            lines.extend(
-                (self.wrong_indices.len() > MOST_NAMED)
-                    .then(|| format!("{} entries are wrong in all", self.wrong_indices.len())),
-            );
+            let count = self.seen.values().filter(|&&is_right| !is_right).count();
+            lines.extend((count > MOST_NAMED).then(|| format!("{count} entries are wrong in all")));
             lines.extend((!missing.is_empty()).then_some(gaps));
-            return Err(Failure::Run(lines.join("\nbernmm: ")));
+            return Err(Failure::Run(lines.join("\nbernmm: ") + unchecked));
         }
-        let checked: u64 = self.counts.iter().sum();
+        let checked = self.seen.len() as u64;
         let (Some(finding), Some((from, to)), []) = (&self.right, self.lines, &missing[..]) else {
-            let extent = self.extent.map_or(String::new(), |(first, last)| {
-                format!(". It has entries from k = {first} to {last}{remark}")
-            });
-            let rest = if checked > 0 {
-                format!(". The {checked} that were asked for and are there are right")
-            } else {
-                String::new()
-            };
-            return Err(Failure::Input(gaps + &extent + &rest));
+            let extent = self.extent.map(|(from, to)| format!(". It has k = {from} to {to}{remark}"));
+            let rest = text_if(checked > 0, format!(". The other {checked} are right"));
+            return Err(Failure::Input(gaps + &extent.unwrap_or_default() + &rest + unchecked));
         };
         let only = match self.counts {
             [_, 0, 0] => "",
@@ -307,50 +230,47 @@ impl<'a> Judge<'a> {
             [0, 0, _] => ". Only the denominator was checked",
             _ => ". Of some entries only the numerator or the denominator was checked",
         };
-        let (first, last) = self.indices.all.clone().into_inner();
-        Ok(match self.indices.is_range {
-            false => format!(
-                "right: {file} holds {}. It read {}{remark}{only}",
-                finding.subject(),
-                finding.reading
-            ),
+        let evens = if checked <= last - first { " with even k" } else { "" };
+        let held = match indices.is_range {
             true => {
-                let evens = if checked <= last - first { " with even k" } else { "" };
-                format!(
-                    "right: {file} holds B_{first} to B_{last}{evens}. It read {checked} entries from lines {from} to {to}{remark}{only}"
-                )
+                format!("B_{first} to B_{last}{evens}. It read {checked} entries from lines {from} to {to}")
             }
-        })
+            false => format!("{}. It read {}", finding.subject(), finding.reading),
+        };
+        Ok(format!("right: {file} holds {held}{remark}{only}{unchecked}"))
     }
 }
 
-/// What an entry is, where the table's integers are of this `content`.
-fn content_of(entry: &Entry, content: Content) -> Content {
-    match entry.role {
-        _ if entry.value.below.is_some() => Content::Fractions,
-        Role::Numerator => Content::Numerators,
-        Role::Denominator => Content::Denominators,
-        _ => content,
-    }
+fn text_if(condition: bool, text: String) -> String {
+    if condition { text } else { String::new() }
 }
 
-fn natural(digits: &Digits, options: &Options<'_>) -> Result<Natural, Error> {
-    if !digits.is_hex {
-        return Natural::from_decimal(&digits.text, options);
-    }
-    let limb = |group: &[u8]| {
-        group
-            .iter()
-            .fold(0, |limb, &digit| limb << 4 | u64::from(char::from(digit).to_digit(16).unwrap_or(0)))
+/// The cause of a refusal, for an integer that is right as one part of B_k where the file does not call it that.
+fn half_truth(entry: &Entry, finding: &Finding, content: Content) -> Option<String> {
+    let (value, k) = (&entry.value, finding.k);
+    let is_named_integer =
+        value.below.is_none() && content == Content::Numerators && matches!(entry.index, Index::Named(_));
+    let shape = is_named_integer.then(|| Shape::of(k))?.filter(|shape| shape.denominator != "1")?;
+    let is_denominator = !value.negative && k % 2 == 0 && shape.has_denominator(&value.above);
+    let (part, remark) = match (entry.role, finding.fault) {
+        (Role::Whole, None) => ("numerator", "but the file calls it the value"),
+        (Role::Plain, Some(_)) if is_denominator => ("denominator", "for which there is --denominator"),
+        _ => return None,
     };
-    Ok(Natural::from_limbs(digits.text.as_bytes().rchunks(16).map(limb).collect()))
+    Some(format!("this is the {part} of B_{k}, {remark}"))
 }
 
-fn abridge(Digits { text, len, is_hex, .. }: &Digits) -> String {
-    let prefix = if *is_hex { "0x" } else { "" };
-    if text.len() <= 30 {
-        format!("{prefix}{text}")
-    } else {
-        format!("{prefix}{}...{} ({len} digits)", &text[..10], &text[text.len() - 10..])
+/// By Euclid's algorithm, where the denominator is short enough for that.
+fn has_common_factor(above: &Natural, below: Option<Natural>) -> bool {
+    const MOST_LIMBS: usize = 1000;
+    let Some(below) = below.filter(|below| (1..MOST_LIMBS).contains(&below.limbs().len())) else {
+        return false;
+    };
+    let fold = |rest: BigUint, &limb: &u64| (rest << 64u8) + limb;
+    let mut a = below.limbs().iter().rfold(BigUint::ZERO, fold);
+    let mut b = above.limbs().iter().rfold(BigUint::ZERO, |rest, limb| fold(rest, limb) % &a);
+    while b != BigUint::ZERO {
+        (b, a) = (a % &b, b);
     }
+    a.bits() > 1
 }

@@ -9,6 +9,9 @@ use super::sizes::{Shape, has_length};
 pub const HEAD_ENTRIES: usize = 24;
 pub const HEAD_DIGITS: u64 = 1 << 20;
 
+pub const UNINDEXED: &str =
+    "some numbers have an index and some have none. A wrapped line must end in a backslash";
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Content {
     Fractions,
@@ -39,13 +42,11 @@ impl Layout {
     }
 
     pub fn remark(&self) -> String {
-        match (self.scale, self.shift) {
-            (1, 0) => String::new(),
-            (scale, shift) => format!(
-                ", in a table whose entry n is B_({}n{})",
-                if scale == 2 { "2" } else { "" },
-                if shift == 0 { String::new() } else { format!(" + {}", scale as i64 * shift) }
-            ),
+        let factor = if self.scale == 2 { "2" } else { "" };
+        match self.scale as i64 * self.shift {
+            0 if self.scale == 1 => String::new(),
+            0 => format!(", in a table whose entry n is B_({factor}n)"),
+            shift => format!(", in a table whose entry n is B_({factor}n + {shift})"),
         }
     }
 
@@ -71,36 +72,27 @@ impl Layout {
     }
 
     pub fn choose(head: &[Entry]) -> Result<Self, Unreadable> {
-        let (place, has_fractions) =
-            (head[0].value.place, head.iter().any(|entry| entry.value.below.is_some()));
-        let first = Self {
-            scale: 1,
-            shift: 0,
-            content: if has_fractions { Content::Fractions } else { Content::Numerators },
-            is_list: false,
-            is_doubtful: false,
+        let place = head[0].value.place;
+        let has_fractions = head.iter().any(|entry| entry.value.below.is_some());
+        let content = match head.iter().all(|entry| entry.role == Role::Denominator) {
+            true => Content::Denominators,
+            false if has_fractions => Content::Fractions,
+            false => Content::Numerators,
         };
+        let first = Self { scale: 1, shift: 0, content, is_list: false, is_doubtful: false };
         let counted: Vec<&Entry> =
             head.iter().filter(|entry| !matches!(entry.index, Index::Named(_))).collect();
         if counted.is_empty() {
             return Ok(first);
         }
         let is_list = counted.iter().all(|entry| matches!(entry.index, Index::Position(_)));
-        if let Some(stray) = counted
-            .iter()
-            .find(|entry| !is_list && matches!(entry.index, Index::Position(_)))
-            .or(counted.first().filter(|_| counted.len() < head.len()))
-        {
-            return Err(stray.value.place.error(
-                "this number has no index, though others have. A wrapped line must end in a backslash",
-            ));
+        let stray = counted.iter().find(|entry| !is_list && matches!(entry.index, Index::Position(_)));
+        if let Some(stray) = stray.or(counted.first().filter(|_| counted.len() < head.len())) {
+            return Err(stray.value.place.error(UNINDEXED));
         }
         let first = Self { is_list, ..first };
-        let contents = if has_fractions {
-            &[Content::Fractions][..]
-        } else {
-            &[Content::Numerators, Content::Denominators]
-        };
+        let integers = [Content::Numerators, Content::Denominators];
+        let contents = if has_fractions { &[Content::Fractions][..] } else { &integers };
         let shapes = [(1, 0), (2, 0), (1, 1), (2, 1), (1, -1), (2, -1)].into_iter();
         let layouts = shapes.flat_map(|(scale, shift)| {
             contents.iter().map(move |&content| Self { scale, shift, content, ..first })
@@ -116,31 +108,24 @@ impl Layout {
         } else if best < count || best == ranking[1].0 && !is_plain || is_list && count < 3 {
             return Err(place.error("it is not clear which Bernoulli numbers these are: they fit neither B_n nor B_2n, nor their numerators or denominators"));
         } else if layout.shift != 0 && !is_list {
-            return Err(place.error(
-                "the entries fit only if each index is off by one, so it is not clear which k each is for",
-            ));
+            return Err(place.error("each index seems to be off by one, so it is not clear what k is"));
         } else {
             layout.is_doubtful = !is_plain && count < 3;
         }
-        let shape = |entry: &Entry| layout.k(entry.index).and_then(Shape::of);
-        let lacks_sign = |entry: &&&Entry| {
-            entry.role != Role::Denominator
-                && layout.k(entry.index) != Some(1)
-                && shape(entry).is_some_and(|shape| shape.negative)
-        };
-        if layout.content != Content::Denominators
-            && counted.iter().all(|entry| !entry.value.negative)
-            && counted.iter().filter(lacks_sign).count() > 1
-        {
+        let (mut unsigned, mut split, mut fitting) = (0, 0, 0);
+        for entry in &counted {
+            let k = layout.k(entry.index);
+            let Some(shape) = k.and_then(Shape::of) else { continue };
+            unsigned += u32::from(entry.role != Role::Denominator && k != Some(1) && shape.negative);
+            let below = entry.value.below.as_ref().filter(|_| entry.is_split);
+            split += u32::from(entry.is_split);
+            fitting += u32::from(below.is_some_and(|below| shape.has_denominator(below)));
+        }
+        let has_signs = counted.iter().any(|entry| entry.value.negative);
+        if layout.content != Content::Denominators && !has_signs && unsigned > 1 {
             return Err(place.error("the table has no signs, so it is not one of B_k"));
         }
-        let split = counted.iter().filter(|entry| entry.is_split);
-        let fits = |entry: &&&Entry| {
-            shape(entry)
-                .zip(entry.value.below.as_ref())
-                .is_some_and(|(shape, below)| shape.has_denominator(below))
-        };
-        layout.is_doubtful |= 2 * split.clone().filter(fits).count() < split.count();
+        layout.is_doubtful |= 2 * fitting < split;
         Ok(layout)
     }
 }

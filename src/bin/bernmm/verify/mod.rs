@@ -4,6 +4,7 @@
 //! The first entries show a table's layout. Only then is anything checked, one entry at a time.
 
 mod entry;
+mod header;
 mod joined;
 mod judge;
 mod layout;
@@ -17,8 +18,10 @@ mod value;
 
 use crate::failure::Failure;
 use crate::question::Indices;
-use bernmm::{Options, Work};
-use judge::Judge;
+use bernmm::{Options, Part, Work};
+use entry::Entries;
+use judge::{Judge, Request};
+use names::Role;
 use sizes::Shape;
 use source::Source;
 use std::fmt::Display;
@@ -40,46 +43,59 @@ impl Place {
 /// Why there is no verdict.
 pub struct Unreadable(String);
 
-/// The line that says that all is right. A wrong value is a failed run, and nothing else is.
+/// The line that says that all is right. A wrong value is a failed run, and nothing else is. An integer that the file
+/// does not name is taken for this `part`.
 pub fn run(
     indices: &Indices,
+    part: Part,
     path: &Path,
     options: &Options<'_>,
     quiet: &Options<'_>,
 ) -> Result<String, Failure> {
     let (first, last) = indices.all.clone().into_inner();
     let largest = if first < last { last & !1 } else { last * (1 - last % 2) };
+    // No denominator is as long as the numerator at 10^6.
+    let (integers, largest) = match part {
+        Part::Denominator => (Role::Denominator, largest.min(1_000_000)),
+        Part::Numerator => (Role::Numerator, largest),
+        _ => (Role::Plain, largest),
+    };
     if largest > bernmm::MAX_K {
         bernmm::estimate_work(&Work::Verify(largest), quiet)?;
     }
-    let most_digits = sizes::most_digits(largest);
-    let mut judge = Judge::new(indices, if indices.is_range { quiet } else { options }, quiet);
-    let source =
-        Source::open(path, (4 * most_digits).max(1 << 20)).map_err(|error| Unreadable(error.to_string()));
-    let outcome = source.and_then(|source| {
-        read(&mut Tokens::new(source, most_digits), first, first == last, most_digits, &mut judge)
-    });
-    outcome
-        .map_err(|Unreadable(cause)| Failure::Input(format!("cannot read {}: {cause}", path.display())))?;
-    judge.conclude(&path.display().to_string())
+    let request =
+        Request { indices, integers, options: if indices.is_range { quiet } else { options }, quiet };
+    let (file, mut judge, mut unchecked) = (path.display().to_string(), Judge::default(), String::new());
+    read(path, request, sizes::most_digits(largest), &mut judge, &mut unchecked)
+        .map_err(|Unreadable(cause)| Failure::Input(format!("cannot read {file}: {cause}{unchecked}")))?;
+    judge.conclude(indices, &file, &unchecked)
 }
 
+/// Gives the `judge` all entries, and writes a sentence on the fields that stay `unchecked`.
 fn read(
-    tokens: &mut Tokens,
-    k: u64,
-    is_single: bool,
+    path: &Path,
+    request: Request<'_>,
     most_digits: u64,
-    judge: &mut Judge<'_>,
+    judge: &mut Judge,
+    unchecked: &mut String,
 ) -> Result<(), Unreadable> {
-    if let Some(shape) = Shape::of(k).filter(|_| is_single) {
-        for reading in
-            tokens.rest(most_digits)?.and_then(|all| joined::readings(all, k, &shape)).into_iter().flatten()
-        {
-            if judge.accepts(&reading.entry, reading.is_certain)? {
+    let source =
+        Source::open(path, (4 * most_digits).max(1 << 20)).map_err(|error| Unreadable(error.to_string()))?;
+    let (mut tokens, (k, last)) =
+        (Tokens::new(source, most_digits), request.indices.all.clone().into_inner());
+    if let Some(shape) = Shape::of(k).filter(|_| k == last) {
+        let readings = tokens.rest(most_digits)?.and_then(|all| joined::readings(all, k, &shape));
+        for reading in readings.unwrap_or_default() {
+            if judge.accepts(request, reading)? {
                 return Ok(());
             }
         }
     }
-    lines::read(tokens, &mut |entry| judge.take(entry))?;
-    judge.finish(tokens.peek(0)?.place)
+    let mut sink = |entry| judge.take(request, entry);
+    let mut entries = Entries::new(&mut sink);
+    lines::read(&mut tokens, &mut entries)?;
+    for (i, name) in entries.finish()?.iter().enumerate() {
+        *unchecked += &format!("{} {name:?}", if i == 0 { ". Not checked:" } else { "," });
+    }
+    judge.finish(request, tokens.peek(0)?.place)
 }

@@ -2,32 +2,61 @@
 
 use super::tokens::{Kind, Token};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Role {
-    /// It is k, and not another count, if the name is "k".
-    Index {
-        is_k: bool,
-    },
+    /// An index that is called k, and any other count.
+    K,
+    Index,
     Numerator,
     Denominator,
     /// B_k as a whole.
     Whole,
     /// A variable or a prompt, which says nothing.
+    #[default]
     Plain,
-    /// Something else about it, such as its digits or a residue.
+    Sign,
+    /// Something by which the value would have to be read, such as a modulus or an exponent.
+    Modifier,
+    /// A number that is made from B_k, such as -B_k, |B_k| or a residue.
+    Derived,
+    /// Something else about it, such as its digits.
     Other,
     Unknown,
 }
 
-#[derive(Clone, Copy)]
+impl Role {
+    pub fn is_part(self) -> bool {
+        matches!(self, Self::Numerator | Self::Denominator)
+    }
+
+    /// Whether a number in this role is a claim about B_k.
+    pub fn is_claim(self) -> bool {
+        self.is_part() || matches!(self, Self::Whole | Self::Plain)
+    }
+}
+
+#[derive(Clone, Default)]
 pub struct Name {
     pub role: Role,
     /// The k of `B_12`, `bernfrac(12)` and the like, if it names just one.
     pub k: Option<u64>,
+    /// What an answer calls it.
+    pub text: String,
 }
 
-fn is_bernoulli(word: &str) -> bool {
-    word == "b" || word.starts_with("bern")
+/// Whole names.
+const MODIFIERS: &str = "base exp exponent factor isneg isnegative ispositive minus mod modulo modulus multiplier \
+                         neg negative positive radix scale";
+/// Beginnings of words.
+const DERIVATIONS: [&str; 5] = ["abs", "magnitude", "poly", "resid", "unsigned"];
+const ASIDES: &str = "approx bits decimal digit factor float length log mod round signif signum size time";
+
+pub fn is_among(word: &str, words: &str) -> bool {
+    words.split(' ').any(|other| other == word)
+}
+
+fn is_bernoulli(token: &Token) -> bool {
+    matches!(&token.kind, Kind::Word(word) if is_among(word, "b bk bn") || word.starts_with("bern"))
 }
 
 /// The index that follows the name of the function.
@@ -36,54 +65,66 @@ fn argument(tokens: &[Token]) -> Option<u64> {
     let (Kind::Digits(digits), rest) = (&tokens.get(opens)?.kind, &tokens[opens + 1..]) else { return None };
     let ends = match rest.first() {
         Some(next) if opens > 0 => matches!(next.kind, Kind::Close(_)),
-        Some(next) => next.is_spaced || !matches!(next.kind, Kind::Word(_) | Kind::Other('^' | '*')),
+        Some(next) => next.is_spaced || !matches!(next.kind, Kind::Word(_)),
         None => true,
     };
     digits.to_word().filter(|_| ends && (opens > 0 || !tokens[0].is_spaced))
 }
 
+/// Whether bars or an operator act on the name of the function, which is token `i`.
+fn is_operand(tokens: &[Token], i: usize) -> bool {
+    let is_operator = |token: &Token| "+-*/^%×·−".contains(token.mark) && token.kind != Kind::Equals;
+    let is_index = |token: &&Token| !token.is_spaced && !is_operator(token) && token.kind != Kind::Wall;
+    let after = &tokens[i + 1 + tokens[i + 1..].iter().take_while(is_index).count()..];
+    let is_letter = |token: &Token| matches!(&token.kind, Kind::Word(word) if word.len() == 1);
+    let is_term = |token: &Token| "0(".contains(token.mark) || "kn".contains(token.mark) && is_letter(token);
+    let is_close = !tokens[i].is_spaced;
+    match (&tokens[..i], after) {
+        ([.., left], [right, ..]) if [left.mark, right.mark] == ['|'; 2] => is_close && !right.is_spaced,
+        (_, [operator, term, ..]) if is_operator(operator) && is_term(term) => true,
+        ([.., term, operator], _) if is_operator(operator) && "0)".contains(term.mark) => true,
+        ([.., Token { kind: Kind::Word(_), .. }, hyphen], _) if !hyphen.is_spaced => false,
+        ([.., sign], _) => sign.kind == Kind::Minus && is_close,
+        _ => false,
+    }
+}
+
 pub fn read(tokens: &[Token]) -> Name {
-    let word = |(i, token): (usize, &'_ Token)| {
-        if let Kind::Word(word) = &token.kind { Some((i, word.clone())) } else { None }
-    };
-    let words: Vec<(usize, String)> = tokens.iter().enumerate().filter_map(word).collect();
-    let has = |suits: &dyn Fn(&str) -> bool| words.iter().any(|(_, word)| suits(word));
-    let mut indices =
-        words.iter().filter(|(_, word)| is_bernoulli(word)).filter_map(|(i, _)| argument(&tokens[i + 1..]));
+    let (mut words, mut text) = (Vec::new(), String::new());
+    for token in tokens {
+        text.extend(token.is_spaced.then_some(' '));
+        match &token.kind {
+            Kind::Word(word) => {
+                text += word;
+                words.push(word.as_str());
+            }
+            Kind::Digits(digits) if digits.len <= 20 => text += &digits.text,
+            Kind::Minus => text.push('-'),
+            _ => text.extend(Some(token.mark).filter(|mark| "()+*/^|".contains(*mark))),
+        }
+    }
+    let has = |suits: &dyn Fn(&str) -> bool| words.iter().any(|word| suits(word));
+    let functions: Vec<usize> = (0..tokens.len()).filter(|&i| is_bernoulli(&tokens[i])).collect();
+    let mut indices = functions.iter().filter_map(|i| argument(&tokens[i + 1..]));
     let k = indices.next().filter(|&first| indices.all(|other| other == first));
     let above = has(&|word| word.starts_with("numer") && !word.starts_with("numeric") || word == "num");
-    let below = has(&|word| word.starts_with("den") || ["below", "bottom", "divisor"].contains(&word));
-    let others = [
-        "abs", "approx", "bits", "decimal", "digit", "factor", "float", "length", "log", "mod", "poly",
-        "resid", "round", "sign", "size", "time",
-    ];
-    let role = match &words[..] {
-        _ if has(&|word| others.iter().any(|other| word.starts_with(other))) => Role::Other,
-        _ if above != below => {
-            if above {
-                Role::Numerator
-            } else {
-                Role::Denominator
-            }
-        }
-        _ if has(&|word| {
-            is_bernoulli(word) || ["bk", "bn", "exact", "fraction", "val", "value"].contains(&word)
-        }) =>
-        {
-            Role::Whole
-        }
-        [(_, only)] if ["i", "idx", "index", "k", "m", "n"].contains(&&**only) => {
-            Role::Index { is_k: only == "k" }
-        }
-        [(_, only)] if only == "d" => Role::Denominator,
-        [] => Role::Plain,
-        [(_, first), ..]
-            if first.len() == 1 && words.len() == 1
-                || ["ans", "out", "res", "result"].contains(&&**first) =>
-        {
-            Role::Plain
-        }
+    let below = has(&|word| word.starts_with("den") || is_among(word, "below bottom divisor"));
+    let is_derived = functions.iter().any(|&i| is_operand(tokens, i))
+        || has(&|word| is_among(word, "mod modulo") || DERIVATIONS.iter().any(|own| word.starts_with(own)));
+    let role = match words[..] {
+        [only] if is_among(only, MODIFIERS) => Role::Modifier,
+        ["sign" | "sgn", ..] if k.is_none() => Role::Sign,
+        _ if is_derived => Role::Derived,
+        _ if has(&|word| word == "sign" || ASIDES.split(' ').any(|own| word.starts_with(own))) => Role::Other,
+        _ if above && !below => Role::Numerator,
+        _ if below && !above => Role::Denominator,
+        _ if !functions.is_empty() || has(&|word| is_among(word, "exact fraction val value")) => Role::Whole,
+        ["k"] => Role::K,
+        ["i" | "idx" | "index" | "m" | "n"] => Role::Index,
+        ["d"] => Role::Denominator,
+        [] | ["ans" | "out" | "res" | "result", ..] => Role::Plain,
+        [only] if only.len() == 1 => Role::Plain,
         _ => Role::Unknown,
     };
-    Name { role, k }
+    Name { role, k, text: text.trim().chars().take(40).collect() }
 }

@@ -1,30 +1,33 @@
-//! Entries in brackets: JSON, and the lists, tuples and dictionaries of other languages.
+//! Entries in brackets: JSON, and the lists, tuples, matrices and dictionaries of other languages.
 
-use super::Unreadable;
-use super::entry::{Fields, Index, Sink};
-use super::names::{self, Role};
-use super::tokens::{Kind, Token, Tokens};
+use super::entry::{Entries, Fields, Index};
+use super::header::Header;
+use super::names::{self, Name, Role};
+use super::tokens::{Kind, Token, Tokens, has};
 use super::value::{Joining, MOST_DEPTH, Parser, Value, closing};
+use super::{Place, Unreadable};
+use std::collections::BTreeMap;
 
 /// An inner list of at most this many numbers is a row.
 const ROW_CELLS: usize = 3;
 
 /// Reads the list or the object that opens at the next token.
-pub fn read(tokens: &mut Tokens, position: &mut u64, sink: Sink<'_>) -> Result<(), Unreadable> {
-    container(tokens, 0, false, None, position, sink)
+pub fn read(tokens: &mut Tokens, entries: &mut Entries<'_>) -> Result<(), Unreadable> {
+    container(tokens, 0, false, None, entries)
 }
 
-/// The tokens up to the next comma, colon or closing bracket that is not within them.
+/// The tokens up to the next comma, semicolon, colon or closing bracket that is not within them.
 fn scalar(tokens: &mut Tokens) -> Result<Vec<Token>, Unreadable> {
     let (mut depth, mut quote) = (0, None);
-    let mut found = tokens.until(|kind| {
-        match *kind {
+    opens(tokens)?;
+    let mut found = tokens.until(|token| {
+        match token.kind {
             Kind::Quote(mark) if quote.is_none_or(|open| open == mark) => quote = quote.xor(Some(mark)),
             _ if quote.is_some() => {}
             Kind::Open(_) => depth += 1,
             Kind::Close(_) if depth > 0 => depth -= 1,
             Kind::Close(_) | Kind::Comma | Kind::Equals => return depth == 0,
-            _ => {}
+            _ => return token.mark == ';' && depth == 0,
         }
         false
     })?;
@@ -33,79 +36,87 @@ fn scalar(tokens: &mut Tokens) -> Result<Vec<Token>, Unreadable> {
     Ok(found)
 }
 
+/// Skips blanks, and tells whether a bracket follows.
 fn opens(tokens: &mut Tokens) -> Result<bool, Unreadable> {
-    while matches!(tokens.peek(0)?.kind, Kind::Newline | Kind::Wall) {
+    while matches!(tokens.peek(0)?, Token { kind: Kind::Newline | Kind::Wall, mark, .. } if *mark != ';') {
         tokens.take()?;
     }
     Ok(matches!(tokens.peek(0)?.kind, Kind::Open(_)))
 }
 
-/// Within an element, line ends and spaces can only wrap a number.
-fn value(tokens: &[Token]) -> Result<Value, Unreadable> {
-    let has_wall = tokens.iter().any(|token| token.kind == Kind::Wall);
-    Parser::new(tokens, if has_wall { Joining::Thousands } else { Joining::Any }).whole()
+/// Takes the mark after an element of the bracket that began with `start`, unless that is its end.
+fn separator(tokens: &mut Tokens, start: &Token) -> Result<Option<char>, Unreadable> {
+    opens(tokens)?;
+    let (next, line) = (tokens.take()?, start.place.line);
+    match next.mark {
+        ',' | ';' => Ok(Some(next.mark)),
+        mark if mark == closing(start.mark) => Ok(None),
+        _ => Err(next.place.error(format!("a comma or the end of the bracket from line {line} is missing"))),
+    }
 }
 
-/// A member of a list may be a row. One under a key that is a number has that `index`.
+/// Within an element, line ends and spaces can only wrap a number.
+fn value(tokens: &[Token]) -> Result<Value, Unreadable> {
+    Parser::new(tokens, if has(tokens, Kind::Wall) { Joining::Thousands } else { Joining::Any }).whole()
+}
+
+/// A member of a list may be a row. One that follows a number, or has one as its key, has that `index`.
 fn container(
     tokens: &mut Tokens,
     depth: usize,
     is_member: bool,
     index: Option<Index>,
-    position: &mut u64,
-    sink: Sink<'_>,
+    entries: &mut Entries<'_>,
 ) -> Result<(), Unreadable> {
     let start = tokens.take()?;
-    let Kind::Open(open) = start.kind else { return Err(start.place.error("a bracket is missing")) };
     if depth == MOST_DEPTH {
         return Err(start.place.error(format!("brackets are nested more than {MOST_DEPTH} deep")));
     }
-    let (mut fields, mut cells, mut count) = (Fields::default(), Vec::new(), 0);
-    fields.index = index;
+    let list = |cells: &mut Vec<Value>, entries: &mut Entries<'_>| {
+        cells.drain(..).try_for_each(|cell| entries.row(vec![cell]))
+    };
+    let (mut fields, mut columns) = (Fields::at(index), Columns::default());
+    let (mut cells, mut is_row, mut is_list) = (Vec::<Value>::new(), is_member || index.is_some(), false);
     loop {
         if opens(tokens)? {
-            container(tokens, depth + 1, true, None, position, sink)?;
+            let own = cells.first().and_then(Value::to_index).filter(|_| is_row && cells.len() == 1);
+            if own.is_some() {
+                cells.clear()
+            } else {
+                list(&mut cells, entries)?
+            }
+            container(tokens, depth + 1, true, own.map(Index::Column), entries)?;
         } else {
             let first = scalar(tokens)?;
-            if tokens.peek(0)?.kind == Kind::Equals {
-                tokens.take()?;
-                member(tokens, depth, &first, &mut fields, position, sink)?;
-            } else if !first.is_empty() {
-                match value(&first) {
-                    Ok(value) => cells.push(value),
-                    // A number that cannot be read still takes its place in a list.
-                    Err(error)
-                        if !is_member && first.iter().any(|token| matches!(token.kind, Kind::Digits(_))) =>
-                    {
-                        return Err(error);
-                    }
-                    Err(_) => *position += u64::from(!is_member),
+            match value(&first) {
+                _ if tokens.peek(0)?.kind == Kind::Equals => {
+                    tokens.take()?;
+                    member(tokens, depth, &first, &mut fields, &mut columns, entries)?;
                 }
-                count += 1;
+                Ok(value) => cells.push(value),
+                Err(_) if first.is_empty() => {}
+                Err(_) if is_row => entries.skip("a cell that is no exact number"),
+                Err(error) if first.iter().any(Token::is_digits) => return Err(error),
+                // A word still takes its place in a list.
+                Err(_) => list(&mut cells, entries).map(|()| entries.position += 1)?,
             }
         }
-        if !is_member && index.is_none() || count > ROW_CELLS {
-            cells.drain(..).try_for_each(|cell| Fields::of_row(vec![cell])?.emit(position, sink))?;
-        }
-        opens(tokens)?;
-        let next = tokens.take()?;
-        match next.kind {
-            Kind::Comma => {}
-            Kind::Close(close) if close == closing(open) => break,
-            _ => {
-                return Err(next.place.error(format!(
-                    "a comma or the end of the bracket from line {} is missing",
-                    start.place.line
-                )));
-            }
+        is_list |= cells.len() > ROW_CELLS;
+        match separator(tokens, &start)? {
+            None => break,
+            Some(_) if is_list => list(&mut cells, entries)?,
+            Some(';') => entries.row(std::mem::take(&mut cells)).map(|()| is_row = true)?,
+            Some(_) => {}
         }
     }
-    if let (Some(_), [above, below]) = (index, &cells[..]) {
-        fields.add(Role::Whole, above.clone().over(below.clone())?, true)?;
-    } else if !cells.is_empty() {
-        Fields::of_row(cells)?.emit(position, sink)?;
+    match &cells[..] {
+        _ if is_list || !is_row => list(&mut cells, entries)?,
+        [above, below] if index.is_some() => fields.add(Role::Whole, above.clone().over(below.clone())?)?,
+        [only] if index.is_some() => fields.add(Role::Plain, only.clone())?,
+        _ => entries.row(cells)?,
     }
-    fields.emit(position, sink)
+    columns.emit(start.place, entries)?;
+    entries.emit(fields)
 }
 
 /// Reads what follows a `key`.
@@ -114,42 +125,73 @@ fn member(
     depth: usize,
     key: &[Token],
     fields: &mut Fields,
-    position: &mut u64,
-    sink: Sink<'_>,
+    columns: &mut Columns,
+    entries: &mut Entries<'_>,
 ) -> Result<(), Unreadable> {
-    let name = names::read(key);
+    let mut name = names::read(key);
     let index = name.k.map(Index::Named).or_else(|| value(key).ok()?.to_index().map(Index::Column));
     if opens(tokens)? {
-        let place = tokens.peek(0)?.place;
-        return match name.role {
-            Role::Numerator | Role::Denominator => {
-                Err(place.error("a numerator or a denominator must be one number"))
-            }
-            // What stands beside a value is about it, and is no value itself.
-            _ if fields.has_value() || name.role == Role::Other => {
-                container(tokens, depth + 1, false, None, &mut 0, &mut |_| Ok(()))
-            }
-            _ => container(tokens, depth + 1, false, index, position, sink),
+        let is_column = name.role.is_part() || matches!(name.role, Role::K | Role::Index | Role::Sign);
+        // What stands beside a value is about it, and is no value itself.
+        return if is_column || !columns.names.is_empty() {
+            columns.read(tokens, name)
+        } else if fields.has(Role::Whole) || matches!(name.role, Role::Other | Role::Derived | Role::Modifier)
+        {
+            entries.skip(&name.text);
+            container(tokens, depth + 1, false, None, &mut Entries::new(&mut |_| Ok(())))
+        } else {
+            container(tokens, depth + 1, false, index, entries)
         };
     }
-    let found = scalar(tokens)?;
-    if index.is_some() && name.role != Role::Other {
-        let mut own = Fields::default();
-        own.index = index;
-        own.add(name.role, value(&found)?, true)?;
-        return own.emit(position, sink);
+    let cell = scalar(tokens)?;
+    let found = value(&cell);
+    if index.is_some() {
+        let mut own = Fields::at(index);
+        return entries.field(&mut own, &name, &cell, found).and_then(|()| entries.emit(own));
     }
-    let is_rounded = found.iter().any(|token| token.kind == Kind::Rounded);
-    match name.role {
-        Role::Index { .. } | Role::Numerator | Role::Denominator => {
-            fields.add(name.role, value(&found)?, true)
+    if name.role == Role::Plain || name.role == Role::Whole && found.is_err() {
+        name.role = Role::Unknown;
+    }
+    entries.field(fields, &name, &cell, found)
+}
+
+/// A table that is written column by column, as pandas writes JSON. It is held whole until its last column.
+#[derive(Default)]
+struct Columns {
+    names: Vec<Name>,
+    /// By the key or the place that the cells have in their columns.
+    rows: BTreeMap<u64, Vec<Vec<Token>>>,
+}
+
+impl Columns {
+    fn read(&mut self, tokens: &mut Tokens, name: Name) -> Result<(), Unreadable> {
+        let start = tokens.take()?;
+        for mut label in 0.. {
+            let mut cell = scalar(tokens)?;
+            if tokens.peek(0)?.kind == Kind::Equals {
+                let place = tokens.take()?.place;
+                label = value(&cell)?.to_index().ok_or_else(|| place.error("that is no index"))?;
+                cell = scalar(tokens)?;
+            }
+            if !cell.is_empty() {
+                let row = self.rows.entry(label).or_default();
+                row.resize(self.names.len(), Vec::new());
+                row.push(cell);
+            }
+            if separator(tokens, &start)?.is_none() {
+                break;
+            }
         }
-        Role::Whole if !is_rounded => {
-            value(&found).map_or(Ok(()), |value| fields.add(Role::Whole, value, true))
-        }
-        Role::Unknown | Role::Plain => {
-            value(&found).map_or(Ok(()), |value| fields.add(Role::Unknown, value, true))
-        }
-        _ => Ok(()),
+        self.names.push(name);
+        Ok(())
+    }
+
+    fn emit(self, place: Place, entries: &mut Entries<'_>) -> Result<(), Unreadable> {
+        let has_values = |header: &Header| header.names.iter().any(|name| name.role.is_claim());
+        let header = Header::new(self.names, false, true).filter(has_values);
+        self.rows.into_iter().try_for_each(|(label, row)| {
+            let header = header.as_ref().ok_or_else(|| place.error("no column of values follows"))?;
+            header.row(&row.iter().map(Vec::as_slice).collect::<Vec<_>>(), Some(label), entries)
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::tokens::Digits;
 use crate::size::log10_size;
-use bernmm::{MAX_K, Options};
+use bernmm::Options;
 
 /// The most digits that a number may have in a file about B_k. B_k has fewer than k log10(k).
 pub fn most_digits(k: u64) -> u64 {
@@ -20,26 +20,14 @@ pub struct Shape {
 impl Shape {
     pub fn of(k: u64) -> Option<Self> {
         let options = Options::new().threads(1);
-        if k <= 200 || k % 2 == 1 {
-            let value = bernmm::bernoulli(k, &options).ok()?;
-            let numerator = value.numerator().to_string();
-            let denominator = value.denominator().to_string();
-            return Some(Self {
-                negative: value.is_negative(),
-                digits: numerator.len() as u64,
-                numerator: Some(numerator),
-                denominator,
-            });
-        }
-        let denominator = bernmm::denominator(Some(k).filter(|&k| k <= MAX_K)?, &options).ok()?.to_string();
+        let denominator = bernmm::denominator(k, &options).ok()?.to_string();
         let head = &denominator[..denominator.len().min(17)];
         let log_denominator = head.parse::<f64>().ok()?.log10() + (denominator.len() - head.len()) as f64;
-        Some(Self {
-            negative: k % 4 == 0,
-            digits: (log10_size(k as f64) + log_denominator + 1.0) as u64,
-            numerator: None,
-            denominator,
-        })
+        let known = (k <= 200 || k % 2 == 1).then(|| bernmm::bernoulli(k, &options).ok()).flatten();
+        let numerator = known.map(|value| value.numerator().to_string());
+        let estimate = (log10_size(k as f64) + log_denominator + 1.0) as u64;
+        let digits = numerator.as_ref().map_or(estimate, |numerator| numerator.len() as u64);
+        Some(Self { negative: k == 1 || k > 0 && k % 4 == 0, digits, numerator, denominator })
     }
 
     pub fn has_denominator(&self, found: &Digits) -> bool {
@@ -52,14 +40,11 @@ impl Shape {
 }
 
 fn equals(found: &Digits, decimal: &str) -> bool {
-    match found.is_hex {
-        false => found.text.trim_start_matches('0') == decimal.trim_start_matches('0'),
-        true => {
-            found.len <= decimal.len() as u64
-                && num_bigint::BigUint::parse_bytes(found.text.as_bytes(), 16)
-                    .is_some_and(|n| n.to_string() == decimal)
-        }
+    if !found.is_hex {
+        return found.text.trim_start_matches('0') == decimal.trim_start_matches('0');
     }
+    let parse = || num_bigint::BigUint::parse_bytes(found.text.as_bytes(), 16);
+    found.len <= decimal.len() as u64 && parse().is_some_and(|n| n.to_string() == decimal)
 }
 
 /// Whether a number is as long as one of so many decimal digits.

@@ -7,6 +7,9 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
+/// The first bytes of gzip, zip, bzip2, xz and zstd.
+const PACKED: [&[u8]; 5] = [b"\x1f\x8b", b"PK\x03\x04", b"BZh", b"\xfd7z", b"\x28\xb5\x2f\xfd"];
+
 #[derive(Clone, Copy, PartialEq)]
 enum Encoding {
     /// Bytes that are not UTF-8 count as Windows-1252.
@@ -41,31 +44,18 @@ impl Source {
         if head.starts_with(b"\x1f\x8b") {
             (head, input) = sniff(MultiGzDecoder::new(input))?;
         }
+        if PACKED.iter().any(|start| head.starts_with(start)) {
+            return Err(io::Error::other("only gzip can be read: unpack it, or export it as text"));
+        }
         let encoding = match head[..] {
-            [0x1f, 0x8b, ..]
-            | [b'P', b'K', 3, 4]
-            | [b'B', b'Z', b'h', _]
-            | [0xfd, b'7', b'z', _]
-            | [0x28, 0xb5, 0x2f, 0xfd] => {
-                return Err(io::Error::other(
-                    "it is packed, and only one layer of gzip can be read: unpack it, or export it as text",
-                ));
-            }
             [0xff, 0xfe, 0, 0] | [1..=127, 0, 0, 0] => Encoding::Units(4, false),
             [0, 0, 0xfe, 0xff] | [0, 0, 0, 1..=127] => Encoding::Units(4, true),
             [0xff, 0xfe, ..] | [1..=127, 0, ..] | [0x12, 0x22, _, 0] => Encoding::Units(2, false),
             [0xfe, 0xff, ..] | [0, 1..=127, ..] | [0x22, 0x12, 0, _] => Encoding::Units(2, true),
             _ => Encoding::Utf8,
         };
-        Ok(Self {
-            input,
-            encoding,
-            held: None,
-            next: Place { line: 1, column: 1 },
-            ahead: VecDeque::new(),
-            idle: 0,
-            most_idle,
-        })
+        let next = Place { line: 1, column: 1 };
+        Ok(Self { input, encoding, held: None, next, ahead: VecDeque::new(), idle: 0, most_idle })
     }
 
     pub fn place(&self) -> Place {
@@ -95,13 +85,8 @@ impl Source {
     }
 
     fn byte_if(&mut self, suits: impl Fn(u8) -> bool) -> Result<Option<u8>, Unreadable> {
-        let byte = self
-            .input
-            .fill_buf()
-            .map_err(|error| self.next.error(error))?
-            .first()
-            .copied()
-            .filter(|&byte| suits(byte));
+        let bytes = self.input.fill_buf().map_err(|error| self.next.error(error))?;
+        let byte = bytes.first().copied().filter(|&byte| suits(byte));
         self.input.consume(byte.is_some().into());
         Ok(byte)
     }
@@ -111,9 +96,8 @@ impl Source {
         let mut code = u32::from(first);
         if let Encoding::Units(bytes, is_big_endian) = self.encoding {
             for i in 1..bytes {
-                let byte = u32::from(self.byte_if(|_| true)?.ok_or_else(|| {
-                    self.next.error("it starts as UTF-16 or UTF-32, but ends within a character")
-                })?);
+                const CUT: &str = "it starts as UTF-16 or UTF-32, but ends within a character";
+                let byte = u32::from(self.byte_if(|_| true)?.ok_or_else(|| self.next.error(CUT))?);
                 code = if is_big_endian { code << 8 | byte } else { code | byte << (8 * i) };
             }
         } else if first >= 0x80 {
@@ -144,10 +128,7 @@ impl Source {
             return Err(place.error("it is not text"));
         }
         if self.idle > self.most_idle {
-            return Err(place.error(format!(
-                "it has more than {} characters in a row that are no digits",
-                self.most_idle
-            )));
+            return Err(place.error(format!("over {} characters in a row are no digits", self.most_idle)));
         }
         if c == '\r' {
             self.held = self.decode()?.filter(|&next| next != '\n');
@@ -173,17 +154,9 @@ impl Source {
                         }
                     }
                 }
-                '\x01'
-                | '\x02'
-                | '\x1a'
-                | '\u{ad}'
-                | '\u{200b}'..='\u{200f}'
-                | '\u{202a}'..='\u{202e}'
-                | '\u{2060}'
-                | '\u{feff}' => {}
-                '\u{ff01}'..='\u{ff5e}' => {
-                    return Ok(char::from_u32(c as u32 - 0xfee0).map(|plain| (plain, place)));
-                }
+                '\x01' | '\x02' | '\x1a' | '\u{ad}' | '\u{2060}' | '\u{feff}' => {}
+                '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' => {}
+                '\u{ff01}'..='\u{ff5e}' => return Ok(char::from_u32(c as u32 - 0xfee0).zip(Some(place))),
                 _ => return Ok(Some((c, place))),
             }
         }

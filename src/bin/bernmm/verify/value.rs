@@ -3,34 +3,18 @@
 //! value = [sign] atom [bar atom]
 //! atom  = digits | open value close | quote value quote | maker open value [comma value] close
 
+use super::names::is_among;
 use super::tokens::{Digits, Kind, Token};
 use super::{Place, Unreadable};
+use std::rc::Rc;
 
 pub const MOST_DEPTH: usize = 32;
 
 /// Functions that make a number of one or two others.
-const MAKERS: [&str; 20] = [
-    "big",
-    "bigint",
-    "bigrational",
-    "cfrac",
-    "dfrac",
-    "fmpq",
-    "fmpz",
-    "frac",
-    "fraction",
-    "integer",
-    "mpq",
-    "mpz",
-    "qq",
-    "rat",
-    "ratio",
-    "rational",
-    "s",
-    "sym",
-    "tfrac",
-    "zz",
-];
+const MAKERS: &str = "big bigint bigrational cfrac dfrac fmpq fmpz frac fraction integer mpq mpz qq rat ratio \
+                      rational s sym tfrac zz";
+
+pub const UNRELATED: &str = "another number follows, and it is not clear how the two belong together";
 
 #[derive(Clone, Debug)]
 pub struct Value {
@@ -43,6 +27,10 @@ pub struct Value {
 impl Value {
     pub fn to_index(&self) -> Option<u64> {
         self.above.to_word().filter(|_| !self.negative && self.below.is_none())
+    }
+
+    pub fn is_minus_one(&self) -> bool {
+        self.negative && self.below.is_none() && self.above.to_word() == Some(1)
     }
 
     /// This over a `denominator` that is an integer.
@@ -105,16 +93,10 @@ impl<'a> Parser<'a> {
     pub fn unexpected(&mut self) -> Unreadable {
         let cause = match self.peek() {
             None => "the number is not complete".to_owned(),
-            Some(Kind::Rounded) => {
-                "that number is rounded, and only an exact value can be checked".to_owned()
-            }
-            Some(Kind::Digits(_)) => {
-                "another number follows, and it is not clear how the two belong together".to_owned()
-            }
-            Some(Kind::Word(word)) => {
-                format!("the word \"{word}\" is no part of an integer or a fraction such as -691/2730")
-            }
-            Some(_) => "that mark is no part of an integer or a fraction such as -691/2730".to_owned(),
+            Some(Kind::Rounded) => "that number is rounded, and so cannot be checked".to_owned(),
+            Some(Kind::Digits(_)) => UNRELATED.to_owned(),
+            Some(Kind::Word(word)) => format!("{word:?} is no part of a number such as -691/2730"),
+            Some(_) => "that mark is no part of a number such as -691/2730".to_owned(),
         };
         self.tokens.first().map_or(self.end, |token| token.place).error(cause)
     }
@@ -137,30 +119,23 @@ impl<'a> Parser<'a> {
             return Err(place.error(format!("brackets are nested more than {MOST_DEPTH} deep")));
         }
         self.eat(&Kind::Plus);
-        let mut is_negated = self.eat(&Kind::Minus);
+        let mut signs = u8::from(self.eat(&Kind::Minus));
         let mut value = self.atom()?;
-        if self.eat(&Kind::Bar) {
-            value = value.over(self.atom()?)?;
-        } else if let Some(is_signed) = self.rule() {
-            if is_signed && std::mem::replace(&mut is_negated, true) {
-                return Err(place.error("it has two minus signs"));
-            }
+        if let Some(is_signed) = self.eat(&Kind::Bar).then_some(false).or_else(|| self.rule()) {
+            signs += u8::from(is_signed);
             value = value.over(self.atom()?)?;
         }
-        if is_negated && value.negative {
+        if signs + u8::from(value.negative) > 1 {
             return Err(place.error("it has two minus signs"));
         }
         self.depth -= 1;
-        Ok(Value { place, negative: is_negated || value.negative, ..value })
+        Ok(Value { place, negative: signs > 0 || value.negative, ..value })
     }
 
     /// Takes the middle line of a stacked fraction, and tells whether it has a sign.
     fn rule(&mut self) -> Option<bool> {
-        let line = self
-            .tokens
-            .split(|token| token.kind == Kind::Newline)
-            .next()
-            .filter(|_| self.joining == Joining::Any)?;
+        let mut lines = self.tokens.split(|token| token.kind == Kind::Newline);
+        let line = lines.next().filter(|_| self.joining == Joining::Any)?;
         let label = line.iter().rposition(|token| token.kind == Kind::Equals).map_or(0, |i| i + 1);
         let kinds: Vec<&Kind> = line[label..].iter().take(5).map(|token| &token.kind).collect();
         let is_signed = match kinds[..] {
@@ -176,14 +151,11 @@ impl<'a> Parser<'a> {
         match self.peek() {
             Some(Kind::Digits(_)) => Ok(self.number()),
             Some(Kind::Open('(' | '{') | Kind::Quote(_)) => self.enclosed(false),
-            Some(Kind::Word(word)) if MAKERS.contains(&&**word) => {
+            Some(Kind::Word(word)) if is_among(word, MAKERS) => {
                 self.tokens = &self.tokens[1..];
                 let first = self.enclosed(true)?;
-                if word.ends_with("frac") && self.peek() == Some(&Kind::Open('{')) {
-                    first.over(self.enclosed(false)?)
-                } else {
-                    Ok(first)
-                }
+                let has_second = word.ends_with("frac") && self.peek() == Some(&Kind::Open('{'));
+                if has_second { first.over(self.enclosed(false)?) } else { Ok(first) }
             }
             _ => Err(self.unexpected()),
         }
@@ -240,23 +212,24 @@ impl<'a> Parser<'a> {
             runs.push(digits);
             pieces.push((digits.len, kinds().any(|kind| *kind == Kind::Newline)));
             self.tokens = &self.tokens[gap + 1..];
-            gap = self
-                .tokens
-                .iter()
-                .take_while(|token| matches!(token.kind, Kind::Newline | Kind::Wall | Kind::Comma))
-                .count();
+            let is_gap = |token: &&Token| matches!(token.kind, Kind::Newline | Kind::Wall | Kind::Comma);
+            gap = self.tokens.iter().take_while(is_gap).count();
         }
         self.pieces.push(pieces);
-        let above = match runs[..] {
-            [only] => only.clone(),
-            _ => Digits {
-                len: runs.iter().map(|run| run.len).sum(),
-                is_grouped: runs[0].is_grouped,
-                ..Digits::new(runs.iter().map(|run| run.text.as_str()).collect(), runs[0].is_hex)
-            },
-        };
+        let mut above = runs[0].clone();
+        if runs.len() > 1 {
+            above.text = Rc::new(runs.iter().map(|run| run.text.as_str()).collect());
+            above.len = runs.iter().map(|run| run.len).sum();
+        }
         Value { place, negative: false, above, below: None }
     }
+}
+
+/// The value that fills a cell, but for walls at its ends.
+pub fn of_cell(cell: &[Token]) -> Result<Value, Unreadable> {
+    let is_inside = |token: &Token| token.kind != Kind::Wall;
+    let ends = cell.iter().position(is_inside).zip(cell.iter().rposition(is_inside));
+    Parser::new(ends.map_or(cell, |(first, last)| &cell[first..=last]), Joining::Thousands).whole()
 }
 
 /// The first comma that is outside all brackets that these tokens open, and before any other closes.

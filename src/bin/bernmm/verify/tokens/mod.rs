@@ -2,36 +2,17 @@
 
 mod numbers;
 
+pub use numbers::Digits;
+
 use super::source::Source;
 use super::{Place, Unreadable, sizes};
 use std::collections::VecDeque;
-use std::rc::Rc;
 
 /// The tokens of one line, where it is no list.
 const MOST_TOKENS: usize = 10_000;
 
 /// An index beyond this allows no longer numbers than this one does, unless it is asked for.
 const MOST_PASSING_INDEX: u64 = 10_000_000;
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Digits {
-    /// Only the start, of a number that is longer than any that was asked for.
-    pub text: Rc<String>,
-    pub len: u64,
-    pub is_hex: bool,
-    /// Whether it was joined from groups, the first of which could be an index.
-    pub is_grouped: bool,
-}
-
-impl Digits {
-    pub fn new(text: String, is_hex: bool) -> Self {
-        Self { len: text.len() as u64, text: Rc::new(text), is_hex, is_grouped: false }
-    }
-
-    pub fn to_word(&self) -> Option<u64> {
-        u64::from_str_radix(&self.text, if self.is_hex { 16 } else { 10 }).ok().filter(|_| self.len <= 20)
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
@@ -61,8 +42,25 @@ pub enum Kind {
 pub struct Token {
     pub kind: Kind,
     pub place: Place,
+    /// Its first character.
+    pub mark: char,
     /// Whether a blank comes before it.
     pub is_spaced: bool,
+}
+
+impl Token {
+    pub fn is_digits(&self) -> bool {
+        matches!(self.kind, Kind::Digits(_))
+    }
+
+    pub fn has_content(&self) -> bool {
+        matches!(self.kind, Kind::Digits(_) | Kind::Word(_) | Kind::Rounded)
+    }
+}
+
+/// Whether any of the `tokens` is of this `kind`.
+pub fn has(tokens: &[Token], kind: Kind) -> bool {
+    tokens.iter().any(|token| token.kind == kind)
 }
 
 pub struct Tokens {
@@ -78,10 +76,10 @@ pub struct Tokens {
     last: Kind,
 }
 
+/// The plain digit for a superscript or a subscript, and whether it is raised.
 fn script_digit(c: char) -> Option<(char, bool)> {
-    let digit =
-        |digits: &str| digits.chars().position(|own| own == c).and_then(|i| char::from_digit(i as u32, 10));
-    digit("⁰¹²³⁴⁵⁶⁷⁸⁹").map(|plain| (plain, true)).or_else(|| digit("₀₁₂₃₄₅₆₇₈₉").map(|plain| (plain, false)))
+    let place = "⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉".chars().position(|own| own == c)?;
+    Some((char::from(b'0' + place as u8 % 10), place < 10))
 }
 
 fn is_dash(c: char) -> bool {
@@ -90,15 +88,16 @@ fn is_dash(c: char) -> bool {
 
 impl Tokens {
     pub fn new(source: Source, kept_digits: u64) -> Self {
+        let (ahead, most_digits, last) = (VecDeque::new(), kept_digits, Kind::Newline);
         Self {
             source,
-            ahead: VecDeque::new(),
+            ahead,
             kept_digits,
-            most_digits: kept_digits,
+            most_digits,
             has_hex: false,
             is_quoted: false,
             has_bar: false,
-            last: Kind::Newline,
+            last,
         }
     }
 
@@ -130,16 +129,14 @@ impl Tokens {
     }
 
     /// Takes the tokens up to the first for which `ends` holds, or up to the end of the file.
-    pub fn until(&mut self, mut ends: impl FnMut(&Kind) -> bool) -> Result<Vec<Token>, Unreadable> {
-        let (mut tokens, mut kept) = (Vec::new(), 0);
-        while Some(&self.peek(0)?.kind).is_some_and(|kind| *kind != Kind::End && !ends(kind)) {
+    pub fn until(&mut self, mut ends: impl FnMut(&Token) -> bool) -> Result<Vec<Token>, Unreadable> {
+        let (mut tokens, mut kept, most_kept) = (Vec::new(), 0, 4 * self.kept_digits);
+        while Some(self.peek(0)?).is_some_and(|next| next.kind != Kind::End && !ends(next)) {
             let token = self.take()?;
             kept += if let Kind::Digits(digits) = &token.kind { digits.text.len() as u64 } else { 0 };
-            if tokens.len() == MOST_TOKENS || kept > 4 * self.kept_digits {
-                return Err(token.place.error(format!(
-                    "an entry has more than {MOST_TOKENS} parts or {} digits",
-                    4 * self.kept_digits
-                )));
+            if tokens.len() == MOST_TOKENS || kept > most_kept {
+                let cause = format!("an entry has more than {MOST_TOKENS} parts or {most_kept} digits");
+                return Err(token.place.error(cause));
             }
             tokens.push(token);
         }
@@ -169,12 +166,8 @@ impl Tokens {
         if self.is_quoted || !"#\\/%([".contains(c) {
             return Ok(false);
         }
-        let mut number_follows = |from: usize| {
-            Ok::<_, Unreadable>(
-                self.is_digit(from)? || self.source.peek(from)? == Some(' ') && self.is_digit(from + 1)?,
-            )
-        };
-        let (after_one, after_two) = (number_follows(1)?, number_follows(2)?);
+        let after_one = self.is_digit(1)? || self.source.peek(1)? == Some(' ') && self.is_digit(2)?;
+        let after_two = self.is_digit(2)? || self.source.peek(2)? == Some(' ') && self.is_digit(3)?;
         let is_bar =
             after_two && !self.has_bar && self.last != Kind::Newline || self.last == Kind::Close(']');
         let end = match c {
@@ -213,16 +206,16 @@ impl Tokens {
             }
             is_spaced = true;
         }
-        let place = self.source.place();
-        let kind = match self.source.peek(0)? {
+        let (place, next) = (self.source.place(), self.source.peek(0)?);
+        let kind = match next {
             None => Kind::End,
             Some(c) if c.is_ascii_digit() => return self.numbers(is_spaced),
-            Some(c) if c.is_ascii_hexdigit() && self.has_hex && self.continues_hex()? => {
+            Some('a'..='f' | 'A'..='F') if self.has_hex && self.continues_hex()? => {
                 Kind::Digits(self.digits(true)?)
             }
             Some(c) => self.symbol(c, place, is_spaced)?,
         };
-        self.push(Token { kind, place, is_spaced });
+        self.push(Token { kind, place, mark: next.unwrap_or_default(), is_spaced });
         Ok(())
     }
 
@@ -235,8 +228,8 @@ impl Tokens {
             Kind::Digits(ref digits) => {
                 // A small number may be the index of a later entry, which counts from B_2n at most.
                 let index = digits.to_word().filter(|&n| n <= MOST_PASSING_INDEX).unwrap_or(0);
-                self.most_digits =
-                    self.most_digits.max(sizes::most_digits((2 * index).min(MOST_PASSING_INDEX)));
+                let allowed = sizes::most_digits((2 * index).min(MOST_PASSING_INDEX));
+                self.most_digits = self.most_digits.max(allowed);
             }
             _ => {}
         }
@@ -261,10 +254,9 @@ impl Tokens {
 
     fn symbol(&mut self, c: char, place: Place, is_spaced: bool) -> Result<Kind, Unreadable> {
         if let Some((_, is_raised)) = script_digit(c) {
+            let alike = |c: char| script_digit(c).filter(|found| found.1 == is_raised);
             let mut text = String::new();
-            while let Some((digit, _)) =
-                self.source.peek(0)?.and_then(script_digit).filter(|found| found.1 == is_raised)
-            {
+            while let Some((digit, _)) = self.source.peek(0)?.and_then(alike) {
                 text.push(digit);
                 self.skip(1)?;
             }
@@ -273,21 +265,17 @@ impl Tokens {
         self.skip(1)?;
         if let Some(i) = "½⅙".chars().position(|own| own == c) {
             for kind in [Kind::Digits(Digits::new("1".to_owned(), false)), Kind::Bar] {
-                self.push(Token { kind, place, is_spaced });
+                self.push(Token { kind, place, mark: c, is_spaced });
             }
             return Ok(Kind::Digits(Digits::new(["2", "6"][i].to_owned(), false)));
         }
-        let next = self.source.peek(0)?;
+        let (next, is_quoted) = (self.source.peek(0)?, self.is_quoted);
         let mut with_next = |kind: Kind| self.skip(1).map(|()| kind);
         Ok(match (c, next) {
             ('/', Some('/')) | ('\\', Some('/')) => with_next(Kind::Bar)?,
             (':', Some('=')) | ('=', Some('=' | '>')) | ('-', Some('>')) => with_next(Kind::Equals)?,
-            ('\\', Some(escaped @ ('"' | '\\' | '(' | ')' | '[' | ']')))
-                if self.is_quoted || escaped != '"' =>
-            {
-                self.skip(1)?;
-                Kind::Other('\\')
-            }
+            ('\\', Some('"')) if is_quoted => with_next(Kind::Other('\\'))?,
+            ('\\', Some('\\' | '(' | ')' | '[' | ']')) => with_next(Kind::Other('\\'))?,
             ('\n', _) => Kind::Newline,
             ('/' | '⁄' | '∕' | '÷', _) => Kind::Bar,
             // Haskell's bar.
@@ -315,9 +303,8 @@ impl Tokens {
     fn word(&mut self, first: char) -> Result<Kind, Unreadable> {
         let (mut word, mut next) = (String::new(), Some(first));
         while let Some(c) = next {
-            word.extend(
-                c.to_lowercase().filter(|c| c.is_alphabetic() && word.len() < 40).collect::<Vec<_>>(),
-            );
+            let has_room = word.len() < 40;
+            word.extend(c.to_lowercase().filter(|c| c.is_alphabetic() && has_room));
             // Of `fractions.Fraction` only the last part counts.
             if self.next_is(".")? && self.source.peek(1)?.is_some_and(char::is_alphabetic) {
                 word.clear();

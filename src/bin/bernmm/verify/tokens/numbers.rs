@@ -1,11 +1,53 @@
 //! The tokens that begin with a digit.
 
-use super::super::Unreadable;
-use super::{Digits, Kind, Token, Tokens, is_dash};
-use std::rc::Rc;
+use super::super::{Place, Unreadable};
+use super::{Kind, Token, Tokens, is_dash};
+use bernmm::{Natural, Options};
+use std::{fmt, rc::Rc};
 
 /// So many groups of digits in a row are one number.
 const SURE_GROUPS: usize = 8;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Digits {
+    /// Only the start, of a number that is longer than any that was asked for.
+    pub text: Rc<String>,
+    pub len: u64,
+    pub is_hex: bool,
+    /// Whether it was joined from groups, the first of which could be an index.
+    pub is_grouped: bool,
+}
+
+impl Digits {
+    pub fn new(text: String, is_hex: bool) -> Self {
+        Self { len: text.len() as u64, text: Rc::new(text), is_hex, is_grouped: false }
+    }
+
+    pub fn to_word(&self) -> Option<u64> {
+        u64::from_str_radix(&self.text, if self.is_hex { 16 } else { 10 }).ok().filter(|_| self.len <= 20)
+    }
+
+    pub fn to_natural(&self, options: &Options<'_>) -> Result<Natural, String> {
+        if self.len > self.text.len() as u64 {
+            return Err(format!("a number of {} digits is far larger than any that is asked for", self.len));
+        }
+        if !self.is_hex {
+            return Natural::from_decimal(&self.text, options).map_err(|error| error.to_string());
+        }
+        let limb = |group: &[u8]| u64::from_str_radix(&String::from_utf8_lossy(group), 16).unwrap_or(0);
+        Ok(Natural::from_limbs(self.text.as_bytes().rchunks(16).map(limb).collect()))
+    }
+}
+
+impl fmt::Display for Digits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (text, prefix) = (&self.text, if self.is_hex { "0x" } else { "" });
+        match text.len() {
+            ..=30 => write!(f, "{prefix}{text}"),
+            len => write!(f, "{prefix}{}...{} ({len} digits)", &text[..10], &text[len - 10..]),
+        }
+    }
+}
 
 impl Tokens {
     /// One run of digits, with the underscores, apostrophes or thin spaces between them.
@@ -25,13 +67,14 @@ impl Tokens {
                 _ => return Ok(Digits { len, ..Digits::new(text, false) }),
             }
             self.skip(1)?;
-            if len > self.most_digits {
-                return Err(place.error(format!(
-                    "a number has more than {} digits, far more than any that is expected here",
-                    self.most_digits
-                )));
-            }
+            self.limit(len, place)?;
         }
+    }
+
+    /// Refuses a number that has grown to `len` digits.
+    fn limit(&self, len: u64, place: Place) -> Result<(), Unreadable> {
+        let cause = || format!("a number has more than {} digits, far more than expected", self.most_digits);
+        if len > self.most_digits { Err(place.error(cause())) } else { Ok(()) }
     }
 
     /// A number, and the groups of digits that follow it after one space, comma or point each.
@@ -56,20 +99,19 @@ impl Tokens {
         if self.next_is("L")? && !self.source.peek(1)?.is_some_and(char::is_alphabetic) {
             self.skip(1)?;
         }
-        self.push(Token { kind, place, is_spaced });
+        self.push(Token { kind, place, mark: '0', is_spaced });
         Ok(())
     }
 
     /// Skips 0x, within and after which a line may be wrapped, if a digit follows.
     fn hex_prefix(&mut self) -> Result<bool, Unreadable> {
-        let mut distance = 0;
+        let (mut distance, is_wrap) = (0, |c: char| c.is_whitespace() || c == '>');
         for mark in ['0', 'x'] {
             if self.source.peek(distance)?.map(|c| c.to_ascii_lowercase()) != Some(mark) {
                 return Ok(false);
             }
             distance += 1;
-            while distance < 100 && self.source.peek(distance)?.is_some_and(|c| c.is_whitespace() || c == '>')
-            {
+            while distance < 100 && self.source.peek(distance)?.is_some_and(is_wrap) {
                 distance += 1;
             }
         }
@@ -79,11 +121,8 @@ impl Tokens {
 
     /// The width of the group that follows a `mark` at this distance, or 0.
     fn group_at(&mut self, distance: usize, mark: char) -> Result<usize, Unreadable> {
-        let mut width = 0;
-        while self.source.peek(distance)? == Some(mark)
-            && width <= 10
-            && self.is_digit(distance + 1 + width)?
-        {
+        let (mut width, has_mark) = (0, self.source.peek(distance)? == Some(mark));
+        while has_mark && width <= 10 && self.is_digit(distance + 1 + width)? {
             width += 1;
         }
         Ok(width)
@@ -111,12 +150,7 @@ impl Tokens {
                 text.extend(self.source.take()?.filter(|_| number.len <= self.kept_digits));
                 number.len += 1;
             }
-            if number.len > self.most_digits {
-                return Err(self
-                    .source
-                    .place()
-                    .error(format!("a number has more than {} digits", self.most_digits)));
-            }
+            self.limit(number.len, self.source.place())?;
         }
         (number.text, number.is_grouped) = (Rc::new(text), mark != '.');
         Ok(())

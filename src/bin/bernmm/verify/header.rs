@@ -1,0 +1,60 @@
+//! A table whose columns have names.
+
+use super::Unreadable;
+use super::entry::{Entries, Fields, Index};
+use super::names::{Name, Role};
+use super::tokens::Token;
+use super::value;
+
+pub struct Header {
+    pub names: Vec<Name>,
+    /// Whether its walls may be the bars of |B_k|.
+    pub has_bars: bool,
+}
+
+impl Header {
+    /// The header that these `names` make, unless they could be any words. They must show which column has the index,
+    /// or both parts of the value, unless the rows `have_labels`. With only spaces between them, each must be known.
+    pub fn new(mut names: Vec<Name>, is_spaced: bool, have_labels: bool) -> Option<Self> {
+        let count = |roles: &[Role]| names.iter().filter(|name| roles.contains(&name.role)).count();
+        let has_index = count(&[Role::K, Role::Index]) > 0;
+        let values = count(&[Role::Whole, Role::Numerator, Role::Denominator]);
+        let vague = count(&[Role::Unknown, Role::Plain]);
+        let is_clear =
+            if is_spaced { vague == 0 && count(&[Role::Whole]) < 2 } else { values > 0 || vague < 2 };
+        let is_header = is_clear && (has_index && names.len() > 1 || values > 1 || have_labels);
+        let has_k = count(&[Role::K]) > 0;
+        for name in &mut names {
+            name.role = match name.role {
+                Role::Unknown | Role::Plain if values == 0 => Role::Whole,
+                Role::Plain => Role::Unknown,
+                // Beside k, another index only counts the entries. Even k is often half of the index.
+                Role::Index if has_k => Role::Unknown,
+                Role::K => Role::Index,
+                role => role,
+            };
+        }
+        is_header.then_some(Self { names, has_bars: false })
+    }
+
+    /// Hands over the entry of a row that is not empty. Its `label` is its index unless a column has one.
+    pub fn row(
+        &self,
+        cells: &[&[Token]],
+        label: Option<u64>,
+        entries: &mut Entries<'_>,
+    ) -> Result<(), Unreadable> {
+        let has_index = self.names.iter().any(|name| name.role == Role::Index);
+        let mut fields = Fields::at(label.filter(|_| !has_index).map(Index::Column));
+        fields.has_unknown = self.has_bars;
+        for (i, name) in self.names.iter().enumerate() {
+            let cell = cells.get(i).copied().unwrap_or_default();
+            if cell.is_empty() && (name.role == Role::Index || name.role.is_part()) {
+                let last = cells.iter().rev().find_map(|cell| cell.last()).expect("the row is not empty");
+                return Err(last.place.error("a cell of this row is empty"));
+            }
+            entries.field(&mut fields, name, cell, value::of_cell(cell))?;
+        }
+        entries.emit(fields)
+    }
+}
