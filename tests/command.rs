@@ -52,6 +52,13 @@ fn results() {
 }
 
 #[test]
+fn both_residues_are_those_of_each_flag() {
+    let line = "part() { bernmm 5..9000 --mod 1009*1013 \"$@\"; }
+        paste -d/ <(part --numerator) <(part --denominator | cut -d' ' -f2) | cmp - <(part --numerator --denominator)";
+    assert_eq!(run(tempdir().unwrap().path(), line), (0, String::new(), String::new()));
+}
+
+#[test]
 fn failures_name_their_cause_and_print_no_result() {
     let directory = tempdir().unwrap();
     for (arguments, status, cause) in [

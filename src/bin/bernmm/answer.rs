@@ -7,6 +7,8 @@ use crate::question::{self, Indices, Parts, Question};
 use crate::typed::{Modulus, Span};
 use crate::{allocator, units, verify};
 use bernmm::{Error, Natural, Options, Part, Rounding, Work};
+use num_bigint::BigUint;
+use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
 pub struct Answer<'a, 'p> {
@@ -30,6 +32,23 @@ fn stream(
         }
     });
     printed.and(outcome.map_err(Failure::from))
+}
+
+/// The residues of the next denominators from an index on, of which so many are `left`. One call serves many lines.
+fn denominator_residues(
+    first: &BigUint,
+    left: u64,
+    modulus: &Modulus,
+    options: &Options<'_>,
+) -> Result<VecDeque<Option<Natural>>, Error> {
+    const BATCH: u64 = 4096;
+    let (first, mut residues) = (question::natural(first), VecDeque::new());
+    let keep = |_, residue: Option<&Natural>| {
+        residues.push_back(residue.cloned());
+        ControlFlow::Continue(())
+    };
+    bernmm::bernoulli_residues(&first, left.min(BATCH), &modulus.powers, Part::Denominator, options, keep)?;
+    Ok(residues)
 }
 
 impl Answer<'_, '_> {
@@ -112,27 +131,22 @@ impl Answer<'_, '_> {
         }
         let (out, short_first) = (&mut self.out, u64::try_from(&span.last).and(u64::try_from(&span.first)));
         out.begin(span.is_range);
+        let mut denominators = VecDeque::new();
         let mut print = |i: u64, residue: Option<&Natural>| {
             inputs[0].1 = short_first
                 .as_ref()
                 .map_or_else(|_| (&span.first + i).to_string().into(), |first| (first + i).into());
             match residue {
-                Some(numerator) if parts == Parts::Both => stream(|attempt| {
-                    let k = question::natural(&(&span.first + i));
-                    bernmm::bernoulli_residues(
-                        &k,
-                        1,
-                        &modulus.powers,
-                        Part::Denominator,
-                        quiet,
-                        |_, denominator| {
-                            attempt(out.record(
-                                &inputs,
-                                denominator.map_or(Field::Pole, |below| Field::Residues(numerator, below)),
-                            ))
-                        },
+                Some(numerator) if parts == Parts::Both => {
+                    if denominators.is_empty() {
+                        denominators = denominator_residues(&(&span.first + i), count - i, modulus, quiet)?;
+                    }
+                    let below = denominators.pop_front().flatten();
+                    out.record(
+                        &inputs,
+                        below.as_ref().map_or(Field::Pole, |below| Field::Residues(numerator, below)),
                     )
-                }),
+                }
                 Some(residue) => out.record(&inputs, Field::Integer(name, false, residue)),
                 None if span.is_range => out.record(&inputs, Field::Pole),
                 None => Err(Failure::Run(format!(
