@@ -130,6 +130,18 @@ fn verification_names_the_fault() {
 }
 
 #[test]
+fn a_wrong_numerator_is_found_by_comparison_and_by_residues() {
+    for k in [100, 1000, 1002, 3000, 12_000] {
+        let b = bernoulli(k, &Options::new()).unwrap();
+        let mut limbs = b.numerator().limbs().to_vec();
+        limbs[1] ^= 4;
+        let verdicts = [b.numerator(), &Natural::from_limbs(limbs)]
+            .map(|numerator| verify(k, b.is_negative(), numerator, None, &Options::new()));
+        assert_eq!(verdicts, [Ok(Verdict::Right), Ok(Verdict::WrongResidue)], "k = {k}");
+    }
+}
+
+#[test]
 fn estimates_count_the_digits() {
     for k in [0, 2, 12, 100, 102, 1000, 5040] {
         assert_eq!(

@@ -155,7 +155,8 @@ pub fn denominator(k: u64, options: &Options<'_>) -> Result<Natural, Error> {
 }
 
 /// Tests a claimed B_k far faster than it could be computed: by its denominator if one is
-/// given, its sign, its size, and its residues at eight fresh random primes.
+/// given, its sign, its size, and its residues at eight fresh random primes. Up to k = 5000 or so it is
+/// faster to compare the claim with B_k itself.
 ///
 /// No wrong value, however chosen, passes with a probability above 10^-10.
 pub fn verify(
@@ -168,7 +169,7 @@ pub fn verify(
     limits::index(k, options)?;
     let negative = negative != (k == 1 && options.plus);
     let (numerator, denominator) = (numerator.clone(), denominator.cloned());
-    let nanos = || if k % 2 == 0 { exact::check::verify_nanos(k) } else { 0.0 };
+    let nanos = || exact::check::verify_nanos(k);
     job::run(options, nanos, move || {
         exact::check::verify(k, negative, &numerator.0, denominator.as_ref().map(|d| &*d.0))
     })

@@ -91,11 +91,7 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
         Work::Verify(k) => {
             limits::index(k, options)?;
             let size = if k % 2 == 0 { job::shielded(options, || digits(k)) } else { 1 };
-            modelled(
-                options,
-                || (size, exact::check::verify_nanos(k.min(exact::MAX_K))),
-                |_| (4 << 20) + size,
-            )
+            modelled(options, || (size, exact::check::verify_nanos(k)), |_| (4 << 20) + size)
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Checks of a value of B_k: our own before it is returned, and one from any source.
 
+use super::cost::exact_nanos;
 use super::plan::numerator_bits;
-use super::{denominator, is_negative, trivial};
+use super::{bernoulli, denominator, is_negative, trivial};
 use crate::isa::Costs;
 use crate::modp;
 use crate::numbers::bigint::{Float, Nat};
@@ -10,7 +11,7 @@ use crate::numbers::ratio::Ratio;
 use crate::numbers::word::Modulus;
 use crate::sys::gmp;
 use crate::task;
-use crate::types::{Error, Phase, Verdict};
+use crate::types::{Algorithm, Error, Phase, Verdict};
 use std::hash::{BuildHasher, RandomState};
 
 /// The random primes of [`verify`].
@@ -89,8 +90,20 @@ fn least_verify_prime(k: u64) -> u64 {
     (16 * k * u64::from(k.max(2).ilog2() + 1)).max(1 << 24)
 }
 
-pub fn verify_nanos(k: u64) -> f64 {
+fn residues_nanos(k: u64) -> f64 {
     VERIFY_PRIMES as f64 * Costs::current().residue_nanos(k, 1.5 * least_verify_prime(k) as f64)
+}
+
+/// The time to compute B_k, for even k >= 2, if that is less than that of the residues.
+fn comparison_nanos(k: u64) -> Option<f64> {
+    (k <= Costs::current().short_index)
+        .then(|| exact_nanos(k, Algorithm::Auto))
+        .filter(|&own| own < residues_nanos(k))
+}
+
+/// The modelled time of [`verify`].
+pub fn verify_nanos(k: u64) -> f64 {
+    if k < 2 || k % 2 == 1 { 0.0 } else { comparison_nanos(k).unwrap_or_else(|| residues_nanos(k)) }
 }
 
 /// Tests a claimed B_k. Without a denominator, the claim is for the numerator alone.
@@ -109,6 +122,10 @@ pub fn verify(k: u64, negative: bool, numerator: &Nat, claimed_denominator: Opti
     let most = numerator_bits(k, &denominator);
     if !(most.saturating_sub(3).max(1)..=most).contains(&numerator.bits()) {
         return Verdict::WrongSize;
+    }
+    if comparison_nanos(k).is_some() {
+        let is_equal = bernoulli(k, Algorithm::Auto, None).numerator == *numerator;
+        return if is_equal { Verdict::Right } else { Verdict::WrongResidue };
     }
     task::expect(verify_nanos(k));
     task::enter(Phase::Check);
