@@ -78,8 +78,7 @@ impl Target {
             return exact;
         }
         let shared = scaling + split.times().scale + if k as f64 > bits { 0.0 } else { split.times().euler };
-        let factors = 2.0 * k as f64 / 64.0;
-        let multiplied = shared + 1.5 * k as f64 + 0.4 * factors.log2() * costs.product_nanos(factors);
+        let multiplied = shared + zeta::factorial_nanos(costs, k, n);
         let summed = stirling::last_index(k, n).filter(|&last| last <= MAX_K).map(|last| {
             let small = Evens { first: 2, last };
             let nanos = shared
@@ -92,8 +91,11 @@ impl Target {
                 bytes.saturating_add(small.bytes()).saturating_add((n as f64).powf(4.0 / 3.0) as u64 * 30),
             )
         });
-        let ways =
-            [exact, Some((Way::Product, multiplied, bytes.saturating_add(k.saturating_mul(4)))), summed];
+        let ways = [
+            exact,
+            Some((Way::Product, multiplied, bytes.saturating_add(zeta::factorial_bytes(k, n)))),
+            summed,
+        ];
         ways.into_iter().flatten().min_by(|a, b| a.1.total_cmp(&b.1)).expect("the product always serves")
     }
 

@@ -1,5 +1,6 @@
 //! k! from its prime factors.
 
+use crate::isa::Costs;
 use crate::numbers::bigint::{Float, Nat};
 use crate::numbers::primes;
 use crate::task;
@@ -10,14 +11,63 @@ const DIRECT: u64 = 400;
 /// So many words are multiplied on one by one.
 const FEW_WORDS: usize = 4;
 
+/// A list of factors is multiplied out once it has as many words as the precision, and at least these.
+const LEAST_PIECE: usize = 1 << 12;
+
+fn piece_words(n: usize) -> usize {
+    n.max(LEAST_PIECE)
+}
+
+/// The modelled time of [`factorial`].
+pub fn nanos(costs: &Costs, k: u64, n: usize) -> f64 {
+    // The primes below k have 1.44 k bits, and the small ones count more than once.
+    let words = 2.0 * k as f64 / 64.0;
+    let piece = words.min(piece_words(n) as f64);
+    1.5 * k as f64 + words / piece * 0.4 * piece.log2() * costs.product_nanos(piece)
+}
+
+/// An upper bound on the memory of its lists.
+pub fn bytes(k: u64, n: usize) -> u64 {
+    k.saturating_mul(4).min(24 * u64::from(k.ilog2()) * piece_words(n) as u64)
+}
+
+/// The product of the odd primes whose exponent in k! has a certain bit set.
+#[derive(Clone)]
+struct Factors {
+    /// The pieces that are multiplied out, at the precision of the result.
+    earlier: Option<Float>,
+    words: Vec<u64>,
+    /// The word that is filling.
+    last: u64,
+}
+
+impl Factors {
+    #[inline]
+    fn push(&mut self, p: u64, n: usize) {
+        self.last = self.last.checked_mul(p).unwrap_or_else(|| {
+            task::push(&mut self.words, self.last);
+            p
+        });
+        if self.words.len() == piece_words(n) {
+            self.multiply_out(n);
+        }
+    }
+
+    #[cold]
+    fn multiply_out(&mut self, n: usize) {
+        let piece = Float::from(Nat::product(&self.words));
+        self.earlier =
+            Some(self.earlier.take().map_or_else(|| piece.clone(), |earlier| earlier.mul(&piece, n)));
+        self.words.clear();
+    }
+}
+
 /// k! at precision `n`, with relative error below 16 k e.
 pub fn factorial(k: u64, n: usize) -> Float {
     if k <= DIRECT {
         return Nat::product(&(1..=k).collect::<Vec<u64>>()).into();
     }
-    // Entry b lists words whose product is that of the odd primes whose exponent has bit b set. The last
-    // word of each is apart, while it fills.
-    let mut by_bit: Vec<(Vec<u64>, u64)> = vec![(Vec::new(), 1); k.ilog2() as usize];
+    let mut by_bit = vec![Factors { earlier: None, words: Vec::new(), last: 1 }; k.ilog2() as usize];
     primes::for_each_between(3..k + 1, |p| {
         let (mut exponent, mut rest) = (0, k);
         while rest >= p {
@@ -25,16 +75,12 @@ pub fn factorial(k: u64, n: usize) -> Float {
             exponent += rest;
         }
         while exponent != 0 {
-            let (words, last) = &mut by_bit[exponent.trailing_zeros() as usize];
-            *last = last.checked_mul(p).unwrap_or_else(|| {
-                task::push(words, *last);
-                p
-            });
+            by_bit[exponent.trailing_zeros() as usize].push(p, n);
             exponent &= exponent - 1;
         }
     });
     let mut product = Float::word(1);
-    while let Some((words, last)) = by_bit.pop() {
+    while let Some(Factors { earlier, words, last }) = by_bit.pop() {
         if words.len() <= FEW_WORDS {
             product = product.mul(&product, n);
             words.into_iter().for_each(|word| product.mul_word(word));
@@ -43,8 +89,26 @@ pub fn factorial(k: u64, n: usize) -> Float {
                 task::join_if(words.len() > 300, || product.mul(&product, n), || Nat::product(&words));
             product = square.mul(&factor.into(), n);
         }
+        if let Some(earlier) = earlier {
+            product = product.mul(&earlier, n);
+        }
         product.mul_word(last);
     }
     product.shift((k - u64::from(k.count_ones())).into());
     product
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pieces_give_the_leading_limbs_of_the_plain_product() {
+        // The last has several pieces for its lowest bits, and one for the next.
+        for k in [DIRECT, DIRECT + 1, 5000, 1_500_000] {
+            let plain = (1..=k).fold(Float::word(1), |product, j| product.mul(&Float::word(j), 8));
+            let places = plain.top() - 3..plain.top() + 1;
+            assert_eq!(factorial(k, 6).places(places.clone()), plain.places(places), "k = {k}");
+        }
+    }
 }
