@@ -101,6 +101,11 @@ impl Evens {
                 .max(descents * u64::from(job::fits_memory(round.bytes() + descents)))
     }
 
+    /// The same for [`descending`].
+    pub fn descending_bytes(self, threads: usize) -> u64 {
+        if self.last <= table::LAST { self.bytes() } else { self.round_bytes(threads) }
+    }
+
     /// A bound on the memory of all these values.
     pub fn bytes(self) -> u64 {
         (self.count() as f64 * ((value_bytes(self.first) + value_bytes(self.last)) / 2.0 + 400.0)) as u64
@@ -173,6 +178,16 @@ pub fn values(evens: Evens) -> Vec<Ratio> {
         rest = (round.last < computed.last).then_some(Evens { first: round.last + 2, ..computed });
     }
     values
+}
+
+/// [`values`] from the last down, one round at a time.
+pub fn descending(evens: Evens) -> impl Iterator<Item = Ratio> {
+    let threads = task::lane_count();
+    let before = move |round: &Evens| {
+        (round.first > evens.first).then(|| Evens { last: round.first - 2, ..evens }.last_round(threads))
+    };
+    std::iter::successors(Some(evens.last_round(threads)), before)
+        .flat_map(|round| values(round).into_iter().rev())
 }
 
 fn descent_bytes(last: u64) -> u64 {

@@ -88,7 +88,9 @@ impl Target {
             (
                 Way::Stirling(last),
                 nanos,
-                bytes.saturating_add(small.bytes()).saturating_add((n as f64).powf(4.0 / 3.0) as u64 * 30),
+                bytes
+                    .saturating_add(small.descending_bytes(threads))
+                    .saturating_add((n as f64).powf(4.0 / 3.0) as u64 * 30),
             )
         });
         let ways = [
@@ -174,11 +176,14 @@ fn magnitude(k: u64, way: Way, n: usize) -> Float {
         let value = bernoulli(k, Algorithm::Auto, None);
         return Float::from(value.numerator).div_short(&value.denominator, n);
     }
-    let small =
-        if let Way::Stirling(last) = way { range::values(Evens { first: 2, last }) } else { Vec::new() };
+    let sum = match way {
+        Way::Stirling(last) => {
+            Some(stirling::series(k, n, last, range::descending(Evens { first: 2, last })))
+        }
+        _ => None,
+    };
     let square = zeta::two_pi_squared(n);
-    let above =
-        || if small.is_empty() { zeta::factorial(k, n) } else { stirling::factorial(k, n, &square, &small) };
+    let above = || sum.map_or_else(|| zeta::factorial(k, n), |sum| stirling::factorial(k, n, &square, &sum));
     let below = || {
         let bits = 64 * n as u64;
         let primes = if k > bits + 1 { Vec::new() } else { primes::between(2..zeta::cutoff(k, bits) + 1) };

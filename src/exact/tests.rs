@@ -222,6 +222,25 @@ fn every_way_rounds_alike() {
 }
 
 #[test]
+fn a_rounded_value_keeps_to_the_memory_that_the_header_states() {
+    for (k, digits) in (2..19).flat_map(|i| (1..10).map(move |j| (10u64.pow(i), 10u64.pow(j)))) {
+        for (k, threads) in [(k, 1), (4 * k, 2), (k, 16)] {
+            let (way, _, bytes) = rounded::Target { k, base: 10, digits }.way(1, threads);
+            let m = digits as f64 * 10f64.log2() / 8.0;
+            let bound = (1e8 + 500.0 * m + m.powf(1.5) / 4.0) * threads as f64;
+            assert!(bytes as f64 <= bound, "k = {k}, {digits} digits, {threads} threads, {way:?}: {bytes}");
+        }
+    }
+}
+
+#[test]
+fn values_come_down_as_they_go_up() {
+    for evens in [Evens { first: 2, last: 2 }, Evens { first: 2, last: 4400 }] {
+        assert!(range::descending(evens).eq(range::values(evens).into_iter().rev()));
+    }
+}
+
+#[test]
 fn rounding_gives_up_near_a_tie_or_a_whole_number_and_carries_into_the_exponent() {
     use crate::numbers::bigint::Float;
     let cut = |whole: u64, fraction: u64| {

@@ -177,7 +177,7 @@ fn round(
 ///
 /// Range:  every k >= 0, a base of 2 or 10, 1 to 10^11 digits, and a BERNMM_ROUND_ direction.
 /// Time:   about quadratic in the digits, and never much more than bernmm_bk.
-/// Memory: about 40 times the mantissa. A huge k also takes B_2, ..., B_j, for j near the bits over log2 k.
+/// Memory: for a mantissa of m bytes, at most 100 MB + 500 m + m^(3/2)/4 for each thread, whatever k is.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_round(
     mantissa: mpz_t,

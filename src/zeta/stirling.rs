@@ -29,20 +29,26 @@ pub fn last_index(k: u64, n: usize) -> Option<u64> {
     Some(2 * high)
 }
 
-/// k! at precision `n` for k below 2^63, with relative error below 8 k e and a quarter of that of
-/// `two_pi_squared`. `small` holds B_2, B_4, ... up to [`last_index`].
-pub fn factorial(k: u64, n: usize, two_pi_squared: &Float, small: &[Ratio]) -> Float {
+/// k times the sum of the series, for precision `n`. `small` yields the B_i from the `last` index down to B_2, and
+/// so need not hold them all at once.
+pub fn series(k: u64, n: usize, last: u64, small: impl Iterator<Item = Ratio>) -> Float {
     let mut sum = Float::default();
-    for (t, bernoulli) in small.iter().enumerate().rev() {
+    for (i, Ratio { numerator, denominator: mut below, .. }) in
+        (1..=last / 2).rev().map(|half| 2 * half).zip(small)
+    {
         task::poll();
-        let i = 2 * t as u64 + 2;
         let limbs = (n + 2).saturating_sub((-log2_term(k, i) / 64.0) as usize).max(2);
-        let mut below = bernoulli.denominator.clone();
         below.mul_word(i * (i - 1));
-        let term = Float::from(bernoulli.numerator.clone()).div_short(&below, limbs);
-        let later = if t + 1 == small.len() { sum } else { sum.div_word(k, limbs).div_word(k, limbs) };
+        let term = Float::from(numerator).div_short(&below, limbs);
+        let later = if i == last { sum } else { sum.div_word(k, limbs).div_word(k, limbs) };
         sum = term.sub(&later, limbs);
     }
+    sum
+}
+
+/// k! at precision `n` for k below 2^63, with relative error below 8 k e and a quarter of that of
+/// `two_pi_squared`. The `sum` is the [`series`] up to [`last_index`].
+pub fn factorial(k: u64, n: usize, two_pi_squared: &Float, sum: &Float) -> Float {
     let mut square = two_pi_squared.clone();
     square.mul_word(k);
     square.mul_word(k);
