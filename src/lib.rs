@@ -39,7 +39,7 @@ pub use api::irregular::irregular_pairs;
 pub use api::number::{Fraction, Natural};
 pub use api::polynomial::bernoulli_polynomial;
 pub use api::residues::bernoulli_residues;
-pub use api::rounded::{Rounded, bernoulli_rounded};
+pub use api::rounded::{Rounded, bernoulli_rounded, bernoulli_rounded_range};
 pub use api::work::{Work, estimate_work};
 pub use api::{
     bernoulli, bernoulli_mod, bernoulli_mod_all, bernoulli_mod_power, bernoulli_range, compute_shard,

@@ -206,3 +206,36 @@ fn a_range_with_a_named_algorithm_computes_what_the_table_holds() {
         assert!(values(0..=last, &named) == values(0..=last, &Options::new()), "0..{last}");
     }
 }
+
+#[test]
+fn a_range_is_rounded_as_each_value_is() {
+    let top = i64::MAX as u64;
+    for (indices, base, digits, rounding) in [
+        (0..=1500, 10, 15, Rounding::Nearest),
+        (0..=700, 2, 1, Rounding::Up),
+        (1..=1, 10, 3, Rounding::Down),
+        (3601..=3900, 10, 1000, Rounding::TowardZero),
+        (1_000_000..=1_000_009, 10, 9000, Rounding::Nearest),
+        (top - 200..=top, 10, 30, Rounding::AwayFromZero),
+        (top - 9..=top - 1, 2, 53, Rounding::Down),
+    ] {
+        for options in [Options::new().threads(1), Options::new().threads(3).plus(true)] {
+            let mut expected = indices.clone();
+            let sink = |k, value| {
+                assert_eq!(expected.next(), Some(k));
+                assert_eq!(Ok(value), bernoulli_rounded(k, base, digits, rounding, &options), "k = {k}");
+                ControlFlow::Continue(())
+            };
+            bernoulli_rounded_range(indices.clone(), base, digits, rounding, &options, sink).unwrap();
+            assert!(expected.is_empty());
+        }
+    }
+    // The error of a long run stays small, and the next block goes on from it.
+    let sink = |k: u64, value| {
+        assert!(
+            k % 9973 != 0 || Ok(value) == bernoulli_rounded(k, 10, 20, Rounding::Nearest, &Options::new())
+        );
+        ControlFlow::Continue(())
+    };
+    bernoulli_rounded_range(0..=200_000, 10, 20, Rounding::Nearest, &Options::new(), sink).unwrap();
+}

@@ -1,12 +1,14 @@
 //! B_k to a given number of digits.
 
-use super::limits;
 use super::number::Natural;
-use crate::exact::rounded::Target;
+use super::{limits, rounds};
+use crate::exact::range::Evens;
+use crate::exact::rounded::{Digits, Target, table};
 use crate::numbers::bigint::Nat;
 use crate::types::{Error, Options, Rounding};
-use crate::{exact, job};
+use crate::{job, task};
 use std::cmp::Ordering;
+use std::ops::{ControlFlow, RangeInclusive};
 
 const MAX_DIGITS: u64 = 100_000_000_000;
 
@@ -35,34 +37,104 @@ pub fn bernoulli_rounded(
     options: &Options<'_>,
 ) -> Result<Rounded, Error> {
     let (target, plus) = (target(k, base, digits, options)?, options.plus);
-    let work = move || {
-        let Some(value) = exact::trivial(k) else {
-            let (found, negative) = (target.round(rounding), k % 4 == 0);
-            let order = if negative { found.order.reverse() } else { found.order };
-            return Rounded {
-                negative,
-                mantissa: Natural::new(found.mantissa),
-                exponent: found.exponent,
-                order,
-            };
+    let is_trivial = k == 0 || k % 2 == 1;
+    let work = move || if is_trivial { trivial(target, plus) } else { signed(k, target.round(rounding)) };
+    job::run(options, || if is_trivial { digits as f64 } else { target.way(1, 1).1 }, work)
+}
+
+/// Calls `sink` with k and [`bernoulli_rounded`] for each k of `indices`, in order and on the calling thread.
+///
+/// Where k exceeds the bits of the precision, a value takes about two products of that length.
+/// [`ControlFlow::Break`] ends the call with [`Error::Cancelled`].
+pub fn bernoulli_rounded_range(
+    indices: RangeInclusive<u64>,
+    base: u32,
+    digits: u64,
+    rounding: Rounding,
+    options: &Options<'_>,
+    mut sink: impl FnMut(u64, Rounded) -> ControlFlow<()>,
+) -> Result<(), Error> {
+    let (target, all) = range_target(&indices, base, digits, options)?;
+    let (first, count) = (*indices.start(), (indices.end() - indices.start()) as f64 + 1.0);
+    let mut ready = Vec::new().into_iter();
+    for k in indices {
+        let value = match all.filter(|_| k % 2 == 0 && k > 0) {
+            None if k > 1 => trivial(Target { k, ..target }, false),
+            None => {
+                bernoulli_rounded(k, base, digits, rounding, &Options { progress: None, ..options.clone() })?
+            }
+            Some(all) => {
+                if ready.len() == 0 {
+                    let (block, nanos) =
+                        job::shielded(options, || first_block(target, Evens { first: k, ..all }));
+                    let shares = [k, block.last + 2].map(|k| ((k - first) as f64 / count).min(1.0));
+                    let work = move || {
+                        task::expect(nanos);
+                        table::values(target, block, rounding)
+                    };
+                    ready = rounds::run(options, shares.into(), nanos, work)?.into_iter();
+                }
+                signed(k, ready.next().ok_or(Error::Internal)?)
+            }
         };
-        // 1 and 1/2 have one digit in either base.
-        let (first, place) = [(1, 0), (target.base / 2, -1), (0, 0)][k.min(2) as usize];
-        let mut mantissa = Nat::default();
-        if first > 0 {
-            job::require_memory(4 * digits);
-            mantissa = Nat::pow(target.base, digits - 1);
-            mantissa.mul_word(first);
-        }
-        let exponent = if first > 0 { place + 1 - i128::from(digits) } else { 0 };
-        Rounded {
-            negative: value.with_plus(plus).negative,
-            mantissa: Natural::new(mantissa),
-            exponent,
-            order: Ordering::Equal,
-        }
-    };
-    job::run(options, || if exact::trivial(k).is_some() { digits as f64 } else { target.way(1, 1).1 }, work)
+        rounds::hand_over(options, || sink(k, value))?;
+    }
+    Ok(())
+}
+
+/// The indices of one job, and its modelled time. It is long enough to pay for its first value.
+fn first_block(target: Target, rest: Evens) -> (Evens, f64) {
+    const BLOCK_NANOS: f64 = 5e8;
+    let nanos = |count: u64| table::nanos(target, Evens { last: rest.first + 2 * (count - 1), ..rest });
+    let enough = BLOCK_NANOS.max(8.0 * nanos(1));
+    let mut count = block_values(target.digits).min(rest.count());
+    while count > 1 && nanos(count) > enough {
+        count /= 2;
+    }
+    (Evens { last: rest.first + 2 * (count - 1), ..rest }, nanos(count))
+}
+
+/// The most values that are held at a time. They take up to [`BLOCK_BYTES`], or the room of one.
+fn block_values(digits: u64) -> u64 {
+    (BLOCK_BYTES / (digits / 2 + 250)).max(1)
+}
+
+pub(super) const BLOCK_BYTES: u64 = 8 << 20;
+
+fn signed(k: u64, Digits { mantissa, exponent, order }: Digits) -> Rounded {
+    let negative = k % 4 == 0;
+    let order = if negative { order.reverse() } else { order };
+    Rounded { negative, mantissa: Natural::new(mantissa), exponent, order }
+}
+
+/// B_k where k is 0 or odd. For k below 2 that needs a job.
+fn trivial(Target { k, base, digits }: Target, plus: bool) -> Rounded {
+    // 1 and 1/2 have one digit in either base.
+    let (first, place) = [(1, 0), (base / 2, -1), (0, 0)][k.min(2) as usize];
+    let (mut mantissa, mut exponent) = (Nat::default(), 0);
+    if first > 0 {
+        job::require_memory(4 * digits);
+        mantissa = Nat::pow(base, digits - 1);
+        mantissa.mul_word(first);
+        exponent = place + 1 - i128::from(digits);
+    }
+    Rounded { negative: k == 1 && !plus, mantissa: Natural::new(mantissa), exponent, order: Ordering::Equal }
+}
+
+/// The target of the last of the `indices`, and the even ones from 2 up if there are any.
+pub(super) fn range_target(
+    indices: &RangeInclusive<u64>,
+    base: u32,
+    digits: u64,
+    options: &Options<'_>,
+) -> Result<(Target, Option<Evens>), Error> {
+    let (first, last) = indices.clone().into_inner();
+    if first > last {
+        return Err(Error::InvalidArgument("a range must not end before it starts"));
+    }
+    let target = target(last, base, digits, options)?;
+    let evens = Evens { first: first.max(2).next_multiple_of(2), last: last & !1 };
+    Ok((target, (evens.first <= evens.last).then_some(evens)))
 }
 
 pub(super) fn target(k: u64, base: u32, digits: u64, options: &Options<'_>) -> Result<Target, Error> {

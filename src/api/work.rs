@@ -4,6 +4,7 @@ use super::number::Natural;
 use super::{irregular, limits, polynomial, residues, rounded, rounds, stream};
 use crate::exact::cost::exact_nanos;
 use crate::exact::estimate::{self, numerator_digits};
+use crate::exact::rounded::Target;
 use crate::modp::all::{self, Saving};
 use crate::sys;
 use crate::types::{Error, Estimate, Options, Part};
@@ -24,6 +25,8 @@ pub enum Work<'a> {
     Irregular(RangeInclusive<u64>),
     /// [`bernoulli_rounded`](crate::bernoulli_rounded): the index, the base and the digits.
     Rounded(u64, u32, u64),
+    /// [`bernoulli_rounded_range`](crate::bernoulli_rounded_range): the indices, the base and the digits.
+    RoundedRange(RangeInclusive<u64>, u32, u64),
     /// [`bernoulli_polynomial`](crate::bernoulli_polynomial).
     Polynomial(u64),
     /// [`denominator`](crate::denominator).
@@ -79,6 +82,17 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
                 (nanos, bytes)
             };
             modelled(options, || (digits, way(1).0), |threads| way(threads).1)
+        }
+        Work::RoundedRange(ref indices, base, digits) => {
+            let (target, all) = rounded::range_target(indices, base, digits, options)?;
+            let Some(all) = all else {
+                return estimate_work(&Work::Rounded(*indices.start(), base, digits), options);
+            };
+            let bytes = |threads: usize| {
+                let of = |k: u64| Target { k, ..target }.way(1, threads).2;
+                of(all.first).max(of(all.last)) + rounded::BLOCK_BYTES
+            };
+            modelled(options, || (digits, exact::rounded::table::nanos(target, all)), bytes)
         }
         Work::Polynomial(k) => {
             limits::index(k & !1, options)?;

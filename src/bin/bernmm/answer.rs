@@ -80,18 +80,18 @@ impl Answer<'_, '_> {
                 }
             }
             Question::Residues(span, modulus, parts) => self.residues(span, modulus, parts)?,
-            Question::Rounded(ref indices, digits) => {
-                out.begin(indices.is_range);
-                for k in indices.all.clone() {
-                    let value = bernmm::bernoulli_rounded(
-                        k,
+            Question::Rounded(Indices { ref all, is_range }, digits) => {
+                out.begin(is_range);
+                stream(|attempt| {
+                    bernmm::bernoulli_rounded_range(
+                        all.clone(),
                         10,
                         digits,
                         Rounding::Nearest,
-                        if indices.is_range { quiet } else { options },
-                    )?;
-                    out.record(&[("k", k.into())], Field::Rounded(&value))?;
-                }
+                        options,
+                        |k, value| attempt(out.record(&[("k", k.into())], Field::Rounded(&value))),
+                    )
+                })?;
             }
             Question::Polynomial(k) => {
                 out.begin(true);

@@ -169,8 +169,15 @@ impl<'a> Printer<'a> {
 
     /// The digits of a number. Once a part of its record has gone out, a signal must not keep back the rest.
     fn decimal(&self, n: &Natural) -> Result<String, Error> {
-        let is_begun = self.whole_bytes.is_none() && self.output.is_stream();
-        if is_begun { n.to_decimal(&Options::new().threads(1)) } else { n.to_decimal(self.options) }
+        match *n.limbs() {
+            // These are done sooner than a call of the library has begun.
+            [word] => Ok(word.to_string()),
+            [low, high] => Ok((u128::from(high) << 64 | u128::from(low)).to_string()),
+            _ if self.whole_bytes.is_none() && self.output.is_stream() => {
+                n.to_decimal(&Options::new().threads(1))
+            }
+            _ => n.to_decimal(self.options),
+        }
     }
 
     pub fn line(&mut self, text: &str) -> Result<(), Failure> {
@@ -206,7 +213,7 @@ impl<'a> Printer<'a> {
         if value.mantissa.limbs().is_empty() {
             return self.put("0");
         }
-        let digits = value.mantissa.to_decimal(self.options)?;
+        let digits = self.decimal(&value.mantissa)?;
         let (first, rest) = digits.split_at(1);
         _ = write!(
             self.batch,

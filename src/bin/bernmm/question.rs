@@ -136,6 +136,7 @@ impl<'a> Question<'a> {
             Self::Exact(Indices { all, is_range: true }, _) => {
                 ((all.end() - all.start()) / 2, 0.5 + 0.5 * *all.start() as f64 / (*all.end()).max(1) as f64)
             }
+            Self::Rounded(Indices { all, .. }, _) => ((all.end() - all.start()) / 2, 1.0),
             Self::Polynomial(k) => (k / 2, 0.6),
             Self::Residues(span, ..) => (count(span)? / 2, 1.0),
             _ => (0, 0.0),
@@ -167,7 +168,7 @@ impl<'a> Question<'a> {
                 let part = if let Parts::One(part) = parts { *part } else { Part::Numerator };
                 of(Work::Residues(&natural(&span.first), count(span)?, &modulus.powers, part))?
             }
-            Self::Rounded(indices, digits) => of_each(indices, 1.0, &|k| Work::Rounded(k, 10, *digits))?,
+            Self::Rounded(indices, digits) => of(Work::RoundedRange(indices.all.clone(), 10, *digits))?,
             Self::Polynomial(k) => of(Work::Polynomial(*k))?,
             Self::Irregular(primes) => of(Work::Irregular(primes.all.clone()))?,
             Self::Verify(indices, ..) => of_each(indices, 2.0, &Work::Verify)?,

@@ -1,6 +1,8 @@
 //! B_k correctly rounded. For even k >= 2 the denominator has a factor 3, so no value is exact or a tie
 //! in base 2 or 10, and enough precision always decides.
 
+pub mod table;
+
 use super::cost::{Split, exact_nanos};
 use super::memory::{self, Work, peak_bytes};
 use super::range::{self, Evens};
@@ -120,12 +122,20 @@ impl Target {
         })
     }
 
+    /// The digits of a `size`, unless it lies too near a boundary.
     pub(super) fn cut(
         self,
-        mut size: Float,
+        size: Float,
         guard: usize,
         rounds_up: impl FnOnce(bool) -> bool,
     ) -> Option<Digits> {
+        let (scaled, exponent) = self.scale(size, guard);
+        self.cut_scaled(&scaled, exponent, guard, rounds_up)
+    }
+
+    /// Divides a `size` by the power of the base that leaves it the wanted digits before the point, or one more.
+    /// Also returns the exponent.
+    fn scale(self, mut size: Float, guard: usize) -> (Float, i128) {
         let (Self { base, digits, .. }, n) = (self, self.limbs(guard));
         // The place of the first digit, or one less.
         let log2 = size.log2_floor();
@@ -139,14 +149,30 @@ impl Target {
             _ if log2 >= 0 => to_wide(log10(log2 as u128)),
             _ => -1 - to_wide(log10(log2.unsigned_abs())),
         };
-        let mut exponent = lead + 1 - i128::from(digits);
+        let exponent = lead + 1 - i128::from(digits);
         size.shift(-exponent);
         if base == 10 {
             let count = exponent.unsigned_abs();
             let mut scale = Float::word_pow(5u64.pow(16), (count / 16) as u64, n);
             scale.mul_word(5u64.pow(count as u32 % 16));
-            size = if exponent < 0 { size.mul(&scale, n) } else { size.div(&scale, n) };
+            size = match scale.limbs_and_exponent() {
+                _ if exponent < 0 => size.mul(&scale, n),
+                (&[word], 0) => size.div_word(word, n),
+                _ => size.div(&scale, n),
+            };
         }
+        (size, exponent)
+    }
+
+    /// [`Target::cut`] after [`Target::scale`].
+    fn cut_scaled(
+        self,
+        size: &Float,
+        mut exponent: i128,
+        guard: usize,
+        rounds_up: impl FnOnce(bool) -> bool,
+    ) -> Option<Digits> {
+        let Self { base, digits, .. } = self;
         let (mut fixed, end) = (size.fixed(guard), Nat::pow(base, digits));
         while fixed.shifted_right(64 * guard as u64) >= end {
             fixed.div_word(base);
