@@ -39,7 +39,7 @@ pub fn bernoulli_residues(
         route = job::shielded(options, || query.route(1)).unwrap_or(route);
         limits::memory(route.bytes, options)?;
     }
-    let (setup, total) = (route.setup_nanos, route.setup_nanos + route.entries_nanos + 1.0);
+    let (setup, total) = (route.setup_nanos, route.nanos() + 1.0);
     let solver = Arc::new(rounds::run(options, (0.0, setup / total), setup, move || {
         Solver::new(query.clone(), &route, is_narrow)
     })?);
@@ -102,7 +102,7 @@ pub(super) fn plan(
             .map_err(|(p, s, k)| limits::out_of_reach(p, s, &k, options))
     };
     let alone = route(1)?;
-    let threads = rounds::threads(options, alone.setup_nanos + alone.entries_nanos);
+    let threads = rounds::threads(options, alone.nanos());
     let route = if threads == 1 { alone } else { route(threads)? };
     Ok((query, route, threads))
 }

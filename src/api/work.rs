@@ -56,12 +56,7 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
         }
         Work::Residues(first, count, modulus, part) => {
             let (query, route, _) = residues::plan(first, count, modulus, part, options)?;
-            let size = || {
-                (
-                    (query.bits() * std::f64::consts::LOG10_2).ceil() as u64,
-                    route.setup_nanos + route.entries_nanos,
-                )
-            };
+            let size = || ((query.bits() * std::f64::consts::LOG10_2).ceil() as u64, route.nanos());
             modelled(options, size, |threads| query.route(threads).map_or(route.bytes, |route| route.bytes))
         }
         Work::Irregular(ref primes) => {

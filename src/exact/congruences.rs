@@ -1,13 +1,13 @@
 //! Neighbouring B_k, or their numerators or denominators, modulo a product of prime powers.
 
 use super::range::{self, Evens};
-use super::residue::{Request, Way, kummer};
-use super::route::{Method, Query, Route};
+use super::residue::{Request, kummer};
+use super::route::{Approach, Method, Query, Route};
 use super::{denominator, trivial};
 use crate::modp::all::Saving;
-use crate::modp::ring::Ring;
+use crate::modp::ring::{Composite, Ring};
 use crate::modp::{all, series};
-use crate::numbers::bigint::{Divisor, Nat};
+use crate::numbers::bigint::Nat;
 use crate::numbers::ratio::Ratio;
 use crate::task;
 use crate::types::Part;
@@ -19,17 +19,17 @@ const BLOCK_WORDS: u64 = 1 << 15;
 
 enum Table {
     None,
-    Short(Vec<u32>),
-    Long(Vec<u64>),
+    All(Vec<u32>),
+    Series(series::Table),
 }
 
+/// What serves one prime power.
 struct Factor {
-    ring: Ring,
+    p: u64,
+    s: u64,
     table: Table,
     /// The first index modulo p - 1 and modulo p.
     first: [u64; 2],
-    /// It is 1 modulo this power, and 0 modulo the others.
-    idempotent: Nat,
 }
 
 /// A query with its tables.
@@ -38,7 +38,9 @@ pub struct Solver {
     is_exact: bool,
     entry_nanos: f64,
     is_narrow: bool,
-    modulus: Divisor,
+    ring: Composite,
+    /// A series modulo the whole product, or else what serves each of its prime powers.
+    series: Option<series::Table>,
     factors: Vec<Factor>,
 }
 
@@ -46,34 +48,33 @@ impl Solver {
     /// `is_narrow` keeps to one entry at a time, for want of memory.
     pub fn new(query: Query, route: &Route, is_narrow: bool) -> Self {
         task::expect(route.setup_nanos);
-        let rings: Vec<Ring> = query.powers.iter().map(|&(p, s)| Ring::new(p, s)).collect();
-        let modulus = rings.iter().fold(Nat::word(1), |product, ring| &product * ring.modulus());
-        let factor = |(i, ring): (usize, Ring)| {
-            let table = match route.methods.get(i) {
-                Some(Method::Table) => Table::Short(all::residues(ring.p, Saving::Memory)),
-                Some(&Method::Series(last)) => Table::Long(series::residues(ring.modulus()[0], last)),
+        let (series, methods) = match &route.approach {
+            Approach::Exact => (None, &[][..]),
+            &Approach::Series(last) => (Some(series::Table::new(&query.powers, last)), &[][..]),
+            Approach::ByPowers(methods) => (None, &methods[..]),
+        };
+        let factor = |(i, &(p, s)): (usize, &(u64, u64))| {
+            let table = match methods.get(i) {
+                Some(Method::Table) => Table::All(all::residues(p, Saving::Memory)),
+                Some(&Method::Series(last)) => Table::Series(series::Table::new(&[(p, s)], last)),
                 _ => Table::None,
             };
-            let others = modulus.clone().div_rem(ring.modulus()).0;
-            let idempotent =
-                if *others == [1] { others } else { &ring.invert(&ring.reduce(others.clone())) * &others };
-            Factor { first: [ring.p - 1, ring.p].map(|m| query.first.rem_word(m)), ring, table, idempotent }
+            Factor { p, s, table, first: [p - 1, p].map(|m| query.first.rem_word(m)) }
         };
-        let factors = rings.into_iter().enumerate().map(factor).collect();
-        let (is_exact, entry_nanos) = (route.methods.is_empty(), route.entries_nanos / query.count as f64);
         Self {
-            is_exact,
-            entry_nanos,
+            is_exact: route.approach == Approach::Exact,
+            entry_nanos: route.entries_nanos / query.count as f64,
             is_narrow,
-            modulus: Divisor::new(modulus.clone(), modulus.len() + 3),
-            factors,
+            ring: Composite::new(&query.powers),
+            series,
+            factors: query.powers.iter().enumerate().map(factor).collect(),
             query,
         }
     }
 
     /// A result takes one word that tells whether it exists, and then the limbs of its residue.
     pub fn width(&self) -> usize {
-        1 + self.modulus.value().len()
+        1 + self.ring.modulus.value().len()
     }
 
     /// The end of the block that starts at this offset, and the block's modelled time.
@@ -106,11 +107,15 @@ impl Solver {
         let (len, width) = ((offsets.end - offsets.start) as usize, self.width());
         let fill = |start: usize, rows: &mut [u64]| {
             for (offset, row) in (offsets.start + (start / width) as u64..).zip(rows.chunks_mut(width)) {
-                if let Some(residue) = self.plain_entry(offset) {
-                    row[..2].copy_from_slice(&residue.map_or([0, 0], |residue| [1, residue]));
-                } else if let Some(residue) = self.entry(offset, exact.as_ref()) {
+                let mut write = |limbs: &[u64]| {
                     row[0] = 1;
-                    row[1..=residue.len()].copy_from_slice(&residue);
+                    row[1..].iter_mut().zip(limbs).for_each(|(word, &limb)| *word = limb);
+                };
+                match self.plain_entry(offset) {
+                    Some(Found::Pole) => {}
+                    Some(Found::Word(word)) => write(&[word]),
+                    Some(Found::Limbs(limbs)) => write(limbs),
+                    None => self.entry(offset, exact.as_ref()).map_or((), |residue| write(&residue)),
                 }
             }
         };
@@ -124,14 +129,19 @@ impl Solver {
         rows
     }
 
-    /// The result, where a table gives it without any big number.
-    fn plain_entry(&self, offset: u64) -> Option<Option<u64>> {
-        let (factor, k) =
-            (&self.factors[0], self.query.first.to_word().and_then(|first| first.checked_add(offset)));
-        if matches!(factor.table, Table::None) || !self.query.is_plain() || k.is_some_and(|k| k < 2) {
+    /// The result, where it takes no big number: from a table, or at a pole.
+    #[inline]
+    fn plain_entry(&self, offset: u64) -> Option<Found<'_>> {
+        let k = self.query.first.to_word().and_then(|first| first.checked_add(offset));
+        if self.query.part != Part::Value || k.is_some_and(|k| k < 2) {
             return None;
         }
-        Some(if (factor.first[0] ^ offset) & 1 == 1 { Some(0) } else { factor.look_up(offset, k) })
+        match (&self.series, &self.factors[..]) {
+            _ if (self.query.first.first().unwrap_or(&0) ^ offset) & 1 == 1 => Some(Found::Word(0)),
+            (Some(series), _) => series.get(k?).map(Found::Limbs),
+            (None, [only]) => only.look_up(offset, k),
+            (None, all) => all.iter().any(|factor| factor.index(offset, k) == 0).then_some(Found::Pole),
+        }
     }
 
     fn entry(&self, offset: u64, exact: Option<&(u64, Vec<Ratio>)>) -> Option<Nat> {
@@ -146,53 +156,74 @@ impl Solver {
             .or_else(|| exact.zip(word).map(|((first, values), k)| &values[(k - first) as usize / 2]));
         let below = || value.map_or_else(|| denominator(k[0]), |value| value.denominator.clone());
         if part == Part::Denominator {
-            return Some(self.modulus.rem(below()));
+            return Some(self.ring.modulus.rem(below()));
         }
         let is_pole = |ring: &Ring| match value {
             Some(value) => value.denominator.rem_word(ring.p) == 0,
             None => k.rem_word(ring.p - 1) == 0,
         };
-        if part == Part::Value && self.factors.iter().any(|factor| is_pole(&factor.ring)) {
+        if part == Part::Value && self.ring.rings.iter().any(is_pole) {
             return None;
         }
-        let (below, mut sum) = ((part == Part::Numerator).then(below), Nat::default());
-        for factor in &self.factors {
-            let (ring, request) = (&factor.ring, Request { k: &k, p: factor.ring.p, s: factor.ring.s });
-            let mut residue = match (value, &factor.table) {
-                (Some(value), _) if below.is_some() => ring.signed(value.negative, value.numerator.clone()),
-                (Some(value), _) => ring.scaled_fraction(value),
-                (None, Table::None) => request.solve(),
-                (None, _) => {
-                    factor.look_up(offset, word).map_or_else(|| request.run((Way::Pole, 0.0)), Nat::word)
-                }
-            };
-            if let Some(mut below) = below.clone().filter(|_| value.is_none()) {
+        let below = (part == Part::Numerator).then(below);
+        if let (None, Some(series), Some(below)) = (value, &self.series, &below) {
+            return Some(self.ring.modulus.rem(&Nat::from_limbs(series.get(word?)?) * below));
+        }
+        let residue = |(factor, ring): (&Factor, &Ring)| match (value, &below) {
+            (Some(value), Some(_)) => ring.signed(value.negative, value.numerator.clone()),
+            (Some(value), None) => ring.scaled_fraction(value),
+            (None, None) => factor.residue(offset, &k),
+            (None, Some(below)) => {
+                let mut below = below.clone();
                 if is_pole(ring) {
                     below.div_word(ring.p);
                 }
-                residue = ring.mul(&residue, &below);
+                ring.mul(&factor.residue(offset, &k), &below)
             }
-            sum.add(&(&residue * &factor.idempotent));
-        }
-        Some(self.modulus.rem(sum))
+        };
+        Some(self.ring.join(self.factors.iter().zip(&self.ring.rings).map(residue)))
     }
 }
 
+/// What a table has for an index.
+enum Found<'a> {
+    Pole,
+    Word(u64),
+    Limbs(&'a [u64]),
+}
+
 impl Factor {
-    /// B_k for an even k >= 2, which is given if it is a word, or `None` at a pole.
-    fn look_up(&self, offset: u64, k: Option<u64>) -> Option<u64> {
-        let p = self.ring.p;
-        let plus_offset =
-            |first: u64, m: u64| ((u128::from(first) + u128::from(offset)) % u128::from(m)) as u64;
-        let index = k.filter(|&k| k < p - 1).unwrap_or_else(|| plus_offset(self.first[0], p - 1));
-        let residue = match &self.table {
-            Table::Short(table) if index > 0 => table[index as usize / 2].into(),
-            Table::Long(table) if index > 0 => table[index as usize / 2],
-            _ => return None,
-        };
-        if k == Some(index) {
-            return Some(residue);
-        }
-        Some(kummer(p, plus_offset(self.first[1], p), index, residue))
+    /// k modulo p - 1, for the index at an `offset`, which is given if it is a word.
+    #[inline]
+    fn index(&self, offset: u64, k: Option<u64>) -> u64 {
+        k.filter(|&k| k < self.p - 1).unwrap_or_else(|| plus_offset(self.first[0], offset, self.p - 1))
     }
+
+    /// B_k for an even k >= 2, or p B_k at a pole.
+    fn residue(&self, offset: u64, k: &Nat) -> Nat {
+        match self.look_up(offset, k.to_word()) {
+            Some(Found::Word(word)) => Nat::word(word),
+            Some(Found::Limbs(limbs)) => Nat::from_limbs(limbs),
+            Some(Found::Pole) | None => Request { k, p: self.p, s: self.s }.solve(),
+        }
+    }
+
+    /// What is known of B_k without more work, for an even k >= 2.
+    #[inline]
+    fn look_up(&self, offset: u64, k: Option<u64>) -> Option<Found<'_>> {
+        let index = self.index(offset, k);
+        let residue = match &self.table {
+            _ if index == 0 => return Some(Found::Pole),
+            Table::None => return None,
+            Table::Series(table) if self.s > 1 => return table.get(k?).map(Found::Limbs),
+            Table::Series(table) => table.get(index)?[0],
+            Table::All(table) => table[index as usize / 2].into(),
+        };
+        let lift = || kummer(self.p, plus_offset(self.first[1], offset, self.p), index, residue);
+        Some(Found::Word(if k == Some(index) { residue } else { lift() }))
+    }
+}
+
+fn plus_offset(first: u64, offset: u64, modulus: u64) -> u64 {
+    ((u128::from(first) + u128::from(offset)) % u128::from(modulus)) as u64
 }

@@ -13,6 +13,16 @@ use crate::types::Part;
 /// The indices whose costs stand for all.
 const SAMPLES: u64 = 24;
 
+/// Modelled nanoseconds: to copy a result from a table, to begin any other, to begin a residue that is taken alone,
+/// and for a denominator.
+const PLAIN_NANOS: f64 = 40.0;
+const ENTRY_NANOS: f64 = 100.0;
+const SINGLE_NANOS: f64 = 500.0;
+const DENOMINATOR_NANOS: f64 = 2500.0;
+
+/// Less work than this is not worth the time that it takes to model another route.
+const UNRIVALLED_NANOS: f64 = 3e4;
+
 #[derive(Clone)]
 pub struct Query {
     pub first: Nat,
@@ -27,14 +37,24 @@ pub struct Query {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
     Singly,
-    /// All up to this index, to which Kummer's congruence brings the others.
+    /// All up to this index. Modulo a prime Kummer's congruence brings the others there, and modulo a higher power
+    /// they go singly.
     Series(u64),
     Table,
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub enum Approach {
+    /// Exact values are reduced.
+    Exact,
+    /// One series up to this index, modulo the whole product.
+    Series(u64),
+    /// A method for each prime power.
+    ByPowers(Vec<Method>),
+}
+
 pub struct Route {
-    /// One for each prime power. Without any, exact values are reduced.
-    pub methods: Vec<Method>,
+    pub approach: Approach,
     /// The modelled time before the first result, and that of all results after it.
     pub setup_nanos: f64,
     pub entries_nanos: f64,
@@ -71,66 +91,20 @@ impl Query {
 
     /// The cheapest route, or the prime power and the index for which there is none.
     pub fn route(&self, threads: usize) -> Result<Route, (u64, u64, Nat)> {
-        let (first, last) = self.even_offsets().unwrap_or((0, 0));
-        let evens = self.even_offsets().map_or(0, |_| (last - first) / 2 + 1);
-        // Both ends are among the samples, since the index of an exact number grows with k.
-        let step = |i: u64| {
-            if i < 2 {
-                i
-            } else {
-                evens - 1 - (SAMPLES - 1 - i) * (evens / SAMPLES) - (SAMPLES - 1 - i) * 7 % (evens / SAMPLES)
-            }
-        };
-        let samples = (0..evens.min(SAMPLES))
-            .map(|i| self.index(first + 2 * if evens > SAMPLES { step(i) } else { i }));
-        let samples: Vec<Nat> = samples.filter(|k| self.needs_residues(k)).collect();
-        let joining = self.powers.len() as f64 * product_nanos(self.bits())
-            + if self.part == Part::Value { 0.0 } else { 4000.0 };
-        let mut route = Route {
-            methods: Vec::new(),
-            setup_nanos: 0.0,
-            entries_nanos: evens as f64 * if self.is_plain() { 40.0 } else { joining },
-            bytes: (8 << 20) + (self.powers.len() as u64 + 4 * threads as u64 + 20) * self.bits() as u64 / 4,
-        };
-        let (overhead, mut passing_bytes) = (route.entries_nanos, 0);
-        let fixed_bytes = route.bytes;
-        for &(p, s) in &self.powers {
-            let way = |k: &Nat| {
-                Request { k, p, s }
-                    .way()
-                    .map(|(way, nanos)| (nanos, Request { k, p, s }.bytes(way, threads)))
-                    .ok_or_else(|| (p, s, k.clone()))
-            };
-            let singles = samples.iter().map(way).collect::<Result<Vec<_>, _>>();
-            let singly = singles.as_ref().map_or(f64::INFINITY, |singles| {
-                singles.iter().map(|single| single.0 + 500.0).sum::<f64>() * evens as f64
-                    / evens.clamp(1, SAMPLES) as f64
-            });
-            let tables = self.tables(p, s, last, threads).into_iter().flatten();
-            let tables =
-                tables.filter(|&(_, nanos, bytes)| nanos < singly && job::fits_memory(route.bytes + bytes));
-            if let Some((method, nanos, bytes)) = tables.min_by(|a, b| a.1.total_cmp(&b.1)) {
-                route.methods.push(method);
-                (route.setup_nanos, route.bytes) = (route.setup_nanos + nanos, route.bytes + bytes);
-            } else {
-                passing_bytes = singles?.iter().fold(passing_bytes, |most, single| most.max(single.1));
-                route.methods.push(Method::Singly);
-                route.entries_nanos += singly;
-            }
+        let by_powers = self.by_powers(threads);
+        let nanos = by_powers.as_ref().map_or(f64::INFINITY, Route::nanos);
+        let mut others = Vec::new();
+        if nanos > UNRIVALLED_NANOS {
+            others.extend(self.whole_series(threads));
+            others.extend(self.evens().map(|evens| Route {
+                approach: Approach::Exact,
+                setup_nanos: 0.0,
+                entries_nanos: self.joining_nanos() + evens.all_nanos(),
+                bytes: self.fixed_bytes(threads) + evens.round_bytes(threads),
+            }));
         }
-        route.bytes += passing_bytes * if evens > 1 { threads as u64 } else { 1 };
-        let exact =
-            self.evens().filter(|_| route.setup_nanos + route.entries_nanos > 2.0 * overhead).map(|evens| {
-                Route {
-                    methods: Vec::new(),
-                    setup_nanos: 0.0,
-                    entries_nanos: overhead + evens.all_nanos(),
-                    bytes: fixed_bytes + evens.round_bytes(threads),
-                }
-            });
-        Ok(exact
-            .filter(|exact| exact.entries_nanos < route.setup_nanos + route.entries_nanos)
-            .unwrap_or(route))
+        let best = others.into_iter().min_by(|a, b| a.nanos().total_cmp(&b.nanos()));
+        best.filter(|best| best.nanos() < nanos).map_or(by_powers, Ok)
     }
 
     /// Whether a residue from a table is the result as it stands.
@@ -138,18 +112,136 @@ impl Query {
         self.part == Part::Value && self.powers.len() == 1
     }
 
-    /// The methods that serve all offsets up to `last` at once, with their time and their memory.
-    fn tables(&self, p: u64, s: u64, last: u64, threads: usize) -> [Option<(Method, f64, u64)>; 2] {
-        let top =
-            if s == 1 { self.first.rem_word(p - 1).checked_add(last) } else { self.index(last).to_word() };
-        let top = top.filter(|&top| top <= series::MAX_LAST && top + series::MARGIN < p);
-        let series = p.checked_pow(s as u32).zip(top);
-        [
-            series.map(|(modulus, top)| {
-                (Method::Series(top), series::nanos(modulus, top), series::bytes(top, threads))
-            }),
-            (s == 1 && (5..all::MAX_PRIME).contains(&p))
-                .then(|| (Method::Table, all::nanos(p, Saving::Memory), all::bytes(p, Saving::Memory))),
-        ]
+    fn even_count(&self) -> u64 {
+        self.even_offsets().map_or(0, |(first, last)| (last - first) / 2 + 1)
+    }
+
+    /// The time to make all results from the residues modulo each power.
+    fn joining_nanos(&self) -> f64 {
+        if self.is_plain() {
+            return self.even_count() as f64 * PLAIN_NANOS;
+        }
+        let each = ENTRY_NANOS + self.powers.len() as f64 * product_nanos(self.bits());
+        self.count as f64 * each + self.denominators_nanos()
+    }
+
+    fn denominators_nanos(&self) -> f64 {
+        if self.part == Part::Value { 0.0 } else { self.even_count() as f64 * DENOMINATOR_NANOS }
+    }
+
+    fn fixed_bytes(&self, threads: usize) -> u64 {
+        (8 << 20) + (self.powers.len() as u64 + 4 * threads as u64 + 20) * self.bits() as u64 / 4
+    }
+
+    /// The even indices whose costs stand for all. Both ends are among them, since an exact number grows with k.
+    fn samples(&self) -> impl Iterator<Item = Nat> {
+        let (first, evens) = (self.even_offsets().map_or(0, |(first, _)| first), self.even_count());
+        let place = move |i: u64| {
+            if i < 2 || evens <= SAMPLES {
+                return i;
+            }
+            // The stride is uneven, so that the samples fall into many classes.
+            let (stride, later) = (evens / SAMPLES, SAMPLES - 1 - i);
+            evens - 1 - later * stride - later * 7 % stride
+        };
+        (0..evens.min(SAMPLES)).map(move |i| self.index(first + 2 * place(i)))
+    }
+
+    /// The route by one series, if every prime exceeds the indices and it has its memory.
+    fn whole_series(&self, threads: usize) -> Option<Route> {
+        let last = self.index(self.even_offsets()?.1).to_word().filter(|&last| last <= series::MAX_LAST)?;
+        if self.part == Part::Denominator || self.powers.iter().any(|&(p, _)| p <= last + series::MARGIN) {
+            return None;
+        }
+        let (setup_nanos, bytes) = series::table_cost(&self.powers, last, threads);
+        let entries_nanos = self.even_count() as f64 * PLAIN_NANOS + self.denominators_nanos();
+        let bytes = bytes.saturating_add(self.fixed_bytes(threads));
+        job::fits_memory(bytes).then_some(Route {
+            approach: Approach::Series(last),
+            setup_nanos,
+            entries_nanos,
+            bytes,
+        })
+    }
+
+    /// The route that takes the cheapest method for each prime power.
+    fn by_powers(&self, threads: usize) -> Result<Route, (u64, u64, Nat)> {
+        let evens = self.even_count();
+        let samples: Vec<Nat> = self.samples().filter(|k| self.needs_residues(k)).collect();
+        let (mut setup_nanos, mut entries_nanos) = (0.0, self.joining_nanos());
+        let (mut methods, mut kept_bytes, mut passing_bytes) = (Vec::new(), self.fixed_bytes(threads), 0);
+        for &(p, s) in &self.powers {
+            let single = |k: &Nat| {
+                let request = Request { k, p, s };
+                let (way, nanos) = request.way().ok_or_else(|| (p, s, k.clone()))?;
+                Ok((SINGLE_NANOS + nanos, request.bytes(way, threads)))
+            };
+            let singles: Result<Vec<(f64, u64)>, _> = samples.iter().map(single).collect();
+            let each = singles.as_ref().map_or(f64::INFINITY, |singles| {
+                singles.iter().map(|single| single.0).sum::<f64>() / evens.clamp(1, SAMPLES) as f64
+            });
+            let singly = Candidate { method: Method::Singly, nanos: 0.0, bytes: 0, singles: evens };
+            let total =
+                |own: &Candidate| own.nanos + if own.singles == 0 { 0.0 } else { own.singles as f64 * each };
+            let tables = self.tables(p, s, threads).into_iter().flatten();
+            let tables =
+                tables.filter(|own| total(own) < total(&singly) && job::fits_memory(kept_bytes + own.bytes));
+            let best = tables.min_by(|a, b| total(a).total_cmp(&total(b))).unwrap_or(singly);
+            if best.singles > 0 {
+                passing_bytes = singles?.iter().fold(passing_bytes, |most, single| most.max(single.1));
+                entries_nanos += best.singles as f64 * each;
+            }
+            methods.push(best.method);
+            setup_nanos += best.nanos;
+            kept_bytes += best.bytes;
+        }
+        let bytes = kept_bytes + passing_bytes * if evens > 1 { threads as u64 } else { 1 };
+        Ok(Route { approach: Approach::ByPowers(methods), setup_nanos, entries_nanos, bytes })
+    }
+
+    /// The methods that serve many indices at once.
+    fn tables(&self, p: u64, s: u64, threads: usize) -> [Option<Candidate>; 2] {
+        let series =
+            self.series_reach(p, s).filter(|&(top, _)| top <= series::MAX_LAST).map(|(top, singles)| {
+                let (nanos, bytes) = series::table_cost(&[(p, s)], top, threads);
+                Candidate { method: Method::Series(top), nanos, bytes, singles }
+            });
+        let all = (s == 1 && (5..all::MAX_PRIME).contains(&p)).then(|| Candidate {
+            method: Method::Table,
+            nanos: all::nanos(p, Saving::Memory),
+            bytes: all::bytes(p, Saving::Memory),
+            singles: 0,
+        });
+        [series, all]
+    }
+
+    /// The last index of a series modulo p^s, and the even indices that lie beyond it.
+    fn series_reach(&self, p: u64, s: u64) -> Option<(u64, u64)> {
+        let (most, (_, last)) = (p.checked_sub(series::MARGIN + 1)? & !1, self.even_offsets()?);
+        if s == 1 {
+            return self
+                .first
+                .rem_word(p - 1)
+                .checked_add(last)
+                .filter(|&top| top <= most)
+                .map(|top| (top, 0));
+        }
+        let last = self.index(last).to_word().filter(|_| self.first <= Nat::word(most))?;
+        Some((last.min(most), last.saturating_sub(most) / 2))
+    }
+}
+
+/// A method for one prime power: the time and the memory of its table, and the indices that it leaves to go singly.
+#[derive(Clone, Copy)]
+struct Candidate {
+    method: Method,
+    nanos: f64,
+    bytes: u64,
+    singles: u64,
+}
+
+impl Route {
+    pub fn nanos(&self) -> f64 {
+        self.setup_nanos + self.entries_nanos
     }
 }

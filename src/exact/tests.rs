@@ -182,24 +182,74 @@ fn power_sums_agree_with_exact_values() {
 #[test]
 fn every_method_for_a_range_gives_the_same_residues() {
     use crate::types::Part;
-    use route::{Method, Query, Route};
-    for (first, count, p, s) in
-        [(0, 900, 907, 1), (0, 700, 1009, 6), (1, 40, 53, 1), (1812, 300, 907, 1), (2, 2, (1 << 61) - 1, 1)]
-    {
+    use route::{Approach, Method, Query, Route};
+    let mersenne = (1 << 61) - 1;
+    for (first, count, powers) in [
+        (0, 900, &[(907, 1)][..]),
+        (0, 700, &[(1009, 6)]),
+        (1, 40, &[(53, 1)]),
+        (1812, 300, &[(907, 1)]),
+        (2, 2, &[(mersenne, 1)]),
+        (0, 1300, &[(mersenne, 1)]),
+        // These are words together, just beyond one, of 128 bits, and long.
+        (0, 500, &[(1009, 2), (1013, 1)]),
+        (7, 500, &[(65_537, 4)]),
+        (0, 800, &[(u64::MAX - 58, 2)]),
+        (0, 300, &[(1009, 300), (mersenne, 2)]),
+        // These series end before the range does.
+        (0, 250, &[(101, 2)]),
+        (50, 200, &[(101, 30), (1009, 1)]),
+    ] {
         for part in [Part::Value, Part::Numerator] {
-            let query = Query { first: Nat::word(first), count, powers: vec![(p, s)], part, plus: false };
-            let solve = |methods: Vec<Method>| {
-                let route = Route { methods, setup_nanos: 0.0, entries_nanos: 1e6, bytes: 0 };
+            let query = Query { first: Nat::word(first), count, powers: powers.to_vec(), part, plus: false };
+            let solve = |approach: Approach| {
+                let route = Route { approach, setup_nanos: 0.0, entries_nanos: 1e6, bytes: 0 };
                 congruences::Solver::new(query.clone(), &route, false).block(0..count, 0.0)
             };
-            let (exact, top) = (solve(Vec::new()), (first % (p - 1) + count - 1) & !1);
+            let by_powers = |method: &dyn Fn(u64, u64) -> Method| {
+                solve(Approach::ByPowers(powers.iter().map(|&(p, s)| method(p, s)).collect()))
+            };
+            let exact = solve(Approach::Exact);
+            let series = |p: u64, _| Method::Series((first % (p - 1) + count - 1).min(p - 8) & !1);
+            assert!(by_powers(&|_, _| Method::Singly) == exact && by_powers(&series) == exact, "{powers:?}");
             assert!(
-                solve(vec![Method::Singly]) == exact && solve(vec![Method::Series(top)]) == exact,
-                "p = {p}"
+                powers.iter().any(|&(p, s)| s > 1 || p > 1 << 32)
+                    || by_powers(&|_, _| Method::Table) == exact
             );
-            assert!(s > 1 || p > 1 << 32 || solve(vec![Method::Table]) == exact);
+            let last = (first + count - 1) & !1;
+            assert!(powers[0].0 < last + 8 || solve(Approach::Series(last)) == exact, "{powers:?}");
         }
     }
+}
+
+#[test]
+fn a_long_series_agrees_with_those_modulo_its_primes() {
+    use crate::modp::series::{Table, residues};
+    let (primes, last) = ([998_244_353, 1_000_000_007, (1 << 61) - 1], 60_000);
+    let table = Table::new(&primes.map(|p| (p, 1)), last);
+    for p in primes {
+        let reduced = (0..=last).step_by(2).map(|k| Nat::from_limbs(table.get(k).unwrap()).rem_word(p));
+        assert!(reduced.eq(residues(p, last)), "p = {p}");
+    }
+}
+
+#[test]
+fn a_range_takes_a_series_whatever_its_modulus() {
+    use route::{Approach, Method, Query};
+    let approach = |count: u64, powers: &[(u64, u64)]| {
+        let query = Query {
+            first: Nat::default(),
+            count,
+            powers: powers.to_vec(),
+            part: crate::Part::Value,
+            plus: false,
+        };
+        query.route(1).ok().unwrap().approach
+    };
+    let p = 1_000_000_007;
+    assert_eq!(approach(500_001, &[(p, 3)]), Approach::ByPowers(vec![Method::Series(500_000)]));
+    assert_eq!(approach(500_001, &[(p, 1), (p + 2, 1)]), Approach::Series(500_000));
+    assert_eq!(approach(20_001, &[(19_997, 2)]), Approach::ByPowers(vec![Method::Series(19_988)]));
 }
 
 #[test]

@@ -71,7 +71,8 @@ pub type bernmm_pair_sink_fn =
 /// Errors: BERNMM_ERR_P_TOO_LARGE. A range that cannot be finished is refused before its first result.
 /// Time:   the least of a power series, bernmm_bk_modp_all, bernmm_bk_stream, and
 ///         bernmm_bk_modp_power for each index.
-/// Memory: that of the method. A series takes up to 100 bytes for each index.
+/// Memory: that of the method. A series takes up to 150 bytes for each index, or for a modulus of
+///         2^64 or more, 300 and 20 times the size of that.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_residues(
     first: mpz_srcptr,

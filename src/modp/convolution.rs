@@ -2,8 +2,10 @@
 
 use super::ntt;
 use crate::isa::Set;
+use crate::numbers::bigint::Nat;
+use crate::numbers::bigint::fields::{self, LowProduct};
 use crate::numbers::bigint::polynomial::{self, Product};
-use crate::numbers::word::{Modulus, inverse_mod};
+use crate::numbers::word::Modulus;
 use crate::task;
 
 /// Coefficients in one parallel piece.
@@ -13,75 +15,50 @@ pub const PIECE: usize = 1 << 13;
 const BLOCKED_LENGTH: usize = if cfg!(test) { 1 << 12 } else { 1 << 20 };
 const BLOCKS: usize = 4;
 
-/// Enough primes below 2^32 for a sum of 2^30 products of words.
-const HELPERS: [u64; 5] = [4_294_967_291, 4_294_967_279, 4_294_967_231, 4_294_967_197, 4_294_967_189];
-
-fn helpers(m: u64, n: usize) -> &'static [u64] {
-    let bits = 2 * (m.ilog2() + 1) + n.ilog2() + 2;
-    &HELPERS[..bits.div_ceil(32) as usize]
-}
-
-/// How many times as long [`low_product`] takes for `m` as for a modulus of 32 bits.
+/// The time of [`low_products`] for n coefficients modulo a word, over that for 32 bits without a transform of their own.
 pub fn slowness(m: u64, n: usize) -> f64 {
     match ntt::length(m, 2 * n) {
         Some(_) => 0.3,
         None if m >> 32 == 0 => 1.0,
-        None => 1.2 * helpers(m, n).len() as f64,
+        None => fields::width(n, u64::from(m.ilog2()) + 1) as f64 / 80.0,
     }
 }
 
-/// The first `len` coefficients of a b/R, for `len` up to 2^29. So that of two series of forms has forms.
-pub fn low_product(m: &Modulus, a: &[u64], b: &[u64], len: usize) -> Vec<u64> {
-    let (a, b) = (&a[..len.min(a.len())], &b[..len.min(b.len())]);
-    let (n, mut out) = (a.len().max(b.len()), task::zeros::<u64>(len));
+/// The first `len` coefficients of a b/R for each a of the `factors`. So that of two series of forms has forms.
+/// No factor is longer than `len`, which is up to 2^29.
+pub fn low_products(m: &Modulus, factors: &[&[u64]], b: &[u64], len: usize) -> Vec<Vec<u64>> {
+    if m.p >> 32 == 0 {
+        return task::map(factors, |a| short_product(m, a, b, len));
+    }
+    let width = fields::width(len, u64::from(m.p.ilog2()) + 1);
+    // These take each word of a field, and 2^width, to its share of the coefficient over R.
+    let weights = [1, m.one, m.form(m.one)];
+    let overflow = m.mul(m.plain(m.pow(m.form(2), width as u64)), 1);
+    let unit = m.mul(1, 1);
+    LowProduct::each(factors, b, len, &Nat::word(m.p), |product| {
+        let coefficient = |i: usize| {
+            let mut words = [0; 3];
+            let [has_lent, is_negative] = product.field(i, &mut words[..width.div_ceil(64)]);
+            let sum =
+                words.into_iter().zip(weights).fold(0, |sum, (word, weight)| m.add(sum, m.mul(word, weight)));
+            m.sub(m.add(sum, unit * u64::from(has_lent)), overflow * u64::from(is_negative))
+        };
+        task::tabulate(len, PIECE, coefficient)
+    })
+}
+
+/// One of [`low_products`], for a modulus below 2^32.
+fn short_product(m: &Modulus, a: &[u64], b: &[u64], len: usize) -> Vec<u64> {
+    let n = a.len().max(b.len());
     assert!(len <= 2 * n && len <= 1 << 29);
     if let Some(length) = ntt::length(m.p, len.max(a.len() + b.len() - 1)) {
         let product = ntt::product(Set::current(), m, a, b, length);
-        task::for_chunks(&mut out, PIECE, |start, piece| {
-            piece.iter_mut().zip(&product[start..]).for_each(|(c, &own)| *c = own.min(own.wrapping_sub(m.p)));
-        });
-        return out;
+        return task::tabulate(len, PIECE, |i| product[i].min(product[i].wrapping_sub(m.p)));
     }
-    let product = |q: u64| {
-        let reduced = |&c: &u64| if q < m.p { c % q } else { c };
-        let [a, b] = [a, b].map(|x| {
-            move |i: u64| x[x.len().min(i as usize)..].iter().map(reduced).chain(std::iter::repeat(0))
-        });
-        Product::new(n, q, a, b, 0.0)
-    };
-    if m.p >> 32 == 0 {
-        let product = product(m.p);
-        task::for_chunks(&mut out, PIECE, |start, piece| {
-            (start..).zip(piece).for_each(|(i, c)| *c = m.reduce(product.coefficient(i)));
-        });
-        return out;
-    }
-    // The coefficient is below half the product Q of the helpers. It is the sum of r Q/q, less Q times the
-    // floor of the sum of r/q, where r is its residue over Q/q.
-    let (helpers, mut fractions) = (helpers(m.p, n), task::zeros::<u16>(len));
-    let all_but = |q: u64, m: &Modulus| {
-        helpers.iter().filter(|&&other| other != q).fold(1, |x, &other| m.mul(x, m.form(other)))
-    };
-    for &q in helpers {
-        let (product, small) = (product(q), Modulus::new(q));
-        let (factor, weight) = (small.form(small.form(inverse_mod(all_but(q, &small), q))), all_but(q, m));
-        for (i, (c, fraction)) in out.iter_mut().zip(&mut fractions).enumerate() {
-            if i % PIECE == 0 {
-                task::poll();
-            }
-            let r = small.mul(small.reduce(product.coefficient(i)), factor);
-            (*c, *fraction) = (m.add(*c, m.mul(r, weight)), *fraction + (r >> 24) as u16);
-        }
-    }
-    let whole = all_but(0, m);
-    task::for_chunks(&mut out, PIECE, |start, piece| {
-        // Each part of a fraction was cut by less than 1/256 and a bit.
-        piece
-            .iter_mut()
-            .zip(&fractions[start..])
-            .for_each(|(c, fraction)| *c = m.sub(*c, m.mul(((fraction + 32) >> 8).into(), whole)));
-    });
-    out
+    let [a, b] = [a, b]
+        .map(|x| move |i: u64| x[x.len().min(i as usize)..].iter().copied().chain(std::iter::repeat(0)));
+    let product = Product::new(n, m.p, a, b, 0.0);
+    task::tabulate(len, PIECE, |i| m.reduce(product.coefficient(i)))
 }
 
 /// What a long [`cyclic`] product is sparing with.
@@ -196,14 +173,18 @@ mod tests {
     #[test]
     fn low_products_agree_with_the_schoolbook_at_the_largest_coefficients() {
         let mut rng = fastrand::Rng::with_seed(33);
-        assert!(HELPERS.iter().all(|&q| crate::numbers::primes::is_prime(q)));
         for p in [3, 65_537, (1 << 32) - 1, (1 << 32) + 1, (1 << 43) - 1, (1 << 59) - 1, u64::MAX] {
-            for (n, least) in [(1, 0), (255, p - 1), (300, 0), (PIECE + 3, p - 1)] {
+            // Once they are centred, the largest coefficients are those near p/2.
+            let ranges = [0..p, p - 1..p, p / 2..p / 2 + 1, p / 2..p / 2 + 2];
+            for (n, range) in
+                [1, 255, 300, PIECE + 3].into_iter().flat_map(|n| ranges.clone().map(|range| (n, range)))
+            {
                 let m = Modulus::new(p);
                 let [a, b]: [Vec<u64>; 2] =
-                    [n, n / 2 + 1].map(|len| (0..len).map(|_| rng.u64(least..p)).collect());
-                let found = low_product(&m, &a, &b, 2 * n);
-                for t in (0..2 * n).step_by(n / 100 + 1) {
+                    [n, n].map(|len| (0..len).map(|_| rng.u64(range.clone())).collect());
+                let found = low_products(&m, &[&a], &b, n).remove(0);
+                assert_eq!(low_products(&m, &[&b, &a], &b, n)[1], found);
+                for t in (0..n).rev().step_by(n / 100 + 1) {
                     let terms = (0..b.len()).filter_map(|i| Some(m.mul(*a.get(t.checked_sub(i)?)?, b[i])));
                     assert_eq!(
                         found[t],
@@ -217,7 +198,7 @@ mod tests {
 
     #[test]
     fn cyclic_products_agree_with_the_schoolbook_whole_and_in_blocks() {
-        let (m, mut rng) = (Modulus::new(HELPERS[0]), fastrand::Rng::with_seed(34));
+        let (m, mut rng) = (Modulus::new(4_294_967_291), fastrand::Rng::with_seed(34));
         for n in (BLOCKED_LENGTH - 2..BLOCKED_LENGTH + 4).chain([4 * PIECE + 5]) {
             let [a, b]: [Vec<u64>; 2] = [(); 2].map(|()| (0..n).map(|_| rng.u64(..m.p)).collect());
             let found = cyclic(

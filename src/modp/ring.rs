@@ -87,3 +87,32 @@ impl Ring {
         x.div_word(d);
     }
 }
+
+/// The integers modulo a product of powers of distinct primes.
+pub struct Composite {
+    pub modulus: Divisor,
+    pub rings: Vec<Ring>,
+    /// Each is 1 modulo its own power, and 0 modulo the others.
+    idempotents: Vec<Nat>,
+}
+
+impl Composite {
+    pub fn new(powers: &[(u64, u64)]) -> Self {
+        let rings: Vec<Ring> = powers.iter().map(|&(p, s)| Ring::new(p, s)).collect();
+        let modulus = rings.iter().fold(Nat::word(1), |product, ring| &product * ring.modulus());
+        let idempotent = |ring: &Ring| {
+            let others = modulus.clone().div_rem(ring.modulus()).0;
+            if *others == [1] { others } else { &ring.invert(&ring.reduce(others.clone())) * &others }
+        };
+        let idempotents = rings.iter().map(idempotent).collect();
+        let limbs = modulus.len() + 3;
+        Self { modulus: Divisor::new(modulus, limbs), rings, idempotents }
+    }
+
+    /// The number that has these `residues`, one in each ring.
+    pub fn join(&self, residues: impl Iterator<Item = Nat>) -> Nat {
+        let mut sum = Nat::default();
+        residues.zip(&self.idempotents).for_each(|(residue, idempotent)| sum.add(&(&residue * idempotent)));
+        self.modulus.rem(sum)
+    }
+}

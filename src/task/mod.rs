@@ -217,6 +217,17 @@ pub fn map<I: Sync, T: Send>(items: &[I], each: impl Fn(&I) -> T + Sync) -> Vec<
     reduce(0..items.len(), 1, &|piece| items[piece].iter().map(&each).collect(), &append)
 }
 
+/// The values of `item` at 0, ..., `len` - 1, in parallel chunks of `grain`.
+pub fn tabulate<T: Clone + Default + Send>(
+    len: usize,
+    grain: usize,
+    item: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
+    let mut items = zeros(len);
+    for_chunks(&mut items, grain, |start, chunk| (start..).zip(chunk).for_each(|(i, slot)| *slot = item(i)));
+    items
+}
+
 /// Visits chunks of `grain` items in parallel. `each` also gets the index of the chunk's first item.
 pub fn for_chunks<T: Send>(items: &mut [T], grain: usize, each: impl Fn(usize, &mut [T]) + Sync) {
     fn visit<T: Send>(start: usize, items: &mut [T], grain: usize, each: &(impl Fn(usize, &mut [T]) + Sync)) {

@@ -5,6 +5,7 @@ pub mod columns;
 mod div;
 pub mod elementary;
 mod fft;
+pub mod fields;
 mod float;
 mod karatsuba;
 mod linear;

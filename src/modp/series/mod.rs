@@ -1,0 +1,157 @@
+//! B_0, B_2, ..., B_last modulo a number whose primes exceed the indices, from a power series.
+//!
+//! Let b_k = B_k/k!. By Ramanujan, the sum of b_(k-6j)/(6j + 3)! over j is c/(k + 2)!, where c is -1/6
+//! for k = 4 mod 6 and 1/3 for other even k. So three series of a third of the length share one divisor.
+
+mod scalars;
+
+use super::convolution::{PIECE, slowness};
+use super::ring::{self, Composite};
+use crate::isa::Costs;
+use crate::numbers::bigint::fields::{self, Limbs};
+use crate::numbers::bigint::{Nat, polynomial};
+use crate::numbers::word::Modulus;
+use crate::task;
+use crate::types::{Error, Phase};
+use scalars::Scalars;
+
+/// The factorials reach this far beyond the last index, and no prime of the modulus may divide them.
+pub const MARGIN: u64 = 7;
+pub const MAX_LAST: u64 = 1 << 31;
+
+/// With a long modulus: the modular products for each index, and the products of whole series.
+const SCALAR_PRODUCTS: f64 = 6.0;
+const SERIES_PRODUCTS: f64 = 5.0;
+
+/// The modelled time of [`residues`].
+pub fn nanos(modulus: u64, last: u64) -> f64 {
+    5000.0
+        + last as f64 * (10.0 + 2.6 * (last as f64 + 2.0).log2() * slowness(modulus, last as usize / 6 + 1))
+}
+
+/// The modelled time of [`Table::new`], and an upper bound on its memory.
+pub fn table_cost(powers: &[(u64, u64)], last: u64, threads: usize) -> (f64, u64) {
+    let n = last as usize / 6 + 1;
+    let word = powers.iter().try_fold(1u64, |product, &(p, s)| product.checked_mul(p.checked_pow(s as u32)?));
+    if let Some(modulus) = word {
+        let short_bytes = threads.min(3) as u64 * polynomial::bytes(n, 1 << 32).max(13 * last);
+        return (nanos(modulus, last), 20 * last + if modulus >> 32 == 0 { short_bytes } else { fields::bytes(n, 64) });
+    }
+    let bits: f64 = powers.iter().map(|&(p, s)| s as f64 * (p as f64).log2()).sum();
+    let series_limbs = n as f64 * fields::width(n, bits as u64) as f64 / 64.0;
+    let nanos = SCALAR_PRODUCTS * (last + MARGIN) as f64 * ring::product_nanos(bits)
+        + SERIES_PRODUCTS * Costs::current().product_nanos(series_limbs);
+    // A residue keeps the room of the product from which it was reduced.
+    let number_bytes = bits as u64 / 4 + 140;
+    (nanos, (2 * (last + MARGIN)).saturating_mul(number_bytes).saturating_add(fields::bytes(n, bits as u64 + 1)))
+}
+
+/// Entry t is B_2t.
+pub enum Table {
+    Words(Vec<u64>),
+    Long(Vec<Nat>),
+}
+
+impl Table {
+    /// The residues up to an even `last` modulo the product of the `powers`. It advances the job by its modelled time.
+    pub fn new(powers: &[(u64, u64)], last: u64) -> Self {
+        let ring = Composite::new(powers);
+        match ring.modulus.value().to_word() {
+            Some(modulus) => Self::Words(residues(modulus, last)),
+            None => Self::Long(in_scalars(&ring, last, table_cost(powers, last, 1).0)),
+        }
+    }
+
+    /// The limbs of B_k for even k, if the table has it.
+    #[inline]
+    pub fn get(&self, k: u64) -> Option<&[u64]> {
+        match self {
+            Self::Words(words) => words.get(k as usize / 2).map(Limbs::limbs),
+            Self::Long(numbers) => numbers.get(k as usize / 2).map(Limbs::limbs),
+        }
+    }
+}
+
+/// The entries of a [`Table`] modulo a word.
+pub fn residues(modulus: u64, last: u64) -> Vec<u64> {
+    in_scalars(&Modulus::new(modulus), last, nanos(modulus, last))
+}
+
+fn in_scalars<R: Scalars>(r: &R, last: u64, nanos: f64) -> Vec<R::Number> {
+    task::enter(Phase::Compute);
+    let (n, len) = (last as usize / 6 + 1, last as usize / 2 + 1);
+    let reciprocals = reciprocal_factorials(r, 3 * n + 1);
+    let divisor = task::tabulate(n, PIECE, |j| r.times(&reciprocals[3 * j + 2], 6 * j as u64 + 4));
+    let inverse = invert(r, &{ divisor });
+    task::advance(0.5 * nanos);
+    let dividends = [1, 2, 3].map(|first| task::tabulate(n, PIECE, |j| reciprocals[first + 3 * j].clone()));
+    let quotients = r.low_products(&dividends.each_ref().map(Vec::as_slice), &inverse, n);
+    drop((dividends, inverse));
+    task::advance(0.45 * nanos);
+
+    let third = r.invert(&r.form(3));
+    let constants = [third.clone(), third, r.negate(r.invert(&r.form(6)))];
+    let mut table: Vec<R::Number> = task::zeros(len);
+    task::for_chunks(&mut table, PIECE, |start, piece| {
+        let mut factorial = r.plain(&r.invert(&reciprocals[start]));
+        for (t, entry) in (start..).zip(piece) {
+            *entry = r.mul(&r.mul(&quotients[t % 3][t / 3], &constants[t % 3]), &factorial);
+            factorial = r.times(&factorial, step(t + 1));
+        }
+    });
+    if len > 1 && !keeps_the_recurrence(r, &table, &reciprocals) {
+        task::fail(Error::CheckFailed);
+    }
+    task::advance(0.05 * nanos);
+    table
+}
+
+/// The sum of C(2t + 1, 2i) B_2i over i <= t is t + 1/2. That of the last t has every entry of the `table`.
+fn keeps_the_recurrence<R: Scalars>(r: &R, table: &[R::Number], reciprocals: &[R::Number]) -> bool {
+    let len = table.len();
+    let term = |i: usize| r.mul(&r.mul(&reciprocals[i], &reciprocals[len - i]), &r.times(&table[i], (len - i) as u64));
+    let piece = |piece: std::ops::Range<usize>| piece.fold(R::Number::default(), |sum, i| r.add(sum, &term(i)));
+    let sum = task::reduce(0..len, PIECE, &piece, &|a, b| r.add(a, &b));
+    r.times(&sum, 4) == r.plain(&reciprocals[len - 1])
+}
+
+/// (2i)!/(2i - 2)!.
+fn step(i: usize) -> u64 {
+    (2 * i as u64 - 1) * 2 * i as u64
+}
+
+/// The forms of 1/(2i)! for i below `len`.
+fn reciprocal_factorials<R: Scalars>(r: &R, len: usize) -> Vec<R::Number> {
+    let starts: Vec<usize> = (0..len).step_by(PIECE).collect();
+    // Each piece has the product of its steps, the first of which is one more than its start.
+    let mut products = task::map(&starts, |&start| {
+        (start + 1..=(start + PIECE).min(len - 1)).fold(r.form(1), |product, i| r.times(&product, step(i)))
+    });
+    (1..products.len()).for_each(|i| products[i] = r.mul(&products[i], &products[i - 1]));
+    let mut reciprocals = task::zeros(len);
+    task::for_chunks(&mut reciprocals, PIECE, |start, piece| {
+        let mut reciprocal = r.invert(&products[start / PIECE]);
+        for (i, entry) in piece.iter_mut().enumerate().rev() {
+            if start + i + 1 < len {
+                reciprocal = r.times(&reciprocal, step(start + i + 1));
+            }
+            *entry = reciprocal.clone();
+        }
+    });
+    reciprocals
+}
+
+/// The inverse of a series of forms, by Newton's method.
+fn invert<R: Scalars>(r: &R, series: &[R::Number]) -> Vec<R::Number> {
+    if let [constant] = series {
+        return vec![r.invert(constant)];
+    }
+    let (n, half) = (series.len(), series.len().div_ceil(2));
+    let mut inverse = invert(r, &series[..half]);
+    let error = r.low_products(&[series], &inverse, n).remove(0);
+    let mut correction = r.low_products(&[&error[half..]], &inverse[..n - half], n - half).remove(0);
+    task::for_chunks(&mut correction, PIECE, |_, piece| piece.iter_mut().for_each(|c| *c = r.negate(std::mem::take(c))));
+    task::reserve(&mut inverse, n - half);
+    inverse.append(&mut correction);
+    inverse
+}
