@@ -38,6 +38,9 @@ fn results() {
         ("2 --mod 5^2 -f json", "{\"k\": 2, \"p\": 5, \"s\": 2, \"residue\": \"21\"}\n"),
         ("12 --numerator --mod 1000000", "999309\n"),
         ("562 --numerator --denominator --mod 563^2", "3372/3378\n"),
+        // The denominator is 2 (2^32 - 1). Modulo 3, 3 B_k is -1.
+        ("2^64 --numerator --mod 3", "1\n"),
+        ("2^64 --denominator --mod 10^10", "8589934590\n"),
         ("36*10^30+32 --mod 37", "0\n"),
         ("--irregular 3..70", "37 32\n59 44\n67 58\n"),
         ("12 --digits 4", "-2.531e-1\n"),
@@ -70,6 +73,8 @@ fn failures_name_their_cause_and_print_no_result() {
         ("10 --mod 1", 2, "modulus"),
         ("10^10001 --mod 7", 2, "10^10000"),
         ("10^20", 2, "--mod"),
+        ("'2*(2^127-1)*(2^89-1)' --numerator --mod 3", 2, "hard to find"),
+        ("10^5000 --numerator --mod 3", 2, "too many"),
         ("2^63 --digits 3", 2, "2^63"),
         ("12 --digits 0", 2, "digits"),
         ("1e18 --mod 2^61-1", 2, "2305843009213693951 is above 2^44"),

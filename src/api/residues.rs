@@ -21,7 +21,7 @@ const MAX_PRIMES: u64 = 1000;
 ///
 /// The `modulus` is a product of powers: `&[(1000, 1), (37, 14)]` is 1000 * 37^14. Each prime in it may have
 /// an exponent of up to 50000. `first` may be as large as 10^10000, but a numerator or a denominator needs
-/// k below 2^64. A prime above 2^44 has the limits of [`bernoulli_mod_power`](crate::bernoulli_mod_power).
+/// k below 2^96, or else factors of k that are quick to find and not too many divisors. A prime above 2^44 has the limits of [`bernoulli_mod_power`](crate::bernoulli_mod_power).
 ///
 /// It takes the cheapest of a power series, the table of all residues, exact values and single sums.
 /// A range that cannot be finished is refused before its first result.
@@ -88,14 +88,11 @@ pub(super) fn plan(
         part,
         plus: options.plus,
     };
-    let last = query.index(count - 1);
-    if part != Part::Value && (count > 1 || last.rem_word(2) == 0) {
-        limits::at_most(
-            last.bits(),
-            64,
-            "the index of a numerator or a denominator may have at most 64 bits",
-            options,
-        )?;
+    if query.may_lack_factors() {
+        let (own, unwatched) = (query.clone(), (0.0, 0.0));
+        if let Some(cause) = rounds::run(options, unwatched, 0.0, move || own.lack_of_factors())? {
+            return Err(Error::InvalidArgument(cause));
+        }
     }
     let route = |threads| {
         job::shielded(options, || query.route(threads))

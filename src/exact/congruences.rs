@@ -154,7 +154,7 @@ impl Solver {
         let value = known
             .as_ref()
             .or_else(|| exact.zip(word).map(|((first, values), k)| &values[(k - first) as usize / 2]));
-        let below = || value.map_or_else(|| denominator(k[0]), |value| value.denominator.clone());
+        let below = || value.map_or_else(|| denominator::of_any_index(&k), |value| value.denominator.clone());
         if part == Part::Denominator {
             return Some(self.ring.modulus.rem(below()));
         }

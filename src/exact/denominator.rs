@@ -1,8 +1,11 @@
 //! The denominator of B_k, by the theorem of von Staudt and Clausen.
 
 use super::range::Evens;
+use crate::modp::ring::product_nanos;
 use crate::numbers::bigint::Nat;
-use crate::numbers::primes;
+use crate::numbers::primes::{self, long};
+use crate::task;
+use crate::types::Error;
 
 /// Whether the prime p divides the denominator of B_k, for even k >= 2.
 pub fn divides_denominator(p: u64, k: u64) -> bool {
@@ -12,6 +15,32 @@ pub fn divides_denominator(p: u64, k: u64) -> bool {
 /// The product of the primes p with p - 1 dividing k, for even k >= 2.
 pub fn denominator(k: u64) -> Nat {
     Nat::product(&primes::above_divisors(k))
+}
+
+/// The most modelled time for the divisors of an index beyond [`long::SURE_BITS`].
+const MOST_DIVISORS_NANOS: f64 = 3e10;
+
+/// The factors of an even index of any length, or why its denominator is out of reach.
+pub fn index_factors(k: &Nat) -> Result<long::Factored, &'static str> {
+    let factors = long::factor(k)
+        .ok_or("a numerator or a denominator needs the factors of k, and those are hard to find")?;
+    // A quarter of the divisors take a power, and most have half the bits of k.
+    let bits = k.bits() as f64 / 2.0;
+    let nanos = long::divisor_count(&factors) / 4.0 * bits * product_nanos(bits);
+    let is_quick = k.bits() <= long::SURE_BITS || nanos <= MOST_DIVISORS_NANOS;
+    is_quick
+        .then_some(factors)
+        .ok_or("a numerator or a denominator needs a test for each divisor of k, and k has too many")
+}
+
+/// [`denominator`] for an index of any length. The job fails if it is out of reach.
+pub fn of_any_index(k: &Nat) -> Nat {
+    if let Some(word) = k.to_word() {
+        return denominator(word);
+    }
+    let factors = index_factors(k).unwrap_or_else(|cause| task::fail(Error::InvalidArgument(cause)));
+    let primes = long::above_divisors(&factors);
+    task::reduce(0..primes.len(), 1, &|one| primes[one.start].clone(), &|a, b| &a * &b)
 }
 
 /// Calls `visit` with i and p for each prime p of the denominator at index number i of `evens`. One

@@ -1,6 +1,7 @@
 //! A question about neighbouring B_k modulo a product of prime powers, and the cheapest route to its answer.
 
 use super::MAX_K;
+use super::denominator::index_factors;
 use super::range::Evens;
 use super::residue::Request;
 use crate::job;
@@ -8,6 +9,7 @@ use crate::modp::all::Saving;
 use crate::modp::ring::product_nanos;
 use crate::modp::{all, series};
 use crate::numbers::bigint::Nat;
+use crate::numbers::primes::long::SURE_BITS;
 use crate::types::Part;
 
 /// The indices whose costs stand for all.
@@ -19,6 +21,8 @@ const PLAIN_NANOS: f64 = 40.0;
 const ENTRY_NANOS: f64 = 100.0;
 const SINGLE_NANOS: f64 = 500.0;
 const DENOMINATOR_NANOS: f64 = 2500.0;
+/// A denominator whose index is no word, on average.
+const LONG_DENOMINATOR_NANOS: f64 = 3e6;
 
 /// Less work than this is not worth the time that it takes to model another route.
 const UNRIVALLED_NANOS: f64 = 3e4;
@@ -84,6 +88,19 @@ impl Query {
         Some(Evens { first: self.index(first)[0], last })
     }
 
+    /// Whether it needs a denominator that may be out of reach.
+    pub fn may_lack_factors(&self) -> bool {
+        self.part != Part::Value
+            && self.even_offsets().is_some_and(|(_, last)| self.index(last).bits() > SURE_BITS)
+    }
+
+    /// Why one of its denominators is out of reach, if any is.
+    pub fn lack_of_factors(&self) -> Option<&'static str> {
+        let (first, last) = self.even_offsets()?;
+        let indices = (first..=last).rev().step_by(2).map(|offset| self.index(offset));
+        indices.take_while(|k| k.bits() > SURE_BITS).find_map(|k| index_factors(&k).err())
+    }
+
     fn needs_residues(&self, k: &Nat) -> bool {
         self.part == Part::Numerator
             || self.part == Part::Value && !self.powers.iter().any(|&(p, s)| Request { k, p, s }.is_pole())
@@ -126,7 +143,8 @@ impl Query {
     }
 
     fn denominators_nanos(&self) -> f64 {
-        if self.part == Part::Value { 0.0 } else { self.even_count() as f64 * DENOMINATOR_NANOS }
+        let each = if self.first.len() > 1 { LONG_DENOMINATOR_NANOS } else { DENOMINATOR_NANOS };
+        if self.part == Part::Value { 0.0 } else { self.even_count() as f64 * each }
     }
 
     fn fixed_bytes(&self, threads: usize) -> u64 {

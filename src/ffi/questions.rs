@@ -65,7 +65,8 @@ pub type bernmm_pair_sink_fn =
 /// calling thread. The modulus is the product of `factors` powers. It calls no function of GMP on its
 /// arguments, so a caller without GMP can fill in and read the structures itself.
 ///
-/// Range:  `first` up to 10^10000, but below 2^64 for a numerator or a denominator. A modulus from 2 up,
+/// Range:  `first` up to 10^10000, but for a numerator or a denominator, indices below 2^96 or with
+///         factors that are quick to find and not too many divisors. A modulus from 2 up,
 ///         in which each prime has an exponent of at most 50000. Primes above 2^44 as for
 ///         bernmm_bk_modp_power.
 /// Errors: BERNMM_ERR_P_TOO_LARGE. A range that cannot be finished is refused before its first result.

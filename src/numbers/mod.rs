@@ -5,4 +5,5 @@ pub mod crt;
 pub mod powers;
 pub mod primes;
 pub mod ratio;
+pub mod triple;
 pub mod word;

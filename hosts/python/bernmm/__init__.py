@@ -102,8 +102,9 @@ def bernoulli_residues(
 ) -> list[int | None]:
     """The residues of `part` of B_first, ..., B_last, with None where there is none.
 
-    An index may be as large as 10**10000, or 2**64 - 1 for a numerator or a denominator. A modulus of
-    2**64 or more that is not made of primes below 10**5 must be written as {base: exponent, ...}.
+    An index may be as large as 10**10000. For a numerator or a denominator it must be below 2**96, or
+    quick to factor. A modulus of 2**64 or more that is not made of primes below 10**5 must be written
+    as {base: exponent, ...}.
     """
     first, factors = operator.index(first), powers(modulus)
     return call_for_list(

@@ -13,11 +13,11 @@
 //! columns' powers. Those are needed only modulo p^(digits - j).
 
 use super::quotients::{COLUMN_STEP, MOST_COLUMNS, Quotients, Weights, column_nanos};
-use super::triple::{Form, Triple, TripleModulus, wrapping_add};
 use crate::isa::Set;
 use crate::modp::generator::Generator;
 use crate::modp::ring::Ring;
 use crate::numbers::bigint::Nat;
+use crate::numbers::triple::{Form, Triple, TripleModulus, wrapping_add};
 use crate::numbers::word::Modulus;
 use crate::task;
 use std::ops::Range;

@@ -12,7 +12,6 @@ mod quotients;
 mod terms;
 #[cfg(test)]
 mod tests;
-mod triple;
 
 use super::ring::{Ring, product_nanos};
 use crate::isa::{Costs, Set};

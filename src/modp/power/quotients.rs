@@ -5,8 +5,8 @@
 //! [`VECTOR_PRIMES`] that is less than 1/p, and leaves the floor. Those primes go in vectors, with a column in each
 //! lane, and the others in words.
 
-use super::triple::{Triple, add_shifted};
 use crate::isa::{Set, Vectors, dispatch, enter};
+use crate::numbers::triple::{Triple, add_shifted};
 
 /// Below this prime 2t + 1 fits half a word.
 const VECTOR_PRIMES: u64 = 1 << 31;

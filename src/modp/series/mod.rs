@@ -35,7 +35,10 @@ pub fn table_cost(powers: &[(u64, u64)], last: u64, threads: usize) -> (f64, u64
     let word = powers.iter().try_fold(1u64, |product, &(p, s)| product.checked_mul(p.checked_pow(s as u32)?));
     if let Some(modulus) = word {
         let short_bytes = threads.min(3) as u64 * polynomial::bytes(n, 1 << 32).max(13 * last);
-        return (nanos(modulus, last), 20 * last + if modulus >> 32 == 0 { short_bytes } else { fields::bytes(n, 64) });
+        return (
+            nanos(modulus, last),
+            20 * last + if modulus >> 32 == 0 { short_bytes } else { fields::bytes(n, 64) },
+        );
     }
     let bits: f64 = powers.iter().map(|&(p, s)| s as f64 * (p as f64).log2()).sum();
     let series_limbs = n as f64 * fields::width(n, bits as u64) as f64 / 64.0;
@@ -43,7 +46,10 @@ pub fn table_cost(powers: &[(u64, u64)], last: u64, threads: usize) -> (f64, u64
         + SERIES_PRODUCTS * Costs::current().product_nanos(series_limbs);
     // A residue keeps the room of the product from which it was reduced.
     let number_bytes = bits as u64 / 4 + 140;
-    (nanos, (2 * (last + MARGIN)).saturating_mul(number_bytes).saturating_add(fields::bytes(n, bits as u64 + 1)))
+    (
+        nanos,
+        (2 * (last + MARGIN)).saturating_mul(number_bytes).saturating_add(fields::bytes(n, bits as u64 + 1)),
+    )
 }
 
 /// Entry t is B_2t.
@@ -109,8 +115,11 @@ fn in_scalars<R: Scalars>(r: &R, last: u64, nanos: f64) -> Vec<R::Number> {
 /// The sum of C(2t + 1, 2i) B_2i over i <= t is t + 1/2. That of the last t has every entry of the `table`.
 fn keeps_the_recurrence<R: Scalars>(r: &R, table: &[R::Number], reciprocals: &[R::Number]) -> bool {
     let len = table.len();
-    let term = |i: usize| r.mul(&r.mul(&reciprocals[i], &reciprocals[len - i]), &r.times(&table[i], (len - i) as u64));
-    let piece = |piece: std::ops::Range<usize>| piece.fold(R::Number::default(), |sum, i| r.add(sum, &term(i)));
+    let term = |i: usize| {
+        r.mul(&r.mul(&reciprocals[i], &reciprocals[len - i]), &r.times(&table[i], (len - i) as u64))
+    };
+    let piece =
+        |piece: std::ops::Range<usize>| piece.fold(R::Number::default(), |sum, i| r.add(sum, &term(i)));
     let sum = task::reduce(0..len, PIECE, &piece, &|a, b| r.add(a, &b));
     r.times(&sum, 4) == r.plain(&reciprocals[len - 1])
 }
@@ -150,7 +159,9 @@ fn invert<R: Scalars>(r: &R, series: &[R::Number]) -> Vec<R::Number> {
     let mut inverse = invert(r, &series[..half]);
     let error = r.low_products(&[series], &inverse, n).remove(0);
     let mut correction = r.low_products(&[&error[half..]], &inverse[..n - half], n - half).remove(0);
-    task::for_chunks(&mut correction, PIECE, |_, piece| piece.iter_mut().for_each(|c| *c = r.negate(std::mem::take(c))));
+    task::for_chunks(&mut correction, PIECE, |_, piece| {
+        piece.iter_mut().for_each(|c| *c = r.negate(std::mem::take(c)))
+    });
     task::reserve(&mut inverse, n - half);
     inverse.append(&mut correction);
     inverse
