@@ -1,14 +1,25 @@
 """Samples of a series of residues, irregular pairs, a rounded value, and FLINT's polynomial."""
 
 import ctypes
+import re
 import subprocess
+from collections.abc import Iterable
 from ctypes import byref, c_long, c_ulong, c_void_p
 from functools import partial
+from itertools import accumulate
 from pathlib import Path
 
 from libraries import MODULUS, Bernmm, Flint, Job, Options, mix, quotient
 
-WORKS = ("series", "printed", "irregular", "rounded", "polynomial")
+WORKS = ("series", "printed", "irregular", "rounded", "rounded table", "polynomial")
+
+# The indices of a rounded table whose first digits are compared.
+COMPARED_STEP = 1000
+COMPARED_DIGITS = 9
+
+
+def first_digits(numbers: Iterable[bytes]) -> int:
+    return mix(int(re.sub(rb"\D", b"", number)[:COMPARED_DIGITS]) for number in numbers)
 
 
 def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
@@ -16,14 +27,20 @@ def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
     call = library.dll
     # A sink in Python would be timed too. This function takes no time, and returns 0.
     idle = ctypes.CDLL("libm.so.6").fegetround
-    if work in ("series", "printed", "irregular"):
-        words = (
-            f"0..{numbers[0]} --mod {numbers[-1]}" if work != "irregular" else f"--irregular 3..{numbers[0]}"
+    command = [str(path.with_name("bernmm")), f"--threads={threads}"]
+    if work == "rounded table":
+        line = [*command, f"0..{numbers[0]}", f"--digits={numbers[1]}"]
+        return (
+            partial(subprocess.check_call, line, stdout=subprocess.DEVNULL),
+            lambda _: first_digits(subprocess.check_output(line).split()[1::2][COMPARED_STEP::COMPARED_STEP]),
         )
-        line = [str(path.with_name("bernmm")), f"--threads={threads}", *words.split()]
+    if work in ("series", "printed", "irregular"):
         if work == "irregular":
+            line = [*command, f"--irregular=3..{numbers[0]}"]
             return lambda: subprocess.check_output(line), lambda text: mix(text.split())
-        arguments = library.fractions(1), c_long(numbers[0] + 1), (c_ulong * 2)(numbers[1], 1), c_long(1), 0
+        last, p, s = numbers
+        line = [*command, f"0..{last}", f"--mod={p}^{s}"]
+        arguments = library.fractions(1), c_long(last + 1), (c_ulong * 2)(p, s), c_long(1), 0
         return (
             partial(call.bernmm_bk_residues, *arguments, idle, None, options)
             if work == "series"
@@ -40,13 +57,59 @@ def ours(path: Path, work: str, threads: int, numbers: list[int]) -> Job:
     return lambda: call.bernmm_bk_round(value, byref(value, 16), None, first, 2, bits, 0, options), leading
 
 
+def factorials_modulo(modulus: int, last: int) -> list[int]:
+    return list(accumulate(range(1, last + 1), lambda product, i: product * i % modulus, initial=1))
+
+
+def flint_long_series(threads: int, last: int, modulus: int) -> Job:
+    """The inversion of (e^x - 1)/x modulo a number that is no word."""
+    call, factorials = Flint(threads).dll, factorials_modulo(modulus, last + 1)
+    context, inverse, series, number = (c_long * 32)(), (c_long * 8)(), (c_long * 8)(), (c_long * 1)()
+    call.fmpz_set_str(number, b"%d" % modulus, 10)
+    call.fmpz_mod_ctx_init(context, number)
+    for polynomial in (inverse, series):
+        call.fmpz_mod_poly_init(polynomial, context)
+    for i, factorial in enumerate(factorials[1:]):
+        call.fmpz_set_str(number, b"%d" % pow(factorial, -1, modulus), 10)
+        call.fmpz_mod_poly_set_coeff_fmpz(series, c_long(i), number, context)
+
+    def residue(k: int) -> int:
+        text = ctypes.create_string_buffer(modulus.bit_length() // 3 + 3)
+        call.fmpz_mod_poly_get_coeff_fmpz(number, inverse, c_long(k), context)
+        call.fmpz_get_str(text, 10, number)
+        return int(text.value) * factorials[k] % modulus
+
+    return (
+        lambda: call.fmpz_mod_poly_inv_series(inverse, series, c_long(last + 1), context),
+        lambda _: mix(map(residue, range(last + 1))),
+    )
+
+
+def arb_table(threads: int, last: int, digits: int) -> Job:
+    """Each even B_k as a ball, with no digits printed."""
+    call, ball, bits = Flint(threads).dll, (c_long * 8)(), c_long(digits * 10 // 3 + 1)
+    call.arb_get_str.restype = ctypes.c_char_p
+    indices = list(map(c_ulong, range(0, last + 1, 2)))
+
+    def text(k: int) -> bytes:
+        call.arb_bernoulli_ui(ball, c_ulong(k), bits)
+        return bytes(call.arb_get_str(ball, c_long(digits), c_ulong(0)))
+
+    return (
+        lambda: [call.arb_bernoulli_ui(ball, k, bits) for k in indices],
+        lambda _: first_digits(map(text, range(COMPARED_STEP, last + 1, COMPARED_STEP))),
+    )
+
+
 def flint(work: str, threads: int, numbers: list[int]) -> Job:
+    if work == "rounded table":
+        return arb_table(threads, *numbers)
+    if work in ("series", "printed") and numbers[2] > 1:
+        return flint_long_series(threads, numbers[0], numbers[1] ** numbers[2])
     call, first = Flint(threads).dll, numbers[0]
     value, other = (c_long * 8)(), (c_long * 8)()
     if work in ("series", "printed"):
-        p, factorials = numbers[1], [1]
-        for i in range(1, first + 2):
-            factorials.append(factorials[-1] * i % p)
+        p, factorials = numbers[1], factorials_modulo(numbers[1], first + 1)
         for series in (value, other):
             call.nmod_poly_init2(series, c_ulong(p), c_long(first + 1))
         for i, factorial in enumerate(factorials[1:]):

@@ -15,10 +15,15 @@ def against(peers: list[str], work: str, *numbers: int, least_rounds: int = 3) -
 
 
 def series(_: int) -> None:
-    cases = [(p, work) for p in (998244353, 10**9 + 7, 2**61 - 1) for work in ("series", "printed")]
-    names = {"series": "the call", "printed": "the command"}
-    rows = ([p, names[work], *against(["FLINT"], work, 500_000, p, least_rounds=7)] for p, work in cases)
-    table("B_0, ..., B_500000 mod p, against FLINT's inversion alone", f"p, timed, {HEADER}", rows)
+    moduli = {"998244353": (998244353, 1), "10^9 + 7": (10**9 + 7, 1), "2^61 - 1": (2**61 - 1, 1)}
+    moduli |= {"(10^9 + 7)^3": (10**9 + 7, 3), "(2^61 - 1)^10": (2**61 - 1, 10)}
+    works = {"series": "the call", "printed": "the command"}
+    rows = (
+        [name, timed, *against(["FLINT"], work, 500_000, p, s, least_rounds=7 if s == 1 else 1)]
+        for name, (p, s) in moduli.items()
+        for work, timed in works.items()
+    )
+    table("B_0, ..., B_500000, against FLINT's inversion alone", f"modulus, timed, {HEADER}", rows)
 
 
 def irregular(_: int) -> None:
@@ -31,3 +36,9 @@ def rounded(_: int) -> None:
     cases += [(10**6, 10**6), (10**10, 100), (10**10, 3 * 10**5)]
     rows = ([k, bits, *against(["FLINT"], "rounded", k, bits)] for k, bits in sorted(cases))
     table("Rounded values", f"k, bits, {HEADER}", rows)
+
+
+def rounded_tables(_: int) -> None:
+    cases = [(50_000, 15), (50_000, 100), (20_000, 1000)]
+    rows = ([f"0..{last}", digits, *against(["FLINT"], "rounded table", last, digits)] for last, digits in cases)
+    table("Rounded tables: the command, against Arb without printing", f"range, digits, {HEADER}", rows)

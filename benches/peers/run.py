@@ -101,7 +101,7 @@ def tables(_: int) -> None:
 def main() -> None:
     every: list[Callable[[int], None]] = [modp, single, everyday.everyday, everyday.threads]
     every += [multimodular, neighbours, tables]
-    every += [questions.series, questions.irregular, questions.rounded]
+    every += [questions.series, questions.irregular, questions.rounded, questions.rounded_tables]
     suites = {suite.__name__: suite for suite in [*every, command.extras, command.shards, takeover.takeover]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
