@@ -1,12 +1,13 @@
 """Benchmarks of the command, which have no peer."""
 
+import json
 import os
 import statistics
 import subprocess
 import tempfile
 import time
 
-from builds import RELEASE
+from builds import RELEASE, ROOT
 from race import duration, table
 
 
@@ -70,3 +71,73 @@ def shards(up_to: int) -> None:
         "k, mean, slowest/mean, final step, its share, with decimal digits, MB on disk",
         map(row, indices),
     )
+
+
+def neighbouring_requests(_: int) -> None:
+    """Each request should cost about as much as the ones beside it."""
+    with tempfile.TemporaryDirectory() as folder:
+        run("0..1000", "--output", f"{folder}/table")
+        both = "0..100000 --mod 1e9+7 --numerator --denominator"
+        cases = [
+            ("0..20000 --mod 19997^2", ["0..20000 --mod 20011^2"]),
+            (both, [both.replace(flag, "") for flag in (" --numerator", " --denominator")]),
+            (f"0..1000 --verify {folder}/table", ["0..1000"]),
+        ]
+
+        def best(line: str) -> float:
+            return min(run(*line.split())[0] for _ in range(7))
+
+        def row(line: str, others: list[str]) -> list[object]:
+            own, beside = best(line), sum(map(best, others))
+            names = [f"`{line.replace(folder + '/', '')}`", " and ".join(f"`{other}`" for other in others)]
+            return [*names, duration(own), f"{own / beside:.2f}x"]
+
+        table("Neighbouring requests", "request, beside, time, over theirs", (row(*case) for case in cases))
+
+
+ESTIMATED = [
+    "1e5",
+    "6e5",
+    "2e5 --algorithm zeta",
+    "0..15000",
+    "0..1e6 --denominator",
+    "0..3e6 --mod 1e9",
+    "0..3e6 --mod 1e9+7",
+    "0..1e6 --mod 2^61-1",
+    "0..3e5 --mod (1e9+7)^3",
+    "0..3e5 --mod 1e9+7 --numerator",
+    "0..1e5 --mod 1009^3",
+    "6e5 --mod 2^61-1",
+    "1e18 --mod 1e11+3",
+    "1e18 --mod (1e9+7)^2",
+    "1e18 --mod 7^20000",
+    "1e18 --digits 2e5",
+    "1e8 --digits 3e5",
+    "0..1e6 --digits 15",
+    "0..2e4 --digits 3000",
+    "10000 --polynomial",
+    "--irregular 3..20000",
+    "--irregular 5000011",
+]
+
+
+def estimates(_: int) -> None:
+    """`--estimate` beside the real run, in each mode. GNU time gives the command's own peak of memory."""
+
+    def row(line: str) -> list[object]:
+        command = [str(RELEASE / "bernmm"), "--threads=1", *line.split()]
+        figures = [
+            json.loads(subprocess.check_output([*command, "--estimate", "--format=json"])) for _ in range(3)
+        ]
+        start = time.perf_counter()
+        real = subprocess.run(
+            ["time", "-f", "%M", *command], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True
+        )
+        seconds, peak = time.perf_counter() - start, 1024 * int(real.stderr.split()[-1])
+        ratios = sorted(each["seconds"] / seconds for each in figures)
+        bound = figures[0]["bytes"]
+        return [f"`{line}`", duration(seconds), f"{ratios[0]:.2f} to {ratios[-1]:.2f}", f"{peak / bound:.0%}"]
+
+    subprocess.check_call([ROOT / "scripts/need", "/usr/bin/time=time"])
+    header = "request, time, estimate over time, peak of memory over its bound"
+    table("Estimates", header, map(row, ESTIMATED))

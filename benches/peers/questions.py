@@ -40,5 +40,7 @@ def rounded(_: int) -> None:
 
 def rounded_tables(_: int) -> None:
     cases = [(50_000, 15), (50_000, 100), (20_000, 1000)]
-    rows = ([f"0..{last}", digits, *against(["FLINT"], "rounded table", last, digits)] for last, digits in cases)
+    rows = (
+        [f"0..{last}", digits, *against(["FLINT"], "rounded table", last, digits)] for last, digits in cases
+    )
     table("Rounded tables: the command, against Arb without printing", f"range, digits, {HEADER}", rows)

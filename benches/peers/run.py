@@ -102,7 +102,8 @@ def main() -> None:
     every: list[Callable[[int], None]] = [modp, single, everyday.everyday, everyday.threads]
     every += [multimodular, neighbours, tables]
     every += [questions.series, questions.irregular, questions.rounded, questions.rounded_tables]
-    suites = {suite.__name__: suite for suite in [*every, command.extras, command.shards, takeover.takeover]}
+    every += [command.extras, command.neighbouring_requests, command.estimates, command.shards]
+    suites = {suite.__name__: suite for suite in [*every, takeover.takeover]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(suites)}; by default all"
