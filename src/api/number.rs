@@ -50,6 +50,12 @@ impl Natural {
 
     /// Reads decimal digits, in parallel and in less than quadratic time.
     pub fn from_decimal(digits: &str, options: &Options<'_>) -> Result<Self, Error> {
+        // A word is read sooner than a job has begun.
+        if let Some(word) =
+            (digits.len() < 20 && !digits.starts_with('+')).then(|| digits.parse().ok()).flatten()
+        {
+            return Ok(Self::from_limbs(vec![word]));
+        }
         // The job owns its data, so it gets a copy.
         let mut copy = Vec::new();
         copy.try_reserve_exact(digits.len()).map_err(|_| Error::OutOfMemory)?;
