@@ -21,7 +21,7 @@ const UNTRIED_NANOS: f64 = 5e8;
 
 /// The longest that each of the three trials runs.
 const TRIAL: Duration = Duration::from_millis(300);
-const LEAST_STEPS: usize = 3;
+const LEAST_STEPS: usize = 5;
 
 /// Longer products take too much time and memory for a trial. They outgrow the caches faster than the
 /// model says: by 15% at 20 times this length, in the run of B_(10^8).
@@ -132,19 +132,21 @@ pub fn product_slowness(work_nanos: f64, typical: f64) -> f64 {
     let [a, b]: [Vec<u64>; 2] =
         [0, 1].map(|side| (0..lengths[4]).map(|i| noise.hash_one((side, i))).collect());
     slowness(work_nanos, || {
-        lengths.rotate_left(1);
+        // The longest is first, so that its work space serves the others.
+        lengths.rotate_right(1);
         let limbs = lengths[0];
         black_box(product_window(&a[..limbs], &b[..limbs], limbs..2 * limbs));
         Costs::current().product_nanos(limbs as f64)
     })
 }
 
-/// The ratio of measured to modelled time. `step` returns its own modelled nanoseconds. The
-/// median leaves out the steps that fault in fresh memory, which a long run does only once.
+/// The ratio of measured to modelled time. `step` returns its own modelled nanoseconds. The first is not
+/// timed, since it sets up tables and faults in memory, which a long run does only once.
 fn slowness(work_nanos: f64, mut step: impl FnMut() -> f64) -> f64 {
     if work_nanos < UNTRIED_NANOS {
         return 1.0;
     }
+    step();
     let trial = trial_time(work_nanos);
     let (start, mut ratios) = (Instant::now(), Vec::new());
     while ratios.len() < LEAST_STEPS || start.elapsed() < trial {
