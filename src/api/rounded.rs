@@ -99,7 +99,7 @@ fn block_values(digits: u64) -> u64 {
     (BLOCK_BYTES / (digits / 2 + 250)).max(1)
 }
 
-pub(super) const BLOCK_BYTES: u64 = 8 << 20;
+pub(super) const BLOCK_BYTES: u64 = 4 << 20;
 
 fn signed(k: u64, Digits { mantissa, exponent, order }: Digits) -> Rounded {
     let negative = k % 4 == 0;

@@ -63,7 +63,9 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
             let (first, last) = primes.clone().into_inner();
             irregular::check(first, last, options)?;
             let bytes = |threads: usize| {
-                (4 << 20) + all::bytes(last, Saving::Memory) * if first == last { 1 } else { threads as u64 }
+                job::RESIDENT_BYTES
+                    + (1 << 20)
+                    + all::bytes(last, Saving::Memory) * if first == last { 1 } else { threads as u64 }
             };
             modelled(options, || (u64::from(last.max(1).ilog10()) + 1, irregular::nanos(first, last)), bytes)
         }
@@ -71,7 +73,7 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
             let target = rounded::target(k, base, digits, options)?;
             let way = |threads| {
                 if exact::trivial(k).is_some() {
-                    return (0.0, 4 * digits);
+                    return (0.0, job::RESIDENT_BYTES + 4 * digits);
                 }
                 let (_, nanos, bytes) = target.way(1, threads);
                 (nanos, bytes)
@@ -85,7 +87,8 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
             };
             let bytes = |threads: usize| {
                 let of = |k: u64| Target { k, ..target }.way(1, threads).2;
-                of(all.first).max(of(all.last)) + rounded::BLOCK_BYTES
+                // Results lie between the gaps that longer numbers have left in the heap.
+                of(all.first).max(of(all.last)) + 4 * rounded::BLOCK_BYTES
             };
             modelled(options, || (digits, exact::rounded::table::nanos(target, all)), bytes)
         }
@@ -95,12 +98,12 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
         }
         Work::Denominator(k) => {
             let digits = crate::denominator(k, options)?.to_decimal(options)?.len() as u64;
-            modelled(options, || (digits, 2e4 + 100.0 * digits as f64), |_| 8 << 20)
+            modelled(options, || (digits, 2e4 + 100.0 * digits as f64), |_| job::RESIDENT_BYTES + (2 << 20))
         }
         Work::Verify(k) => {
             limits::index(k, options)?;
             let size = if k % 2 == 0 { job::shielded(options, || digits(k)) } else { 1 };
-            modelled(options, || (size, exact::check::verify_nanos(k)), |_| (4 << 20) + size)
+            modelled(options, || (size, exact::check::verify_nanos(k)), |_| job::RESIDENT_BYTES + size)
         }
     }
 }
@@ -108,7 +111,7 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
 fn value(k: u64, options: &Options<'_>) -> Result<Estimate, Error> {
     limits::index(k, options)?;
     if exact::trivial(k).is_some() {
-        return modelled(options, || (1, 0.0), |_| 0);
+        return modelled(options, || (1, 0.0), |_| job::RESIDENT_BYTES);
     }
     let (algorithm, checkpoint) = (options.algorithm, options.checkpoint.clone());
     let nanos = job::shielded(options, || exact_nanos(k, algorithm));

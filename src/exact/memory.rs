@@ -71,7 +71,7 @@ fn bytes_with(split: &Split, work: Work, threads: usize, zeta_lanes: usize, long
         Work::Whole => 3.0 * zeta + (20.0 + threads.min(32) as f64) * modular + transforms,
         Work::Shard => 0.0,
     };
-    let fixed = (3 << 20) + if threads > 1 { threads * STACK_BYTES } else { 0 };
+    let fixed = job::RESIDENT_BYTES + if threads > 1 { (threads * STACK_BYTES) as u64 } else { 0 };
     // The allocator keeps some of the blocks that are freed, though none of the largest.
     let retained = (8.0 * zeta + 8.0 / 7.0 * residues).min(2e8);
     (computing.max(combining) + retained + fixed as f64) as u64

@@ -96,7 +96,8 @@ impl Evens {
         } else {
             0
         };
-        round.bytes()
+        // The allocator keeps a part of the round before.
+        round.bytes() / 8 * 9
             + memory::value_bytes(self.last, threads)
                 .max(descents * u64::from(job::fits_memory(round.bytes() + descents)))
     }

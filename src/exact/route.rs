@@ -148,7 +148,9 @@ impl Query {
     }
 
     fn fixed_bytes(&self, threads: usize) -> u64 {
-        (8 << 20) + (self.powers.len() as u64 + 4 * threads as u64 + 20) * self.bits() as u64 / 4
+        job::RESIDENT_BYTES
+            + (2 << 20)
+            + (self.powers.len() as u64 + 4 * threads as u64 + 20) * self.bits() as u64 / 4
     }
 
     /// The even indices whose costs stand for all. Both ends are among them, since an exact number grows with k.

@@ -35,7 +35,10 @@ const ISOLATED_NANOS: f64 = 3e6;
 const THREAD_ADDRESS_BYTES: u64 = 66 << 20;
 
 /// Below this, asking the system for its limits would cost more than the work.
-const UNCHECKED_BYTES: u64 = 14 << 20;
+const UNCHECKED_BYTES: u64 = 20 << 20;
+
+/// What any work takes: the pages of code and of tables that it touches, and the start of the heap.
+pub const RESIDENT_BYTES: u64 = 7 << 20;
 
 /// Runs `work`, of about `nanos` on one thread. It owns its data, and may be run again if
 /// a signal handler keeps the caller away for seconds.
