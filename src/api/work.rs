@@ -98,7 +98,11 @@ pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate,
         }
         Work::Denominator(k) => {
             let digits = crate::denominator(k, options)?.to_decimal(options)?.len() as u64;
-            modelled(options, || (digits, 2e4 + 100.0 * digits as f64), |_| job::RESIDENT_BYTES + (2 << 20))
+            modelled(
+                options,
+                || (digits, exact::denominator_nanos(k.max(1).ilog2().into()) + 30.0 * digits as f64),
+                |_| job::RESIDENT_BYTES + (2 << 20),
+            )
         }
         Work::Verify(k) => {
             limits::index(k, options)?;

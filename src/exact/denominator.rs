@@ -17,6 +17,12 @@ pub fn denominator(k: u64) -> Nat {
     Nat::product(&primes::above_divisors(k))
 }
 
+/// The mean time of [`of_any_index`] for indices of so many `bits`. It is that of factoring k and testing its divisors.
+pub fn denominator_nanos(bits: u64) -> f64 {
+    const BEYOND_A_WORD: f64 = 3e6;
+    if bits > 64 { BEYOND_A_WORD } else { 300.0 + 0.3 * (bits as f64).powi(3) }
+}
+
 /// The most modelled time for the divisors of an index beyond [`long::SURE_BITS`].
 const MOST_DIVISORS_NANOS: f64 = 3e10;
 

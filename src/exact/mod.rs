@@ -25,7 +25,7 @@ mod short;
 pub mod table;
 mod units;
 
-pub use denominator::{denominator, divides_denominator};
+pub use denominator::{denominator, denominator_nanos, divides_denominator};
 
 use crate::checkpoint::Kind;
 use crate::isa::Costs;

@@ -1,7 +1,7 @@
 //! A question about neighbouring B_k modulo a product of prime powers, and the cheapest route to its answer.
 
 use super::MAX_K;
-use super::denominator::index_factors;
+use super::denominator::{denominator_nanos, index_factors};
 use super::range::Evens;
 use super::residue::Request;
 use crate::job;
@@ -15,14 +15,10 @@ use crate::types::Part;
 /// The indices whose costs stand for all.
 const SAMPLES: u64 = 24;
 
-/// Modelled nanoseconds: to copy a result from a table, to begin any other, to begin a residue that is taken alone,
-/// and for a denominator.
-const PLAIN_NANOS: f64 = 40.0;
+/// Modelled nanoseconds: to copy a result from a table, to begin any other, and to begin a residue that is taken alone.
+const PLAIN_NANOS: f64 = 25.0;
 const ENTRY_NANOS: f64 = 100.0;
 const SINGLE_NANOS: f64 = 500.0;
-const DENOMINATOR_NANOS: f64 = 2500.0;
-/// A denominator whose index is no word, on average.
-const LONG_DENOMINATOR_NANOS: f64 = 3e6;
 
 /// Less work than this is not worth the time that it takes to model another route.
 const UNRIVALLED_NANOS: f64 = 3e4;
@@ -116,7 +112,7 @@ impl Query {
             others.extend(self.evens().map(|evens| Route {
                 approach: Approach::Exact,
                 setup_nanos: 0.0,
-                entries_nanos: self.joining_nanos() + evens.all_nanos(),
+                entries_nanos: self.joining_nanos(1.0) + evens.all_nanos(),
                 bytes: self.fixed_bytes(threads) + evens.round_bytes(threads),
             }));
         }
@@ -124,27 +120,25 @@ impl Query {
         best.filter(|best| best.nanos() < nanos).map_or(by_powers, Ok)
     }
 
-    /// Whether a residue from a table is the result as it stands.
-    pub fn is_plain(&self) -> bool {
-        self.part == Part::Value && self.powers.len() == 1
-    }
-
     fn even_count(&self) -> u64 {
         self.even_offsets().map_or(0, |(first, last)| (last - first) / 2 + 1)
     }
 
-    /// The time to make all results from the residues modulo each power.
-    fn joining_nanos(&self) -> f64 {
-        if self.is_plain() {
-            return self.even_count() as f64 * PLAIN_NANOS;
-        }
-        let each = ENTRY_NANOS + self.powers.len() as f64 * product_nanos(self.bits());
-        self.count as f64 * each + self.denominators_nanos()
+    /// The time to make all results from the residues modulo each power. That `share` of the even indices has any.
+    fn joining_nanos(&self, share: f64) -> f64 {
+        let joined = match self.part {
+            Part::Value if self.powers.len() == 1 => 0.0,
+            Part::Value => share * self.even_count() as f64,
+            _ => self.count as f64,
+        };
+        joined * (ENTRY_NANOS + self.powers.len() as f64 * product_nanos(self.bits())) + self.copying_nanos()
     }
 
-    fn denominators_nanos(&self) -> f64 {
-        let each = if self.first.len() > 1 { LONG_DENOMINATOR_NANOS } else { DENOMINATOR_NANOS };
-        if self.part == Part::Value { 0.0 } else { self.even_count() as f64 * each }
+    /// The time of all results where a table has their residues modulo the whole product.
+    fn copying_nanos(&self) -> f64 {
+        let bits = self.index(self.count - 1).bits();
+        let denominator = if self.part == Part::Value { 0.0 } else { denominator_nanos(bits) };
+        self.even_count() as f64 * (PLAIN_NANOS + denominator)
     }
 
     fn fixed_bytes(&self, threads: usize) -> u64 {
@@ -174,7 +168,7 @@ impl Query {
             return None;
         }
         let (setup_nanos, bytes) = series::table_cost(&self.powers, last, threads);
-        let entries_nanos = self.even_count() as f64 * PLAIN_NANOS + self.denominators_nanos();
+        let entries_nanos = self.copying_nanos();
         let bytes = bytes.saturating_add(self.fixed_bytes(threads));
         job::fits_memory(bytes).then_some(Route {
             approach: Approach::Series(last),
@@ -188,7 +182,8 @@ impl Query {
     fn by_powers(&self, threads: usize) -> Result<Route, (u64, u64, Nat)> {
         let evens = self.even_count();
         let samples: Vec<Nat> = self.samples().filter(|k| self.needs_residues(k)).collect();
-        let (mut setup_nanos, mut entries_nanos) = (0.0, self.joining_nanos());
+        let share = samples.len() as f64 / evens.clamp(1, SAMPLES) as f64;
+        let (mut setup_nanos, mut entries_nanos) = (0.0, self.joining_nanos(share));
         let (mut methods, mut kept_bytes, mut passing_bytes) = (Vec::new(), self.fixed_bytes(threads), 0);
         for &(p, s) in &self.powers {
             let single = |k: &Nat| {

@@ -142,7 +142,7 @@ impl<'a> Question<'a> {
             _ => (0, 0.0),
         };
         let digits = estimate.digits as f64;
-        let digit_nanos = if format == Format::Hex { 2.0 } else { 0.008 * (digits + 1.0).ln().powf(3.4) };
+        let digit_nanos = if format == Format::Hex { 2.0 } else { 0.005 * (digits + 1.0).ln().powf(3.4) };
         estimate.seconds += count as f64 * (40.0 + share * digits * digit_nanos) / 1e9;
         Ok(estimate)
     }

@@ -25,8 +25,11 @@ const SERIES_PRODUCTS: f64 = 5.0;
 
 /// The modelled time of [`residues`].
 pub fn nanos(modulus: u64, last: u64) -> f64 {
-    5000.0
-        + last as f64 * (10.0 + 2.6 * (last as f64 + 2.0).log2() * slowness(modulus, last as usize / 6 + 1))
+    let bits = (last as f64 + 2.0).log2();
+    let index_nanos = 10.0 + 2.6 * bits * slowness(modulus, last as usize / 6 + 1);
+    // A long series outgrows the caches, and faults in fresh pages.
+    let growth = 1.0 + 0.22 * (bits - 14.0).max(0.0);
+    5000.0 + last as f64 * index_nanos * growth
 }
 
 /// The modelled time of [`Table::new`], and an upper bound on its memory.
