@@ -78,10 +78,14 @@ impl Query {
         (first < self.count).then(|| (first, first + (self.count - 1 - first) / 2 * 2))
     }
 
+    /// The last even index from 2 up, if it is a word.
+    fn last_even(&self) -> Option<u64> {
+        self.index(self.even_offsets()?.1).to_word()
+    }
+
     fn evens(&self) -> Option<Evens> {
-        let (first, last) = self.even_offsets()?;
-        let last = self.index(last).to_word().filter(|&last| last <= MAX_K)?;
-        Some(Evens { first: self.index(first)[0], last })
+        let last = self.last_even().filter(|&last| last <= MAX_K)?;
+        Some(Evens { first: self.index(self.even_offsets()?.0)[0], last })
     }
 
     /// Whether it needs a denominator that may be out of reach.
@@ -163,7 +167,7 @@ impl Query {
 
     /// The route by one series, if every prime exceeds the indices and it has its memory.
     fn whole_series(&self, threads: usize) -> Option<Route> {
-        let last = self.index(self.even_offsets()?.1).to_word().filter(|&last| last <= series::MAX_LAST)?;
+        let last = self.last_even().filter(|&last| last <= series::MAX_LAST)?;
         if self.part == Part::Denominator || self.powers.iter().any(|&(p, _)| p <= last + series::MARGIN) {
             return None;
         }
@@ -215,22 +219,25 @@ impl Query {
     }
 
     /// The methods that serve many indices at once.
-    fn tables(&self, p: u64, s: u64, threads: usize) -> [Option<Candidate>; 2] {
-        let series =
-            self.series_reach(p, s).filter(|&(top, _)| top <= series::MAX_LAST).map(|(top, singles)| {
-                let (nanos, bytes) = series::table_cost(&[(p, s)], top, threads);
-                Candidate { method: Method::Series(top), nanos, bytes, singles }
-            });
+    fn tables(&self, p: u64, s: u64, threads: usize) -> [Option<Candidate>; 3] {
+        let series = |(top, singles): (u64, u64)| {
+            let (nanos, bytes) =
+                series::table_cost(&[(p, s)], Some(top).filter(|&top| top <= series::MAX_LAST)?, threads);
+            Some(Candidate { method: Method::Series(top), nanos, bytes, singles })
+        };
+        // Beyond p a series takes longer numbers, so the rest may be faster singly.
+        let beyond =
+            self.last_even().filter(|&last| s > 1 && p >= 5 && last.saturating_add(series::MARGIN) >= p);
         let all = (s == 1 && (5..all::MAX_PRIME).contains(&p)).then(|| Candidate {
             method: Method::Table,
             nanos: all::nanos(p, Saving::Memory),
             bytes: all::bytes(p, Saving::Memory),
             singles: 0,
         });
-        [series, all]
+        [self.series_reach(p, s).and_then(series), beyond.and_then(|last| series((last, 0))), all]
     }
 
-    /// The last index of a series modulo p^s, and the even indices that lie beyond it.
+    /// The last index of a series modulo p^s that stays below p, and the even indices that lie beyond it.
     fn series_reach(&self, p: u64, s: u64) -> Option<(u64, u64)> {
         let (most, (_, last)) = (p.checked_sub(series::MARGIN + 1)? & !1, self.even_offsets()?);
         if s == 1 {

@@ -234,6 +234,33 @@ fn a_long_series_agrees_with_those_modulo_its_primes() {
 }
 
 #[test]
+fn a_series_beyond_its_prime_agrees_with_exact_values() {
+    let exact = range::values(Evens { first: 2, last: 1500 });
+    // These end just before and after p, 2p and p^2, and far beyond them.
+    let cases = [
+        (101, 94),
+        (101, 96),
+        (101, 102),
+        (101, 196),
+        (101, 204),
+        (31, 964),
+        (5, 700),
+        (7, 400),
+        (499, 1500),
+    ];
+    for ((p, last), s) in cases.into_iter().flat_map(|case| [(case, 2), (case, 13)]) {
+        let (table, ring) =
+            (crate::modp::series::Table::new(&[(p, s)], last), crate::modp::ring::Ring::new(p, s));
+        for (k, value) in (2..=last).step_by(2).zip(&exact).filter(|&(k, _)| !divides_denominator(p, k)) {
+            assert!(
+                Nat::from_limbs(table.get(k).unwrap()) == ring.scaled_fraction(value),
+                "B_{k} mod {p}^{s}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_range_takes_a_series_whatever_its_modulus() {
     use route::{Approach, Method, Query};
     let approach = |count: u64, powers: &[(u64, u64)]| {
@@ -250,6 +277,7 @@ fn a_range_takes_a_series_whatever_its_modulus() {
     assert_eq!(approach(500_001, &[(p, 3)]), Approach::ByPowers(vec![Method::Series(500_000)]));
     assert_eq!(approach(500_001, &[(p, 1), (p + 2, 1)]), Approach::Series(500_000));
     assert_eq!(approach(20_001, &[(19_997, 2)]), Approach::ByPowers(vec![Method::Series(19_988)]));
+    assert_eq!(approach(600_001, &[(500_009, 2)]), Approach::ByPowers(vec![Method::Series(600_000)]));
 }
 
 #[test]

@@ -1,8 +1,10 @@
-//! B_0, B_2, ..., B_last modulo a number whose primes exceed the indices, from a power series.
+//! B_0, B_2, ..., B_last from a power series: modulo a number whose primes exceed the indices, or modulo one
+//! power of any prime from 5 up.
 //!
 //! Let b_k = B_k/k!. By Ramanujan, the sum of b_(k-6j)/(6j + 3)! over j is c/(k + 2)!, where c is -1/6
 //! for k = 4 mod 6 and 1/3 for other even k. So three series of a third of the length share one divisor.
 
+mod fractions;
 mod scalars;
 
 use super::convolution::{PIECE, slowness};
@@ -13,15 +15,19 @@ use crate::numbers::bigint::{Nat, polynomial};
 use crate::numbers::word::Modulus;
 use crate::task;
 use crate::types::{Error, Phase};
+use fractions::Fractions;
 use scalars::Scalars;
 
-/// The factorials reach this far beyond the last index, and no prime of the modulus may divide them.
+/// The factorials reach this far beyond the last index, so a prime must exceed that to divide none.
 pub const MARGIN: u64 = 7;
 pub const MAX_LAST: u64 = 1 << 31;
 
 /// With a long modulus: the modular products for each index, and the products of whole series.
 const SCALAR_PRODUCTS: f64 = 6.0;
 const SERIES_PRODUCTS: f64 = 5.0;
+
+/// No machine has the memory for a longer series.
+const MOST_BITS: f64 = 1e15;
 
 /// The modelled time of [`residues`].
 pub fn nanos(modulus: u64, last: u64) -> f64 {
@@ -34,6 +40,11 @@ pub fn nanos(modulus: u64, last: u64) -> f64 {
 
 /// The modelled time of [`Table::new`], and an upper bound on its memory.
 pub fn table_cost(powers: &[(u64, u64)], last: u64, threads: usize) -> (f64, u64) {
+    if let Some((p, s)) = with_fractions(powers, last) {
+        // A product of forms also takes a division.
+        let (nanos, bytes) = long_cost(fractions::exponent(p, s, last) as f64 * (p as f64).log2(), last);
+        return (1.3 * nanos, bytes);
+    }
     let n = last as usize / 6 + 1;
     let word = powers.iter().try_fold(1u64, |product, &(p, s)| product.checked_mul(p.checked_pow(s as u32)?));
     if let Some(modulus) = word {
@@ -43,7 +54,20 @@ pub fn table_cost(powers: &[(u64, u64)], last: u64, threads: usize) -> (f64, u64
             20 * last + if modulus >> 32 == 0 { short_bytes } else { fields::bytes(n, 64) },
         );
     }
-    let bits: f64 = powers.iter().map(|&(p, s)| s as f64 * (p as f64).log2()).sum();
+    long_cost(powers.iter().map(|&(p, s)| s as f64 * (p as f64).log2()).sum(), last)
+}
+
+/// The one power of the modulus, if its prime divides the factorials.
+fn with_fractions(powers: &[(u64, u64)], last: u64) -> Option<(u64, u64)> {
+    if let &[only] = powers { Some(only).filter(|&(p, _)| p <= last + MARGIN) } else { None }
+}
+
+/// [`table_cost`] for scalars of so many `bits`.
+fn long_cost(bits: f64, last: u64) -> (f64, u64) {
+    let n = last as usize / 6 + 1;
+    if n as f64 * bits > MOST_BITS {
+        return (f64::INFINITY, u64::MAX / 2);
+    }
     let series_limbs = n as f64 * fields::width(n, bits as u64) as f64 / 64.0;
     let nanos = SCALAR_PRODUCTS * (last + MARGIN) as f64 * ring::product_nanos(bits)
         + SERIES_PRODUCTS * Costs::current().product_nanos(series_limbs);
@@ -55,7 +79,7 @@ pub fn table_cost(powers: &[(u64, u64)], last: u64, threads: usize) -> (f64, u64
     )
 }
 
-/// Entry t is B_2t.
+/// Entry t is B_2t. At a pole it has no meaning.
 pub enum Table {
     Words(Vec<u64>),
     Long(Vec<Nat>),
@@ -64,10 +88,19 @@ pub enum Table {
 impl Table {
     /// The residues up to an even `last` modulo the product of the `powers`. It advances the job by its modelled time.
     pub fn new(powers: &[(u64, u64)], last: u64) -> Self {
+        let nanos = table_cost(powers, last, 1).0;
+        if let Some((p, s)) = with_fractions(powers, last) {
+            let ring = Fractions::new(p, s, last);
+            let residue = |form: Nat| {
+                task::poll();
+                ring.residue(form)
+            };
+            return Self::Long(in_scalars(&ring, last, nanos).into_iter().map(residue).collect());
+        }
         let ring = Composite::new(powers);
         match ring.modulus.value().to_word() {
             Some(modulus) => Self::Words(residues(modulus, last)),
-            None => Self::Long(in_scalars(&ring, last, table_cost(powers, last, 1).0)),
+            None => Self::Long(in_scalars(&ring, last, nanos)),
         }
     }
 
@@ -124,7 +157,7 @@ fn keeps_the_recurrence<R: Scalars>(r: &R, table: &[R::Number], reciprocals: &[R
     let piece =
         |piece: std::ops::Range<usize>| piece.fold(R::Number::default(), |sum, i| r.add(sum, &term(i)));
     let sum = task::reduce(0..len, PIECE, &piece, &|a, b| r.add(a, &b));
-    r.times(&sum, 4) == r.plain(&reciprocals[len - 1])
+    r.agree(r.times(&sum, 4), r.plain(&reciprocals[len - 1]))
 }
 
 /// (2i)!/(2i - 2)!.

@@ -32,6 +32,11 @@ pub trait Scalars: Sync {
     fn times(&self, a: &Self::Number, word: u64) -> Self::Number {
         self.mul(a, &self.form(word))
     }
+
+    /// Whether two results are equal, as far as they are known.
+    fn agree(&self, a: Self::Number, b: Self::Number) -> bool {
+        a == b
+    }
 }
 
 impl Scalars for Modulus {
