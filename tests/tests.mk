@@ -87,7 +87,7 @@ $(VENV)/%.stamp: scripts/requirements-%.txt
 
 test-hosts: all pari $(VENV)/tools.stamp $(VENV)/peers.stamp
 	@scripts/need gp=pari-gp pkg-config=pkg-config cmake=cmake
-	$(PYTEST) hosts/tests
+	$(PYTEST) hosts/tests tests/system/test_record.py
 
 test-install: $(VENV)/tools.stamp
 	@scripts/need pkg-config=pkg-config cmake=cmake git=git

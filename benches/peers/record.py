@@ -1,0 +1,129 @@
+"""Checks the decimal file of a very large B_k with no code of bernmm: `record.py K FILE`.
+
+It prints the figures of a record, and exits with 1 if any check fails. The numerator is never held whole.
+"""
+
+import hashlib
+import math
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+
+import mpmath
+
+from libraries import MODULUS, Flint, flint_of_wheel
+
+FIRST_DIGITS = 30
+LAST_DIGITS = 20
+# Python reads decimal digits in quadratic time, so they go in short pieces.
+PIECE_DIGITS = 500
+
+
+@dataclass
+class Reading:
+    """What one pass over a file has kept. The residues are those of the numerator's size."""
+
+    is_negative: bool = False
+    digits: int = 0
+    first_digits: str = ""
+    residues: dict[int, int] = field(default_factory=dict)
+    denominator: int = 0
+    sha256: str = ""
+
+
+def read(path: Path, moduli: list[int]) -> Reading:
+    reading, product, residue = Reading(), math.prod(moduli), 0
+    scale = pow(10, PIECE_DIGITS, product)
+    with path.open("rb") as file:
+        reading.sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+        file.seek(0)
+        reading.is_negative = file.read(1) == b"-"
+        file.seek(int(reading.is_negative))
+        while True:
+            piece, bar, rest = file.read(PIECE_DIGITS).partition(b"/")
+            if len(piece) < PIECE_DIGITS and not bar:
+                raise SystemExit(f"{path} holds no fraction")
+            residue = (residue * (10 ** len(piece) if bar else scale) + int(piece or b"0")) % product
+            reading.first_digits = reading.first_digits or piece[:FIRST_DIGITS].decode()
+            reading.digits += len(piece)
+            if bar:
+                reading.denominator = int(rest + file.read())
+                reading.residues = {modulus: residue % modulus for modulus in moduli}
+                return reading
+
+
+def is_prime(n: int) -> bool:
+    return n > 1 and all(n % d for d in range(2, math.isqrt(n) + 1))
+
+
+def denominator(k: int) -> int:
+    """By the theorem of von Staudt and Clausen."""
+    divisors = {e for d in range(1, math.isqrt(k) + 1) if k % d == 0 for e in (d, k // d)}
+    return math.prod(d + 1 for d in divisors if is_prime(d + 1))
+
+
+def scaled_residue(k: int, p: int, s: int) -> int:
+    """p B_k modulo p^s, for k far above s.
+
+    By Faulhaber, the sum of x^m over x < p is the sum of C(m, j) p^j/(j + 1) p B_(m-j). Term j has at
+    least j/2 factors p, so values far enough below k may be taken as 0.
+    """
+    modulus, earlier = p**s, list[int]()
+    for m in range(k - 2 * s, k + 1, 2):
+        value = sum(pow(x, m, modulus) for x in range(p))
+        for i, before in enumerate(reversed(earlier), 1):
+            factor = Fraction(math.comb(m, 2 * i) * p ** (2 * i), 2 * i + 1)
+            value -= factor.numerator * pow(factor.denominator, -1, modulus) * before
+        earlier.append(value % modulus)
+    return earlier[-1]
+
+
+def numerator_residue(k: int, p: int, s: int) -> int:
+    """The signed numerator of B_k modulo p^s, for p = 2 or 5."""
+    return scaled_residue(k, p, s + 1) * denominator(k) // p % int(p**s)
+
+
+def unused_primes(k: int) -> list[int]:
+    """Three primes above all that a run takes, which are below 8k."""
+    return [next(n for n in range(start, 2 * start) if is_prime(n)) for start in (9 * k, 12 * k, 15 * k)]
+
+
+def checks(k: int, reading: Reading) -> Iterator[tuple[str, object, object]]:
+    """The name of each check, what the file has, and what it should have."""
+    sign = -1 if reading.is_negative else 1
+    yield "sign", sign, (-1) ** (k // 2 + 1)
+    yield "denominator, by von Staudt and Clausen", reading.denominator, denominator(k)
+    size = abs(mpmath.bernoulli(k)) * denominator(k)
+    digits = int(mpmath.log10(size)) + 1
+    yield "digits, by mpmath", reading.digits, digits
+    first = int(size / mpmath.mpf(10) ** (digits - FIRST_DIGITS))
+    yield "first digits, by mpmath", reading.first_digits, str(first)
+    for p in (2, 5):
+        own = sign * reading.residues[10**LAST_DIGITS] % p**LAST_DIGITS
+        yield f"numerator mod {p}^{LAST_DIGITS}, by Faulhaber", own, numerator_residue(k, p, LAST_DIGITS)
+    flint = Flint(1, flint_of_wheel()).dll
+    for p in unused_primes(k):
+        own = sign * reading.residues[p] * pow(denominator(k), -1, p) % p
+        yield f"B_k mod {p}, by FLINT", own, flint.bernoulli_mod_p_harvey(k, p)
+
+
+def main() -> None:
+    k, path = int(sys.argv[1]), Path(sys.argv[2])
+    mpmath.mp.dps = 2 * FIRST_DIGITS + 20
+    reading = read(path, [10**LAST_DIGITS, 2**64, MODULUS, *unused_primes(k)])
+    failures = 0
+    for name, found, expected in checks(k, reading):
+        print(f"{name}: {found}" + ("" if found == expected else f" is WRONG, and should be {expected}"))
+        failures += found != expected
+    log2 = mpmath.log(int(reading.first_digits), 2) + (reading.digits - FIRST_DIGITS) * mpmath.log(10, 2)
+    row = [k, -1 if reading.is_negative else 1, int(log2) + 1, reading.residues[2**64]]
+    print(f"last digits: {reading.residues[10**LAST_DIGITS]:0{LAST_DIGITS}}")
+    print("fingerprints:", *row, reading.residues[MODULUS], reading.denominator, sep="\t")
+    print(f"file: {path.stat().st_size} bytes, SHA-256 {reading.sha256}")
+    sys.exit(1 if failures else 0)
+
+
+if __name__ == "__main__":
+    main()
