@@ -3,7 +3,6 @@
 use super::cost::exact_nanos;
 use super::range::{self, Evens};
 use super::{MAX_K, bernoulli, memory};
-use crate::isa::Costs;
 use crate::job;
 use crate::modp::power::Sum;
 use crate::modp::ring::Ring;
@@ -46,10 +45,12 @@ impl Request<'_> {
         let sum = match (s, index) {
             (1, Some(0)) => return Some((Way::Pole, 50.0)),
             _ if p > MAX_SUM_PRIME => f64::INFINITY,
-            (1, _) => Costs::current().residue_nanos(self.short_index(), p as f64),
+            (1, _) => modp::counted_nanos(self.short_index(), p),
             _ => Some(Sum::new(k, p, s))
                 .filter(|sum| index.is_none_or(|k| k > sum.least_index()))
-                .map_or(f64::INFINITY, |sum| sum.nanos() + small_values(&sum).all_nanos()),
+                .map_or(f64::INFINITY, |sum| {
+                    sum.nanos() + small_values(&sum).all_nanos() + self.check_nanos()
+                }),
         };
         // B_k takes more than 10 k ns, which settles most cases faster than the full model.
         let index = index.filter(|&index| index <= MAX_K && sum > 10.0 * index as f64);
@@ -104,6 +105,11 @@ impl Request<'_> {
             return residue;
         }
         kummer(self.p, self.k.rem_word(self.p), index, residue)
+    }
+
+    /// The time of the first digit, by which a power sum is checked.
+    fn check_nanos(self) -> f64 {
+        if self.is_pole() { 0.0 } else { modp::residue_nanos(self.short_index(), self.p) }
     }
 
     fn by_power_sum(self, sum: &Sum<'_>) -> Nat {

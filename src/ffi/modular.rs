@@ -15,7 +15,7 @@ use std::ffi::{c_int, c_long};
 ///         most BERNMM_MAX_K.
 /// Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
 /// Time:   the lesser of bernmm_bk for k mod (p - 1) and an O(p) sum.
-/// Memory: under 100 kB for the sum.
+/// Memory: under 200 kB for the sum.
 #[unsafe(no_mangle)]
 pub extern "C" fn bernmm_bk_modp(p: c_long, k: c_long) -> c_long {
     unsafe { bernmm_bk_modp_ex(p, k, &bernmm_options::with_threads(1)) }

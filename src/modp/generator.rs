@@ -8,6 +8,9 @@ use std::ops::Range;
 /// Independent chains of products, to keep the multiplier busy.
 const CHAINS: usize = 4;
 
+/// The modelled time of one of the p/2 terms.
+pub const TERM_NANOS: f64 = 2.5;
+
 /// The least generator g modulo a prime p below 2^63, with the means to multiply by it.
 #[derive(Clone, Copy)]
 pub struct Generator {

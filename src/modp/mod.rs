@@ -42,8 +42,32 @@ pub fn residue(k: u64, p: u64) -> u64 {
 
 /// [`residue`] as a step of its own, which advances the job by its modelled time as it goes.
 pub fn counted_residue(k: u64, p: u64) -> u64 {
-    let set = Set::current();
-    batch(set, k, &[p], set.costs().residue_nanos(k, p as f64))[0]
+    if takes_grid(k, p) {
+        return power::first_digit(k, p);
+    }
+    batch(Set::current(), k, &[p], counted_nanos(k, p))[0]
+}
+
+/// That time.
+pub fn counted_nanos(k: u64, p: u64) -> f64 {
+    if takes_grid(k, p) {
+        power::first_digit_nanos(p)
+    } else {
+        Set::current().costs().residue_nanos(k, p as f64)
+    }
+}
+
+/// The modelled time of [`residue`], which never takes the grid, and so can check it.
+pub fn residue_nanos(k: u64, p: u64) -> f64 {
+    if takes_grid(k, p) { generator::TERM_NANOS * (p / 2) as f64 } else { counted_nanos(k, p) }
+}
+
+/// Whether the kernels' sum vanishes, as it does where 2^k = 1 unless it folds, at a prime so large that the grid
+/// is faster than a generator.
+fn takes_grid(k: u64, p: u64) -> bool {
+    const LEAST_PRIME: u64 = 1 << 20;
+    let vanishes = |m: Modulus| m.pow(m.form(2), k) == m.one;
+    p > LEAST_PRIME && (k % 3, p % 3) != (1, 1) && vanishes(Modulus::new(p))
 }
 
 /// Sets `out` to [`residue`] at each of `primes`.

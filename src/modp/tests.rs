@@ -188,3 +188,16 @@ fn tables_of_all_residues() {
         assert!(!all::passes_check(&Modulus::new(p), &table));
     }
 }
+
+#[test]
+fn where_the_sum_vanishes_the_grid_agrees_with_a_generator() {
+    // These divide 2^32 + 1 and 2^47 - 1.
+    for (p, order) in [(6_700_417, 64), (13_264_529, 47)] {
+        for k in
+            [2, 6, 12, 18 * p, 6 << 40].map(|times| times * order).into_iter().filter(|k| k % (p - 1) != 0)
+        {
+            assert_eq!(takes_grid(k, p), (k % 3, p % 3) != (1, 1));
+            assert_eq!(counted_residue(k, p), residue(k, p), "k = {k}, p = {p}");
+        }
+    }
+}

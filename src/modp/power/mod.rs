@@ -24,6 +24,18 @@ use terms::Terms;
 /// A higher power of p is tried as N up to this size.
 const MOST_BASE: u64 = 1 << 17;
 
+/// B_k mod p from the grid, for p > 3 and even k > 2 that p - 1 does not divide. No such k is special to it.
+pub fn first_digit(k: u64, p: u64) -> u64 {
+    let k = Nat::word(k);
+    let sum = Sum::with_base(&k, p, 1, 1);
+    sum.finish(grid::sum(Set::current(), &k, p, sum.digits)).rem_word(p)
+}
+
+/// The modelled time of [`first_digit`].
+pub fn first_digit_nanos(p: u64) -> f64 {
+    grid::nanos(p, 2)
+}
+
 /// The sum for even k >= 2. It needs k to exceed its [`Sum::least_index`].
 #[derive(Clone, Copy)]
 pub struct Sum<'a> {
