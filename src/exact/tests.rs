@@ -191,10 +191,12 @@ fn every_method_for_a_range_gives_the_same_residues() {
         (1812, 300, &[(907, 1)]),
         (2, 2, &[(mersenne, 1)]),
         (0, 1300, &[(mersenne, 1)]),
-        // These are words together, just beyond one, of 128 bits, and long.
+        // These are words together, just beyond one, of 128, 191 and 192 bits, and long.
         (0, 500, &[(1009, 2), (1013, 1)]),
         (7, 500, &[(65_537, 4)]),
         (0, 800, &[(u64::MAX - 58, 2)]),
+        (0, 400, &[((1 << 63) - 25, 1), (u64::MAX - 58, 2)]),
+        (0, 400, &[(u64::MAX - 58, 3)]),
         (0, 300, &[(1009, 300), (mersenne, 2)]),
         // These series end before the range does.
         (0, 250, &[(101, 2)]),
@@ -226,10 +228,12 @@ fn every_method_for_a_range_gives_the_same_residues() {
 fn a_long_series_agrees_with_those_modulo_its_primes() {
     use crate::modp::series::{Table, residues};
     let (primes, last) = ([998_244_353, 1_000_000_007, (1 << 61) - 1], 60_000);
-    let table = Table::new(&primes.map(|p| (p, 1)), last);
-    for p in primes {
-        let reduced = (0..=last).step_by(2).map(|k| Nat::from_limbs(table.get(k).unwrap()).rem_word(p));
-        assert!(reduced.eq(residues(p, last)), "p = {p}");
+    for s in [1, 2] {
+        let table = Table::new(&primes.map(|p| (p, s)), last);
+        for p in primes {
+            let reduced = (0..=last).step_by(2).map(|k| Nat::from_limbs(table.get(k).unwrap()).rem_word(p));
+            assert!(reduced.eq(residues(p, last)), "{p}^{s}");
+        }
     }
 }
 

@@ -6,17 +6,20 @@
 
 mod fractions;
 mod scalars;
+mod triples;
 
 use super::convolution::{PIECE, slowness};
 use super::ring::{self, Composite};
 use crate::isa::Costs;
 use crate::numbers::bigint::fields::{self, Limbs};
 use crate::numbers::bigint::{Nat, polynomial};
+use crate::numbers::triple::Form;
 use crate::numbers::word::Modulus;
 use crate::task;
 use crate::types::{Error, Phase};
 use fractions::Fractions;
 use scalars::Scalars;
+use triples::Triples;
 
 /// The factorials reach this far beyond the last index, so a prime must exceed that to divide none.
 pub const MARGIN: u64 = 7;
@@ -25,6 +28,9 @@ pub const MAX_LAST: u64 = 1 << 31;
 /// With a long modulus: the modular products for each index, and the products of whole series.
 const SCALAR_PRODUCTS: f64 = 6.0;
 const SERIES_PRODUCTS: f64 = 5.0;
+
+/// One such product of three words.
+const TRIPLE_NANOS: f64 = 40.0;
 
 /// No machine has the memory for a longer series.
 const MOST_BITS: f64 = 1e15;
@@ -41,9 +47,9 @@ pub fn nanos(modulus: u64, last: u64) -> f64 {
 /// The modelled time of [`Table::new`], and an upper bound on its memory.
 pub fn table_cost(powers: &[(u64, u64)], last: u64, threads: usize) -> (f64, u64) {
     if let Some((p, s)) = with_fractions(powers, last) {
+        let bits = fractions::exponent(p, s, last) as f64 * (p as f64).log2();
         // A product of forms also takes a division.
-        let (nanos, bytes) = long_cost(fractions::exponent(p, s, last) as f64 * (p as f64).log2(), last);
-        return (1.3 * nanos, bytes);
+        return long_cost(bits, 1.5 * ring::product_nanos(bits), last);
     }
     let n = last as usize / 6 + 1;
     let word = powers.iter().try_fold(1u64, |product, &(p, s)| product.checked_mul(p.checked_pow(s as u32)?));
@@ -54,7 +60,12 @@ pub fn table_cost(powers: &[(u64, u64)], last: u64, threads: usize) -> (f64, u64
             20 * last + if modulus >> 32 == 0 { short_bytes } else { fields::bytes(n, 64) },
         );
     }
-    long_cost(powers.iter().map(|&(p, s)| s as f64 * (p as f64).log2()).sum(), last)
+    let bits: f64 = powers.iter().map(|&(p, s)| s as f64 * (p as f64).log2()).sum();
+    long_cost(
+        bits,
+        if bits < triples::MOST_BITS as f64 { TRIPLE_NANOS } else { ring::product_nanos(bits) },
+        last,
+    )
 }
 
 /// The one power of the modulus, if its prime divides the factorials.
@@ -62,14 +73,14 @@ fn with_fractions(powers: &[(u64, u64)], last: u64) -> Option<(u64, u64)> {
     if let &[only] = powers { Some(only).filter(|&(p, _)| p <= last + MARGIN) } else { None }
 }
 
-/// [`table_cost`] for scalars of so many `bits`.
-fn long_cost(bits: f64, last: u64) -> (f64, u64) {
+/// [`table_cost`] for scalars of so many `bits`, whose product takes `scalar_nanos`.
+fn long_cost(bits: f64, scalar_nanos: f64, last: u64) -> (f64, u64) {
     let n = last as usize / 6 + 1;
     if n as f64 * bits > MOST_BITS {
         return (f64::INFINITY, u64::MAX / 2);
     }
     let series_limbs = n as f64 * fields::width(n, bits as u64) as f64 / 64.0;
-    let nanos = SCALAR_PRODUCTS * (last + MARGIN) as f64 * ring::product_nanos(bits)
+    let nanos = SCALAR_PRODUCTS * (last + MARGIN) as f64 * scalar_nanos
         + SERIES_PRODUCTS * Costs::current().product_nanos(series_limbs);
     // A residue keeps the room of the product from which it was reduced.
     let number_bytes = bits as u64 / 4 + 140;
@@ -82,6 +93,7 @@ fn long_cost(bits: f64, last: u64) -> (f64, u64) {
 /// Entry t is B_2t. At a pole it has no meaning.
 pub enum Table {
     Words(Vec<u64>),
+    Triples(Vec<Form>),
     Long(Vec<Nat>),
 }
 
@@ -100,15 +112,19 @@ impl Table {
         let ring = Composite::new(powers);
         match ring.modulus.value().to_word() {
             Some(modulus) => Self::Words(residues(modulus, last)),
+            None if ring.modulus.value().bits() <= triples::MOST_BITS => {
+                Self::Triples(in_scalars(&Triples::new(&ring), last, nanos))
+            }
             None => Self::Long(in_scalars(&ring, last, nanos)),
         }
     }
 
-    /// The limbs of B_k for even k, if the table has it.
+    /// The limbs of B_k for even k, perhaps with zeros on top, if the table has it.
     #[inline]
     pub fn get(&self, k: u64) -> Option<&[u64]> {
         match self {
             Self::Words(words) => words.get(k as usize / 2).map(Limbs::limbs),
+            Self::Triples(triples) => triples.get(k as usize / 2).map(Limbs::limbs),
             Self::Long(numbers) => numbers.get(k as usize / 2).map(Limbs::limbs),
         }
     }

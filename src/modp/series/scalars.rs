@@ -76,7 +76,7 @@ impl Scalars for Modulus {
     }
 }
 
-/// For a modulus of 2^64 or more. Its forms are the plain residues.
+/// For any modulus of 2^64 or more. Its forms are the plain residues.
 impl Scalars for Composite {
     type Number = Nat;
 

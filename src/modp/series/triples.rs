@@ -1,0 +1,79 @@
+//! The scalars of a series modulo two or three words. They need no allocation, unlike longer ones.
+
+use super::scalars::Scalars;
+use crate::modp::convolution::PIECE;
+use crate::modp::ring::Composite;
+use crate::numbers::bigint::Nat;
+use crate::numbers::bigint::fields::{self, Limbs, LowProduct};
+use crate::numbers::triple::{Form, Triple, TripleModulus, WORDS};
+use crate::task;
+
+/// The longest modulus.
+pub const MOST_BITS: u64 = 64 * WORDS as u64 - 1;
+
+pub struct Triples<'a> {
+    m: TripleModulus,
+    /// The same modulus, with its factors.
+    ring: &'a Composite,
+}
+
+impl<'a> Triples<'a> {
+    pub fn new(ring: &'a Composite) -> Self {
+        Self { m: TripleModulus::new(ring.modulus.value()), ring }
+    }
+}
+
+impl Limbs for Form {
+    fn limbs(&self) -> &[u64] {
+        &self.0
+    }
+}
+
+impl Scalars for Triples<'_> {
+    type Number = Form;
+
+    fn form(&self, word: u64) -> Form {
+        self.m.of_word(word)
+    }
+
+    fn plain(&self, form: &Form) -> Form {
+        Form(self.m.plain(*form))
+    }
+
+    fn add(&self, a: Form, b: &Form) -> Form {
+        self.m.add(a, *b)
+    }
+
+    fn negate(&self, a: Form) -> Form {
+        self.m.sub(Form::default(), a)
+    }
+
+    fn mul(&self, a: &Form, b: &Form) -> Form {
+        self.m.mul(*a, *b)
+    }
+
+    fn invert(&self, form: &Form) -> Form {
+        self.m.of(&self.ring.invert(&Nat::from_limbs(&self.m.plain(*form))))
+    }
+
+    fn low_products(&self, factors: &[&[Form]], common: &[Form], len: usize) -> Vec<Vec<Form>> {
+        let (m, modulus) = (&self.m, self.ring.modulus.value());
+        let width = fields::width(len, modulus.bits());
+        // A product of forms is the coefficient over R. These take each three words of a field to their share of that.
+        let weights = [Form([1, 0, 0]), m.one, m.form(m.one.0)];
+        let unit = self.plain(&weights[0]);
+        let overflow = m.mul(m.pow(m.of_word(2), &Nat::word(width as u64)), unit);
+        LowProduct::each(factors, common, len, modulus, |product| {
+            task::tabulate(len, PIECE, |i| {
+                let mut triples: [Triple; 3] = Default::default();
+                let [has_lent, is_negative] =
+                    product.field(i, &mut triples.as_flattened_mut()[..width.div_ceil(64)]);
+                let shares = triples.into_iter().zip(weights).take(width.div_ceil(64 * WORDS));
+                let first = if has_lent { unit } else { Form::default() };
+                let sum =
+                    shares.fold(first, |sum, (triple, weight)| m.add(sum, Form(m.scale(triple, weight))));
+                m.sub(sum, if is_negative { overflow } else { Form::default() })
+            })
+        })
+    }
+}
