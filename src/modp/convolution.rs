@@ -27,6 +27,11 @@ pub fn slowness(m: u64, n: usize) -> f64 {
 /// The first `len` coefficients of a b/R for each a of the `factors`. So that of two series of forms has forms.
 /// No factor is longer than `len`, which is up to 2^29.
 pub fn low_products(m: &Modulus, factors: &[&[u64]], b: &[u64], len: usize) -> Vec<Vec<u64>> {
+    if let Some(length) = ntt::length(m.p, len + b.len() - 1) {
+        let reduced =
+            |product: &[u64]| task::tabulate(len, PIECE, |i| product[i].min(product[i].wrapping_sub(m.p)));
+        return ntt::products(Set::current(), m, factors, b, length, reduced);
+    }
     if m.p >> 32 == 0 {
         return task::map(factors, |a| short_product(m, a, b, len));
     }
@@ -51,10 +56,6 @@ pub fn low_products(m: &Modulus, factors: &[&[u64]], b: &[u64], len: usize) -> V
 fn short_product(m: &Modulus, a: &[u64], b: &[u64], len: usize) -> Vec<u64> {
     let n = a.len().max(b.len());
     assert!(len <= 2 * n && len <= 1 << 29);
-    if let Some(length) = ntt::length(m.p, len.max(a.len() + b.len() - 1)) {
-        let product = ntt::product(Set::current(), m, a, b, length);
-        return task::tabulate(len, PIECE, |i| product[i].min(product[i].wrapping_sub(m.p)));
-    }
     let [a, b] = [a, b]
         .map(|x| move |i: u64| x[x.len().min(i as usize)..].iter().copied().chain(std::iter::repeat(0)));
     let product = Product::new(n, m.p, a, b, 0.0);

@@ -13,6 +13,9 @@ const LEAF: usize = 16;
 /// A block of this length stays in the cache, and needs no cancellation point.
 const BLOCK: usize = 1 << 12;
 
+/// A longer transform is worth another thread.
+const PARALLEL: usize = 8 * BLOCK;
+
 /// The length of the transform for a product with so many coefficients, if `p` allows one.
 pub fn length(p: u64, coefficients: usize) -> Option<usize> {
     let len = coefficients.next_power_of_two().max(2 * LEAF);
@@ -146,41 +149,56 @@ fn transform<const IS_FORWARD: bool>(
                 enter!(s, || Lanes::new(s, p).butterflies::<IS_FORWARD>(low, high, roots[node]));
             }
         } else {
-            transform::<IS_FORWARD>(s, low, 2 * node, roots, p);
-            transform::<IS_FORWARD>(s, high, 2 * node + 1, roots, p);
+            let half = |data: &mut [u64], node: usize| transform::<IS_FORWARD>(s, data, node, roots, p);
+            task::join_if(len > PARALLEL, || half(low, 2 * node), || half(high, 2 * node + 1));
         }
     }
 }
 
-/// a b/R modulo x^`len` - 1, with coefficients below 2p, for a `len` from [`length`].
-pub fn product(set: Set, m: &Modulus, a: &[u64], b: &[u64], len: usize) -> Vec<u64> {
+/// Hands `take` a b/R modulo x^`len` - 1 for each a of the `factors`, with coefficients below 2p. The `len` is from
+/// [`length`].
+pub fn products<T>(
+    set: Set,
+    m: &Modulus,
+    factors: &[&[u64]],
+    b: &[u64],
+    len: usize,
+    take: impl Fn(&[u64]) -> T,
+) -> Vec<T> {
     let (p, order) = (m.p, (len / LEAF) as u64);
     let non_square = (2..).map(|g| m.form(g)).find(|&g| m.pow(g, p / 2) != m.one).expect("p is an odd prime");
     let unity = m.pow(non_square, (p - 1) / order);
     let [forward, backward] = [unity, m.invert(unity)].map(|unity| roots(m, unity, len / LEAF / 2));
     let spectrum = |data: &mut [u64], coefficients: &[u64]| {
-        task::for_chunks(&mut data[..coefficients.len()], BLOCK, |start, piece| {
-            piece.copy_from_slice(&coefficients[start..][..piece.len()]);
+        task::for_chunks(data, BLOCK, |start, piece| {
+            let own =
+                &coefficients[start.min(coefficients.len())..coefficients.len().min(start + piece.len())];
+            piece[..own.len()].copy_from_slice(own);
+            piece[own.len()..].fill(0);
         });
         dispatch!(set, s => transform::<true>(s, data, 0, &forward, p));
     };
     // One allocation stays with the allocator for the next product, where two would go back to the system.
     let mut both = task::zeros(2 * len);
     let (first, second) = both.split_at_mut(len);
-    task::join_if(len > 8 * BLOCK, || spectrum(first, a), || spectrum(second, b));
+    spectrum(second, b);
     // Taken as a form, it is also divided by R.
     let scale = inverse_mod(order, p);
     let scales = [scale, (scale << 32) % p].map(|scale| Factor::new(m, scale));
-    task::for_chunks(first, BLOCK, |start, piece| {
-        dispatch!(set, s => enter!(s, || {
-            for (i, (a, b)) in (start / LEAF..).zip(piece.chunks_exact_mut(LEAF).zip(second[start..].chunks_exact(LEAF))) {
-                Lanes::new(s, p).leaf(a, b, forward[i / 2], i % 2 == 1, scales);
-            }
-        }));
-    });
-    dispatch!(set, s => transform::<false>(s, first, 0, &backward, p));
-    both.truncate(len);
-    both
+    let product = |a: &&[u64]| {
+        spectrum(first, a);
+        task::for_chunks(first, BLOCK, |start, piece| {
+            let leaves = piece.chunks_exact_mut(LEAF).zip(second[start..].chunks_exact(LEAF));
+            dispatch!(set, s => enter!(s, || {
+                for (i, (a, b)) in (start / LEAF..).zip(leaves) {
+                    Lanes::new(s, p).leaf(a, b, forward[i / 2], i % 2 == 1, scales);
+                }
+            }));
+        });
+        dispatch!(set, s => transform::<false>(s, first, 0, &backward, p));
+        take(first)
+    };
+    factors.iter().map(product).collect()
 }
 
 #[cfg(test)]
@@ -199,7 +217,8 @@ mod tests {
                 let m = Modulus::new(p);
                 let [a, b]: [Vec<u64>; 2] =
                     [n, n + 1].map(|len| (0..len).map(|_| rng.u64(least..p)).collect());
-                let found = product(set, &m, &a, &b, length(p, 2 * n).unwrap());
+                let found =
+                    products(set, &m, &[&b, &a], &b, length(p, 2 * n).unwrap(), <[u64]>::to_vec).remove(1);
                 for t in (0..2 * n).step_by(n / 50 + 1) {
                     let terms = (0..n).filter_map(|i| Some(m.mul(*b.get(t.checked_sub(i)?)?, a[i])));
                     assert_eq!(found[t] % p, terms.fold(0, |sum, term| m.add(sum, term)), "p = {p}, t = {t}");
