@@ -206,7 +206,8 @@
 typedef int (*bernmm_progress_fn)(int phase, double fraction, void *user_data);
 
 /**
- * Gets a warning, or the details of a checkpoint error or of a refusal at a limit. The text lasts until it returns.
+ * Gets a warning, or the cause of a checkpoint error, of a bad argument or of a refusal at a limit. The text lasts
+ * until it returns.
  */
 typedef void (*bernmm_notice_fn)(const char *message, void *user_data);
 
@@ -409,7 +410,7 @@ int bernmm_bk_denominator(mpz_t result, long k, const struct bernmm_options *opt
  *         most BERNMM_MAX_K.
  * Errors: BERNMM_ERR_NOT_PRIME, BERNMM_ERR_P_TOO_LARGE.
  * Time:   the lesser of bernmm_bk for k mod (p - 1) and an O(p) sum.
- * Memory: under 100 kB for the sum.
+ * Memory: under 200 kB for the sum.
  */
 long bernmm_bk_modp(long p, long k);
 
@@ -490,13 +491,15 @@ void bernmm_free(void *result);
  * calling thread. The modulus is the product of `factors` powers. It calls no function of GMP on its
  * arguments, so a caller without GMP can fill in and read the structures itself.
  *
- * Range:  `first` up to 10^10000, but below 2^64 for a numerator or a denominator. A modulus from 2 up,
+ * Range:  `first` up to 10^10000, but for a numerator or a denominator, indices below 2^96 or with
+ *         factors that are quick to find and not too many divisors. A modulus from 2 up,
  *         in which each prime has an exponent of at most 50000. Primes above 2^44 as for
  *         bernmm_bk_modp_power.
  * Errors: BERNMM_ERR_P_TOO_LARGE. A range that cannot be finished is refused before its first result.
  * Time:   the least of a power series, bernmm_bk_modp_all, bernmm_bk_stream, and
  *         bernmm_bk_modp_power for each index.
- * Memory: that of the method. A series takes up to 100 bytes for each index.
+ * Memory: that of the method. A series takes up to 150 bytes for each index, or for a modulus of
+ *         2^64 or more, 300 and 20 times the size of that.
  */
 int bernmm_bk_residues(mpz_srcptr first,
                        long count,
@@ -540,7 +543,7 @@ int bernmm_bk_polynomial(long k,
  *
  * Range:  every k >= 0, a base of 2 or 10, 1 to 10^11 digits, and a BERNMM_ROUND_ direction.
  * Time:   about quadratic in the digits, and never much more than bernmm_bk.
- * Memory: about 40 times the mantissa. A huge k also takes B_2, ..., B_j, for j near the bits over log2 k.
+ * Memory: for a mantissa of m bytes, at most 100 MB + 500 m + m^(3/2)/4 for each thread, whatever k is.
  */
 int bernmm_bk_round(mpz_t mantissa,
                     mpz_t exponent,
