@@ -119,9 +119,14 @@ impl<'a> Printer<'a> {
         self.output.finish()
     }
 
+    /// Whether it stops only between records. Anything but a list on a stream is of no use unless it is whole.
+    fn keeps_records(&self) -> bool {
+        self.is_list && self.output.is_stream()
+    }
+
     /// After a failure, writes the whole records that a stream has not got yet. Returns the first input of the last.
     pub fn salvage(mut self) -> Result<Option<BigUint>, Failure> {
-        if !self.output.is_stream() || self.records == 0 {
+        if !self.keeps_records() || self.records == 0 {
             return Ok(None);
         }
         self.batch.truncate(self.whole_bytes.unwrap_or(0));
@@ -145,8 +150,7 @@ impl<'a> Printer<'a> {
         }
         self.bytes += text.len() as u64;
         for piece in text.chunks(SYNC_BYTES) {
-            // A stream stops between records. A file is given up, so it may stop anywhere.
-            if !self.output.is_stream() && self.monitor.flow().is_break() {
+            if !self.keeps_records() && self.monitor.flow().is_break() {
                 return Err(Error::Cancelled.into());
             }
             self.output.write(piece)?;
@@ -173,7 +177,7 @@ impl<'a> Printer<'a> {
             // These are done sooner than a call of the library has begun.
             [word] => Ok(word.to_string()),
             [low, high] => Ok((u128::from(high) << 64 | u128::from(low)).to_string()),
-            _ if self.whole_bytes.is_none() && self.output.is_stream() => {
+            _ if self.whole_bytes.is_none() && self.keeps_records() => {
                 n.to_decimal(&Options::new().threads(1))
             }
             _ => n.to_decimal(self.options),
