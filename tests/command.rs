@@ -112,24 +112,24 @@ fn a_small_address_space_means_fewer_threads_or_a_clear_refusal() {
 fn the_memory_check_is_the_estimate_of_the_recorded_plan() {
     let directory = tempdir().unwrap();
     let figure = |arguments: &str, name: &str| {
-        let text = run(directory.path(), &format!("bernmm 4e6 -t 1 --estimate -f json {arguments}")).1;
+        let text = run(directory.path(), &format!("bernmm 6e6 -t 1 --estimate -f json {arguments}")).1;
         serde_json::from_str::<serde_json::Value>(&text).unwrap()[name].as_u64().unwrap()
     };
     assert_eq!(
-        run(directory.path(), "bernmm 4e6 --algorithm multimodular --checkpoint c --shard 9999/10000").0,
+        run(directory.path(), "bernmm 6e6 --algorithm multimodular --checkpoint c --shard 9999/10000").0,
         0
     );
     let (whole, shard) = (figure("--checkpoint c", "bytes"), figure("--checkpoint c", "shard_bytes"));
     assert!(whole > figure("", "bytes") / 4 * 5 && shard < whole / 4);
     for (arguments, bytes) in [("", whole), ("--shard 0/1", shard)] {
-        let line = format!("ulimit -d {}; bernmm 4e6 -t 1 --checkpoint c {arguments}", bytes / 1024);
+        let line = format!("ulimit -d {}; bernmm 6e6 -t 1 --checkpoint c {arguments}", bytes / 1024);
         let (status, _, error) = run(directory.path(), &line);
         assert!(
             status == 1 && error.contains(&format!("needs up to {} MB", bytes.div_ceil(1_000_000))),
             "{error}"
         );
     }
-    let line = format!("ulimit -d {}; bernmm 4e6 -t 1 --checkpoint c", whole / 2048);
+    let line = format!("ulimit -d {}; bernmm 6e6 -t 1 --checkpoint c", whole / 2048);
     assert_eq!(run(directory.path(), &format!("{line} --shard 0/10000")).0, 0);
     assert!(run(directory.path(), &format!("{line} --estimate")).1.contains("too little memory"));
     assert!(figure("--checkpoint unborn", "bytes") > 0 && !directory.path().join("unborn").exists());
