@@ -29,6 +29,8 @@ static const long degrees[] = {20, 1100, 3000}, last_primes[] = {70, 700, 8000},
 
 /* What begin_entries sets up. */
 static mpq_t claims[LONG + 1];
+static bernmm_bytes *claims_as_bytes[LONG + 1];
+static char *claims_as_text[LONG + 1];
 static FILE *discarded;
 static char shard_folders[LONG + 1][64];
 
@@ -44,7 +46,7 @@ static int print_value(long k, mpq_srcptr value, void *data) {
 }
 
 static int print_bytes(long k, const bernmm_bytes *value, void *data) {
-  ((results *)data)->streamed += mix(k, value->numerator, value->numerator_size);
+  ((results *)data)->streamed += value ? mix(k, value->numerator, value->numerator_size) : 1;
   return fprintf(discarded, "%ld\n", k) < 0 || fflush(discarded) != 0;
 }
 
@@ -58,13 +60,26 @@ static int print_pair(long p, long k, void *data) {
   return fprintf(discarded, "%ld\n", p) < 0 || fflush(discarded) != 0;
 }
 
+static const bernmm_power residue_moduli[][2] = {{{7, 1}, {11, 1}}, {{2, 3}, {1009, 2}}, {{1, 1}, {998244353, 1}}};
+static const long residue_counts[] = {20, 300, 100000};
+
 static inline int run_residues(results *r, size n, const bernmm_options *options) {
-  static const bernmm_power moduli[][2] = {{{7, 1}, {11, 1}}, {{2, 3}, {1009, 2}}, {{1, 1}, {998244353, 1}}};
-  static const long counts[] = {20, 300, 100000};
   mpz_t first;
   mp_limb_t limb = 2;
-  return bernmm_bk_residues(mpz_roinit_n(first, &limb, 1), counts[n], moduli[n], 2, BERNMM_PART_VALUE,
+  return bernmm_bk_residues(mpz_roinit_n(first, &limb, 1), residue_counts[n], residue_moduli[n], 2, BERNMM_PART_VALUE,
                             print_residue, r, options);
+}
+
+static inline int run_residues_bytes(results *r, size n, const bernmm_options *options) {
+  bernmm_bytes first = {.numerator = (const unsigned char *)"\2", .numerator_size = 1};
+  return bernmm_bk_residues_bytes(&first, residue_counts[n], residue_moduli[n], 2, BERNMM_PART_VALUE, print_bytes, r, options);
+}
+
+static inline int run_estimate(results *r, size n, const bernmm_options *options) {
+  bernmm_cost cost = {0};
+  int status = bernmm_estimate(&cost, &(bernmm_work){.kind = BERNMM_WORK_VALUE, .last = indices[n]}, options);
+  r->residue = cost.digits;
+  return status;
 }
 
 static inline int keep_residue(results *r, long residue) {
@@ -96,6 +111,12 @@ static inline int run_shard(size n, bernmm_options options) {
   row(bernmm_bk_modp_power, 1, bernmm_bk_modp_power(mpq_numref(r->values[0]), 101, exponents[n], 1L << 40, o)) \
   row(bernmm_bk_modp_power_bytes, 1, bernmm_bk_modp_power_bytes(&r->bytes, 101, exponents[n], 1L << 40, o)) \
   row(bernmm_bk_residues, 1, run_residues(r, n, o))                                                          \
+  row(bernmm_bk_residues_bytes, 1, run_residues_bytes(r, n, o))                                              \
+  row(bernmm_bk_polynomial_bytes, 1, bernmm_bk_polynomial_bytes(degrees[n], print_bytes, r, o))              \
+  row(bernmm_bk_verify_bytes, 1, bernmm_bk_verify_bytes(claims_as_bytes[n], indices[n], o))                  \
+  row(bernmm_bytes_to_text, 1, bernmm_bytes_to_text(&r->text, claims_as_bytes[n], o))                        \
+  row(bernmm_text_to_bytes, 1, bernmm_text_to_bytes(&r->bytes, claims_as_text[n], o))                        \
+  row(bernmm_estimate, 1, run_estimate(r, n, o))                                                             \
   row(bernmm_irregular_pairs, 1, bernmm_irregular_pairs(3, last_primes[n], print_pair, r, o))                \
   row(bernmm_bk_polynomial, 1, bernmm_bk_polynomial(degrees[n], print_value, r, o))                          \
   row(bernmm_bk_round, 1, bernmm_bk_round(mpq_numref(r->values[0]), mpq_numref(r->values[1]), NULL, 1000000, 2, bits[n], 0, o)) \
@@ -174,6 +195,8 @@ static inline void begin_entries(void) {
     CHECK(mkdtemp(strcpy(shard_folders[n], "/tmp/bernmm-test-XXXXXX")));
     mpq_init(claims[n]);
     CHECK(bernmm_bk(claims[n], indices[n], 0) == BERNMM_OK);
+    CHECK(bernmm_bk_bytes(&claims_as_bytes[n], indices[n], NULL) == BERNMM_OK);
+    CHECK(bernmm_bk_text(&claims_as_text[n], indices[n], NULL) == BERNMM_OK);
     for (entry *e = entries; e < entries + ENTRY_COUNT; e++) {
       double start = now();
       CHECK(e->call(r, n, &options) == BERNMM_OK);

@@ -89,6 +89,30 @@ static void other_questions(void) {
   REFUSED(bernmm_bk_round(above, below, NULL, 12, 2, 53, 5, NULL), BERNMM_ERR_ARGUMENT);
 }
 
+static int no_bytes(long i, const bernmm_bytes *value, void *data) { return no_residue(i + !value, NULL, data); }
+
+static void bytes_text_and_estimates(void) {
+  static const char *const texts[] = {"", "-", "1/", "/2", "1/0", "1/-2", "1/+2", "--1", "1 2", "1.5", "1/2/3", "\xff"};
+  const unsigned char *two = (const unsigned char *)"\2";
+  bernmm_bytes *bytes = NULL, negative = {1, two, 1, NULL, 0}, improper = {0, two, 1, two, 1}, hollow = {0, NULL, 1, NULL, 0};
+  bernmm_power seven = {7, 1};
+  bernmm_cost cost;
+  char *text = NULL;
+  for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) REFUSED(bernmm_text_to_bytes(&bytes, texts[i], NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_text_to_bytes(&bytes, NULL, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bytes_to_text(&text, &hollow, NULL), BERNMM_ERR_NULL);
+  CHECK(!bytes && !text);
+  REFUSED(bernmm_bk_verify_bytes(NULL, 2, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_polynomial_bytes(3, NULL, NULL, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_residues_bytes(NULL, 1, &seven, 1, 0, no_bytes, NULL, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_bk_residues_bytes(&negative, 1, &seven, 1, 0, no_bytes, NULL, NULL), BERNMM_ERR_NEGATIVE_K);
+  REFUSED(bernmm_bk_residues_bytes(&improper, 1, &seven, 1, 0, no_bytes, NULL, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_estimate(&cost, NULL, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_estimate(&cost, &(bernmm_work){.kind = 8}, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_estimate(&cost, &(bernmm_work){.kind = BERNMM_WORK_RESIDUES}, NULL), BERNMM_ERR_NULL);
+  REFUSED(bernmm_estimate(&cost, &(bernmm_work){.last = BERNMM_MAX_K + 2}, NULL), BERNMM_ERR_K_TOO_LARGE);
+}
+
 static void options_of_other_versions(void) {
   struct {
     bernmm_options known;
@@ -151,6 +175,7 @@ int main(int argc, char **argv) {
   RUN(indices_and_threads);
   RUN(moduli);
   RUN(other_questions);
+  RUN(bytes_text_and_estimates);
   RUN(options_of_other_versions);
   RUN(checkpoints);
   if (!light) RUN(too_little_address_space);

@@ -160,9 +160,22 @@ static void bytes_and_text(void) {
     CHECK(bernmm_bk_bytes(&bytes, k, NULL) == BERNMM_OK && bytes_equal(bytes, small[k]));
     gmp_snprintf(expected, sizeof expected, "%Qd", small[k]);
     CHECK(bernmm_bk_text(&text, k, NULL) == BERNMM_OK && strcmp(text, expected) == 0);
+    bernmm_free(text);
+    CHECK(bernmm_bytes_to_text(&text, bytes, NULL) == BERNMM_OK && strcmp(text, expected) == 0);
+    bernmm_free(text);
     bernmm_free(bytes);
+    CHECK(bernmm_text_to_bytes(&bytes, expected, NULL) == BERNMM_OK && bytes_equal(bytes, small[k]));
+    bernmm_free(bytes);
+  }
+  /* An argument may have zeros on top, a zero with a sign, and no denominator. */
+  bernmm_bytes loose = {1, (const unsigned char *)"\1\1\0\0\0\0\0\0\0", 9, NULL, 0};
+  for (int i = 0; i < 2; i++, loose.numerator = NULL, loose.numerator_size = 0) {
+    CHECK(bernmm_bytes_to_text(&text, &loose, NULL) == BERNMM_OK && strcmp(text, i ? "0" : "-257") == 0);
     bernmm_free(text);
   }
+  CHECK(bernmm_text_to_bytes(&bytes, " +06/4\r\n", NULL) == BERNMM_OK && !bytes->negative);
+  CHECK(bytes->numerator[0] == 6 && bytes->denominator[0] == 4);
+  bernmm_free(bytes);
   /* The denominator of B_4 is 30, and B_2 = 1/6 is 21 mod 25. */
   CHECK(bernmm_bk_denominator_bytes(&bytes, 4, NULL) == BERNMM_OK && bytes->numerator[0] == 30);
   bernmm_free(bytes);
@@ -180,6 +193,15 @@ static void verification(void) {
   }
   mpq_neg(b, small[100]);
   CHECK(bernmm_bk_verify(b, 100, NULL) == BERNMM_ERR_WRONG_VALUE);
+  bernmm_bytes *claim;
+  CHECK(bernmm_text_to_bytes(&claim, "-691/2730", NULL) == BERNMM_OK);
+  CHECK(bernmm_bk_verify_bytes(claim, 12, NULL) == BERNMM_OK);
+  claim->denominator_size = 1;
+  CHECK(bernmm_bk_verify_bytes(claim, 12, NULL) == BERNMM_ERR_WRONG_VALUE);
+  claim->denominator = NULL;
+  CHECK(bernmm_bk_verify_bytes(claim, 12, NULL) == BERNMM_OK);
+  CHECK(bernmm_bk_verify_bytes(claim, 16, NULL) == BERNMM_ERR_WRONG_VALUE);
+  bernmm_free(claim);
 }
 
 typedef struct {
@@ -195,6 +217,13 @@ static int expect_residue(long i, mpz_srcptr residue, void *data) {
   return 0;
 }
 
+static int expect_residue_bytes(long i, const bernmm_bytes *residue, void *data) {
+  mp_limb_t limb = 0;
+  mpz_t integer;
+  if (residue) memcpy(&limb, residue->numerator, residue->numerator_size);
+  return expect_residue(i, residue ? mpz_roinit_n(integer, &limb, 1) : NULL, data);
+}
+
 static void residues_in_general(void) {
   static const bernmm_power moduli[][2] = {{{37, 2}, {1, 1}}, {{10, 6}, {3, 2}}, {{35, 1}, {7, 3}}, {{998244353, 1}, {691, 1}}};
   static const long products[] = {1369, 9000000, 12005, 998244353L * 691};
@@ -205,6 +234,11 @@ static void residues_in_general(void) {
     mpz_set_ui(first, i);
     CHECK(bernmm_bk_residues(first, SMALL - i, moduli[i % 4], 2, i / 4, expect_residue, &walk, NULL) == BERNMM_OK);
     CHECK(walk.seen == SMALL - i);
+    unsigned char byte = i;
+    bernmm_bytes index = {.numerator = &byte, .numerator_size = 1};
+    walk.seen = 0;
+    CHECK(bernmm_bk_residues_bytes(&index, SMALL - i, moduli[i % 4], 2, i / 4, expect_residue_bytes, &walk, NULL) == BERNMM_OK);
+    CHECK(walk.seen == SMALL - i);
   }
   mpz_clear(first);
 }
@@ -214,11 +248,21 @@ static int count_pair(long p, long k, void *count) {
   return ++*(long *)count < 0;
 }
 
-static int expect_coefficient(long i, mpq_srcptr value, void *next) {
+/* That of x^i in B_SMALL(x). */
+static mpq_srcptr coefficient(long i) {
   mpq_set_ui(b, 1, 1);
   mpz_bin_uiui(mpq_numref(b), SMALL, i);
   mpq_mul(b, b, small[SMALL - i]);
-  CHECK(i == (*(long *)next)++ && mpq_equal(value, b));
+  return b;
+}
+
+static int expect_coefficient(long i, mpq_srcptr value, void *next) {
+  CHECK(i == (*(long *)next)++ && mpq_equal(value, coefficient(i)));
+  return 0;
+}
+
+static int expect_coefficient_bytes(long i, const bernmm_bytes *value, void *next) {
+  CHECK(i == (*(long *)next)++ && bytes_equal(value, coefficient(i)));
   return 0;
 }
 
@@ -227,6 +271,8 @@ static void pairs_polynomials_and_the_other_convention(void) {
   /* 37, 59, 67, 101, 103, 131, 149, twice 157, 233 and 257. */
   CHECK(bernmm_irregular_pairs(0, SMALL, count_pair, &count, NULL) == BERNMM_OK && count == 11);
   CHECK(bernmm_bk_polynomial(SMALL, expect_coefficient, &next, NULL) == BERNMM_OK && next == SMALL + 1);
+  next = 0;
+  CHECK(bernmm_bk_polynomial_bytes(SMALL, expect_coefficient_bytes, &next, NULL) == BERNMM_OK && next == SMALL + 1);
   bernmm_options options = BERNMM_OPTIONS_INIT;
   options.flags = BERNMM_FLAG_PLUS;
   CHECK(bernmm_bk_ex(b, 1, &options) == BERNMM_OK && mpq_cmp_si(b, 1, 2) == 0);
@@ -250,6 +296,18 @@ static void rounded_values(void) {
   CHECK(above->negative && above->numerator[0] == 25 && power->negative && power->numerator[0] == 2);
   bernmm_free(above);
   bernmm_free(power);
+}
+
+static void estimates(void) {
+  /* The numerator of B_10000 has 27691 digits, and its denominator 13. */
+  static const unsigned long digits[] = {27691, 27691, 7, 5, 20, 27691, 13, 27691};
+  bernmm_work work = {.first = 9000, .last = 10000, .modulus = &(bernmm_power){1009, 2}, .factors = 1, .base = 10, .digits = 20};
+  for (work.kind = BERNMM_WORK_VALUE; work.kind <= BERNMM_WORK_VERIFY; work.kind++) {
+    bernmm_cost cost;
+    CHECK(bernmm_estimate(&cost, &work, NULL) == BERNMM_OK && cost.digits == digits[work.kind]);
+    CHECK(cost.seconds > 0 && cost.threads > 0 && 0 < cost.bytes && cost.bytes < cost.available_bytes);
+    CHECK((cost.disk_bytes > 0) == (work.kind == BERNMM_WORK_VALUE));
+  }
 }
 
 static void shards_and_their_assembly(void) {
@@ -280,6 +338,7 @@ int main(int argc, char **argv) {
   RUN(residues_in_general);
   RUN(pairs_polynomials_and_the_other_convention);
   RUN(rounded_values);
+  RUN(estimates);
   RUN(shards_and_their_assembly);
   return end("values");
 }

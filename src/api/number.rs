@@ -152,12 +152,23 @@ impl Fraction {
 
     /// The text that `{}` prints, converted in parallel.
     pub fn to_decimal(&self, options: &Options<'_>) -> Result<String, Error> {
-        let after = match self.denominator.limbs() {
-            [1] => String::new(),
-            _ => self.denominator.decimal_between("/", String::new(), options)?,
+        let below = match self.denominator.limbs() {
+            [1] => "1".to_owned(),
+            _ => self.denominator.to_decimal(options)?,
         };
-        self.numerator.decimal_between(if self.negative { "-" } else { "" }, after, options)
+        fraction_text(self.negative, &self.numerator, &below, options)
     }
+}
+
+/// A fraction in decimal, given the digits of its denominator. An integer stands alone.
+pub fn fraction_text(
+    negative: bool,
+    numerator: &Natural,
+    denominator: &str,
+    options: &Options<'_>,
+) -> Result<String, Error> {
+    let after = if denominator == "1" { String::new() } else { format!("/{denominator}") };
+    numerator.decimal_between(if negative { "-" } else { "" }, after, options)
 }
 
 impl fmt::Display for Fraction {

@@ -5,6 +5,8 @@
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
 
 mod boundary;
+mod bytes;
+mod estimate;
 mod exact;
 mod gmp_values;
 mod modular;
@@ -13,3 +15,4 @@ mod plain;
 mod questions;
 mod refusal;
 mod status;
+mod text;

@@ -1,12 +1,13 @@
 //! Entry points for residues in general, irregular pairs, rounded values and polynomials.
 
 use super::boundary::{call_sink, deliver, status};
+use super::bytes::{bernmm_bytes, bernmm_bytes_sink_fn, export, import_index, stream_to_sink};
 use super::exact::{bernmm_sink_fn, fraction_sink};
 use super::gmp_values::*;
 use super::options::bernmm_options;
-use super::plain::{bernmm_bytes, export};
 use super::refusal::{Refusal, index, natural, require, require_argument};
 use super::status::*;
+use crate::numbers::ratio::RatioView;
 use crate::{Natural, Options, Part, Rounded, Rounding};
 use std::ffi::{c_int, c_long, c_ulong, c_void};
 use std::{ptr, slice};
@@ -63,7 +64,7 @@ pub type bernmm_pair_sink_fn =
 
 /// Passes to `sink` the residue of `part` of B_(first+i), for each i below `count`, in order and on the
 /// calling thread. The modulus is the product of `factors` powers. It calls no function of GMP on its
-/// arguments, so a caller without GMP can fill in and read the structures itself.
+/// arguments.
 ///
 /// Range:  `first` up to 10^10000, but for a numerator or a denominator, indices below 2^96 or with
 ///         factors that are quick to find and not too many divisors. A modulus from 2 up,
@@ -86,19 +87,11 @@ pub unsafe extern "C" fn bernmm_bk_residues(
     options: *const bernmm_options,
 ) -> c_int {
     let body = |options: &Options<'_>| unsafe {
-        let (first, sink) = first
-            .as_ref()
-            .zip(sink)
-            .filter(|_| !modulus.is_null())
-            .ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
-        let part = choose(&PARTS, part)?;
+        let (first, sink) = first.as_ref().zip(sink).ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
+        let modulus = powers(modulus, factors)?;
+        let part = part_of(part)?;
         let (negative, first) = get_integer(first, options)?;
         require(!negative, BERNMM_ERR_NEGATIVE_K)?;
-        require_argument(factors <= 1000, "a modulus may have at most 1000 factors")?;
-        let modulus: Vec<_> = slice::from_raw_parts(modulus, factors)
-            .iter()
-            .map(|power| (power.base, power.exponent))
-            .collect();
         let pass = |i: u64, residue: Option<&Natural>| {
             let residue = residue.map(|residue| view(false, residue.limbs()));
             call_sink(options, || {
@@ -108,6 +101,52 @@ pub unsafe extern "C" fn bernmm_bk_residues(
         Ok(crate::bernoulli_residues(&first, natural(count), &modulus, part, options, pass)?)
     };
     unsafe { status(options, body) }
+}
+
+/// bernmm_bk_residues as bytes. At a pole the sink gets NULL. Since 2.1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk_residues_bytes(
+    first: *const bernmm_bytes,
+    count: c_long,
+    modulus: *const bernmm_power,
+    factors: usize,
+    part: c_int,
+    sink: bernmm_bytes_sink_fn,
+    user_data: *mut c_void,
+    options: *const bernmm_options,
+) -> c_int {
+    let body = |options: &Options<'_>| unsafe {
+        stream_to_sink(sink, user_data, options, |pass| {
+            let modulus = powers(modulus, factors)?;
+            let first = import_index(first, options)?;
+            let pass_residue = |i: u64, residue: Option<&Natural>| {
+                let limbs = residue.map(Natural::limbs);
+                pass(i, limbs.map(|numerator| RatioView { negative: false, numerator, denominator: &[1] }))
+            };
+            Ok(crate::bernoulli_residues(
+                &first,
+                natural(count),
+                &modulus,
+                part_of(part)?,
+                options,
+                pass_residue,
+            )?)
+        })
+    };
+    unsafe { status(options, body) }
+}
+
+/// The caller's modulus, as bases and exponents.
+pub unsafe fn powers(modulus: *const bernmm_power, factors: usize) -> Result<Vec<(u64, u64)>, Refusal> {
+    require(!modulus.is_null(), BERNMM_ERR_NULL)?;
+    require_argument(factors <= 1000, "a modulus may have at most 1000 factors")?;
+    let powers = unsafe { slice::from_raw_parts(modulus, factors) };
+    Ok(powers.iter().map(|power| (power.base, power.exponent)).collect())
+}
+
+/// The part that one of the header's constants names.
+pub fn part_of(constant: c_int) -> Result<Part, Refusal> {
+    choose(&PARTS, constant)
 }
 
 fn choose<T: Copy>(choices: &[(c_int, T)], number: c_int) -> Result<T, Refusal> {

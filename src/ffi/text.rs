@@ -1,0 +1,110 @@
+//! Entry points for decimal text.
+
+use super::boundary::{deliver, in_pieces};
+use super::bytes::{Imported, allocate, bernmm_bytes, export, import};
+use super::options::{bernmm_options, flow};
+use super::refusal::{index, require, require_argument};
+use super::status::BERNMM_ERR_NULL;
+use crate::api::number::fraction_text;
+use crate::{Error, Natural, Options, Phase, Progress};
+use std::ffi::{CStr, c_char, c_int, c_long};
+
+const START: Progress = Progress { phase: Phase::Prepare, fraction: 0.0 };
+const END: Progress = Progress { phase: Phase::Check, fraction: 1.0 };
+
+/// Runs a `step` that can be cancelled, while the progress of the whole call stays at `place`.
+fn at_place<T>(place: Progress, options: &Options<'_>, step: impl FnOnce(&Options<'_>) -> T) -> T {
+    let report = |_| options.progress.map_or(flow(0), |callback| callback(place));
+    step(&options.clone().progress(&report))
+}
+
+/// A copy for `bernmm_free`, which ends in a zero.
+fn export_text(text: &str, options: &Options<'_>) -> Result<*mut c_char, Error> {
+    let block = allocate(text.len() + 1)?;
+    // SAFETY: the block has room for the text and its end.
+    unsafe {
+        in_pieces(options, text.len(), |piece| {
+            block.add(piece.start).copy_from_nonoverlapping(text.as_ptr().add(piece.start), piece.len());
+        });
+        block.add(text.len()).write(0);
+    }
+    Ok(block.cast())
+}
+
+/// bernmm_bk_ex as decimal text: "-691/2730", or an integer alone where the denominator is 1.
+/// The conversion is parallel, and adds a few percent to the time. Free `*result` with bernmm_free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bk_text(
+    result: *mut *mut c_char,
+    k: c_long,
+    options: *const bernmm_options,
+) -> c_int {
+    let compute = |options: &Options<'_>| {
+        let value = crate::bernoulli(index(k)?, options)?;
+        Ok(at_place(END, options, |options| value.to_decimal(options))?)
+    };
+    unsafe {
+        deliver(result, options, compute, |text, options| {
+            result.write(export_text(&text, options)?);
+            Ok(())
+        })
+    }
+}
+
+/// Writes any number as bernmm_bk_text would. Free `*result` with bernmm_free. Since 2.1.
+///
+/// Time:   that of a few products of its length.
+/// Memory: up to 30 times the number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_bytes_to_text(
+    result: *mut *mut c_char,
+    value: *const bernmm_bytes,
+    options: *const bernmm_options,
+) -> c_int {
+    let compute = |options: &Options<'_>| {
+        let Imported { negative, numerator, denominator } = unsafe { import(value, options) }?;
+        let denominator = denominator.unwrap_or_else(|| 1.into());
+        let below = at_place(START, options, |options| denominator.to_decimal(options))?;
+        Ok(fraction_text(negative, &numerator, &below, options)?)
+    };
+    unsafe {
+        deliver(result, options, compute, |text, options| {
+            result.write(export_text(&text, options)?);
+            Ok(())
+        })
+    }
+}
+
+/// Reads a decimal integer or fraction, such as "-691/2730", with or without blanks around it. It does
+/// not reduce the fraction. Free `*result` with bernmm_free. Since 2.1.
+///
+/// Time and memory: as for bernmm_bytes_to_text.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bernmm_text_to_bytes(
+    result: *mut *mut bernmm_bytes,
+    text: *const c_char,
+    options: *const bernmm_options,
+) -> c_int {
+    const FORM: &str = "the text must be a decimal integer or fraction, such as -691/2730";
+    let compute = |options: &Options<'_>| {
+        require(!text.is_null(), BERNMM_ERR_NULL)?;
+        crate::job::pause(options)?;
+        let text = unsafe { CStr::from_ptr(text) }.to_str().map_err(|_| Error::InvalidArgument(FORM))?.trim();
+        let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
+        let (above, below) = unsigned.split_once('/').unwrap_or((unsigned, "1"));
+        let read = |digits: &str, options: &Options<'_>| match Natural::from_decimal(digits, options) {
+            Err(Error::InvalidArgument(_)) => Err(Error::InvalidArgument(FORM)),
+            outcome => outcome,
+        };
+        let denominator = at_place(START, options, |options| read(below, options))?;
+        require_argument(!denominator.limbs().is_empty(), "the denominator must not be 0")?;
+        let numerator = read(above, options)?;
+        Ok((text.starts_with('-') && !numerator.limbs().is_empty(), numerator, denominator))
+    };
+    unsafe {
+        deliver(result, options, compute, |(negative, numerator, denominator), options| {
+            result.write(export(negative, numerator.limbs(), denominator.limbs(), options)?);
+            Ok(())
+        })
+    }
+}
