@@ -200,6 +200,46 @@
 #define BERNMM_ROUND_AWAY 4
 
 /**
+ * bernmm_bk_ex for k = `last`. With a checkpoint, which is only read, the time is that of the work that is left.
+ */
+#define BERNMM_WORK_VALUE 0
+
+/**
+ * bernmm_bk_stream from `first` to `last`.
+ */
+#define BERNMM_WORK_RANGE 1
+
+/**
+ * bernmm_bk_residues from `first` to `last`, with `long_first`, `modulus`, `factors` and `part`.
+ */
+#define BERNMM_WORK_RESIDUES 2
+
+/**
+ * bernmm_irregular_pairs from `first` to `last`.
+ */
+#define BERNMM_WORK_IRREGULAR 3
+
+/**
+ * bernmm_bk_round for k = `last`, with `base` and `digits`.
+ */
+#define BERNMM_WORK_ROUND 4
+
+/**
+ * bernmm_bk_polynomial for k = `last`.
+ */
+#define BERNMM_WORK_POLYNOMIAL 5
+
+/**
+ * bernmm_bk_denominator for k = `last`.
+ */
+#define BERNMM_WORK_DENOMINATOR 6
+
+/**
+ * bernmm_bk_verify for k = `last`.
+ */
+#define BERNMM_WORK_VERIFY 7
+
+/**
  * Gets the phase, and the share of the whole call that is done, from 0 to 1. It runs at the
  * start, every 50 ms or so, and at the end. Returning other than 0 cancels the call.
  */
@@ -258,7 +298,7 @@ typedef struct bernmm_options {
 typedef int (*bernmm_sink_fn)(long k, mpq_srcptr value, void *user_data);
 
 /**
- * A rational number as plain bytes. An integer has the denominator 1.
+ * A rational number as plain bytes. An integer has the denominator 1, which in an argument may be NULL.
  */
 typedef struct bernmm_bytes {
   /**
@@ -284,7 +324,7 @@ typedef struct bernmm_bytes {
 } bernmm_bytes;
 
 /**
- * Gets k and B_k, which lasts until it returns. Returning other than 0 cancels the call.
+ * Gets an index and a value, which lasts until it returns. Returning other than 0 cancels the call.
  */
 typedef int (*bernmm_bytes_sink_fn)(long k, const struct bernmm_bytes *value, void *user_data);
 
@@ -312,6 +352,82 @@ typedef int (*bernmm_residue_sink_fn)(long i, mpz_srcptr residue, void *user_dat
  * Gets an irregular pair. Returning other than 0 cancels the call.
  */
 typedef int (*bernmm_pair_sink_fn)(long p, long k, void *user_data);
+
+/**
+ * What a call is expected to take. Since 2.1.
+ */
+typedef struct bernmm_cost {
+  /**
+   * The decimal digits of the longest number.
+   */
+  unsigned long digits;
+  /**
+   * The wall time.
+   */
+  double seconds;
+  /**
+   * The threads that the time assumes, each on a core of its own.
+   */
+  int threads;
+  /**
+   * An upper bound on the peak memory, in bytes.
+   */
+  unsigned long bytes;
+  /**
+   * The memory that this process may still take. Work that needs more is refused.
+   */
+  unsigned long available_bytes;
+  /**
+   * An upper bound on the memory of a shard, or 0 for work that has none.
+   */
+  unsigned long shard_bytes;
+  /**
+   * An upper bound on the size of a checkpoint, or 0 for work that has none.
+   */
+  unsigned long disk_bytes;
+} bernmm_cost;
+
+/**
+ * A call, for bernmm_estimate. Fields that its kind does not name are not read. Since 2.1.
+ */
+typedef struct bernmm_work {
+  /**
+   * A BERNMM_WORK_ constant.
+   */
+  int kind;
+  /**
+   * The start of a range.
+   */
+  long first;
+  /**
+   * The end of a range, or the one index.
+   */
+  long last;
+  /**
+   * NULL, or an index of any size that takes the place of `first`. The range keeps its length.
+   */
+  const struct bernmm_bytes *long_first;
+  /**
+   * As for bernmm_bk_residues.
+   */
+  const struct bernmm_power *modulus;
+  /**
+   * As for bernmm_bk_residues.
+   */
+  size_t factors;
+  /**
+   * As for bernmm_bk_residues.
+   */
+  int part;
+  /**
+   * As for bernmm_bk_round.
+   */
+  int base;
+  /**
+   * As for bernmm_bk_round.
+   */
+  long digits;
+} bernmm_work;
 
 #ifdef __cplusplus
 extern "C" {
@@ -451,10 +567,11 @@ int bernmm_bk_modp_all(long *residues, long p, const struct bernmm_options *opti
 int bernmm_bk_bytes(struct bernmm_bytes **result, long k, const struct bernmm_options *options);
 
 /**
- * bernmm_bk_ex as decimal text: "-691/2730", or an integer alone where the denominator is 1.
- * The conversion is parallel, and adds a few percent to the time. Free `*result` with bernmm_free.
+ * bernmm_bk_verify as bytes. Where the denominator is NULL, it checks the numerator alone. Since 2.1.
  */
-int bernmm_bk_text(char **result, long k, const struct bernmm_options *options);
+int bernmm_bk_verify_bytes(const struct bernmm_bytes *value,
+                           long k,
+                           const struct bernmm_options *options);
 
 /**
  * bernmm_bk_stream as bytes.
@@ -464,6 +581,14 @@ int bernmm_bk_stream_bytes(long first,
                            bernmm_bytes_sink_fn sink,
                            void *user_data,
                            const struct bernmm_options *options);
+
+/**
+ * bernmm_bk_polynomial as bytes. Since 2.1.
+ */
+int bernmm_bk_polynomial_bytes(long k,
+                               bernmm_bytes_sink_fn sink,
+                               void *user_data,
+                               const struct bernmm_options *options);
 
 /**
  * bernmm_bk_denominator as bytes. Free `*result` with bernmm_free.
@@ -487,9 +612,35 @@ int bernmm_bk_modp_power_bytes(struct bernmm_bytes **result,
 void bernmm_free(void *result);
 
 /**
+ * bernmm_bk_ex as decimal text: "-691/2730", or an integer alone where the denominator is 1.
+ * The conversion is parallel, and adds a few percent to the time. Free `*result` with bernmm_free.
+ */
+int bernmm_bk_text(char **result, long k, const struct bernmm_options *options);
+
+/**
+ * Writes any number as bernmm_bk_text would. Free `*result` with bernmm_free. Since 2.1.
+ *
+ * Time:   that of a few products of its length.
+ * Memory: up to 30 times the number.
+ */
+int bernmm_bytes_to_text(char **result,
+                         const struct bernmm_bytes *value,
+                         const struct bernmm_options *options);
+
+/**
+ * Reads a decimal integer or fraction, such as "-691/2730", with or without blanks around it. It does
+ * not reduce the fraction. Free `*result` with bernmm_free. Since 2.1.
+ *
+ * Time and memory: as for bernmm_bytes_to_text.
+ */
+int bernmm_text_to_bytes(struct bernmm_bytes **result,
+                         const char *text,
+                         const struct bernmm_options *options);
+
+/**
  * Passes to `sink` the residue of `part` of B_(first+i), for each i below `count`, in order and on the
  * calling thread. The modulus is the product of `factors` powers. It calls no function of GMP on its
- * arguments, so a caller without GMP can fill in and read the structures itself.
+ * arguments.
  *
  * Range:  `first` up to 10^10000, but for a numerator or a denominator, indices below 2^96 or with
  *         factors that are quick to find and not too many divisors. A modulus from 2 up,
@@ -509,6 +660,18 @@ int bernmm_bk_residues(mpz_srcptr first,
                        bernmm_residue_sink_fn sink,
                        void *user_data,
                        const struct bernmm_options *options);
+
+/**
+ * bernmm_bk_residues as bytes. At a pole the sink gets NULL. Since 2.1.
+ */
+int bernmm_bk_residues_bytes(const struct bernmm_bytes *first,
+                             long count,
+                             const struct bernmm_power *modulus,
+                             size_t factors,
+                             int part,
+                             bernmm_bytes_sink_fn sink,
+                             void *user_data,
+                             const struct bernmm_options *options);
 
 /**
  * Passes to `sink` each prime p from `first` to `last` and each even k below p - 1 for which p divides
@@ -565,6 +728,16 @@ int bernmm_bk_round_bytes(struct bernmm_bytes **mantissa,
                           long digits,
                           int direction,
                           const struct bernmm_options *options);
+
+/**
+ * Sets `result` to what `work` would take on this machine with these options, or gives the error of its
+ * arguments. The time may be out by a factor of two. Since 2.1.
+ *
+ * Time:   a hundredth of that of the work, and a second at most.
+ */
+int bernmm_estimate(struct bernmm_cost *result,
+                    const struct bernmm_work *work,
+                    const struct bernmm_options *options);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -6,7 +6,7 @@ use std::fs;
 fn the_header_is_current() {
     let config = cbindgen::Config::from_file("cbindgen.toml").unwrap();
     let mut builder = cbindgen::Builder::new().with_config(config);
-    for file in ["status", "options", "exact", "modular", "plain", "questions"] {
+    for file in ["status", "options", "exact", "modular", "bytes", "plain", "text", "questions", "estimate"] {
         builder = builder.with_src(format!("src/ffi/{file}.rs"));
     }
     let mut generated = Vec::new();
