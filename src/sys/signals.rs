@@ -102,6 +102,10 @@ impl Blocked {
     }
 
     fn restore(&self) {
+        #[cfg(linux_extras)]
+        if let Some(masks) = &self.masks {
+            let_the_main_thread_go_first(&masks.previous);
+        }
         set_cancel_state(self.cancel_state);
         if let Some(masks) = &self.masks {
             set_mask(SIG_SETMASK, &masks.previous);
@@ -112,6 +116,31 @@ impl Blocked {
 impl Drop for Blocked {
     fn drop(&mut self) {
         self.restore();
+    }
+}
+
+/// Linux wakes the main thread for a signal, but gives the signal to any thread that unblocks it before the main
+/// one runs. That one then sleeps on, and a host that only acts there, as Python does, loses its Ctrl-C. So
+/// another thread waits a little while one of the [`INTERRUPTS`] is pending that `next_mask` would let in.
+#[cfg(linux_extras)]
+fn let_the_main_thread_go_first(next_mask: &sigset_t) {
+    const PATIENCE_MILLIS: u32 = 100;
+    thread_local!(static IS_MAIN: Cell<Option<bool>> = const { Cell::new(None) });
+    // SAFETY: these calls only read, or write to a set, for which all zeros is valid.
+    unsafe {
+        let is_main =
+            IS_MAIN.get().unwrap_or_else(|| libc::syscall(libc::SYS_gettid) == libc::getpid().into());
+        IS_MAIN.set(Some(is_main));
+        for _ in 0..if is_main { 0 } else { PATIENCE_MILLIS } {
+            let mut pending = mem::zeroed();
+            libc::sigpending(&mut pending);
+            let would_take =
+                |signal| libc::sigismember(&pending, signal) > libc::sigismember(next_mask, signal);
+            if !INTERRUPTS.into_iter().any(would_take) {
+                return;
+            }
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
     }
 }
 
