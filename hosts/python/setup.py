@@ -59,10 +59,11 @@ class BuildWithLibrary(build_py):
     def run(self) -> None:
         super().run()
         # A checkout keeps the features that it was built with, which saves building again.
-        subprocess.run(["make", "-C", str(ROOT), "shared", *["CLI="] * IS_SDIST], check=True)
+        subprocess.run(["make", "-C", str(ROOT), "shared", "relay", *["CLI="] * IS_SDIST], check=True)
         release = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release"
         library = Path(self.build_lib).resolve() / "bernmm/libbernmm.so"
         shutil.copy(release / ("libbernmm.so" if IS_LINUX else "libbernmm.dylib"), library)
+        shutil.copy(release / "libbernmm-relay.so", library.parent)
         if IS_LINUX:
             # A new name keeps this copy apart from any other bernmm in the process.
             output("patchelf", "--set-soname", "libbernmm-python.so", library)

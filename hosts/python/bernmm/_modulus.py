@@ -38,3 +38,11 @@ def _split(rest: int) -> list[tuple[int, int]]:
         if exponent:
             pairs.append((divisor, exponent))
     return [*pairs, (rest, 1)]
+
+
+def is_word(factors: Any) -> bool:
+    """Whether the product of an array of bernmm_power is below 2^64."""
+    product = 1
+    for base, exponent in factors:
+        product *= base ** min(exponent, 64)
+    return product < _WORD

@@ -1,0 +1,184 @@
+"""One call of the library: its options, its wait, which Ctrl-C can end, and its results."""
+
+from __future__ import annotations
+
+import _thread
+import ctypes
+import operator
+import os
+import struct
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from . import _abi
+from ._abi import Block, Bytes, Options, Relay, callbacks, dll
+from ._progress import Progress, reporter
+
+T = TypeVar("T")
+
+# B_k takes a few milliseconds up to the first, a sum modulo p up to the second, and rounding up to the third.
+SHORT_K = 20_000
+SHORT_P = 10**7
+SHORT_BITS = 20_000
+
+_TICK_SECONDS = 0.05
+_ERRORS: dict[int, type[Exception]] = {
+    _abi.POLE: ZeroDivisionError,
+    _abi.ERR_MEMORY: MemoryError,
+    _abi.ERR_IO: OSError,
+    **dict.fromkeys(_abi.BAD_INPUT, ValueError),
+}
+_OPTIONS_SIZE = ctypes.sizeof(Options)
+_SIZES = struct.Struct("qq")
+
+
+class Call:
+    """Work that `is_short` runs on the calling thread, where no signal handler can run meanwhile."""
+
+    __slots__ = ("error", "is_running", "is_short", "options", "relay", "report")
+
+    def __init__(
+        self, threads: int, *, is_short: bool = False, plus: bool = False, progress: Progress | None = None
+    ) -> None:
+        self.relay = Relay()
+        self.is_short = is_short
+        self.is_running = False
+        # The exception that stands for a failure of the library, and not for one in a signal handler.
+        self.error: Exception | None = None
+        self.report = None if progress is None else reporter(progress)
+        # Python's handlers do not jump, so no signal needs to be held back.
+        flags = _abi.FLAG_NO_JUMPS | (_abi.FLAG_PLUS if plus else 0)
+        threads = max(-1, min(operator.index(threads), 1 << 20))
+        self.options = Options(_OPTIONS_SIZE, threads, 0, flags, None, _abi.NOTICE, ctypes.addressof(self.relay))
+
+    def with_method(self, algorithm: str, checkpoint: str | os.PathLike[str] | None) -> Call:
+        self.options.algorithm = _abi.constant(algorithm, ("auto", "multimodular", "zeta"))
+        if checkpoint is not None:
+            path = os.fsencode(checkpoint)
+            if b"\0" in path:
+                raise ValueError("bernmm: the path of a checkpoint has a zero byte")
+            self.options.checkpoint = path
+        self.is_short = self.is_short and algorithm == "auto" and checkpoint is None
+        return self
+
+    def run(self, function: Callable[..., int], *arguments: object, allow: int = _abi.OK) -> int:
+        """Calls a function whose last argument is the options. Raises any status below 0 but `allow`."""
+        arguments += (ctypes.byref(self.options),)
+        if self.is_short or not (self.report or _thread.get_ident() == threading.main_thread().ident):
+            status = function(*arguments)
+        else:
+            status = self._run_on_helper(lambda: function(*arguments))
+        notices = self.relay.notices.decode(errors="replace").splitlines()
+        if status < 0 and status != allow:
+            status = _abi.ERR_MEMORY if self.relay.is_out_of_memory else status
+            cause = notices[-1] if notices else dll.bernmm_strerror(status).decode()
+            self.error = _ERRORS.get(status, RuntimeError)(f"bernmm: {cause}")
+            raise self.error
+        for notice in notices:
+            warnings.warn(f"bernmm: {notice}", RuntimeWarning, stacklevel=2)
+        if self.report:
+            self.report(1.0)
+        return status
+
+    def _run_on_helper(self, work: Callable[[], int]) -> int:
+        """Keeps the calling thread in Python, where signal handlers and the progress callback run."""
+        self.options.progress = _abi.PROGRESS
+        # An exception may strike between any two lines. Whoever takes `claim` decides whether the work runs.
+        claim = _thread.allocate_lock()
+        finished = _thread.allocate_lock()
+        finished.acquire()
+        status = _abi.ERR_CANCELLED
+
+        def serve() -> None:
+            nonlocal status
+            if claim.acquire(blocking=False):
+                try:
+                    status = work()
+                finally:
+                    self.is_running = False
+                    finished.release()
+
+        try:
+            self.is_running = True
+            try:
+                _thread.start_new_thread(serve, ())
+            except RuntimeError:  # No thread is to be had, so this call cannot be interrupted.
+                serve()
+            while not finished.acquire(timeout=_TICK_SECONDS):
+                if self.report:
+                    self.report(self.relay.millionths_done / 1e6)
+        except BaseException:
+            self.relay.is_cancelled = True
+            if claim.acquire(blocking=False):
+                self.is_running = False
+            while self.is_running:
+                time.sleep(_TICK_SECONDS / 10)
+            raise
+        return status
+
+    def ratio(self, function: Callable[..., int], *arguments: object) -> tuple[int, int]:
+        """Calls a function whose first argument receives a bernmm_bytes."""
+        result = ctypes.c_void_p()
+        try:
+            self.run(function, ctypes.byref(result), *arguments)
+            return Bytes.from_address(result.value or 0).ratio()
+        finally:
+            dll.bernmm_free(result)
+
+    def rounded(self, k: int, base: int, digits: int, direction: int) -> tuple[int, int]:
+        """The mantissa and the exponent of bernmm_bk_round_bytes."""
+        mantissa: Any = ctypes.POINTER(Bytes)()
+        exponent: Any = ctypes.POINTER(Bytes)()
+        try:
+            places = ctypes.byref(mantissa), ctypes.byref(exponent), None
+            self.run(dll.bernmm_bk_round_bytes, *places, _abi.long(k), base, _abi.long(digits), direction)
+            return mantissa.contents.ratio()[0], exponent.contents.ratio()[0]
+        finally:
+            dll.bernmm_free(mantissa)
+            dll.bernmm_free(exponent)
+
+    def all_residues(self, p: int) -> list[int]:
+        """Those of bernmm_bk_modp_all."""
+        # The library refuses a bad p before it writes, so such a p needs no room.
+        is_valid = 2 <= p < 2**32 and dll.bernmm_bk_modp_ex(_abi.long(p), _abi.long(0), None) == 1
+        table = (ctypes.c_long * ((p - 1) // 2 if is_valid else 0))()
+        self.run(dll.bernmm_bk_modp_all, table, _abi.long(p))
+        return table[:]
+
+    def ratios(self, convert: Callable[[int, int], T], function: Callable[..., int], *arguments: object) -> list[T]:
+        """Calls a function that has a sink for bytes. At a pole, `convert` gets 0 and 0."""
+
+        def unpack(records: bytes) -> Iterator[T]:
+            end = 0
+            while end < len(records):
+                size, denominator_size = _SIZES.unpack_from(records, end)
+                start = end + _SIZES.size
+                middle = start + abs(size)
+                end = middle + denominator_size
+                numerator = int.from_bytes(records[start:middle], "little")
+                yield convert(-numerator if size < 0 else numerator, int.from_bytes(records[middle:end], "little"))
+
+        return self._collect(unpack, function, *arguments, callbacks.bernmm_relay_keep_number)
+
+    def words(self, function: Callable[..., int], *arguments: object) -> list[int]:
+        """Calls a function whose last argument here is one of the relay's sinks for words."""
+        return self._collect(lambda records: iter(memoryview(records).cast("Q").tolist()), function, *arguments)
+
+    def _collect(
+        self, unpack: Callable[[bytes], Iterator[T]], function: Callable[..., int], *arguments: object
+    ) -> list[T]:
+        relay = ctypes.byref(self.relay)
+        values: list[T] = []
+        try:
+            self.run(function, *arguments, relay)
+            while block := self.relay.first:
+                values += unpack(_abi.read(block + ctypes.sizeof(Block), Block.from_address(block).size))
+                callbacks.bernmm_relay_drop(relay)
+            return values
+        finally:
+            # After a second Ctrl-C the helper may still write, so its blocks are given up.
+            while self.relay.first and not self.is_running:
+                callbacks.bernmm_relay_drop(relay)

@@ -1,0 +1,91 @@
+"""What a call would take."""
+
+from __future__ import annotations
+
+import ctypes
+import operator
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ._abi import Bytes, Cost, Work, constant, dll, long
+from ._call import Call
+from ._exact import bernoulli, bernoulli_polynomial, bernoulli_range, denominator, verify
+from ._modular import PARTS, bernoulli_mod, bernoulli_residues, irregular_pairs
+from ._modulus import powers
+from ._rounded import BASES, bernoulli_rounded
+
+# The header's BERNMM_WORK_ constants.
+_RESIDUES = 2
+_KINDS: dict[Callable[..., object], int] = {
+    bernoulli: 0,
+    bernoulli_range: 1,
+    bernoulli_mod: _RESIDUES,
+    bernoulli_residues: _RESIDUES,
+    irregular_pairs: 3,
+    bernoulli_rounded: 4,
+    bernoulli_polynomial: 5,
+    denominator: 6,
+    verify: 7,
+}
+
+
+class Estimate(NamedTuple):
+    """What the library would take. Python's own numbers come on top of the memory."""
+
+    digits: int
+    """The decimal digits of the longest number."""
+    seconds: float
+    """The wall time, which may be out by a factor of two."""
+    threads: int
+    """The threads that the time assumes."""
+    bytes: int
+    """An upper bound on the peak memory."""
+    available_bytes: int
+    """The memory that this process may still take. Work that needs more is refused."""
+    shard_bytes: int
+    """An upper bound on the memory of a shard, or 0 for work that has none."""
+    disk_bytes: int
+    """An upper bound on the size of a checkpoint, or 0 for work that has none."""
+
+
+def estimate(function: int | Callable[..., object], /, *arguments: Any, **keywords: Any) -> Estimate:
+    """What a call of one of this package's functions would take on this machine, found in a second at most.
+
+    `estimate(bernoulli_range, 0, 10**5, threads=4)` is an example, and `estimate(k)` is short for
+    `estimate(bernoulli, k)`. With a checkpoint, the time is that of the work that is left.
+    """
+    import inspect  # It takes longer to import than all the rest.
+
+    if not callable(function):
+        return estimate(bernoulli, function, *arguments, **keywords)
+    if function not in _KINDS:
+        names = ", ".join(known.__name__ for known in _KINDS)
+        raise ValueError(f"bernmm: an estimate is for one of {names}")
+    bound = inspect.signature(function).bind(*arguments, **keywords)
+    bound.apply_defaults()
+    given = bound.arguments
+    call = Call(given.get("threads", 1)).with_method(given.get("algorithm", "auto"), given.get("checkpoint"))
+    cost = Cost()
+    call.run(dll.bernmm_estimate, ctypes.byref(cost), ctypes.byref(_work(_KINDS[function], given)))
+    return Estimate(*(getattr(cost, name) for name in Estimate._fields))
+
+
+def _work(kind: int, given: dict[str, Any]) -> Work:
+    """The call with the `given` arguments, as the library takes it."""
+    first, last = (operator.index(given["k" if "k" in given else end]) for end in ("first", "last"))
+    if kind != _RESIDUES:
+        base = BASES[constant(given.get("base", 10), BASES)]
+        return Work(kind, long(first), long(last), base=base, digits=long(given.get("digits", 0)))
+    if "p" in given:
+        bernoulli_mod(0, given["p"])  # It refuses what is no prime.
+    factors = powers(given["modulus"] if "modulus" in given else {given["p"]: given["s"]})
+    return Work(
+        kind,
+        # Only the length counts.
+        first=long(max(first - last, 0)),
+        last=long(max(last - first, 0)),
+        long_first=ctypes.pointer(Bytes.of(first)),
+        modulus=ctypes.cast(factors, ctypes.c_void_p),
+        factors=len(factors),
+        part=constant(given.get("part", "value"), PARTS),
+    )

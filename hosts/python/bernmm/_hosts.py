@@ -1,0 +1,164 @@
+"""What the takeover replaces in each host.
+
+A function here takes a module of the host and gives its patches. Each patch serves from the size at which
+`make bench BENCH=takeover` finds us faster, and leaves to the host whatever the library refuses.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from . import _abi
+from ._abi import dll, long
+from ._call import SHORT_BITS, SHORT_K, SHORT_P, Call
+from ._patch import Patch, is_integer
+from ._takeover import trace
+
+if TYPE_CHECKING:
+    from ._takeover import State
+
+T = TypeVar("T")
+
+_MAX_K = 10**9
+_MAX_LONG = 2**63 - 1
+_ROUND_ZERO = 1
+
+
+def _attempt(subject: str, call: Call, work: Callable[[], T]) -> T | None:
+    """The result of the `work` of a `call`, or None if the library fails. Any other exception passes."""
+    try:
+        value = work()
+    except Exception as error:
+        if error is not call.error:
+            raise
+        trace(f"could not serve {subject}: {str(error).removeprefix('bernmm: ')}")
+        return None
+    trace(f"served {subject}")
+    return value
+
+
+def _ratio(function: str, k: int, threads: int) -> tuple[int, int] | None:
+    """B_k for an even k. Every host has the odd ones at once, and its own sign for B_1."""
+    if k % 2 or k > _MAX_K:
+        return None
+    call = Call(threads, is_short=k <= SHORT_K)
+    return _attempt(f"{function}, B_{k}", call, lambda: call.ratio(dll.bernmm_bk_bytes, ctypes.c_long(k)))
+
+
+def _threads(ours: int, asked: int) -> int:
+    """Our setting, unless the host asks for more. In a host, 0 means one."""
+    return max(ours, asked) if ours else 0
+
+
+# mpmath computes a float with 10 bits more than it returns, and errs by up to 14 units of the last of those.
+# So it may round either way within this share of a unit from a tie, and those values are left to it.
+_MPMATH_DOUBT = 16 / 1024
+_GUARD_BITS = 16
+_LEAST_MPMATH_BITS = 1000
+
+
+def mpmath(module: Any, state: State) -> list[Patch]:
+    """SymPy above k = 500 and mpmath's gamma function come through `bernfrac` too."""
+    integer, make_float, usual_rounding = module.MPZ, module.from_man_exp, module.round_fast
+
+    def bernfrac(n: int, plus: bool = False) -> tuple[Any, int] | None:
+        ratio = _ratio("mpmath's bernfrac", n, state.threads)
+        return ratio and (integer(ratio[0]), ratio[1])
+
+    def rounded(n: int, prec: Any = None, rnd: Any = None) -> Any:
+        if type(prec) is not int or not _LEAST_MPMATH_BITS <= prec <= _MAX_K or n % 2 or n > _MAX_LONG:
+            return None
+        call = Call(state.threads, is_short=prec <= SHORT_BITS)
+        subject = f"mpmath's bernoulli, B_{n} to {prec} bits"
+        value = _attempt(subject, call, lambda: call.rounded(n, 2, prec + _GUARD_BITS, _ROUND_ZERO))
+        if value is None:
+            return None
+        mantissa, exponent = value
+        excess = (abs(mantissa) & (2**_GUARD_BITS - 1)) / 2**_GUARD_BITS
+        rnd = rnd or usual_rounding
+        if (abs(excess - 0.5) if rnd == "n" else min(excess, 1 - excess)) <= _MPMATH_DOUBT:
+            return trace("leaving its last bit to mpmath")
+        return make_float(integer(mantissa), exponent, prec, rnd)
+
+    return [
+        Patch(module, "bernfrac", ("n", "plus"), 12, bernfrac),
+        Patch(module, "mpf_bernoulli_huge", ("n", "prec", "rnd"), 12, rounded),
+    ]
+
+
+def sympy(module: Any, state: State) -> list[Patch]:
+    """Up to k = 500 SymPy fills a cache by a recurrence, one step of which this is."""
+    rational = module.Rational
+
+    def step(n: int) -> Any:
+        ratio = _ratio("SymPy's bernoulli", n, state.threads)
+        return ratio and rational(*ratio)
+
+    return [Patch(module.bernoulli, "_calc_bernoulli", ("n",), 12, step)]
+
+
+def _in_sage(ratio: tuple[int, int] | None, own: Callable[[int], Any]) -> Any:
+    """A Rational. The host's `own` function shows the type, so nothing of Sage is imported."""
+    if ratio is None:
+        return None
+    integer = type(own(0).numerator())
+    return integer(ratio[0]) / integer(ratio[1])
+
+
+def sage_bernmm(module: Any, state: State) -> list[Patch]:
+    """Sage's `bernoulli` above k = 300000, and `bernoulli_mod_p_single`."""
+    own = module.bernmm_bern_rat
+
+    def exact(k: int, num_threads: Any = 1) -> Any:
+        if not is_integer(num_threads) or abs(num_threads) >= 2**31:
+            return None
+        return _in_sage(_ratio("Sage's bernmm_bern_rat", k, _threads(state.threads, int(num_threads))), own)
+
+    def residue(p: int, k: Any = None) -> int | None:
+        if not is_integer(k) or not 0 < k <= _MAX_LONG or k % 2 or p > _MAX_LONG:
+            return None
+        call = Call(state.threads, is_short=p <= SHORT_P)
+        subject = f"Sage's bernmm_bern_modp, B_{k} mod {p}"
+        return _attempt(subject, call, lambda: call.run(dll.bernmm_bk_modp_ex, long(p), long(k), allow=_abi.POLE))
+
+    return [
+        Patch(module, "bernmm_bern_rat", ("k", "num_threads"), 100, exact),
+        Patch(module, "bernmm_bern_modp", ("p", "k"), 20_000, residue),
+    ]
+
+
+def sage_table(module: Any, state: State) -> list[Patch]:
+    def table(p: int) -> list[int] | None:
+        if p >= 2**31:  # Sage takes a C int.
+            return None
+        call = Call(state.threads, is_short=p <= SHORT_K)
+        return _attempt(f"Sage's bernoulli_mod_p, p = {p}", call, lambda: call.all_residues(p))
+
+    return [Patch(module, "bernoulli_mod_p", ("p",), 100, table)]
+
+
+def sage_flint(module: Any, state: State) -> list[Patch]:
+    """Sage's `bernoulli` up to k = 300000 calls FLINT through one of two modules."""
+    name = "bernoulli_number" if hasattr(module, "bernoulli_number") else "bernoulli"
+    own = getattr(module, name)
+    flint = ctypes.CDLL(module.__file__)
+    count_threads = getattr(flint, "flint_get_num_threads", lambda: 1)
+
+    class Cache(threading.local):
+        """Each thread has its own in FLINT."""
+
+        def __init__(self) -> None:
+            is_visible = hasattr(flint, "bernoulli_cache_num")
+            self.length = ctypes.c_long.in_dll(flint, "bernoulli_cache_num") if is_visible else ctypes.c_long()
+
+    cache = Cache()
+
+    def exact(n: int) -> Any:
+        if n < cache.length.value:
+            return None
+        return _in_sage(_ratio("Sage's bernoulli", n, _threads(state.threads, count_threads())), own)
+
+    return [Patch(module, name, ("n",), 600, exact)]

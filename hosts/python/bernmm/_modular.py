@@ -1,0 +1,70 @@
+"""Residues, and irregular pairs."""
+
+from __future__ import annotations
+
+import ctypes
+import operator
+from collections.abc import Mapping
+from typing import Literal
+
+from ._abi import Bytes, callbacks, constant, dll, long
+from ._call import SHORT_P, Call
+from ._modulus import is_word, powers
+from ._progress import Progress
+
+PARTS = ("value", "numerator", "denominator")
+
+# What the relay keeps for a pole, among residues modulo a word.
+_POLE_WORD = 2**64 - 1
+# Modulo a word, residues up to this index take a few milliseconds.
+_SHORT_INDEX = 2000
+
+
+def bernoulli_mod(
+    k: int, p: int, s: int = 1, threads: int = 0, *, plus: bool = False, progress: Progress | None = None
+) -> int:
+    """B_k mod p^s for a prime p. Raises ZeroDivisionError where p divides the denominator."""
+    call = Call(threads, is_short=s == 1 and p <= SHORT_P, plus=plus, progress=progress)
+    return call.ratio(dll.bernmm_bk_modp_power_bytes, long(p), long(s), long(k))[0]
+
+
+def bernoulli_mod_all(p: int, threads: int = 0, *, progress: Progress | None = None) -> list[int]:
+    """B_0, B_2, ..., B_(p-3) mod p, for a prime p below 2^32."""
+    return Call(threads, progress=progress).all_residues(p)
+
+
+def bernoulli_residues(
+    first: int,
+    last: int,
+    modulus: int | Mapping[int, int],
+    threads: int = 0,
+    *,
+    part: Literal["value", "numerator", "denominator"] = "value",
+    plus: bool = False,
+    progress: Progress | None = None,
+) -> list[int | None]:
+    """The residues of `part` of B_first, ..., B_last, with None where there is none.
+
+    An index may be as large as 10**10000. For a numerator or a denominator it must be below 2**96, or
+    quick to factor. A modulus of 2**64 or more that is not made of primes below 10**5 must be written
+    as {base: exponent, ...}.
+    """
+    first = operator.index(first)
+    factors = powers(modulus)
+    indices = ctypes.byref(Bytes.of(first)), long(operator.index(last) - first + 1)
+    arguments = *indices, factors, ctypes.c_size_t(len(factors)), constant(part, PARTS)
+    has_word_modulus = is_word(factors)
+    call = Call(threads, is_short=has_word_modulus and last <= _SHORT_INDEX, plus=plus, progress=progress)
+    if has_word_modulus:
+        words = call.words(dll.bernmm_bk_residues_bytes, *arguments, callbacks.bernmm_relay_keep_word)
+        return [None if word == _POLE_WORD else word for word in words]
+    return call.ratios(lambda residue, one: residue if one else None, dll.bernmm_bk_residues_bytes, *arguments)
+
+
+def irregular_pairs(
+    first: int, last: int, threads: int = 0, *, progress: Progress | None = None
+) -> list[tuple[int, int]]:
+    """Each prime p from `first` to `last` with each even k < p - 1 for which p divides B_k."""
+    call = Call(threads, progress=progress)
+    words = call.words(dll.bernmm_irregular_pairs, long(first), long(last), callbacks.bernmm_relay_keep_pair)
+    return list(zip(words[::2], words[1::2]))

@@ -1,0 +1,97 @@
+"""One function of a host, replaced under every name that it has."""
+
+from __future__ import annotations
+
+import functools
+import sys
+from collections.abc import Callable, Iterator
+from numbers import Integral
+from types import FunctionType, ModuleType
+from typing import Any
+
+# Classes that hold a function as a static method, by module.
+_HOLDERS = {"mpmath.ctx_base": "StandardBaseContext", "sympy.functions.combinatorial.numbers": "bernoulli"}
+
+
+class Patch:
+    """Replaces the function `name` of a module or a class.
+
+    `serve` gets the arguments of each call whose first is an integer from `least` on, and returns None to leave
+    the call to the host. `parameters` are those that it knows. A call with any other goes to the host.
+    """
+
+    def __init__(
+        self, owner: Any, name: str, parameters: tuple[str, ...], least: int, serve: Callable[..., Any]
+    ) -> None:
+        self.owner = owner
+        self.name = name
+        self.own = own = getattr(owner, name)
+        self.is_active = True
+        parameters = _shared_parameters(own, parameters)
+
+        @functools.wraps(own)
+        def wrapper(*arguments: Any, **keywords: Any) -> Any:
+            first = arguments[0] if arguments else keywords.get(parameters[0])
+            if is_integer(first) and first >= least and self.is_active:
+                given = dict(zip(parameters, arguments), **keywords)
+                if len(given) == len(arguments) + len(keywords) and all(name in parameters for name in keywords):
+                    value = serve(int(given.pop(parameters[0])), **given)
+                    if value is not None:
+                        return value
+            return own(*arguments, **keywords)
+
+        self.wrapper = wrapper
+
+    def apply(self, has_aliases: bool) -> None:
+        """Other modules can hold the function only if its own was imported before the takeover."""
+        if has_aliases:
+            _rebind(self.own, self.wrapper)
+        else:
+            setattr(self.owner, self.name, staticmethod(self.wrapper) if isinstance(self.owner, type) else self.wrapper)
+
+    def undo(self) -> None:
+        # Whoever still holds the wrapper gets the host's function through it.
+        self.is_active = False
+        _rebind(self.wrapper, self.own)
+
+
+# Whether each type that has been seen is one of integers. That is quicker than asking its abstract base.
+_INTEGRAL: dict[type, bool] = {}
+
+
+def is_integer(value: Any) -> bool:
+    try:
+        return _INTEGRAL[type(value)]
+    except KeyError:
+        return _INTEGRAL.setdefault(type(value), isinstance(value, Integral))
+
+
+def _shared_parameters(function: Any, known: tuple[str, ...]) -> tuple[str, ...]:
+    """The `known` parameters that this version of a function has. Compiled functions are taken on trust."""
+    while hasattr(function, "__wrapped__"):
+        function = function.__wrapped__
+    if not isinstance(function, FunctionType):
+        return known
+    own = function.__code__.co_varnames[: function.__code__.co_argcount]
+    required = len(own) - len(function.__defaults__ or ())
+    if not own or own[: len(known)] != known[: len(own)] or required > len(known):
+        raise LookupError(f"its {function.__name__} has the parameters {own}, and not {known}")
+    return own[: len(known)]
+
+
+def _namespaces() -> Iterator[dict[str, Any]]:
+    for module in list(sys.modules.values()):
+        if issubclass(type(module), ModuleType):
+            # This does not wake a module that loads lazily.
+            yield ModuleType.__getattribute__(module, "__dict__")
+
+
+def _rebind(old: object, new: Any) -> None:
+    for namespace in _namespaces():
+        for name in [name for name, value in namespace.copy().items() if value is old]:
+            namespace[name] = new
+    for module, holder in _HOLDERS.items():
+        if owner := getattr(sys.modules.get(module), holder, None):
+            for name, value in list(vars(owner).items()):
+                if isinstance(value, staticmethod) and value.__func__ is old:
+                    setattr(owner, name, staticmethod(new))

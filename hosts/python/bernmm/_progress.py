@@ -1,0 +1,36 @@
+"""What the argument `progress` may be."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Protocol, Union
+
+
+class Bar(Protocol):
+    """A progress bar such as tqdm's."""
+
+    total: Any
+
+    def update(self, n: int, /) -> object: ...
+
+
+Progress = Union[Callable[[float], object], Bar]
+
+_DEFAULT_TOTAL = 100
+
+
+def reporter(progress: Progress) -> Callable[[float], object]:
+    """A function that takes the share of the work that is done. A bar advances by its `total` in all."""
+    if callable(progress):
+        return progress
+    if progress.total is None:
+        progress.total = _DEFAULT_TOTAL
+    shown = 0
+
+    def advance(share: float) -> None:
+        nonlocal shown
+        steps = int(share * progress.total) - shown
+        shown += steps
+        progress.update(steps)
+
+    return advance

@@ -1,0 +1,122 @@
+"""Starts and undoes the takeover. `_hosts` says what is replaced in each host, and `_patch` how.
+
+`bernmm-run` loads this into every Python that it starts, so all else is imported when a host appears.
+"""
+
+from __future__ import annotations
+
+import sys
+
+from ._imports import Watcher
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from types import ModuleType
+
+    from ._patch import Patch
+
+# Each module of a host, with the function of `_hosts` that gives its patches.
+HOSTS = {
+    "mpmath.libmp.gammazeta": "mpmath",
+    "sympy.functions.combinatorial.numbers": "sympy",
+    "sage.rings.bernmm": "sage_bernmm",
+    "sage.rings.bernoulli_mod_p": "sage_table",
+}
+# The preload serves these where it is present.
+HOSTS_ON_FLINT = {"sage.libs.arb.arith": "sage_flint", "sage.libs.flint.arith_sage": "sage_flint"}
+
+
+class State:
+    """A takeover that is in force. `complain` gets the reason why a host is left alone."""
+
+    def __init__(self, hosts: dict[str, str], threads: int, complain: Callable[[str], None]) -> None:
+        self.hosts = hosts
+        self.threads = threads
+        self.complain = complain
+        self.patches: list[Patch] = []
+        self.watcher = Watcher(hosts, self.take)
+        self.is_active = True
+        sys.meta_path.insert(0, self.watcher)
+        for name in hosts:
+            if module := sys.modules.get(name):
+                self.take(module, has_aliases=True)
+
+    def take(self, module: ModuleType, has_aliases: bool = False) -> None:
+        if not self.is_active:
+            return
+        try:
+            from . import _hosts
+
+            patches = getattr(_hosts, self.hosts[module.__name__])(module, self)
+        except (ImportError, OSError, AttributeError, LookupError) as cause:
+            return self.complain(f"leaving alone {module.__name__}: {cause}")
+        self.patches += patches
+        for patch in patches:
+            patch.apply(has_aliases)
+
+    def undo(self) -> None:
+        self.is_active = False
+        sys.meta_path[:] = [finder for finder in sys.meta_path if finder is not self.watcher]
+        while self.patches:
+            self.patches.pop().undo()
+
+
+_state: State | None = None
+
+
+class Takeover:
+    """What `takeover` returns. As a context manager, it ends the takeover unless that had begun earlier."""
+
+    def __init__(self, has_begun_it: bool) -> None:
+        self._has_begun_it = has_begun_it
+
+    def undo(self) -> None:
+        """Gives every host its own functions back."""
+        global _state
+        if _state:
+            _state.undo()
+        _state = None
+
+    def __enter__(self) -> Takeover:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._has_begun_it:
+            self.undo()
+
+    def __repr__(self) -> str:
+        return f"<bernmm takeover, {'in force' if _state else 'undone'}>"
+
+
+def takeover(threads: int = 1) -> Takeover:
+    """Puts bernmm behind the Bernoulli numbers of SymPy, mpmath and Sage, wherever it is faster.
+
+    It works before or after they are imported, and imports none of them. Their values, types and errors stay
+    as they are. A call uses up to `threads` threads, or more where the host asks for that, and 0 means all
+    cores. A version of a host that cannot be served gets a RuntimeWarning with the reason.
+    """
+    import operator
+    import warnings
+
+    global _state
+    threads = operator.index(threads)
+    if threads < 0:
+        raise ValueError("bernmm: the thread count is negative")
+    if _state:
+        _state.threads = threads
+        return Takeover(has_begun_it=False)
+
+    def complain(reason: str) -> None:
+        warnings.warn(f"bernmm: {reason}", RuntimeWarning, stacklevel=2)
+
+    _state = State(HOSTS | HOSTS_ON_FLINT, threads, complain)
+    return Takeover(has_begun_it=True)
+
+
+def trace(text: str) -> None:
+    """Writes a line on standard error, if BERNMM_TRACE asks for it."""
+    import os
+
+    if os.environ.get("BERNMM_TRACE", "0") not in ("", "0") and sys.stderr:
+        print(f"bernmm: {text}", file=sys.stderr, flush=True)

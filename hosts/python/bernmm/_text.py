@@ -1,0 +1,56 @@
+"""Decimal text. Python's own conversion takes quadratic time, and by default refuses long numbers."""
+
+from __future__ import annotations
+
+import ctypes
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, TypeVar, overload
+
+from ._abi import Bytes, dll
+from ._call import Call
+
+T = TypeVar("T")
+
+# So many digits, or bytes, are converted in a few milliseconds.
+_SHORT_LENGTH = 100_000
+
+
+def parts(value: Any) -> tuple[int, int]:
+    """The numerator and the denominator of a number, which Sage has as methods."""
+    try:
+        above, below = value.numerator, value.denominator
+    except AttributeError:
+        raise TypeError(f"bernmm: a {type(value).__name__} is no rational number") from None
+    if callable(above):
+        above, below = above(), below()
+    return operator.index(above), operator.index(below)
+
+
+def to_text(value: object, threads: int = 0) -> str:
+    """A rational number of any length in decimal: "-691/2730", or an integer alone."""
+    number = Bytes.of(*parts(value))
+    call = Call(threads, is_short=number.numerator_size + number.denominator_size <= _SHORT_LENGTH)
+    text = ctypes.c_char_p()
+    try:
+        call.run(dll.bernmm_bytes_to_text, ctypes.byref(text), ctypes.byref(number))
+        return (text.value or b"").decode()
+    finally:
+        dll.bernmm_free(text)
+
+
+def read_text(text: str, threads: int) -> tuple[int, int]:
+    """The numerator and the denominator as they are written."""
+    # A zero byte would end the text, so it becomes one that the library refuses.
+    encoded = text.removeprefix("\ufeff").encode(errors="replace").replace(b"\0", b"?")
+    return Call(threads, is_short=len(text) <= _SHORT_LENGTH).ratio(dll.bernmm_text_to_bytes, encoded)
+
+
+@overload
+def from_text(text: str, threads: int = ...) -> Fraction: ...
+@overload
+def from_text(text: str, threads: int = ..., *, rational: Callable[[int, int], T]) -> T: ...
+def from_text(text: str, threads: int = 0, *, rational: Callable[[int, int], Any] = Fraction) -> Any:
+    """Reads what `to_text` writes, or the command for one value."""
+    return rational(*read_text(text, threads))
