@@ -34,6 +34,8 @@ ifeq ($(SYSTEM),Darwin)
 	install_name_tool -id '$(LIBDIR)/$(SONAME)' '$(DESTDIR)$(LIBDIR)/$(FULL_NAME)'
 else
 	$(call put,755,$(RELEASE)/libbernmm-compat.so $(RELEASE)/libbernmm-engine.so,$(LIBDIR))
+	$(call put,644,$(RELEASE)/bernmm-python/*.py,$(LIBDIR)/bernmm-python)
+	$(call put,644,$(RELEASE)/bernmm-python/_bernmm_run/*.*,$(LIBDIR)/bernmm-python/_bernmm_run)
 	$(call compile_launcher,$$(scripts/relative '$(BINDIR)' '$(LIBDIR)')) -o '$(DESTDIR)$(BINDIR)/bernmm-run'
 	chmod 755 '$(DESTDIR)$(BINDIR)/bernmm-run'
 endif
@@ -47,6 +49,7 @@ uninstall:
 	for file in libbernmm.$(SO) $(SONAME) $(FULL_NAME) libbernmm.a libbernmm-compat.so libbernmm-engine.so \
 		libbernmm-pari.$(SO) pkgconfig/bernmm.pc cmake/bernmm/bernmmConfig.cmake cmake/bernmm/bernmmConfigVersion.cmake; \
 		do rm -f '$(DESTDIR)$(LIBDIR)'/$$file; done
+	rm -rf '$(DESTDIR)$(LIBDIR)/bernmm-python'
 	for file in $(HEADERS:include/%=%) bernmm/pari_adapter.h; do rm -f '$(DESTDIR)$(INCLUDEDIR)'/$$file; done
 	for file in man/man1/bernmm.1 bernmm/bernmm.gp bernmm/submit.sh $(COMPLETIONS); do rm -f '$(DESTDIR)$(DATADIR)'/$$file; done
 	rm -f '$(DESTDIR)$(BINDIR)/bernmm' '$(DESTDIR)$(BINDIR)/bernmm-run'

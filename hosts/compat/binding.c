@@ -8,9 +8,38 @@
 #include "objects.h"
 #include "shield.h"
 
+/* The version under which glibc first had dlsym. */
+#ifdef __x86_64__
+#define DLSYM_VERSION "GLIBC_2.2.5"
+#else
+#define DLSYM_VERSION "GLIBC_2.17"
+#endif
+
+symbol_finder *loaders_dlsym(void) {
+  static _Atomic(symbol_finder *) known;
+  symbol_finder *found = atomic_load_explicit(&known, memory_order_relaxed);
+  if (!found) known = found = dlvsym(RTLD_NEXT, "dlsym", DLSYM_VERSION);
+  return found;
+}
+
+/* The linker marks where this library starts, and where its code ends. */
+extern const char __ehdr_start[] __attribute__((visibility("hidden"))), __etext[] __attribute__((visibility("hidden")));
+
+int is_our_code(uintptr_t address) { return (uintptr_t)__ehdr_start <= address && address < (uintptr_t)__etext; }
+
 void *look_up(void *handle, const char *name) {
-  void *found = handle ? dlsym(handle, name) : NULL;
-  return found && rank_of(found) != rank_of(look_up) ? found : NULL;
+  void *found = handle ? loaders_dlsym()(handle, name) : NULL;
+  return is_our_code((uintptr_t)found) ? NULL : found;
+}
+
+/* The function that `call_host` has called last on this thread. */
+static _Thread_local uintptr_t acting_for;
+
+long call_host(any_function *function, long a, long b, long c) {
+  acting_for = (uintptr_t)function;
+  /* It is volatile so that this is no tail call. */
+  volatile long result = function(a, b, c, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+  return result;
 }
 
 void *own_definition(void *handle, const char *name) {
@@ -56,9 +85,10 @@ static binding resolve(const entry_point *entry, uintptr_t address) {
 
 const binding *new_binding(entry_point *entry, uintptr_t caller) {
   static _Thread_local binding unkept;
+  if (is_our_code(caller) && acting_for) return find_binding(entry, acting_for);
   shield before = raise_shield();
   unkept = resolve(entry, caller);
-  binding *made = keep(&unkept, sizeof unkept);
+  binding *made = is_our_code(caller) ? NULL : keep(&unkept, sizeof unkept);
   if (made) {
     made->next = atomic_load(&entry->bindings);
     while (!atomic_compare_exchange_weak(&entry->bindings, &made->next, made)) continue;
@@ -74,7 +104,7 @@ void *keep(const void *data, size_t bytes) {
 
 void *find_thread_variable(thread_variable *cache, void *library, const char *name) {
   shield before = raise_shield();
-  thread_variable found = *cache = (thread_variable){library, dlsym(library, name)};
+  thread_variable found = *cache = (thread_variable){library, loaders_dlsym()(library, name)};
   lower_shield(&before);
   return found.address;
 }

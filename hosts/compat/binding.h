@@ -33,6 +33,8 @@ typedef struct {
   const char *name;
   /* Gets handles for dlsym: of the object that defines the function, or NULL, and of the caller. */
   const void *(*examine)(void *library, void *caller);
+  /* Gets the first three arguments. Returns 0 to leave the call to the host, and otherwise its result. */
+  long (*serve)(const binding *bound, long a, long b, long c);
   /* Whether we serve where there is no other definition. Otherwise that ends the process, as the loader would. */
   int stands_alone;
   /* It only grows, and takes no lock that a fork or a jump could leave closed. */
@@ -49,6 +51,25 @@ static inline const binding *find_binding(entry_point *entry, uintptr_t caller) 
 
 #define BINDING(entry) find_binding(&(entry), (uintptr_t)__builtin_return_address(0))
 
+/* Defines the exported function `symbol` and its entry point. */
+#define ENTRY_POINT(symbol, examine_host, serve_call)                                             \
+  static entry_point symbol##_entry = {.name = #symbol, .examine = examine_host, .serve = serve_call}; \
+  EXPORTED long symbol(ARGUMENTS) {                                                               \
+    const binding *bound = BINDING(symbol##_entry);                                               \
+    long result = serve_call(bound, a, b, c);                                                     \
+    return result ? result : bound->own(SAME_ARGUMENTS);                                          \
+  }
+
+/* Calls a host's function on our own account. If that jumps to one of our names, the return address is ours,
+ * so the function itself counts as the caller. */
+long call_host(any_function *function, long a, long b, long c);
+
+/* The loader's own dlsym. We export another. */
+typedef void *symbol_finder(void *handle, const char *name);
+symbol_finder *loaders_dlsym(void);
+
+int is_our_code(uintptr_t address);
+
 /* The symbol as `handle` sees it, unless that is missing or our own. */
 void *look_up(void *handle, const char *name);
 
@@ -57,6 +78,10 @@ void *own_definition(void *handle, const char *name);
 
 /* Sets the function pointer `field` of `table`, and tells whether it was found. */
 #define LOOK_UP(table, handle, field) (((table)->field = look_up(handle, #field)) != NULL)
+
+/* No list of versions decides whether a host is served. Before the first call that we would serve, a probe checks
+ * what we rely on. */
+typedef _Atomic(enum { UNPROBED, SOUND, UNSOUND }) verdict;
 
 /* A lasting copy, or NULL. */
 void *keep(const void *data, size_t bytes);

@@ -31,8 +31,8 @@ typedef unsigned long limb;
   type __g##name parameters { return ((type(*) parameters)atomic_load_explicit(&name, memory_order_relaxed))arguments; }
 FUNCTIONS(DEFINE)
 
-/* Takes the GMP that `handle` sees, and tells whether it has one of version 6. The handle must stay open. */
-__attribute__((visibility("default"))) int bernmm_engine_use_gmp(void *handle) {
+/* Takes the GMP that `handle` sees, and tells whether it has one of version 6. */
+static int take_gmp(void *handle) {
   const char *const *version = handle ? dlsym(handle, "__gmp_version") : NULL;
   const int *bits = handle ? dlsym(handle, "__gmp_bits_per_limb") : NULL;
   if (!version || !bits || atoi(*version) != 6 || *bits != 64) return 0;
@@ -42,4 +42,16 @@ __attribute__((visibility("default"))) int bernmm_engine_use_gmp(void *handle) {
 #define TAKE(type, name, parameters, arguments) name = dlsym(handle, "__g" #name);
   FUNCTIONS(TAKE)
   return 1;
+}
+
+/* Finds a GMP, first through `handle`, which may be NULL and must stay open. A process that has none gets the
+ * system's in a namespace of its own, where no later library finds it. */
+__attribute__((visibility("default"))) int bernmm_engine_use_gmp(void *handle) {
+  static atomic_int has_one;
+  const char *name = "libgmp.so.10";
+  if (has_one || take_gmp(handle) || take_gmp(dlopen(name, RTLD_LAZY | RTLD_NOLOAD)) ||
+      take_gmp(dlmopen(LM_ID_NEWLM, name, RTLD_NOW))) {
+    has_one = 1;
+  }
+  return has_one;
 }

@@ -12,6 +12,7 @@
 
 typedef struct {
   __typeof__(bernmm_bk_stream_bytes) *bernmm_bk_stream_bytes;
+  __typeof__(bernmm_bk_polynomial_bytes) *bernmm_bk_polynomial_bytes;
   __typeof__(bernmm_bk_modp_ex) *bernmm_bk_modp_ex;
   __typeof__(bernmm_strerror) *bernmm_strerror;
   int (*bernmm_engine_use_gmp)(void *handle);
@@ -25,8 +26,7 @@ static const functions *load(void *library) {
   void *handle = dlopen("libbernmm-engine.so", RTLD_NOW | RTLD_LOCAL);
   if (LOOK_UP(&found, handle, bernmm_bk_stream_bytes) && LOOK_UP(&found, handle, bernmm_bk_modp_ex) &&
       LOOK_UP(&found, handle, bernmm_strerror) && LOOK_UP(&found, handle, bernmm_engine_use_gmp) &&
-      /* Only a caller of bern_modp, or one with a hidden GMP, has none to lend. */
-      (found.bernmm_engine_use_gmp(library) || found.bernmm_engine_use_gmp(dlopen("libgmp.so.10", RTLD_LAZY)))) {
+      LOOK_UP(&found, handle, bernmm_bk_polynomial_bytes) && found.bernmm_engine_use_gmp(library)) {
     const functions *none = NULL, *kept = keep(&found, sizeof found);
     if (!atomic_compare_exchange_strong(&engine, &none, kept)) free((void *)kept);
   }
@@ -56,8 +56,9 @@ typedef struct {
 static int call(void *data, const bernmm_options *options) {
   job *j = data;
   const request *r = &j->request;
-  j->result = r->sink ? engine->bernmm_bk_stream_bytes(r->first, r->last, r->sink, r->data, options)
-                      : engine->bernmm_bk_modp_ex(r->p, r->first, options);
+  j->result = r->is_polynomial ? engine->bernmm_bk_polynomial_bytes(r->last, r->sink, r->data, options)
+              : r->sink        ? engine->bernmm_bk_stream_bytes(r->first, r->last, r->sink, r->data, options)
+                               : engine->bernmm_bk_modp_ex(r->p, r->first, options);
   return BERNMM_OK;
 }
 

@@ -20,6 +20,8 @@ typedef struct {
   void (*release)(void *data);
   /* Runs last unless it is NULL, on the calling thread, and before an interrupt that has been deferred. */
   void (*finish)(void *data, long status);
+  /* Whether the sink gets the coefficients of B_last(x) instead. */
+  int is_polynomial;
   /* Where there is no sink, B_first mod p. */
   long p;
 } request;

@@ -1,47 +1,25 @@
-/* FLINT's entry points for one B_k and for a vector.
+/* FLINT's entry points for one B_k, for vectors, for its cache and for polynomials.
  *
- * Those that FLINT itself reaches by a tail call are left out, since they could not tell which copy
- * of FLINT had called. */
+ * Each has its own, since a FLINT that is linked with -Bsymbolic-functions calls its own functions directly. */
 
-#include <stdio.h>
+#include "flint.h"
 
-#include "binding.h"
 #include "engine.h"
+#include "shield.h"
 
-/* The versions 3.0 to this one have been tested. */
-#define NEWEST_MINOR 6
+/* FLINT never extends a long cache by fewer entries. */
+#define LEAST_GROWTH 128
 
-typedef long fmpz;
-
-typedef struct {
-  void *library;
-  int (*flint_get_num_threads)(void);
-  void (*fmpz_set_ui_array)(fmpz *, const unsigned long *, long);
-  void (*fmpz_set_si)(fmpz *, long);
-  void (*fmpz_neg)(fmpz *, const fmpz *);
-} flint;
-
-static const void *examine(void *library, void *caller) {
-  (void)caller;
-  flint host = {.library = library};
-  const char *version = look_up(library, "flint_version");
-  int minor;
-  if (version && sscanf(version, "3.%d.", &minor) == 1 && minor <= NEWEST_MINOR &&
-      LOOK_UP(&host, library, flint_get_num_threads) && LOOK_UP(&host, library, fmpz_set_ui_array) &&
-      LOOK_UP(&host, library, fmpz_set_si) && LOOK_UP(&host, library, fmpz_neg) &&
-      look_up(library, "bernoulli_fmpq_vec_no_cache")) {
-    return keep(&host, sizeof host);
-  }
-  trace("leaving alone a FLINT of version %.20s", version ? version : "unknown");
-  return NULL;
-}
-
-/* B_(first + i) goes to `numerators[step i]` and `denominators[step i]`. */
+/* The value with index first + i goes to `numerators[step i]` and `denominators[step i]`. */
 typedef struct {
   const flint *host;
   fmpz *numerators, *denominators;
   long step, first;
 } target;
+
+static target fractions(const flint *host, fmpq *values, long first) {
+  return (target){host, &values->numerator, &values->denominator, 2, first};
+}
 
 static void set(const flint *host, fmpz *x, const unsigned char *bytes, size_t size) {
   size ? host->fmpz_set_ui_array(x, as_limbs(bytes), limb_count(size)) : host->fmpz_set_si(x, 0);
@@ -56,55 +34,123 @@ static int store(long k, const bernmm_bytes *value, void *data) {
   return 0;
 }
 
-static int fills(const char *name, target t, long count) {
-  request r = {.name = name, .library = t.host->library, .threads = t.host->flint_get_num_threads(),
-               .first = t.first, .last = t.first + count - 1, .sink = store, .data = &t};
-  return serve(r) == BERNMM_OK;
+static request request_for(const char *name, target *t, long count) {
+  return (request){.name = name, .library = t->host->library, .threads = t->host->flint_get_num_threads(),
+                   .first = t->first, .last = t->first + count - 1, .sink = store, .data = t};
 }
 
-static int is_cached(const flint *host, long k) {
-  static _Thread_local thread_variable cache;
-  const long *count = on_this_thread(&cache, host->library, "bernoulli_cache_num");
-  return count && k < *count;
+static __attribute__((noinline)) long fills(const char *name, target t, long count) {
+  return serve(request_for(name, &t, count)) == BERNMM_OK;
 }
 
-static inline int serves_one(const char *name, const flint *host, fmpz *value, long k) {
-  return k >= LEAST_INDEX && k % 2 == 0 && host && !is_cached(host, k) && is_worth_serving(k, k) &&
-         fills(name, (target){host, value, value + 1, 2, k}, 1);
+static inline int suits_one(const binding *bound, long k, flint_probe *probe) {
+  return k >= LEAST_INDEX && k % 2 == 0 && bound->host && k >= *flint_cache_length(bound->host) &&
+         is_worth_serving(k, k) && is_sound_flint(bound, probe);
 }
 
-static int suits_vector(const flint *host, long first, long count) {
+static int suits_vector(const binding *bound, long first, long count, flint_probe *probe) {
   /* FLINT starts from the last even index, and with none it has no work. */
-  return host && 0 <= first && first <= BERNMM_MAX_K && 1 - first % 2 + count > 1 && count <= BERNMM_MAX_K &&
-         is_worth_serving(first, first + count - 1);
+  return bound->host && 0 <= first && first <= BERNMM_MAX_K && count > first % 2 && count <= BERNMM_MAX_K &&
+         is_worth_serving(first, first + count - 1) && is_sound_flint(bound, probe);
 }
 
-EXPORTED long bernoulli_fmpq_ui(ARGUMENTS) {
-  static entry_point entry = {.name = "bernoulli_fmpq_ui", .examine = examine};
-  const binding *bound = BINDING(entry);
-  return serves_one("FLINT's bernoulli_fmpq_ui", bound->host, (fmpz *)a, b) ? 0 : bound->own(SAME_ARGUMENTS);
+static inline long serve_fraction(const binding *bound, long value, long k, const char *name) {
+  return suits_one(bound, k, probe_fraction) && fills(name, fractions(bound->host, (fmpq *)value, k), 1);
 }
 
-EXPORTED long arith_bernoulli_number(ARGUMENTS) {
-  static entry_point entry = {.name = "arith_bernoulli_number", .examine = examine};
-  const binding *bound = BINDING(entry);
-  return serves_one("FLINT's arith_bernoulli_number", bound->host, (fmpz *)a, b) ? 0 : bound->own(SAME_ARGUMENTS);
+static inline long serve_fmpq_ui(const binding *bound, long value, long k, long unused) {
+  return (void)unused, serve_fraction(bound, value, k, "FLINT's bernoulli_fmpq_ui");
 }
 
-/* (values, first, count). FLINT fills its cache with this. */
-EXPORTED long bernoulli_fmpq_vec_no_cache(ARGUMENTS) {
-  static entry_point entry = {.name = "bernoulli_fmpq_vec_no_cache", .examine = examine};
-  const binding *bound = BINDING(entry);
-  int is_served = suits_vector(bound->host, b, c) &&
-                  fills("FLINT's bernoulli_fmpq_vec_no_cache", (target){bound->host, (fmpz *)a, (fmpz *)a + 1, 2, b}, c);
-  return is_served ? 0 : bound->own(SAME_ARGUMENTS);
+static inline long serve_number(const binding *bound, long value, long k, long unused) {
+  return (void)unused, serve_fraction(bound, value, k, "FLINT's arith_bernoulli_number");
 }
 
-/* (numerators, denominators, count). arith_bernoulli_number_vec and the polynomials come through here. */
-EXPORTED long _arith_bernoulli_number_vec(ARGUMENTS) {
-  static entry_point entry = {.name = "_arith_bernoulli_number_vec", .examine = examine};
-  const binding *bound = BINDING(entry);
-  int is_served = suits_vector(bound->host, 0, c) &&
-                  fills("FLINT's arith_bernoulli_number_vec", (target){bound->host, (fmpz *)a, (fmpz *)b, 1, 0}, c);
-  return is_served ? 0 : bound->own(SAME_ARGUMENTS);
+static inline long serve_parts(const binding *bound, long numerator, long denominator, long k) {
+  return suits_one(bound, k, probe_parts) &&
+         fills("FLINT's _bernoulli_fmpq_ui", (target){bound->host, (fmpz *)numerator, (fmpz *)denominator, 1, k}, 1);
 }
+
+static long serve_range(const binding *bound, long values, long first, long count) {
+  return suits_vector(bound, first, count, probe_range) &&
+         fills("FLINT's bernoulli_fmpq_vec_no_cache", fractions(bound->host, (fmpq *)values, first), count);
+}
+
+static long serve_vector(const binding *bound, long values, long count, long unused) {
+  (void)unused;
+  return suits_vector(bound, 0, count, probe_vector) &&
+         fills("FLINT's arith_bernoulli_number_vec", fractions(bound->host, (fmpq *)values, 0), count);
+}
+
+static long serve_vectors_of_parts(const binding *bound, long numerators, long denominators, long count) {
+  return suits_vector(bound, 0, count, probe_vectors_of_parts) &&
+         fills("FLINT's arith_bernoulli_number_vec", (target){bound->host, (fmpz *)numerators, (fmpz *)denominators, 1, 0}, count);
+}
+
+/* The new entries count only once all are there, so a jump loses no more than it would in FLINT. */
+static __attribute__((noinline)) long extend_cache(const binding *bound, long length) {
+  const flint *host = bound->host;
+  /* FLINT begins the cache itself, since it then arranges to free it. */
+  call_host(bound->own, 1, 0, 0);
+  long known = *flint_cache_length(host);
+  shield before = raise_shield();
+  fmpq *cache = *flint_cache(host) = host->flint_realloc(*flint_cache(host), length * sizeof(fmpq));
+  lower_shield(&before);
+  for (long k = known; k < length; k++) cache[k] = (fmpq){0, 1};
+  if (fills("FLINT's bernoulli_cache_compute", fractions(host, cache + known, known), length - known)) {
+    return *flint_cache_length(host) = length;
+  }
+  for (long k = known; k < length; k++) {
+    host->fmpz_set_si(&cache[k].numerator, 0);
+    host->fmpz_set_si(&cache[k].denominator, 0);
+  }
+  return 0;
+}
+
+static long serve_cache(const binding *bound, long length, long unused, long also_unused) {
+  (void)unused, (void)also_unused;
+  if (length < LEAST_INDEX || !bound->host) return 0;
+  long known = *flint_cache_length(bound->host);
+  if (length <= known) return 0;
+  if (length < known + LEAST_GROWTH) length = known + LEAST_GROWTH;
+  return suits_vector(bound, known, length - known, probe_cache) && extend_cache(bound, length);
+}
+
+static __attribute__((noinline)) long set_polynomial(const flint *host, fmpq_poly *polynomial, long k) {
+  fmpq *coefficients = host->_fmpq_vec_init(k + 1);
+  target t = fractions(host, coefficients, 0);
+  request r = request_for("FLINT's arith_bernoulli_polynomial", &t, k + 1);
+  r.is_polynomial = 1;
+  int is_served = serve(r) == BERNMM_OK;
+  if (is_served) {
+    /* Over the least common denominator, the polynomial is in FLINT's canonical form. */
+    host->fmpq_poly_fit_length(polynomial, k + 1);
+    host->_fmpq_vec_get_fmpz_vec_fmpz(polynomial->coefficients, &polynomial->denominator, coefficients, k + 1);
+    host->_fmpq_poly_set_length(polynomial, k + 1);
+  }
+  host->_fmpq_vec_clear(coefficients, k + 1);
+  return is_served;
+}
+
+static long serve_polynomial(const binding *bound, long polynomial, long k, long unused) {
+  (void)unused;
+  return k < BERNMM_MAX_K && suits_vector(bound, 0, k + 1, probe_polynomial) &&
+         set_polynomial(bound->host, (fmpq_poly *)polynomial, k);
+}
+
+#define ENTRY_POINTS(row)                                  \
+  row(bernoulli_fmpq_ui, serve_fmpq_ui)                    \
+  row(arith_bernoulli_number, serve_number)                \
+  row(_bernoulli_fmpq_ui, serve_parts)                     \
+  row(_arith_bernoulli_number, serve_parts)                \
+  row(bernoulli_fmpq_vec_no_cache, serve_range)            \
+  row(arith_bernoulli_number_vec, serve_vector)            \
+  row(_arith_bernoulli_number_vec, serve_vectors_of_parts) \
+  row(bernoulli_cache_compute, serve_cache)                \
+  row(arith_bernoulli_polynomial, serve_polynomial)
+
+#define DEFINE(symbol, serve_call) ENTRY_POINT(symbol, examine_flint, serve_call)
+ENTRY_POINTS(DEFINE)
+
+#define LIST(symbol, serve_call) &symbol##_entry,
+const entry_point *const flint_entry_points[] = {ENTRY_POINTS(LIST) NULL};

@@ -16,21 +16,34 @@
 enum { INTEGER = 1, FRACTION = 4, VECTOR = 17 };
 static long first_word(long type, long length) { return type << 57 | length; }
 
-const void *examine_pari(void *library, void *caller) {
-  (void)caller;
-  pari host = {.library = library};
-  const long *code = look_up(library, "paricfg_version_code");
-  long major = code ? *code >> 16 : 0, minor = code ? *code >> 8 & 255 : 0;
-  /* PARI's native kernel has no version, and has its limbs the other way round. */
-  if (major == 2 && (minor == 15 || minor == 17) && LOOK_UP(&host, library, pari_kernel_version) &&
-      *host.pari_kernel_version() && LOOK_UP(&host, library, new_chunk) &&
-      LOOK_UP(&host, library, cgetg_block) && LOOK_UP(&host, library, gclone) && LOOK_UP(&host, library, set_avma) &&
-      LOOK_UP(&host, library, gunclone) && LOOK_UP(&host, library, pari_free) && LOOK_UP(&host, library, mt_nbthreads) &&
-      look_up(library, "bernzone") && (host.begin_cache = own_definition(library, "constbern"))) {
-    return keep(&host, sizeof host);
+#define CLONE_BIT (1L << 56)
+#define OLDEST_VERSION (2 << 16 | 15 << 8)
+
+const char *survey_pari(pari *host, void *library) {
+  const long *version = look_up(library, "paricfg_version_code");
+  *host = (pari){.library = library, .version = version ? *version : 0};
+  if (host->version < OLDEST_VERSION) return "it is older than 2.15";
+  if (!(LOOK_UP(host, library, pari_kernel_version) && LOOK_UP(host, library, new_chunk) &&
+        LOOK_UP(host, library, cgetg_block) && LOOK_UP(host, library, gclone) && LOOK_UP(host, library, set_avma) &&
+        LOOK_UP(host, library, gunclone) && LOOK_UP(host, library, pari_free) && LOOK_UP(host, library, mt_nbthreads) &&
+        look_up(library, "bernzone") && (host->own_constbern = own_definition(library, "constbern")) &&
+        (host->own_bernfrac = own_definition(library, "bernfrac")))) {
+    return "it lacks a function that we need";
   }
-  trace("leaving alone a PARI of version %ld.%ld", major, minor);
-  return NULL;
+  /* PARI's native kernel has no version, and has its limbs the other way round. */
+  return *host->pari_kernel_version() ? NULL : "it is not built on GMP";
+}
+
+void trace_refusal(const pari *host, const char *reason) {
+  trace("leaving alone a PARI of version %ld.%ld: %s", host->version >> 16, host->version >> 8 & 255, reason);
+}
+
+static const void *examine(void *library, void *caller) {
+  (void)caller;
+  pari host;
+  const char *reason = survey_pari(&host, library);
+  if (reason) trace_refusal(&host, reason);
+  return reason ? NULL : keep(&host, sizeof host);
 }
 
 static long words_of(const bernmm_bytes *value) {
@@ -55,6 +68,40 @@ static GEN write_fraction(GEN end, const bernmm_bytes *value) {
   return x;
 }
 
+/* Whether the host's `x` has the words of our fraction. A part is read only once the words that lead to it agree. */
+static int has_words_of(GEN x, GEN ours) {
+  if ((x[0] & ~CLONE_BIT) != ours[0]) return 0;
+  for (int i = 1; i <= 2; i++) {
+    GEN part = (GEN)x[i], our_part = (GEN)ours[i];
+    if (part[0] != our_part[0] || memcmp(part, our_part, 8 * length_of(our_part)) != 0) return 0;
+  }
+  return 1;
+}
+
+/* B_40 has a numerator of two limbs. It must be the 20th clone in the cache, and the stack must grow down. */
+static int passes_probe(const pari *host) {
+  static const unsigned long above[] = {0x274025326e284f03, 14}, below[] = {13530};
+  bernmm_bytes sample = {1, (const unsigned char *)above, sizeof above, (const unsigned char *)below, sizeof below};
+  long room[16];
+  GEN ours = write_fraction(room + 16, &sample), top = host->new_chunk(0);
+  call_host(host->own_constbern, 20, 0, 0);
+  GEN cache = *cache_of(host);
+  int is_sound = host->new_chunk(3) == top - 3 && cache && length_of(cache) > 20 &&
+                 cache[0] == (first_word(VECTOR, length_of(cache)) | CLONE_BIT) && *(GEN)cache[20] & CLONE_BIT &&
+                 has_words_of((GEN)cache[20], ours) && has_words_of((GEN)call_host(host->own_bernfrac, 40, 0, 0), ours);
+  host->set_avma(top);
+  return is_sound;
+}
+
+const char *probe_pari(const pari *host) {
+  const char *reason = "it fails our probe";
+  if (host->verdict == UNPROBED) {
+    ((pari *)host)->verdict = passes_probe(host) ? SOUND : UNSOUND;
+    if (host->verdict == UNSOUND) trace_refusal(host, reason);
+  }
+  return host->verdict == SOUND ? NULL : reason;
+}
+
 typedef struct {
   GEN end;
   long words;
@@ -69,7 +116,7 @@ static int store_in_room(long k, const bernmm_bytes *value, void *data) {
 static void release_nothing(void *data) { (void)data; }
 
 GEN serve_bernfrac(const pari *host, long k) {
-  if (k > BERNMM_MAX_K) return NULL;
+  if (k > BERNMM_MAX_K || probe_pari(host)) return NULL;
   /* The room comes first, since a full stack is an error that jumps. The denominator divides
    * 2^(k+1) - 2, and B_k is below (k/16)^k. */
   room r = {.words = k * (63 - __builtin_clzl(k)) / 64 + 16};
@@ -129,9 +176,9 @@ static void finish_collection(void *data, long status) {
 }
 
 void serve_constbern(const pari *host, long n) {
-  if (n < LEAST_INDEX / 2 || n > BERNMM_MAX_K / 2 - LEAST_GROWTH || !host) return;
+  if (n < LEAST_INDEX / 2 || n > BERNMM_MAX_K / 2 - LEAST_GROWTH || !host || probe_pari(host)) return;
   GEN *cache = cache_of(host);
-  if (!*cache) host->begin_cache(0);
+  if (!*cache) call_host(host->own_constbern, 0, 0, 0);
   long known = length_of(*cache);
   if (n < known) return;
   if (n < known + LEAST_GROWTH - 1) n = known + LEAST_GROWTH - 1;
@@ -147,25 +194,22 @@ void serve_constbern(const pari *host, long n) {
   serve(call);
 }
 
-EXPORTED long bernfrac(ARGUMENTS) {
-  static entry_point entry = {.name = "bernfrac", .examine = examine_pari};
-  const binding *bound = BINDING(entry);
-  GEN value = suits_bernfrac(bound->host, a) ? serve_bernfrac(bound->host, a) : NULL;
-  return value ? (long)value : bound->own(SAME_ARGUMENTS);
+static inline long serve_value(const binding *bound, long k, long unused, long also_unused) {
+  (void)unused, (void)also_unused;
+  return suits_bernfrac(bound->host, k) ? (long)serve_bernfrac(bound->host, k) : 0;
 }
 
+/* The host's own function runs afterwards, and finds its cache full. */
+static inline long fill_cache(const binding *bound, long n, long unused, long also_unused) {
+  (void)unused, (void)also_unused;
+  if (n >= LEAST_INDEX / 2) serve_constbern(bound->host, n);
+  return 0;
+}
+
+ENTRY_POINT(bernfrac, examine, serve_value)
 /* The polynomials and the zeta function come through here. */
-EXPORTED long constbern(ARGUMENTS) {
-  static entry_point entry = {.name = "constbern", .examine = examine_pari};
-  const binding *bound = BINDING(entry);
-  if (a >= LEAST_INDEX / 2) serve_constbern(bound->host, a);
-  return bound->own(SAME_ARGUMENTS);
-}
-
+ENTRY_POINT(constbern, examine, fill_cache)
 /* A libpari that is linked with -Bsymbolic calls its own constbern. */
-EXPORTED long bernvec(ARGUMENTS) {
-  static entry_point entry = {.name = "bernvec", .examine = examine_pari};
-  const binding *bound = BINDING(entry);
-  if (a >= LEAST_INDEX / 2) serve_constbern(bound->host, a);
-  return bound->own(SAME_ARGUMENTS);
-}
+ENTRY_POINT(bernvec, examine, fill_cache)
+
+const entry_point *const pari_entry_points[] = {&bernfrac_entry, &constbern_entry, &bernvec_entry, NULL};

@@ -1,4 +1,4 @@
-/* A PARI of any version that we know, as the loader shows it. Its headers would fit only one. */
+/* A PARI of version 2.15 or later, as the loader shows it. Its headers would fit only one version. */
 
 #ifndef BERNMM_COMPAT_PARI_H
 #define BERNMM_COMPAT_PARI_H
@@ -12,16 +12,24 @@ static inline long length_of(GEN x) { return x[0] & ((1L << 56) - 1); }
 
 typedef struct {
   void *library;
+  /* The major and the minor version, and the patch, in a byte each. */
+  long version;
+  verdict verdict;
   GEN (*new_chunk)(unsigned long words), (*cgetg_block)(long length, long type), (*gclone)(GEN);
   void (*set_avma)(void *), (*gunclone)(GEN), (*pari_free)(void *);
   long (*mt_nbthreads)(void);
-  /* PARI's own constbern. */
-  void (*begin_cache)(long);
+  any_function *own_constbern, *own_bernfrac;
   const char *(*pari_kernel_version)(void);
 } pari;
 
-/* A `pari`, or NULL for a version that is to be left alone. */
-const void *examine_pari(void *library, void *caller);
+/* Fills in `host`. Returns NULL, or why it is to be left alone. It calls nothing that needs PARI to have started. */
+const char *survey_pari(pari *host, void *library);
+
+/* Runs the probe, unless that has been done. Returns NULL, or why the host is to be left alone. */
+const char *probe_pari(const pari *host);
+
+/* Tells the trace why a host is left alone. */
+void trace_refusal(const pari *host, const char *reason);
 
 /* This thread's vector of B_2, B_4 and so on, or NULL. */
 static inline GEN *cache_of(const pari *host) {
@@ -40,5 +48,8 @@ GEN serve_bernfrac(const pari *host, long k);
 
 /* Extends PARI's cache to B_2n, unless PARI is to do so itself. */
 void serve_constbern(const pari *host, long n);
+
+/* It ends in NULL. */
+extern const entry_point *const pari_entry_points[];
 
 #endif

@@ -1,5 +1,5 @@
-/* bernmm-run: runs a command with libbernmm-compat.so preloaded. A shell script would drop the
- * variables whose names the shell does not like, exported functions among them. */
+/* bernmm-run: runs a command with libbernmm-compat.so preloaded, and our sitecustomize.py on Python's path.
+ * A shell script would drop the variables whose names the shell does not like, exported functions among them. */
 
 #include <errno.h>
 #include <limits.h>
@@ -10,15 +10,16 @@
 
 static const char usage[] =
     "usage: bernmm-run COMMAND [ARGUMENT...]\n"
-    "Runs COMMAND, such as sage, python or gp, with bernmm behind the Bernoulli numbers of its FLINT and PARI.\n"
+    "Runs COMMAND, such as sage, python or gp, with bernmm behind the Bernoulli numbers of its\n"
+    "FLINT, PARI, Sage, SymPy and mpmath.\n"
     "BERNMM_TRACE=1 lists on standard error the calls that bernmm serves.\n";
 
 /* LIBRARY_FOLDER is relative to this program, so an installed tree may move. */
-static char *find_library(void) {
+static char *find(const char *name) {
   char *program = realpath("/proc/self/exe", NULL), path[2 * PATH_MAX];
   if (!program) return NULL;
   *strrchr(program, '/') = 0;
-  snprintf(path, sizeof path, "%s/%s/libbernmm-compat.so", program, LIBRARY_FOLDER);
+  snprintf(path, sizeof path, "%s/%s/%s", program, LIBRARY_FOLDER, name);
   return realpath(path, NULL);
 }
 
@@ -27,20 +28,26 @@ static int refuse(const char *cause, const char *detail) {
   return 125;
 }
 
+/* Adds an `item` to the list in a `variable`, unless it is there. Tells whether that has worked. */
+static int add_to_list(const char *variable, const char *item, int comes_first) {
+  const char *others = getenv(variable);
+  char *list;
+  if (!others || !*others) return setenv(variable, item, 1) == 0;
+  const char *place = strstr(others, item);
+  if (place && (!comes_first || place == others)) return 1;
+  return asprintf(&list, "%s:%s", comes_first ? item : others, comes_first ? others : item) >= 0 && setenv(variable, list, 1) == 0;
+}
+
 int main(int argc, char **argv) {
   if (argc > 1 && (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0)) return fputs(usage, stdout) < 0;
-  char **command = argv + 1 + (argc > 1 && strcmp(argv[1], "--") == 0), *library = find_library(), *list;
+  char **command = argv + 1 + (argc > 1 && strcmp(argv[1], "--") == 0), *library = find("libbernmm-compat.so");
   if (!*command) return fputs(usage, stderr), 2;
   if (!library) return refuse("cannot find libbernmm-compat.so in ", LIBRARY_FOLDER " from this program");
   if (strpbrk(library, " :")) return refuse("the loader cannot preload a path with a space or a colon: ", library);
-  /* Others stay in front, since a sanitizer must be first. */
-  const char *others = getenv("LD_PRELOAD");
-  if (!others || !strstr(others, library)) {
-    int has_others = others && *others;
-    if (asprintf(&list, "%s%s%s", has_others ? others : "", has_others ? ":" : "", library) < 0 ||
-        setenv("LD_PRELOAD", list, 1) != 0) {
-      return refuse("out of memory", "");
-    }
+  char *python = find("bernmm-python");
+  /* Other preloads stay in front, since a sanitizer must be first. */
+  if (!add_to_list("LD_PRELOAD", library, 0) || (python && !add_to_list("PYTHONPATH", python, 1))) {
+    return refuse("out of memory", "");
   }
   execvp(*command, command);
   int error = errno;

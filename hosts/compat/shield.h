@@ -17,6 +17,8 @@ static inline shield raise_shield(void) {
   shield before = {.error = errno};
   sigset_t all;
   sigfillset(&all);
+  /* A fault must reach its handler. Julia stops its threads for a collection with one. */
+  sigdelset(&all, SIGSEGV);
   pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &before.cancel_state);
   pthread_sigmask(SIG_BLOCK, &all, &before.mask);
   return before;

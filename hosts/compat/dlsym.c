@@ -1,0 +1,75 @@
+/* A program that asks a host's own handle for a function, as Julia and ctypes do, would pass us by. So dlsym
+ * gives it a stand-in, which knows the copy of the host that was asked. */
+
+#include <string.h>
+
+#include "binding.h"
+#include "flint.h"
+#include "objects.h"
+#include "pari.h"
+#include "shield.h"
+
+typedef struct {
+  const entry_point *entry;
+  binding bound;
+} slot;
+
+/* There is a stand-in for each function of about three copies of each host. Later ones get the host's own. */
+#define EIGHT(row, tens) \
+  row(tens##0) row(tens##1) row(tens##2) row(tens##3) row(tens##4) row(tens##5) row(tens##6) row(tens##7)
+#define OCTAL_NUMBERS(row) EIGHT(row, 00) EIGHT(row, 01) EIGHT(row, 02) EIGHT(row, 03) EIGHT(row, 04)
+#define SLOT_COUNT 050
+
+static _Atomic(const slot *) slots[SLOT_COUNT];
+
+static long call_slot(const slot *s, long a, long b, long c) {
+  long result = s->entry->serve(&s->bound, a, b, c);
+  return result ? result : call_host(s->bound.own, a, b, c);
+}
+
+#define DEFINE_STAND_IN(i) \
+  static long stand_in_##i(long a, long b, long c) { return call_slot(slots[i], a, b, c); }
+OCTAL_NUMBERS(DEFINE_STAND_IN)
+
+#define NAME_STAND_IN(i) stand_in_##i,
+static long (*const stand_ins[SLOT_COUNT])(long, long, long) = {OCTAL_NUMBERS(NAME_STAND_IN)};
+
+/* The stand-in for a host's `own` function, or that function if the host is to be left alone. */
+static void *stand_in_for(const entry_point *entry, void *own) {
+  const slot *fresh = NULL;
+  for (int i = 0; i < SLOT_COUNT; i++) {
+    const slot *taken = slots[i];
+    if (!taken && !fresh) {
+      object o;
+      const void *host = entry->examine(find_object_at(&o, own) ? open_object(&o) : NULL, NULL);
+      fresh = host ? keep(&(slot){entry, {.own = own, .host = host}}, sizeof(slot)) : NULL;
+      if (!fresh) break;
+    }
+    if (!taken && atomic_compare_exchange_strong(&slots[i], &taken, fresh)) return stand_ins[i];
+    if (taken->bound.own == own && taken->entry == entry) return stand_ins[i];
+  }
+  return own;
+}
+
+static __attribute__((noinline)) void *find_entry_point(const entry_point *entry, void *handle) {
+  void *own = loaders_dlsym()(handle, entry->name);
+  if (!own || is_our_code((uintptr_t)own)) return own;
+  shield before = raise_shield();
+  void *found = stand_in_for(entry, own);
+  lower_shield(&before);
+  return found;
+}
+
+static const entry_point *entry_named(const entry_point *const *entries, const char *name) {
+  while (*entries && strcmp((*entries)->name, name) != 0) entries++;
+  return *entries;
+}
+
+/* The last call must be a jump, since the loader finds RTLD_NEXT and RTLD_DEFAULT from its return address. */
+EXPORTED void *dlsym(void *handle, const char *name) {
+  if (handle != RTLD_DEFAULT && handle != RTLD_NEXT) {
+    const entry_point *entry = entry_named(flint_entry_points, name);
+    if (entry || (entry = entry_named(pari_entry_points, name))) return find_entry_point(entry, handle);
+  }
+  return loaders_dlsym()(handle, name);
+}
