@@ -115,7 +115,7 @@ lint: $(VENV)/tools.stamp
 	$(CARGO) clippy --all-targets --features internals -- -D warnings
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy benches/peers benches/arm_model.py hosts/python/bernmm hosts/python/setup.py
+	$(VENV)/bin/mypy benches/peers benches/arm_model.py hosts/compat/sitecustomize.py hosts/python/bernmm hosts/python/setup.py
 
 # For example: make bench BENCH='single --up-to 10000000', or BENCH='--against 5bc0895'
 bench: library preload $(VENV)/peers.stamp

@@ -17,7 +17,7 @@ BERNMM_TRACE=1 lists on standard error the calls that bernmm serves."""
 
 
 def run_script(path: str) -> None:
-    """Unlike `runpy`, it leaves the script as `__main__` for the threads and exit handlers that outlast it."""
+    """Unlike `runpy`, it leaves the script as `__main__` for threads and exit handlers that outlast it."""
     try:
         with open(path, "rb") as file:
             source = file.read()

@@ -52,7 +52,9 @@ class Call:
         # Python's handlers do not jump, so no signal needs to be held back.
         flags = _abi.FLAG_NO_JUMPS | (_abi.FLAG_PLUS if plus else 0)
         threads = max(-1, min(operator.index(threads), 1 << 20))
-        self.options = Options(_OPTIONS_SIZE, threads, 0, flags, None, _abi.NOTICE, ctypes.addressof(self.relay))
+        self.options = Options(
+            _OPTIONS_SIZE, threads, 0, flags, None, _abi.NOTICE, ctypes.addressof(self.relay)
+        )
 
     def with_method(self, algorithm: str, checkpoint: str | os.PathLike[str] | None) -> Call:
         self.options.algorithm = _abi.constant(algorithm, ("auto", "multimodular", "zeta"))
@@ -148,7 +150,9 @@ class Call:
         self.run(dll.bernmm_bk_modp_all, table, _abi.long(p))
         return table[:]
 
-    def ratios(self, convert: Callable[[int, int], T], function: Callable[..., int], *arguments: object) -> list[T]:
+    def ratios(
+        self, convert: Callable[[int, int], T], function: Callable[..., int], *arguments: object
+    ) -> list[T]:
         """Calls a function that has a sink for bytes. At a pole, `convert` gets 0 and 0."""
 
         def unpack(records: bytes) -> Iterator[T]:
@@ -159,13 +163,17 @@ class Call:
                 middle = start + abs(size)
                 end = middle + denominator_size
                 numerator = int.from_bytes(records[start:middle], "little")
-                yield convert(-numerator if size < 0 else numerator, int.from_bytes(records[middle:end], "little"))
+                yield convert(
+                    -numerator if size < 0 else numerator, int.from_bytes(records[middle:end], "little")
+                )
 
         return self._collect(unpack, function, *arguments, callbacks.bernmm_relay_keep_number)
 
     def words(self, function: Callable[..., int], *arguments: object) -> list[int]:
         """Calls a function whose last argument here is one of the relay's sinks for words."""
-        return self._collect(lambda records: iter(memoryview(records).cast("Q").tolist()), function, *arguments)
+        return self._collect(
+            lambda records: iter(memoryview(records).cast("Q").tolist()), function, *arguments
+        )
 
     def _collect(
         self, unpack: Callable[[bytes], Iterator[T]], function: Callable[..., int], *arguments: object

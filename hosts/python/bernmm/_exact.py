@@ -60,7 +60,9 @@ def bernoulli(
 
     With a `checkpoint` it saves its work in that directory, and goes on from what it finds there.
     """
-    call = Call(threads, is_short=k <= SHORT_K, plus=plus, progress=progress).with_method(algorithm, checkpoint)
+    call = Call(threads, is_short=k <= SHORT_K, plus=plus, progress=progress).with_method(
+        algorithm, checkpoint
+    )
     # The denominator is short, so the GCD in a constructor takes linear time.
     return rational(*call.ratio(dll.bernmm_bk_bytes, long(k)))
 
@@ -95,7 +97,12 @@ def bernoulli_range(
     first: int, last: int, threads: int = ..., *, plus: bool = ..., rational: Callable[[int, int], T]
 ) -> Iterator[T]: ...
 def bernoulli_range(
-    first: int, last: int, threads: int = 0, *, plus: bool = False, rational: Callable[[int, int], Any] = Fraction
+    first: int,
+    last: int,
+    threads: int = 0,
+    *,
+    plus: bool = False,
+    rational: Callable[[int, int], Any] = Fraction,
 ) -> Iterator[Any]:
     """B_first, ..., B_last, with `last` included, computed in batches of bounded memory."""
 
@@ -112,13 +119,19 @@ def bernoulli_range(
 
 
 @overload
-def bernoulli_polynomial(k: int, threads: int = ..., *, progress: Progress | None = ...) -> list[Fraction]: ...
+def bernoulli_polynomial(
+    k: int, threads: int = ..., *, progress: Progress | None = ...
+) -> list[Fraction]: ...
 @overload
 def bernoulli_polynomial(
     k: int, threads: int = ..., *, rational: Callable[[int, int], T], progress: Progress | None = ...
 ) -> list[T]: ...
 def bernoulli_polynomial(
-    k: int, threads: int = 0, *, rational: Callable[[int, int], Any] = Fraction, progress: Progress | None = None
+    k: int,
+    threads: int = 0,
+    *,
+    rational: Callable[[int, int], Any] = Fraction,
+    progress: Progress | None = None,
 ) -> list[Any]:
     """The coefficients of B_k(x), from the constant one up."""
     call = Call(threads, is_short=k <= _SHORT_TABLE, progress=progress)
@@ -134,10 +147,10 @@ def verify(
     plus: bool = False,
     progress: Progress | None = None,
 ) -> bool:
-    """Whether `value` is B_k in lowest terms, or its signed numerator, in far less time than it takes to compute.
+    """Whether `value` is B_k in lowest terms, or its signed numerator.
 
-    The value is any rational number, or text as for `from_text`. A wrong one passes with a probability
-    below 10^-10.
+    That takes far less time than computing it. The value is any rational number, or text as for
+    `from_text`. A wrong one passes with a probability below 10^-10.
     """
     is_numerator = _abi.constant(part, ("value", "numerator")) == 1
     above, below = read_text(value, threads) if isinstance(value, str) else parts(value)
@@ -145,4 +158,7 @@ def verify(
         raise ValueError("bernmm: a numerator must be an integer")
     claim = Bytes.of(above, None if is_numerator else below)
     call = Call(threads, is_short=k <= SHORT_K, plus=plus, progress=progress)
-    return call.run(dll.bernmm_bk_verify_bytes, ctypes.byref(claim), long(k), allow=_abi.ERR_WRONG_VALUE) == _abi.OK
+    return (
+        call.run(dll.bernmm_bk_verify_bytes, ctypes.byref(claim), long(k), allow=_abi.ERR_WRONG_VALUE)
+        == _abi.OK
+    )

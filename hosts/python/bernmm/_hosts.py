@@ -122,7 +122,9 @@ def sage_bernmm(module: Any, state: State) -> list[Patch]:
             return None
         call = Call(state.threads, is_short=p <= SHORT_P)
         subject = f"Sage's bernmm_bern_modp, B_{k} mod {p}"
-        return _attempt(subject, call, lambda: call.run(dll.bernmm_bk_modp_ex, long(p), long(k), allow=_abi.POLE))
+        return _attempt(
+            subject, call, lambda: call.run(dll.bernmm_bk_modp_ex, long(p), long(k), allow=_abi.POLE)
+        )
 
     return [
         Patch(module, "bernmm_bern_rat", ("k", "num_threads"), 100, exact),
@@ -152,7 +154,9 @@ def sage_flint(module: Any, state: State) -> list[Patch]:
 
         def __init__(self) -> None:
             is_visible = hasattr(flint, "bernoulli_cache_num")
-            self.length = ctypes.c_long.in_dll(flint, "bernoulli_cache_num") if is_visible else ctypes.c_long()
+            self.length = (
+                ctypes.c_long.in_dll(flint, "bernoulli_cache_num") if is_visible else ctypes.c_long()
+            )
 
     cache = Cache()
 

@@ -58,7 +58,9 @@ def bernoulli_residues(
     if has_word_modulus:
         words = call.words(dll.bernmm_bk_residues_bytes, *arguments, callbacks.bernmm_relay_keep_word)
         return [None if word == _POLE_WORD else word for word in words]
-    return call.ratios(lambda residue, one: residue if one else None, dll.bernmm_bk_residues_bytes, *arguments)
+    return call.ratios(
+        lambda residue, one: residue if one else None, dll.bernmm_bk_residues_bytes, *arguments
+    )
 
 
 def irregular_pairs(

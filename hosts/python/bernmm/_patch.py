@@ -16,8 +16,8 @@ _HOLDERS = {"mpmath.ctx_base": "StandardBaseContext", "sympy.functions.combinato
 class Patch:
     """Replaces the function `name` of a module or a class.
 
-    `serve` gets the arguments of each call whose first is an integer from `least` on, and returns None to leave
-    the call to the host. `parameters` are those that it knows. A call with any other goes to the host.
+    `serve` gets the arguments of each call whose first is an integer from `least` on, and returns None to
+    leave the call to the host. `parameters` are those that it knows. A call with any other goes to the host.
     """
 
     def __init__(
@@ -31,10 +31,12 @@ class Patch:
 
         @functools.wraps(own)
         def wrapper(*arguments: Any, **keywords: Any) -> Any:
-            first = arguments[0] if arguments else keywords.get(parameters[0])
+            first: Any = arguments[0] if arguments else keywords.get(parameters[0])
             if is_integer(first) and first >= least and self.is_active:
                 given = dict(zip(parameters, arguments), **keywords)
-                if len(given) == len(arguments) + len(keywords) and all(name in parameters for name in keywords):
+                if len(given) == len(arguments) + len(keywords) and all(
+                    name in parameters for name in keywords
+                ):
                     value = serve(int(given.pop(parameters[0])), **given)
                     if value is not None:
                         return value
@@ -47,7 +49,11 @@ class Patch:
         if has_aliases:
             _rebind(self.own, self.wrapper)
         else:
-            setattr(self.owner, self.name, staticmethod(self.wrapper) if isinstance(self.owner, type) else self.wrapper)
+            setattr(
+                self.owner,
+                self.name,
+                staticmethod(self.wrapper) if isinstance(self.owner, type) else self.wrapper,
+            )
 
     def undo(self) -> None:
         # Whoever still holds the wrapper gets the host's function through it.

@@ -28,7 +28,7 @@ class Rounded(_Pair):
         value.base = base
         return value
 
-    def _replace(self, **changes: Any) -> Rounded:  # type: ignore[override]
+    def _replace(self, **changes: Any) -> Rounded:
         return Rounded(**{**self._asdict(), "base": self.base, **changes})
 
     __replace__ = _replace
