@@ -56,6 +56,8 @@ static __attribute__((noinline)) void *find_entry_point(const entry_point *entry
   if (!own || is_our_code((uintptr_t)own)) return own;
   shield before = raise_shield();
   void *found = stand_in_for(entry, own);
+  /* Callers take a pending message for a failure of their own call. */
+  dlerror();
   lower_shield(&before);
   return found;
 }
