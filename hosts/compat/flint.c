@@ -43,15 +43,25 @@ static __attribute__((noinline)) long fills(const char *name, target t, long cou
   return serve(request_for(name, &t, count)) == BERNMM_OK;
 }
 
+/* A call that we leave to FLINT may come back through an inner entry point, and must not count twice. */
+static int is_worth_it(const binding *bound, long first, long last) {
+  static _Thread_local struct { any_function *function; long last; } left;
+  if (left.last == last && left.function != bound->own) return 0;
+  int is_worth = is_worth_serving(first, last);
+  left.function = bound->own;
+  left.last = is_worth ? -1 : last;
+  return is_worth;
+}
+
 static inline int suits_one(const binding *bound, long k, flint_probe *probe) {
   return k >= LEAST_INDEX && k % 2 == 0 && bound->host && k >= *flint_cache_length(bound->host) &&
-         is_worth_serving(k, k) && is_sound_flint(bound, probe);
+         is_worth_it(bound, k, k) && is_sound_flint(bound, probe);
 }
 
 static int suits_vector(const binding *bound, long first, long count, flint_probe *probe) {
   /* FLINT starts from the last even index, and with none it has no work. */
   return bound->host && 0 <= first && first <= BERNMM_MAX_K && count > first % 2 && count <= BERNMM_MAX_K &&
-         is_worth_serving(first, first + count - 1) && is_sound_flint(bound, probe);
+         is_worth_it(bound, first, first + count - 1) && is_sound_flint(bound, probe);
 }
 
 static inline long serve_fraction(const binding *bound, long value, long k, const char *name) {
