@@ -30,3 +30,9 @@ def python(packages, tmp_path_factory):
     run(sys.executable, "-m", "venv", folder)
     run(folder / "bin/pip", "install", "--no-index", *packages.glob("*.whl"))
     return folder / "bin/python"
+
+
+@pytest.fixture(scope="session")
+def site(python):
+    """The folder that has the wheel's package, for the PYTHONPATH of an interpreter that has the hosts."""
+    return next(python.parents[1].glob("lib/python*/site-packages"))

@@ -29,8 +29,7 @@ print(-bernoulli(316228, threads=2).numerator % (2**61 - 1))
     assert evaluate(python, script) == expected.split()
 
 
-def test_against_peers(python):
-    (site,) = python.parents[1].glob("lib/python*/site-packages")
+def test_against_peers(site):
     script = Path(__file__).with_name("against_peers.py")
     assert run(sys.executable, script, PYTHONPATH=site, cwd="/").split() == ["agreed"] * 6
 

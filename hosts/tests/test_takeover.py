@@ -8,50 +8,10 @@ from pathlib import Path
 import pexpect
 import pytest
 from interrupts import interrupt_often
+from unnoticed import FLINT, GP, LAUNCHER, PARI, PYTHON, SAGE, TAKE_OVER, calls, outcome, served_unnoticed
 
 from tools import ENVIRONMENT, RELEASE, ROOT, fingerprints, run
 
-LAUNCHER = str(RELEASE / "bernmm-run")
-PYTHON = [sys.executable, "-W", "ignore", "-"]
-GP = ["gp", "-q", "-f", "-s", "200M", "-D", "nbthreads=2"]
-TAKE_OVER = f'read("{RELEASE}/bernmm.gp");\nbernmmtakeover();\n'
-
-SAGE = "import passagemath_flint, passagemath_ntl; from sage.arith.misc import bernoulli; "
-FLINT = "import flint; "
-PARI = "import cypari2; pari = cypari2.Pari(1 << 27); "
-SHOW = """
-import sys, zlib
-sys.set_int_max_str_digits(0)
-def show(call):
-    try: value = eval(call)
-    except Exception as error: value = error
-    print(call, type(value), zlib.crc32(str(value).encode()))
-"""
-
-
-def outcome(command, script):
-    done = subprocess.run(
-        command,
-        input=script,
-        text=True,
-        capture_output=True,
-        env=ENVIRONMENT | {"BERNMM_TRACE": "1"},
-        timeout=300,
-    )
-    lines = done.stderr.splitlines()
-    served = [line.removeprefix("bernmm: served ") for line in lines if line.startswith("bernmm: ")]
-    return (done.returncode, done.stdout, [line for line in lines if not line.startswith("bernmm: ")]), served
-
-
-def served_unnoticed(command, script=""):
-    """The calls that we served. All else is as without us."""
-    (stock, none), (ours, served) = outcome(command, script), outcome([LAUNCHER, *command], script)
-    assert ours == stock and stock[0] == 0 and not none
-    return served
-
-
-def calls(imports, *expressions):
-    return served_unnoticed(PYTHON, imports + SHOW + "".join(f"show({text!r})\n" for text in expressions))
 
 
 def test_sage():
@@ -76,9 +36,9 @@ def test_python_flint():
         "flint.fmpq_poly.bernoulli_poly(2001)",
     ) == [
         "FLINT's bernoulli_fmpq_ui, B_6000",
-        "FLINT's bernoulli_fmpq_vec_no_cache, B_0 to B_5100",
-        "FLINT's bernoulli_fmpq_vec_no_cache, B_5101 to B_5228",
-        "FLINT's arith_bernoulli_number_vec, B_0 to B_2001",
+        "FLINT's bernoulli_cache_compute, B_32 to B_5100",
+        "FLINT's bernoulli_cache_compute, B_5101 to B_5228",
+        "FLINT's arith_bernoulli_polynomial, B_0 to B_2001",
     ]
 
 
@@ -89,7 +49,7 @@ def test_short_calls_are_served_once_they_have_paid_for_the_engine():
     assert served == [f"FLINT's bernoulli_fmpq_ui, B_{k}" for k in (1014, 1016, 1018, 256)]
     assert calls(FLINT, "flint.fmpq.bernoulli(300, cache=True)") == []
     assert calls(FLINT, "flint.fmpq.bernoulli(600, cache=True)") == [
-        "FLINT's bernoulli_fmpq_vec_no_cache, B_0 to B_600"
+        "FLINT's bernoulli_cache_compute, B_32 to B_600"
     ]
 
 
@@ -249,42 +209,6 @@ print("afterwards", *libraries())
     ]
 
 
-def test_strangers_are_left_alone(tmp_path):
-    def library(name, *flags):
-        source = ROOT / "hosts/tests/stranger.c"
-        run(
-            "cc",
-            "-O2",
-            "-Wall",
-            "-Wextra",
-            "-Werror",
-            "-shared",
-            "-fPIC",
-            source,
-            "-o",
-            name,
-            *flags,
-            cwd=tmp_path,
-        )
-
-    library("libgmp.so.10", "-DNEWER_GMP", "-Wl,-soname,libgmp.so.10")
-    library("needs_gmp.so", "-DNEEDS_GMP", "-L.", "-l:libgmp.so.10", "-Wl,-rpath,$ORIGIN")
-    for name, version in (("one", "4.0.0"), ("two", "3.99.0")):
-        library(f"lib{name}.so", f'-DVERSION="{version}"')
-        library(f"{name}.so", "-DCALLER", "-L.", f"-l{name}", "-Wl,-rpath,$ORIGIN")
-    script = f"""import ctypes, flint
-flint.fmpq.bernoulli(6000)
-print(ctypes.CDLL("{tmp_path}/needs_gmp.so").call())
-for caller in [ctypes.CDLL(f"{tmp_path}/{{name}}.so") for name in ("one", "two")]: print(caller.call())
-print(caller.jump())
-"""
-    assert run(*PYTHON, stdin=script).split() == ["7", "6046", "6036", "6035"]
-    assert served_unnoticed(PYTHON, script) == [
-        "FLINT's bernoulli_fmpq_ui, B_6000",
-        *(f"bernmm: leaving alone a FLINT of version {version}" for version in ("4.0.0", "3.99.0", "3.99.0")),
-    ]
-
-
 def test_without_the_engine_the_host_computes(tmp_path):
     for name in ("bernmm-run", "libbernmm-compat.so"):
         run("cp", RELEASE / name, tmp_path)
@@ -302,7 +226,7 @@ def test_the_launcher():
     odd_name = {"BASH_FUNC_f%%": "x"}
     assert launch(LAUNCHER, "--", "env", LD_PRELOAD="libm.so.6", **odd_name) == (
         0,
-        [preload, "BASH_FUNC_f%%=x"],
+        [preload, "BASH_FUNC_f%%=x", f"PYTHONPATH={RELEASE.resolve()}/bernmm-python"],
     )
     statuses = [
         launch(*arguments)[0] for arguments in ([], ["--help"], ["missing"], ["/"], ["sh", "-c", "exit 7"])

@@ -1,0 +1,193 @@
+"""SymPy, mpmath and Sage under the takeover in Python, in each way that it can begin."""
+
+import re
+import sys
+import sysconfig
+from pathlib import Path
+
+import pexpect
+import pytest
+from interrupts import interrupt_often
+from unnoticed import LAUNCHER, PYTHON, SAGE, outcome, served_unnoticed, showing
+
+from tools import ENVIRONMENT, RELEASE, ROOT, fingerprints, run
+
+BEGIN = "import bernmm; bernmm.takeover()\n"
+MPMATH = "import mpmath; from mpmath import bernfrac, mp\n"
+SYMPY = "import sympy; from sympy import bernoulli\n"
+MODULAR = "from sage.rings.bernoulli_mod_p import bernoulli_mod_p, bernoulli_mod_p_single\n"
+
+
+@pytest.fixture(params=["before", "after", "module", "launcher"])
+def served(request, site, tmp_path):
+    """A function that gives the calls that we served in a script. All else is as without us."""
+
+    def compare(imports, script, **variables):
+        if request.param == "launcher":
+            return served_unnoticed(PYTHON, imports + script, **variables)
+        (tmp_path / "script.py").write_text(imports + script)
+        command, text = {
+            "before": (PYTHON, f"{BEGIN}{imports}{script}"),
+            "after": (PYTHON, f"{imports}\n{BEGIN}{script}"),
+            "module": ([*PYTHON[:-1], "-m", "bernmm", tmp_path / "script.py"], ""),
+        }[request.param]
+        stock, _ = outcome(PYTHON, imports + script, **variables)
+        ours, calls = outcome(command, text, PYTHONPATH=site, **variables)
+        assert ours == stock and stock[0] == 0
+        return calls
+
+    return compare
+
+
+@pytest.mark.parametrize("without_gmpy2", [{}, {"MPMATH_NOGMPY": 1, "SYMPY_GROUND_TYPES": "python"}])
+def test_mpmath_and_sympy(served, without_gmpy2):
+    script = showing(
+        *(f"bernfrac({k})" for k in (-2, 0, 1, 2, 1001, 2000, 2000.5, "'x'", "", "4, 5, 6")),
+        "[type(part) for part in mp.bernfrac(n=2002)]",
+        *(f"bernoulli({k})" for k in (-2, 0, 1, 3, 3000, 3001, 0.5, "sympy.Symbol('n')", "None")),
+        "sympy.zeta(-3001)",
+        "mpmath.bernoulli(10**6)",
+        "mpmath.workprec(5000)(mpmath.bernoulli)(10**6)._mpf_",
+    )
+    assert served(MPMATH + SYMPY, script, **without_gmpy2) == [
+        *(f"mpmath's bernfrac, B_{k}" for k in (2000, 2002, 3000, 3002)),
+        "mpmath's bernoulli, B_1000000 to 5000 bits",
+    ]
+
+
+def test_sympys_own_table(served):
+    calls = served(SYMPY, showing("[bernoulli(k) for k in range(501)]", "bernoulli(60, sympy.Symbol('x'))"))
+    assert "SymPy's bernoulli, B_500" in calls
+
+
+def test_sage(served):
+    script = showing(
+        *(f"bernoulli({k}, 'bernmm')" for k in (-2, 0, 1, 12, 5001, 1.5, 2**64)),
+        "bernoulli(5000, 'bernmm', num_threads=2)",
+        "bernoulli(6000)",
+        *(f"bernoulli_mod_p({p})" for p in (2, 7, 1009, 1011, -3, 2**40)),
+        *(f"bernoulli_mod_p_single({p}, {k})" for p in (7, 2000003, 2000005) for k in (1, 500, 2000002)),
+    )
+    calls = " ".join(served(SAGE + MODULAR, script))
+    assert all(call in calls for call in ("B_5000", "B_6000", "p = 1009", "B_500 mod 2000003")), calls
+
+
+def test_mpmaths_floats_keep_every_bit(site):
+    script = """import random
+from mpmath.libmp.gammazeta import mpf_bernoulli
+rng = random.Random(25)
+for _ in range(1000):
+    n, bits = 2 * rng.randrange(1501, 2 ** rng.randrange(12, 40)), rng.randrange(1000, 2500)
+    print(hash(mpf_bernoulli(n, bits, rng.choice([None, *"nfcdu"]))))
+"""
+    ours, calls = outcome(PYTHON, BEGIN + script, PYTHONPATH=site)
+    assert ours == outcome(PYTHON, script)[0] and ours[0] == 0
+    assert len(calls) > 900 and "bernmm: leaving its last bit to mpmath" in calls
+
+
+def test_the_hosts_own_tests(site, tmp_path):
+    modules = [
+        "mpmath.tests.test_gammazeta",
+        "sympy.functions.combinatorial.tests.test_comb_numbers",
+        "sympy.functions.special.tests.test_gamma_functions",
+        "sympy.functions.special.tests.test_zeta_functions",
+    ]
+    command = [sys.executable, "-m", "bernmm", "-m", "pytest", "-q", "-s", "-p", "no:cacheprovider"]
+    command += ["--rootdir", tmp_path, "-k", "bernoulli or gamma or zeta", "--pyargs", *modules]
+    (status, report, _), calls = outcome(command, "", PYTHONPATH=site)
+    assert status == 0 and int(re.search(r"(\d+) passed", report)[1]) > 40, report
+    assert {call.split(",")[0] for call in calls} >= {"mpmath's bernfrac", "SymPy's bernoulli"}
+
+
+def test_a_sage_extension_with_hidden_symbols(site, tmp_path):
+    """Upstream Sage and Debian compile `bern_rat` into the extension, where no preload reaches it."""
+    source = (Path(sysconfig.get_path("purelib")) / "sage/rings/bernmm.pyx").read_text()
+    directives = f"""# distutils: language = c++
+# distutils: libraries = gmp
+# distutils: extra_objects = {RELEASE}/sealed/libbernmm.a
+# distutils: extra_compile_args = -fvisibility=hidden
+# distutils: extra_link_args = -Wl,--exclude-libs,ALL
+"""
+    (tmp_path / "bernmm.pyx").write_text(directives + re.sub("# distutils:.*", "", source))
+    places = {"CPATH": ROOT / "include", "CFLAGS": "-O0", "CXXFLAGS": "-O0"}
+    run(Path(sys.executable).with_name("cythonize"), "-i", "bernmm.pyx", cwd=tmp_path, **places)
+    assert "bern_rat" not in run("nm", "-D", *tmp_path.glob("bernmm*.so"))
+    script = f"""import passagemath_ntl, sage.rings
+sage.rings.__path__ = ["{tmp_path}", *sage.rings.__path__]
+from sage.arith.misc import bernoulli
+print(bernoulli(316228).numerator() % (2**61 - 1), sage.rings.bernmm.__file__.startswith("{tmp_path}"))
+"""
+    expected = ["Sage's bernmm_bern_rat, B_316228"]
+    assert served_unnoticed(PYTHON, script) == expected
+    residue = 2**61 - 1 - fingerprints()[316228][3]
+    assert outcome(PYTHON, BEGIN + script, PYTHONPATH=site) == ((0, f"{residue} True\n", []), expected)
+
+
+def test_it_imports_no_host_and_can_be_undone(site):
+    script = """import sys, bernmm
+finders = list(sys.meta_path)
+taken = bernmm.takeover()
+assert not {"mpmath", "sympy", "sage", "gmpy2"} & set(sys.modules)
+import mpmath
+from mpmath import bernfrac
+kept = [bernfrac]
+with bernmm.takeover(): bernfrac(100)
+bernfrac(102)
+taken.undo()
+assert sys.meta_path == finders and bernfrac is mpmath.bernfrac is mpmath.mp.bernfrac is kept[0].__wrapped__
+bernfrac(104), kept[0](104)
+with bernmm.takeover(): mpmath.mp.bernfrac(106)
+mpmath.mp.bernfrac(108)
+import pickle, sympy
+sympy.bernoulli(110)
+with bernmm.takeover(): assert pickle.loads(pickle.dumps(bernfrac))(112)
+"""
+    expected = [f"mpmath's bernfrac, B_{k}" for k in (100, 102, 106, 112)]
+    assert outcome(PYTHON, script, PYTHONPATH=site) == ((0, "", []), expected)
+
+
+def test_a_host_that_has_changed_is_left_alone_with_a_reason(site, tmp_path):
+    (tmp_path / "mpmath/libmp").mkdir(parents=True)
+    (tmp_path / "mpmath/__init__.py").touch()
+    (tmp_path / "mpmath/libmp/gammazeta.py").write_text(
+        "MPZ = from_man_exp = round_fast = None\ndef bernfrac(context, n): return n"
+    )
+    script = BEGIN + "from mpmath.libmp.gammazeta import bernfrac; print(bernfrac(1000, 7))"
+    (status, output, warnings), _ = outcome([sys.executable, "-"], script, PYTHONPATH=f"{tmp_path}:{site}")
+    assert (status, output) == (0, "7\n")
+    assert "RuntimeWarning: bernmm: leaving alone mpmath" in warnings[0] and "'context'" in warnings[0]
+
+
+def test_the_module_runs_a_script_as_python_does(python, tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        """import multiprocessing, sys
+def square(x): return x * x
+if __name__ == "__main__":
+    with multiprocessing.get_context("spawn").Pool(1) as pool: print(pool.map(square, [3]))
+    print(sys.argv, sys.path[0], __file__, sys.stdin.read())
+    sys.exit(3)
+"""
+    )
+    stock, ours = (outcome([python, *way, script, "-h", "é"], "in") for way in ([], ["-m", "bernmm"]))
+    assert ours == stock and stock[0][0] == 3
+    statuses = [outcome([python, "-m", "bernmm", *rest], "")[0][0] for rest in ([], ["--help"], ["none.py"])]
+    assert statuses == [2, 0, 2]
+
+
+def test_the_launcher_runs_the_users_own_sitecustomize_and_leaves_the_path_alone(tmp_path):
+    script = "import sys; print(sys.path, getattr(sys.modules.get('sitecustomize'), 'mark', None))\n"
+    script += MPMATH + "bernfrac(100)"
+    expected = ["mpmath's bernfrac, B_100"]
+    assert served_unnoticed(PYTHON, script) == expected
+    (tmp_path / "sitecustomize.py").write_text("mark = 'mine'\nprint('customized')")
+    assert served_unnoticed(PYTHON, script, PYTHONPATH=tmp_path) == expected
+
+
+def test_ctrl_c():
+    command = [sys.executable, "-q", "-i", "-c", SYMPY]
+    environment = ENVIRONMENT | {"PYTHON_BASIC_REPL": "1"}
+    with pexpect.spawn(LAUNCHER, command, env=environment, encoding="utf-8", echo=False) as host:
+        host.expect_exact(">>> ")
+        check = f"41 + (bernoulli(31622).p % (2**61 - 1) == {fingerprints()[31622][3]})"
+        interrupt_often(host, ">>> ", "b = bernoulli(3000000)", check, times=3)
