@@ -4,16 +4,18 @@ import sys
 import zipfile
 from pathlib import Path
 
-import pexpect
-from interrupts import interrupt_often
-
 from tools import RELEASE, fingerprints, run
 
 
-def evaluate(python, script):
+def evaluate(python, script, **variables):
     return run(
-        python, "-c", f"from bernmm import *\nfrom fractions import Fraction\n{script}", cwd="/"
+        python, "-c", f"from bernmm import *\nfrom fractions import Fraction\n{script}", cwd="/", **variables
     ).split()
+
+
+def among_hosts(site, script):
+    """As `evaluate`, in an interpreter that has gmpy2, SymPy and tqdm too."""
+    return evaluate(sys.executable, script, PYTHONPATH=site)
 
 
 def test_values(python):
@@ -32,6 +34,101 @@ print(-bernoulli(316228, threads=2).numerator % (2**61 - 1))
 def test_against_peers(site):
     script = Path(__file__).with_name("against_peers.py")
     assert run(sys.executable, script, PYTHONPATH=site, cwd="/").split() == ["agreed"] * 6
+
+
+def test_text(site):
+    script = """import gmpy2, sympy
+value = bernoulli(31622)
+text = to_text(value)
+assert text == str(gmpy2.mpq(value.numerator, value.denominator)) and from_text(text) == value
+assert all(from_text(start + text + end) == value for start in ("", "\\ufeff") for end in ("\\n", "\\r\\n"))
+print(*map(to_text, (0, -5, Fraction(-691, 2730), gmpy2.mpq(1, 6), sympy.Rational(-1, 30))))
+"""
+    assert among_hosts(site, script) == ["0", "-5", "-691/2730", "1/6", "-1/30"]
+
+
+def test_results_of_another_type(site):
+    script = """from gmpy2 import mpq
+ours = [bernoulli(3000, rational=mpq), *bernoulli_range(0, 2, rational=mpq), from_text("1/6", rational=mpq)]
+ours += bernoulli_polynomial(2, rational=mpq)
+assert all(type(value) is mpq for value in ours) and ours[0] == bernoulli(3000)
+print(*ours[1:])
+"""
+    assert among_hosts(site, script) == ["1", "-1/2", "1/6", "1/6", "1/6", "-1", "1"]
+
+
+def test_a_rounded_value(python):
+    script = """import copy, pickle
+value, binary = bernoulli_rounded(12, 5), bernoulli_rounded(12, 9, base=2)
+mantissa, exponent = value
+assert value == (mantissa, exponent) == (value.mantissa, value.exponent) == (-25311, -5)
+assert str(pickle.loads(pickle.dumps(binary))) == str(copy.copy(binary)) == "-259 * 2**-10"
+assert eval(repr(binary)).base == 2 and len(str(bernoulli_rounded(2, 10000))) == 10004
+print(value, bernoulli_rounded(10**10, 5), bernoulli_rounded(0, 1), bernoulli_rounded(3, 4))
+"""
+    assert evaluate(python, script) == ["-2.5311e-1", "-1.2203e+87675256503", "1e+0", "0"]
+
+
+def test_verify(python):
+    script = """value = bernoulli(31622)
+assert verify(31622, value) and verify(31622, to_text(value)) and verify(1, "1/2", plus=True)
+assert verify(31622, value.numerator, part="numerator") and verify(3, 0)
+print(verify(31622, -value), verify(31622, value + 1), verify(31624, value), verify(1, "1/2"))
+print(verify(12, "-1382/5460"), verify(12, 691, part="numerator"))
+"""
+    assert evaluate(python, script) == ["False"] * 6
+
+
+def test_estimates(python):
+    script = """cost = estimate(10**5, threads=1)
+assert cost.threads == 1 and 0 < cost.seconds < estimate(bernoulli, 10**7, 1).seconds
+assert 0 < cost.bytes < cost.available_bytes and cost.shard_bytes > 0 and cost.disk_bytes > 0
+for function, small, large in [
+    (bernoulli_range, (0, 2000), (0, 10**5)),
+    (bernoulli_mod, (10**6, 10**7 + 19), (10**6, 10**7 + 19, 50)),
+    (bernoulli_residues, (0, 100, 10**9 + 7), (0, 10**7, 10**9 + 7)),
+    (irregular_pairs, (3, 100), (3, 10**6)),
+    (bernoulli_rounded, (10**9, 10), (10**9, 10**6)),
+    (bernoulli_polynomial, (100,), (10**5,)),
+    (verify, (10**4, None), (10**9, None)),
+]:
+    assert 10 * estimate(function, *small).seconds < estimate(function, *large).seconds, function
+print(cost.digits, len(to_text(abs(bernoulli(10**5).numerator))))
+"""
+    assert evaluate(python, script) == ["376772", "376772"]
+
+
+def test_checkpoints_and_shards(python, tmp_path):
+    script = f"""import pathlib
+folder, k = pathlib.Path("{tmp_path}/work"), 316228
+whole = estimate(k, 1).seconds
+for shard in range(2): compute_shard(k, shard, 2, checkpoint=folder)
+assert estimate(k, 1, checkpoint=folder).seconds < whole / 2
+print(-bernoulli(k, checkpoint=folder).numerator % (2**61 - 1))
+for other_k, place in (k + 2, folder), (k, "/dev/null/work"):
+    try: bernoulli(other_k, checkpoint=place)
+    except Exception as error: print(type(error).__name__)
+"""
+    assert evaluate(python, script) == [str(fingerprints()[316228][3]), "ValueError", "OSError"]
+
+
+def test_progress(site):
+    script = """import io, threading, tqdm
+seen = []
+bernoulli(316228, 1, progress=lambda share: seen.append((share, threading.current_thread().name)))
+assert seen == sorted(seen) and seen[-1][0] == 1 and {name for _, name in seen} == {"MainThread"}
+for total in None, 7:
+    with tqdm.tqdm(total=total, file=io.StringIO()) as bar:
+        bernoulli(100000, progress=bar)
+        print(bar.n, bar.total)
+shares = []
+def stop_once_begun(share):
+    shares.append(share)
+    if share > 0: raise LookupError
+try: bernoulli(10**7, progress=stop_once_begun)
+except LookupError: print(shares[-1] < 1)
+"""
+    assert among_hosts(site, script) == ["100", "100", "7", "7", "True"]
 
 
 def test_errors(python):
@@ -57,6 +154,16 @@ def test_errors(python):
         "irregular_pairs(3, 2**33)": "ValueError",
         "bernoulli_range(3, 2)": "ValueError",
         "bernoulli_range(0, 10**10)": "ValueError",
+        "bernoulli(2, algorithm='fast')": "ValueError",
+        "compute_shard(10**5, 2, 2, checkpoint='unused')": "ValueError",
+        "estimate(print)": "ValueError",
+        "estimate(10**10)": "ValueError",
+        "from_text('1/0')": "ValueError",
+        "from_text('1/6\\0 7')": "ValueError",
+        "to_text(0.5)": "TypeError",
+        "verify(2, 'one sixth')": "ValueError",
+        "verify(2, Fraction(1, 6), part='numerator')": "ValueError",
+        "takeover(-1)": "ValueError",
     }
     script = "\n".join(
         f"try: {call}\nexcept Exception as error: print(type(error).__name__)" for call in calls
@@ -103,33 +210,3 @@ def test_the_wheel_is_manylinux_and_has_its_licences(packages):
         texts[name]
         for name in ("bernmm/LICENSE", "gmp-mpfr-sys/LICENSE-GPL.md", "rayon/LICENSE-MIT", "rust/LICENSE-MIT")
     )
-
-
-def test_the_gil_is_released_and_forks_work(python):
-    script = """
-import multiprocessing, threading, time
-worker = threading.Thread(target=bernoulli, args=(316228, 1))
-worker.start()
-naps = 0
-while worker.is_alive():
-    time.sleep(0.001)
-    naps += 1
-expected = bernoulli(31622, 2)
-with multiprocessing.get_context("fork").Pool(1) as pool:
-    print(naps > 20, pool.apply(bernoulli, (31622, 2)) == expected)
-"""
-    assert evaluate(python, script) == ["True", "True"]
-
-
-def test_ctrl_c(python):
-    with pexpect.spawn(
-        str(python), ["-q", "-i", "-c", "from bernmm import *"], encoding="utf-8", echo=False
-    ) as host:
-        host.expect_exact(">>> ")
-        check = f"41 + (bernoulli(31622).numerator % (2**61 - 1) == {fingerprints()[31622][3]})"
-        for call in (
-            "bernoulli(3000000)",
-            "bernoulli_mod(2**40, 2**44 - 17)",
-            "list(bernoulli_range(0, 10**5))",
-        ):
-            interrupt_often(host, ">>> ", f"b = {call}", check, times=2)

@@ -42,7 +42,7 @@ def served(request, site, tmp_path):
 @pytest.mark.parametrize("without_gmpy2", [{}, {"MPMATH_NOGMPY": 1, "SYMPY_GROUND_TYPES": "python"}])
 def test_mpmath_and_sympy(served, without_gmpy2):
     script = showing(
-        *(f"bernfrac({k})" for k in (-2, 0, 1, 2, 1001, 2000, 2000.5, "'x'", "", "4, 5, 6")),
+        *(f"bernfrac({k})" for k in (-2, 0, 1, 2, 1001, 2000, 20.5, "'x'", "", "4, 5, 6")),
         "[type(part) for part in mp.bernfrac(n=2002)]",
         *(f"bernoulli({k})" for k in (-2, 0, 1, 3, 3000, 3001, 0.5, "sympy.Symbol('n')", "None")),
         "sympy.zeta(-3001)",
