@@ -13,7 +13,6 @@ from unnoticed import FLINT, GP, LAUNCHER, PARI, PYTHON, SAGE, TAKE_OVER, calls,
 from tools import ENVIRONMENT, RELEASE, ROOT, fingerprints, run
 
 
-
 def test_sage():
     indices = [-2, 0, 1, 12, 254, 5000, 5001, 20000, 20002, 55440, 1.5]
     assert calls(SAGE, *(f"bernoulli({k})" for k in indices), "bernoulli(6000, 'pari')") == [
