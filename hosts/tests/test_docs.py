@@ -1,4 +1,4 @@
-"""Runs every snippet of the pages on the C API and on hosts, against an installed bernmm.
+"""Runs every snippet of the pages on the C API, hosts and Python, against an installed bernmm.
 
 The blocks of a page run in order, in one folder. A block whose first line is a comment with a
 file name becomes that file. A `sh` block runs, and must print the `text` block that follows it.
@@ -23,7 +23,7 @@ def prefix(tmp_path_factory):
     return prefix
 
 
-@pytest.mark.parametrize("page", ["c-api.md", "hosts.md"])
+@pytest.mark.parametrize("page", ["c-api.md", "hosts.md", "python.md"])
 def test_page(page, prefix, tmp_path):
     blocks = re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.MULTILINE | re.DOTALL)
     packages = Path(sysconfig.get_path("purelib"))
