@@ -93,7 +93,7 @@ def test_the_hosts_own_tests(site, tmp_path):
         "sympy.functions.special.tests.test_zeta_functions",
     ]
     command = [sys.executable, "-m", "bernmm", "-m", "pytest", "-q", "-s", "-p", "no:cacheprovider"]
-    command += ["--rootdir", tmp_path, "-k", "bernoulli or gamma or zeta", "--pyargs", *modules]
+    command += ["--noconftest", "--rootdir", tmp_path, "-k", "bernoulli or gamma or zeta", "--pyargs", *modules]
     (status, report, _), calls = outcome(command, "", PYTHONPATH=site)
     assert status == 0 and int(re.search(r"(\d+) passed", report)[1]) > 40, report
     assert {call.split(",")[0] for call in calls} >= {"mpmath's bernfrac", "SymPy's bernoulli"}
@@ -112,7 +112,8 @@ def test_a_sage_extension_with_hidden_symbols(site, tmp_path):
     places = {"CPATH": ROOT / "include", "CFLAGS": "-O0", "CXXFLAGS": "-O0"}
     run(Path(sys.executable).with_name("cythonize"), "-i", "bernmm.pyx", cwd=tmp_path, **places)
     assert "bern_rat" not in run("nm", "-D", *tmp_path.glob("bernmm*.so"))
-    script = f"""import passagemath_ntl, sage.rings
+    script = f"""import sys, passagemath_ntl, sage.rings
+del sys.modules["sage.rings.bernmm"]
 sage.rings.__path__ = ["{tmp_path}", *sage.rings.__path__]
 from sage.arith.misc import bernoulli
 print(bernoulli(316228).numerator() % (2**61 - 1), sage.rings.bernmm.__file__.startswith("{tmp_path}"))
