@@ -190,7 +190,7 @@ def test_errors_name_their_cause(python):
 def test_the_wheel_needs_no_other_library(python):
     paths = evaluate(python, "print(open('/proc/self/maps').read())")
     libraries = {path for path in paths if "libgmp" in path or "libbernmm" in path}
-    assert len(libraries) == 2 and all(
+    assert len(libraries) == 3 and all(
         "site-packages/bernmm" in path and str(RELEASE) not in path for path in libraries
     )
 
