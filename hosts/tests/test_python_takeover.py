@@ -47,6 +47,7 @@ def test_mpmath_and_sympy(served, without_gmpy2):
         *(f"bernoulli({k})" for k in (-2, 0, 1, 3, 3000, 3001, 0.5, "sympy.Symbol('n')", "None")),
         "sympy.zeta(-3001)",
         "mpmath.bernoulli(10**6)",
+        "mpmath.libmp.mpf_bernoulli(10**6, 5000, 'x')",
         "mpmath.workprec(5000)(mpmath.bernoulli)(10**6)._mpf_",
     )
     assert served(MPMATH + SYMPY, script, **without_gmpy2) == [

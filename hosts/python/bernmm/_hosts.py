@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from . import _abi
 from ._abi import dll, long
 from ._call import SHORT_BITS, SHORT_K, SHORT_P, Call
-from ._patch import Patch, is_integer
+from ._patch import Patch, is_integer, unwrapped
 from ._takeover import trace
 
 if TYPE_CHECKING:
@@ -68,7 +68,14 @@ def mpmath(module: Any, state: State) -> list[Patch]:
         ratio = _ratio("mpmath's bernfrac", n, state.threads)
         return ratio and (integer(ratio[0]), ratio[1])
 
-    def rounded(n: int, prec: Any = None, rnd: Any = None) -> Any:
+    # None is the default rounding of mpmath 1.3, and an error in 1.4.
+    own_rounded = unwrapped(getattr(module, "mpf_bernoulli_huge", None))
+    default_rounding = (getattr(own_rounded, "__defaults__", None) or [None])[0]
+    known_roundings = (*"nfcdu", default_rounding)
+
+    def rounded(n: int, prec: Any = None, rnd: Any = default_rounding) -> Any:
+        if rnd not in known_roundings:
+            return None
         if type(prec) is not int or not _LEAST_MPMATH_BITS <= prec <= _MAX_K or n % 2 or n > _MAX_LONG:
             return None
         call = Call(state.threads, is_short=prec <= SHORT_BITS)

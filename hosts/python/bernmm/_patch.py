@@ -72,10 +72,15 @@ def is_integer(value: Any) -> bool:
         return _INTEGRAL.setdefault(type(value), isinstance(value, Integral))
 
 
-def _shared_parameters(function: Any, known: tuple[str, ...]) -> tuple[str, ...]:
-    """The `known` parameters that this version of a function has. Compiled functions are taken on trust."""
+def unwrapped(function: Any) -> Any:
     while hasattr(function, "__wrapped__"):
         function = function.__wrapped__
+    return function
+
+
+def _shared_parameters(function: Any, known: tuple[str, ...]) -> tuple[str, ...]:
+    """The `known` parameters that this version of a function has. Compiled functions are taken on trust."""
+    function = unwrapped(function)
     if not isinstance(function, FunctionType):
         return known
     own = function.__code__.co_varnames[: function.__code__.co_argcount]
