@@ -14,12 +14,24 @@ LEAST_ROUNDS, MOST_ROUNDS = 2, 9
 
 SAGE = "import passagemath_flint, passagemath_ntl; from sage.arith.misc import bernoulli; bernoulli(2)"
 MODP = SAGE + "; from sage.rings.bernoulli_mod_p import bernoulli_mod_p_single as single; single(5, 2)"
+TABLE = SAGE + "; from sage.rings.bernoulli_mod_p import bernoulli_mod_p; bernoulli_mod_p(5)"
+MPMATH = "from mpmath import bernfrac, bernoulli, mp; bernfrac(2)"
+SYMPY = "from sympy import bernoulli; bernoulli(2)"
 FLINT = "from flint import arb, ctx, fmpq, fmpq_poly"
 PARI = "import cypari2; pari = cypari2.Pari(1 << 28); pari.default('nbthreads', 1)"
 GP = "gp"
 
 # The host, its set-up, the call, and how often it is made. Only what follows the last "; " is timed.
 CASES = [
+    ("SymPy", SYMPY, "bernoulli(12)", 20000),
+    ("SymPy", SYMPY, "bernoulli(500)", 1),
+    ("SymPy", SYMPY, "bernoulli(100000)", 1),
+    ("mpmath", MPMATH, "bernfrac(2)", 20000),
+    ("mpmath", MPMATH, "bernfrac(12)", 20000),
+    ("mpmath", MPMATH, "bernfrac(3000)", 1),
+    ("mpmath", MPMATH, "bernoulli(10000)", 2000),
+    ("mpmath", MPMATH, "mp.prec = 1000; bernoulli(10000)", 200),
+    ("mpmath", MPMATH, "mp.prec = 100000; bernoulli(20000)", 1),
     ("Sage", SAGE, "bernoulli(12)", 20000),
     ("Sage", SAGE, "bernoulli(3000)", 1),
     ("Sage", SAGE, "bernoulli(5000)", 50),
@@ -28,6 +40,8 @@ CASES = [
     ("Sage", SAGE, "bernoulli(200, 'bernmm')", 1),
     ("Sage", MODP, "single(1009, 500)", 5000),
     ("Sage", MODP, "single(1000003, 500002)", 1),
+    ("Sage", TABLE, "bernoulli_mod_p(101)", 2000),
+    ("Sage", TABLE, "bernoulli_mod_p(1000003)", 1),
     ("python-flint", FLINT, "fmpq.bernoulli(12)", 20000),
     ("python-flint", FLINT, "fmpq.bernoulli(300)", 1),
     ("python-flint", FLINT, "fmpq.bernoulli(300)", 20000),
