@@ -78,7 +78,7 @@ def test_mpmaths_floats_keep_every_bit(site):
 from mpmath.libmp.gammazeta import mpf_bernoulli
 rng = random.Random(25)
 for _ in range(1000):
-    n, bits = 2 * rng.randrange(1501, 2 ** rng.randrange(12, 40)), rng.randrange(1000, 2500)
+    n, bits = 2 * rng.randrange(1501, 2 ** rng.randrange(12, 40)), rng.randrange(2000, 3000)
     print(hash(mpf_bernoulli(n, bits, rng.choice([None, *"nfcdu"]))))
 """
     ours, calls = outcome(PYTHON, BEGIN + script, PYTHONPATH=site)

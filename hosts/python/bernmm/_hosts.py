@@ -1,7 +1,8 @@
 """What the takeover replaces in each host.
 
-A function here takes a module of the host and gives its patches. Each patch serves from the size at which
-`make bench BENCH=takeover` finds us faster, and leaves to the host whatever the library refuses.
+A function here takes a module of the host and gives its patches. A call of the library from Python costs about
+8 µs, so each patch serves from the size at which the host takes longer. It leaves to the host whatever the
+library refuses.
 """
 
 from __future__ import annotations
@@ -57,7 +58,7 @@ def _threads(ours: int, asked: int) -> int:
 # So it may round either way within this share of a unit from a tie, and those values are left to it.
 _MPMATH_DOUBT = 16 / 1024
 _GUARD_BITS = 16
-_LEAST_MPMATH_BITS = 1000
+_LEAST_MPMATH_BITS = 2000
 
 
 def mpmath(module: Any, state: State) -> list[Patch]:
@@ -91,7 +92,7 @@ def mpmath(module: Any, state: State) -> list[Patch]:
         return make_float(integer(mantissa), exponent, prec, rnd)
 
     return [
-        Patch(module, "bernfrac", ("n", "plus"), 12, bernfrac),
+        Patch(module, "bernfrac", ("n", "plus"), 24, bernfrac),
         Patch(module, "mpf_bernoulli_huge", ("n", "prec", "rnd"), 12, rounded),
     ]
 
@@ -104,7 +105,7 @@ def sympy(module: Any, state: State) -> list[Patch]:
         ratio = _ratio("SymPy's bernoulli", n, state.threads)
         return ratio and rational(*ratio)
 
-    return [Patch(module.bernoulli, "_calc_bernoulli", ("n",), 12, step)]
+    return [Patch(module.bernoulli, "_calc_bernoulli", ("n",), 32, step)]
 
 
 def _in_sage(ratio: tuple[int, int] | None, own: Callable[[int], Any]) -> Any:
@@ -134,8 +135,8 @@ def sage_bernmm(module: Any, state: State) -> list[Patch]:
         )
 
     return [
-        Patch(module, "bernmm_bern_rat", ("k", "num_threads"), 100, exact),
-        Patch(module, "bernmm_bern_modp", ("p", "k"), 20_000, residue),
+        Patch(module, "bernmm_bern_rat", ("k", "num_threads"), 20, exact),
+        Patch(module, "bernmm_bern_modp", ("p", "k"), 200_000, residue),
     ]
 
 
