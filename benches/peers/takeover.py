@@ -39,7 +39,7 @@ CASES = [
     ("Sage", SAGE, "bernoulli(400000)", 1),
     ("Sage", SAGE, "bernoulli(200, 'bernmm')", 1),
     ("Sage", MODP, "single(1009, 500)", 5000),
-    ("Sage", MODP, "single(1000003, 500002)", 1),
+    ("Sage", MODP, "single(1000003, 2); single(1000003, 500002)", 200),
     ("Sage", TABLE, "bernoulli_mod_p(101)", 2000),
     ("Sage", TABLE, "bernoulli_mod_p(1000003)", 1),
     ("python-flint", FLINT, "fmpq.bernoulli(12)", 20000),

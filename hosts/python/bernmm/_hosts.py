@@ -75,9 +75,9 @@ def mpmath(module: Any, state: State) -> list[Patch]:
     known_roundings = (*"nfcdu", default_rounding)
 
     def rounded(n: int, prec: Any = None, rnd: Any = default_rounding) -> Any:
-        if rnd not in known_roundings:
+        if type(prec) is not int or not _LEAST_MPMATH_BITS <= prec <= _MAX_K:
             return None
-        if type(prec) is not int or not _LEAST_MPMATH_BITS <= prec <= _MAX_K or n % 2 or n > _MAX_LONG:
+        if n % 2 or n > _MAX_LONG or rnd not in known_roundings:
             return None
         call = Call(state.threads, is_short=prec <= SHORT_BITS)
         subject = f"mpmath's bernoulli, B_{n} to {prec} bits"

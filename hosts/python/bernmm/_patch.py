@@ -29,17 +29,22 @@ class Patch:
         self.is_active = True
         parameters = _shared_parameters(own, parameters)
 
+        def serve_by_name(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+            given = dict(zip(parameters, arguments), **keywords)
+            if len(given) < len(arguments) + len(keywords) or any(key not in parameters for key in keywords):
+                return None
+            return serve(int(given.pop(parameters[0])), **given)
+
         @functools.wraps(own)
         def wrapper(*arguments: Any, **keywords: Any) -> Any:
             first: Any = arguments[0] if arguments else keywords.get(parameters[0])
             if is_integer(first) and first >= least and self.is_active:
-                given = dict(zip(parameters, arguments), **keywords)
-                if len(given) == len(arguments) + len(keywords) and all(
-                    name in parameters for name in keywords
-                ):
-                    value = serve(int(given.pop(parameters[0])), **given)
-                    if value is not None:
-                        return value
+                if keywords or len(arguments) > len(parameters):
+                    value = serve_by_name(arguments, keywords)
+                else:
+                    value = serve(int(first), *arguments[1:])
+                if value is not None:
+                    return value
             return own(*arguments, **keywords)
 
         self.wrapper = wrapper
