@@ -5,6 +5,7 @@ use super::residue::{Request, kummer};
 use super::route::{Approach, Method, Query, Route};
 use super::{denominator, trivial};
 use crate::modp::all::Saving;
+use crate::modp::periods::Periods;
 use crate::modp::ring::{Composite, Ring};
 use crate::modp::{all, series};
 use crate::numbers::bigint::Nat;
@@ -21,6 +22,7 @@ enum Table {
     None,
     All(Vec<u32>),
     Series(series::Table),
+    Periods(Periods),
 }
 
 /// What serves one prime power.
@@ -57,6 +59,7 @@ impl Solver {
             let table = match methods.get(i) {
                 Some(Method::Table) => Table::All(all::residues(p, Saving::Memory)),
                 Some(&Method::Series(last)) => Table::Series(series::Table::new(&[(p, s)], last)),
+                Some(Method::Periods) => Table::Periods(Periods::new(p, s)),
                 _ => Table::None,
             };
             Factor { p, s, table, first: [p - 1, p].map(|m| query.first.rem_word(m)) }
@@ -201,10 +204,11 @@ impl Factor {
 
     /// B_k for an even k >= 2, or p B_k at a pole.
     fn residue(&self, offset: u64, k: &Nat) -> Nat {
-        match self.look_up(offset, k.to_word()) {
-            Some(Found::Word(word)) => Nat::word(word),
-            Some(Found::Limbs(limbs)) => Nat::from_limbs(limbs),
-            Some(Found::Pole) | None => Request { k, p: self.p, s: self.s }.solve(),
+        match (self.look_up(offset, k.to_word()), &self.table) {
+            (Some(Found::Word(word)), _) => Nat::word(word),
+            (Some(Found::Limbs(limbs)), _) => Nat::from_limbs(limbs),
+            (None, Table::Periods(periods)) => periods.residue(k),
+            (Some(Found::Pole) | None, _) => Request { k, p: self.p, s: self.s }.solve(),
         }
     }
 
@@ -214,7 +218,7 @@ impl Factor {
         let index = self.index(offset, k);
         let residue = match &self.table {
             _ if index == 0 => return Some(Found::Pole),
-            Table::None => return None,
+            Table::None | Table::Periods(_) => return None,
             Table::Series(table) if self.s > 1 => return table.get(k?).map(Found::Limbs),
             Table::Series(table) => table.get(index)?[0],
             Table::All(table) => table[index as usize / 2].into(),

@@ -7,7 +7,7 @@ use super::residue::Request;
 use crate::job;
 use crate::modp::all::Saving;
 use crate::modp::ring::product_nanos;
-use crate::modp::{all, series};
+use crate::modp::{all, periods, series};
 use crate::numbers::bigint::Nat;
 use crate::numbers::primes::long::SURE_BITS;
 use crate::types::Part;
@@ -40,6 +40,8 @@ pub enum Method {
     /// All up to this index. Modulo a prime Kummer's congruence brings the others there, and modulo a higher power
     /// they go singly.
     Series(u64),
+    /// Modulo a higher power, a series over the first few multiples of p - 1 gives all others but the poles.
+    Periods,
     Table,
 }
 
@@ -199,17 +201,19 @@ impl Query {
             let each = singles.as_ref().map_or(f64::INFINITY, |singles| {
                 singles.iter().map(|single| single.0).sum::<f64>() / evens.clamp(1, SAMPLES) as f64
             });
-            let singly = Candidate { method: Method::Singly, nanos: 0.0, bytes: 0, singles: evens };
-            let total =
-                |own: &Candidate| own.nanos + if own.singles == 0 { 0.0 } else { own.singles as f64 * each };
+            let singly = Candidate { singles: evens, ..Candidate::new(Method::Singly, 0.0, 0) };
+            let later_nanos = |own: &Candidate| {
+                share * own.entries_nanos + if own.singles == 0 { 0.0 } else { own.singles as f64 * each }
+            };
+            let total = |own: &Candidate| own.nanos + later_nanos(own);
             let tables = self.tables(p, s, threads).into_iter().flatten();
             let tables =
                 tables.filter(|own| total(own) < total(&singly) && job::fits_memory(kept_bytes + own.bytes));
             let best = tables.min_by(|a, b| total(a).total_cmp(&total(b))).unwrap_or(singly);
             if best.singles > 0 {
                 passing_bytes = singles?.iter().fold(passing_bytes, |most, single| most.max(single.1));
-                entries_nanos += best.singles as f64 * each;
             }
+            entries_nanos += later_nanos(&best);
             methods.push(best.method);
             setup_nanos += best.nanos;
             kept_bytes += best.bytes;
@@ -219,22 +223,36 @@ impl Query {
     }
 
     /// The methods that serve many indices at once.
-    fn tables(&self, p: u64, s: u64, threads: usize) -> [Option<Candidate>; 3] {
+    fn tables(&self, p: u64, s: u64, threads: usize) -> [Option<Candidate>; 4] {
         let series = |(top, singles): (u64, u64)| {
             let (nanos, bytes) =
                 series::table_cost(&[(p, s)], Some(top).filter(|&top| top <= series::MAX_LAST)?, threads);
-            Some(Candidate { method: Method::Series(top), nanos, bytes, singles })
+            Some(Candidate { singles, ..Candidate::new(Method::Series(top), nanos, bytes) })
         };
         // Beyond p a series takes longer numbers, so the rest may be faster singly.
         let beyond =
             self.last_even().filter(|&last| s > 1 && p >= 5 && last.saturating_add(series::MARGIN) >= p);
-        let all = (s == 1 && (5..all::MAX_PRIME).contains(&p)).then(|| Candidate {
-            method: Method::Table,
-            nanos: all::nanos(p, Saving::Memory),
-            bytes: all::bytes(p, Saving::Memory),
-            singles: 0,
+        let all = (s == 1 && (5..all::MAX_PRIME).contains(&p)).then(|| {
+            Candidate::new(Method::Table, all::nanos(p, Saving::Memory), all::bytes(p, Saving::Memory))
         });
-        [self.series_reach(p, s).and_then(series), beyond.and_then(|last| series((last, 0))), all]
+        let within = self.series_reach(p, s).and_then(series);
+        [within, beyond.and_then(|last| series((last, 0))), self.periods(p, s, threads), all]
+    }
+
+    fn periods(&self, p: u64, s: u64, threads: usize) -> Option<Candidate> {
+        let evens = self.even_count();
+        // So few indices never repay a series of s periods.
+        if s == 1 || evens < s {
+            return None;
+        }
+        let (nanos, bytes) = periods::table_cost(p, s, threads)?;
+        let each = periods::residue_nanos(p, s, self.index(self.count - 1).bits());
+        let poles = if self.part == Part::Numerator { evens.div_ceil((p - 1) / 2) } else { 0 };
+        Some(Candidate {
+            singles: poles,
+            entries_nanos: evens as f64 * each,
+            ..Candidate::new(Method::Periods, nanos, bytes)
+        })
     }
 
     /// The last index of a series modulo p^s that stays below p, and the even indices that lie beyond it.
@@ -253,13 +271,24 @@ impl Query {
     }
 }
 
-/// A method for one prime power: the time and the memory of its table, and the indices that it leaves to go singly.
+/// A method for one prime power, with its costs.
 #[derive(Clone, Copy)]
 struct Candidate {
     method: Method,
+    /// The time and the memory of its table.
     nanos: f64,
     bytes: u64,
+    /// The time to make all residues from the table, where they are not just copied.
+    entries_nanos: f64,
+    /// The indices that it leaves to go singly.
     singles: u64,
+}
+
+impl Candidate {
+    /// A table that has every residue.
+    fn new(method: Method, nanos: f64, bytes: u64) -> Self {
+        Self { method, nanos, bytes, entries_nanos: 0.0, singles: 0 }
+    }
 }
 
 impl Route {

@@ -265,6 +265,31 @@ fn a_series_beyond_its_prime_agrees_with_exact_values() {
 }
 
 #[test]
+fn residues_from_the_first_periods_agree_with_exact_values_and_with_sums() {
+    use route::{Approach, Method, Query, Route};
+    // With 5^2 and 7^2 the ranges pass p^s periods. At 37 and 59 they have irregular pairs.
+    for (p, s) in [(5, 2), (5, 3), (5, 30), (7, 2), (11, 9), (11, 10), (37, 2), (59, 12), (101, 5)] {
+        let firsts = [Nat::default(), Nat::word(u64::MAX - 200), Nat::pow(10, 100)];
+        for (first, part) in
+            firsts.iter().flat_map(|k| [(k, crate::Part::Value), (k, crate::Part::Numerator)])
+        {
+            let (count, slow) = match first.is_empty() {
+                true => (1500, Approach::Exact),
+                false if part == crate::Part::Value => (400, Approach::ByPowers(vec![Method::Singly])),
+                // Denominators would take most of the time.
+                false => continue,
+            };
+            let query = Query { first: first.clone(), count, powers: vec![(p, s)], part, plus: false };
+            let solve = |approach: Approach| {
+                let route = Route { approach, setup_nanos: 0.0, entries_nanos: 1e6, bytes: 0 };
+                congruences::Solver::new(query.clone(), &route, false).block(0..count, 0.0)
+            };
+            assert!(solve(Approach::ByPowers(vec![Method::Periods])) == solve(slow), "{p}^{s}");
+        }
+    }
+}
+
+#[test]
 fn a_range_takes_a_series_whatever_its_modulus() {
     use route::{Approach, Method, Query};
     let approach = |count: u64, powers: &[(u64, u64)]| {
@@ -282,6 +307,7 @@ fn a_range_takes_a_series_whatever_its_modulus() {
     assert_eq!(approach(500_001, &[(p, 1), (p + 2, 1)]), Approach::Series(500_000));
     assert_eq!(approach(20_001, &[(19_997, 2)]), Approach::ByPowers(vec![Method::Series(19_988)]));
     assert_eq!(approach(600_001, &[(500_009, 2)]), Approach::ByPowers(vec![Method::Series(600_000)]));
+    assert_eq!(approach(100_001, &[(1009, 5)]), Approach::ByPowers(vec![Method::Periods]));
 }
 
 #[test]

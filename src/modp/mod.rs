@@ -6,6 +6,7 @@ mod generator;
 mod kernel;
 mod ntt;
 mod orbit;
+pub mod periods;
 pub mod power;
 pub mod ring;
 pub mod series;
