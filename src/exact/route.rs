@@ -10,6 +10,7 @@ use crate::modp::ring::product_nanos;
 use crate::modp::{all, periods, series};
 use crate::numbers::bigint::Nat;
 use crate::numbers::primes::long::SURE_BITS;
+use crate::numbers::word::gcd;
 use crate::types::Part;
 
 /// The indices whose costs stand for all.
@@ -156,14 +157,10 @@ impl Query {
     /// The even indices whose costs stand for all. Both ends are among them, since an exact number grows with k.
     fn samples(&self) -> impl Iterator<Item = Nat> {
         let (first, evens) = (self.even_offsets().map_or(0, |(first, _)| first), self.even_count());
-        let place = move |i: u64| {
-            if i < 2 || evens <= SAMPLES {
-                return i;
-            }
-            // The stride is uneven, so that the samples fall into many classes.
-            let (stride, later) = (evens / SAMPLES, SAMPLES - 1 - i);
-            evens - 1 - later * stride - later * 7 % stride
-        };
+        // The poles of p come every (p - 1)/2 even indices. A stride that is prime to that meets its share of them.
+        let is_fair = |&stride: &u64| self.powers.iter().all(|&(p, _)| gcd(stride, p / 2) == 1);
+        let stride = (1..=evens / SAMPLES).rfind(is_fair).unwrap_or(1);
+        let place = move |i: u64| if i < 2 { i } else { evens - 1 - (evens.min(SAMPLES) - 1 - i) * stride };
         (0..evens.min(SAMPLES)).map(move |i| self.index(first + 2 * place(i)))
     }
 

@@ -307,7 +307,10 @@ fn a_range_takes_a_series_whatever_its_modulus() {
     assert_eq!(approach(500_001, &[(p, 1), (p + 2, 1)]), Approach::Series(500_000));
     assert_eq!(approach(20_001, &[(19_997, 2)]), Approach::ByPowers(vec![Method::Series(19_988)]));
     assert_eq!(approach(600_001, &[(500_009, 2)]), Approach::ByPowers(vec![Method::Series(600_000)]));
-    assert_eq!(approach(100_001, &[(1009, 5)]), Approach::ByPowers(vec![Method::Periods]));
+    // Half of the even indices are poles of 5, and at no length may those stand for all.
+    for (count, p) in (100_001..100_300).step_by(20).flat_map(|count| [5, 7, 1009].map(|p| (count, p))) {
+        assert_eq!(approach(count, &[(p, 5)]), Approach::ByPowers(vec![Method::Periods]), "{count}, {p}^5");
+    }
 }
 
 #[test]

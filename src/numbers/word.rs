@@ -14,6 +14,10 @@ pub const fn inverse_mod_word(n: u64) -> u64 {
     x
 }
 
+pub fn gcd(a: u64, b: u64) -> u64 {
+    if a == 0 { b } else { gcd(b % a, a) }
+}
+
 /// The inverse of `x` modulo any `m` that is prime to it, by Euclid's algorithm.
 pub fn inverse_mod(x: u64, m: u64) -> u64 {
     // The cofactors alternate in sign, and their sizes stay within m.

@@ -2,7 +2,7 @@
 
 use super::{SMALL, SMALL_LIMIT};
 use crate::isa::{Set, Vectors, dispatch, enter};
-use crate::numbers::word::{Modulus, inverse_mod_word};
+use crate::numbers::word::{Modulus, gcd, inverse_mod_word};
 use crate::task;
 
 /// For each odd small prime q: 1/q mod 2^64 and (2^64 - 1)/q. Then q divides n exactly when
@@ -208,10 +208,6 @@ fn proper_divisor(n: u64) -> u64 {
         (divisor != n).then_some(divisor)
     };
     (1..n).find_map(|c| attempt(c, 16).or_else(|| attempt(c, 1))).expect("n is composite")
-}
-
-fn gcd(a: u64, b: u64) -> u64 {
-    if a == 0 { b } else { gcd(b % a, a) }
 }
 
 #[cfg(test)]
