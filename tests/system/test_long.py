@@ -37,7 +37,8 @@ LAST = 20000
 
 @pytest.fixture(scope="module")
 def flints_table():
-    flint = Flint(2, flint_of_wheel())
+    # A FLINT that has started threads would hang in the forked processes of later tests.
+    flint = Flint(1, flint_of_wheel())
     values = flint.fractions(LAST + 1)
     flint.dll.bernoulli_fmpq_vec_no_cache(values, c_ulong(0), c_long(LAST + 1))
     return list(map(flint.fingerprint, values))
