@@ -1,8 +1,8 @@
 """What the takeover replaces in each host.
 
-A function here takes a module of the host and gives its patches. A call of the library from Python costs about
-8 µs, so each patch serves from the size at which the host takes longer. It leaves to the host whatever the
-library refuses.
+A function here takes a module of the host and gives its patches. A call of the library from Python costs
+about 8 µs, so each patch serves from the size at which the host takes longer. It leaves to the host whatever
+the library refuses.
 """
 
 from __future__ import annotations
