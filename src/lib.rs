@@ -11,6 +11,25 @@
 //!
 //! B_1 is -1/2 unless [`Options::plus`] is set. Every function may be called from many threads at once, prints nothing, and
 //! leaves no thread running. The C ABI in `include/bernmm.h` is a thin layer over these functions.
+//!
+//! # Errors
+//!
+//! Each function lists the errors of its arguments. Any that takes [`Options`] may also give [`Error::OutOfMemory`],
+//! [`Error::Cancelled`] where a callback asks for that, and [`Error::CheckFailed`] or [`Error::Internal`] for a fault
+//! of the machine or of the library.
+//!
+//! # Features
+//!
+//! | feature | gives |
+//! | --- | --- |
+//! | `cli`, a default | the command `bernmm`, which a library can do without |
+//! | `system-gmp`, a default | the system's shared GMP, 6.2 or later. Without it `gmp-mpfr-sys` builds a private one, which needs `m4`. |
+//! | `num-bigint` | `From` between [`Natural`] and `BigUint`, and to `BigInt` |
+//! | `num-rational` | those, and `From` a [`Fraction`] to `BigRational` |
+//! | `rug` | `From` a [`Natural`] to `Integer` and a [`Fraction`] to `Rational`, and `TryFrom` an `Integer` |
+//!
+//! Beside `rug` 1.20 or later, turn the default features off, since `system-gmp` holds `gmp-mpfr-sys` to 1.5. bernmm then
+//! shares the GMP of `rug`, which the feature `use-system-libs` of `gmp-mpfr-sys` can make the system's.
 
 #![cfg_attr(feature = "internals", allow(missing_docs))]
 
@@ -42,8 +61,8 @@ pub use api::residues::bernoulli_residues;
 pub use api::rounded::{Rounded, bernoulli_rounded, bernoulli_rounded_range};
 pub use api::work::{Work, estimate_work};
 pub use api::{
-    bernoulli, bernoulli_mod, bernoulli_mod_all, bernoulli_mod_power, bernoulli_range, compute_shard,
-    denominator, estimate, instruction_set, verify,
+    bernoulli, bernoulli_iter, bernoulli_mod, bernoulli_mod_all, bernoulli_mod_power, bernoulli_range,
+    compute_shard, denominator, estimate, instruction_set, verify,
 };
 pub use exact::MAX_K;
 pub use types::{Algorithm, Error, Estimate, Options, Part, Phase, Progress, Rounding, Verdict};

@@ -14,6 +14,21 @@ const ROUND_NANOS: f64 = 3e8;
 /// divides the numerator of B_k. The pairs come in order and on the calling thread.
 ///
 /// Each thread takes a prime at a time, in O(p log p) steps. A large p needs about 16 p bytes.
+///
+/// # Errors
+/// [`Error::PrimeTooLarge`], and [`Error::InvalidArgument`] for a range that ends before it starts.
+///
+/// ```
+/// # use bernmm::*;
+/// # use std::ops::ControlFlow;
+/// let mut pairs = Vec::new();
+/// irregular_pairs(3..=60, &Options::new(), |p, k| {
+///     pairs.push((p, k));
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(pairs, [(37, 32), (59, 44)]);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn irregular_pairs(
     primes: RangeInclusive<u64>,
     options: &Options<'_>,

@@ -1,5 +1,6 @@
 //! The safe Rust API. Each function checks its arguments and runs its jobs.
 
+mod conversions;
 #[cfg(feature = "internals")]
 pub mod internals;
 pub mod irregular;
@@ -22,12 +23,23 @@ use crate::numbers::ratio::{Handed, RatioView};
 use crate::types::{Error, Estimate, Options, Verdict};
 use crate::{exact, job};
 use number::{Fraction, Natural};
+use std::iter::FusedIterator;
 use std::ops::{ControlFlow, RangeInclusive};
 
 /// B_k, checked before it is returned. Even k may be as large as [`MAX_K`](crate::MAX_K), and odd k any size.
 /// Up to k = 1000 it comes from a table that the build has checked.
 ///
 /// The time grows a little slower than k^2, and the memory as k log k.
+///
+/// # Errors
+/// [`Error::IndexTooLarge`], and with a checkpoint [`Error::CheckpointRefused`] or [`Error::Io`].
+///
+/// ```
+/// # use bernmm::*;
+/// let b = bernoulli(20, &Options::new())?;
+/// assert_eq!(b.to_string(), "-174611/330");
+/// # Ok::<(), Error>(())
+/// ```
 pub fn bernoulli(k: u64, options: &Options<'_>) -> Result<Fraction, Error> {
     Ok(Fraction::new(value(k, options)?.into_ratio()))
 }
@@ -61,6 +73,20 @@ pub fn instant_value(k: u64, options: &Options<'_>) -> Option<RatioView<'static>
 ///
 /// Any number of processes may do so at once. [`bernoulli`] with the same directory then
 /// computes whatever is missing, and assembles the result.
+///
+/// # Errors
+/// Those of [`bernoulli`], and [`Error::InvalidArgument`] without a checkpoint or for an `index` from `count` up.
+///
+/// ```
+/// # use bernmm::*;
+/// let folder = tempfile::tempdir()?;
+/// let options = Options::new().checkpoint(folder.path());
+/// for index in 0..3 {
+///     compute_shard(10_000, index, 3, &options)?;
+/// }
+/// assert_eq!(bernoulli(10_000, &options)?, bernoulli(10_000, &Options::new())?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn compute_shard(k: u64, index: usize, count: usize, options: &Options<'_>) -> Result<(), Error> {
     limits::index(k, options)?;
     let directory =
@@ -83,6 +109,21 @@ pub fn compute_shard(k: u64, index: usize, count: usize, options: &Options<'_>) 
 ///
 /// Neighbours share most of their work, and each thread holds about 50 MB of values at a time,
 /// or one value if that is larger. [`ControlFlow::Break`] ends the call with [`Error::Cancelled`].
+///
+/// # Errors
+/// [`Error::IndexTooLarge`], and [`Error::InvalidArgument`] for a range that ends before it starts.
+///
+/// ```
+/// # use bernmm::*;
+/// # use std::ops::ControlFlow;
+/// let mut table = Vec::new();
+/// bernoulli_range(0..=4, &Options::new(), |_, b| {
+///     table.push(b.to_string());
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(table, ["1", "-1/2", "1/6", "0", "-1/30"]);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn bernoulli_range(
     indices: RangeInclusive<u64>,
     options: &Options<'_>,
@@ -93,9 +134,50 @@ pub fn bernoulli_range(
     })
 }
 
+/// [`bernoulli_range`] as an iterator over k and B_k. It computes a block of values whenever it has run out.
+///
+/// # Errors
+/// Those of [`bernoulli_range`]. An error is the last item.
+///
+/// ```
+/// # use bernmm::*;
+/// let options = Options::new();
+/// let table: Vec<(u64, Fraction)> = bernoulli_iter(0..=12, &options).collect::<Result<_, _>>()?;
+/// assert_eq!(table[12].1.to_string(), "-691/2730");
+/// # Ok::<(), Error>(())
+/// ```
+pub fn bernoulli_iter<'a>(
+    mut indices: RangeInclusive<u64>,
+    options: &Options<'a>,
+) -> impl FusedIterator<Item = Result<(u64, Fraction), Error>> + use<'a> {
+    let options = options.clone();
+    let mut state = Some(stream::Source::new(*indices.start(), *indices.end(), &options));
+    let next = move || {
+        let mut source = match state.take()? {
+            Ok(source) => source,
+            Err(error) => return Some(Err(error)),
+        };
+        let k = indices.next()?;
+        let value = source.take(k, &options);
+        state = value.is_ok().then_some(Ok(source));
+        Some(value.map(|value| (k, Fraction::new(value.into_ratio()))))
+    };
+    std::iter::from_fn(next).fuse()
+}
+
 /// B_k modulo the prime p, or `None` where p divides the denominator.
 ///
 /// It sums O(p) terms, for p up to 2^44, or reduces the exact B_(k mod (p-1)) if that is faster.
+///
+/// # Errors
+/// [`Error::NotPrime`], and [`Error::PrimeTooLarge`] where neither method reaches.
+///
+/// ```
+/// # use bernmm::*;
+/// assert_eq!(bernoulli_mod(20, 101, &Options::new())?, Some(68));
+/// assert_eq!(bernoulli_mod(20, 11, &Options::new())?, None);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn bernoulli_mod(k: u64, p: u64, options: &Options<'_>) -> Result<Option<u64>, Error> {
     Ok(bernoulli_mod_power(k, p, 1, options)?.map(|residue| residue.limbs().first().copied().unwrap_or(0)))
 }
@@ -103,6 +185,16 @@ pub fn bernoulli_mod(k: u64, p: u64, options: &Options<'_>) -> Result<Option<u64
 /// B_k modulo p^s, for a prime p and s from 1 to 50000, or `None` where p divides the denominator.
 ///
 /// It sums O(p) terms, for p up to 2^44, or reduces the exact B_k if that is faster.
+///
+/// # Errors
+/// Those of [`bernoulli_mod`], and [`Error::InvalidArgument`] for any other s.
+///
+/// ```
+/// # use bernmm::*;
+/// // 6 * 21 is 1 modulo 25.
+/// assert_eq!(bernoulli_mod_power(2, 5, 2, &Options::new())?, Some(Natural::from(21)));
+/// # Ok::<(), Error>(())
+/// ```
 pub fn bernoulli_mod_power(k: u64, p: u64, s: u64, options: &Options<'_>) -> Result<Option<Natural>, Error> {
     if !primes::is_prime(p) {
         return Err(Error::NotPrime);
@@ -129,6 +221,15 @@ pub fn bernoulli_mod_power(k: u64, p: u64, s: u64, options: &Options<'_>) -> Res
 }
 
 /// B_0, B_2, ..., B_(p-3) modulo a prime p below 2^32, checked, in O(p log p) time.
+///
+/// # Errors
+/// [`Error::NotPrime`] and [`Error::PrimeTooLarge`].
+///
+/// ```
+/// # use bernmm::*;
+/// assert_eq!(bernoulli_mod_all(7, &Options::new())?, [1, 6, 3]);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn bernoulli_mod_all(p: u64, options: &Options<'_>) -> Result<Vec<u32>, Error> {
     if !primes::is_prime(p) {
         return Err(Error::NotPrime);
@@ -144,6 +245,15 @@ pub fn bernoulli_mod_all(p: u64, options: &Options<'_>) -> Result<Vec<u32>, Erro
 }
 
 /// The denominator of B_k, for any k, in well under a second.
+///
+/// # Errors
+/// No k is refused.
+///
+/// ```
+/// # use bernmm::*;
+/// assert_eq!(u64::try_from(denominator(1 << 62, &Options::new())?)?, 8_589_934_590);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn denominator(k: u64, options: &Options<'_>) -> Result<Natural, Error> {
     job::run(
         options,
@@ -159,6 +269,16 @@ pub fn denominator(k: u64, options: &Options<'_>) -> Result<Natural, Error> {
 /// faster to compare the claim with B_k itself.
 ///
 /// No wrong value, however chosen, passes with a probability above 10^-10.
+///
+/// # Errors
+/// [`Error::IndexTooLarge`]. A wrong claim is no error, but a [`Verdict`].
+///
+/// ```
+/// # use bernmm::*;
+/// let verdict = verify(12, true, &691.into(), Some(&2730.into()), &Options::new())?;
+/// assert_eq!(verdict, Verdict::Right);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn verify(
     k: u64,
     negative: bool,
@@ -178,12 +298,26 @@ pub fn verify(
 /// The instruction set in use: "portable", "avx2", "avx512" or "neon". Later versions may add others.
 ///
 /// It is the widest that the CPU has, up to the one that the variable `BERNMM_KERNEL` names.
+///
+/// ```
+/// # use bernmm::*;
+/// println!("bernmm runs on {}", instruction_set());
+/// ```
 pub fn instruction_set() -> &'static str {
     crate::isa::Set::current().name()
 }
 
 /// The size of B_k, and the memory and time that [`bernoulli`] would take on this machine.
 /// It runs trials for up to a second. With a checkpoint, which it only reads, the time is that of the work that is left.
+///
+/// # Errors
+/// Those of [`bernoulli`]. Work that would not fit in memory still has an estimate.
+///
+/// ```
+/// # use bernmm::*;
+/// assert_eq!(estimate(100_000, &Options::new())?.digits, 376_772);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn estimate(k: u64, options: &Options<'_>) -> Result<Estimate, Error> {
     work::estimate_work(&work::Work::Value(k), options)
 }

@@ -13,10 +13,11 @@ const DECIMAL_NANOS: f64 = 600.0;
 /// The digits that are copied between two cancellation points.
 const TEXT_PIECE: usize = 1 << 25;
 
-/// A natural number of any size. It is made to be handed on, so it has no arithmetic.
+/// A natural number of any size. It is made to be handed on, so it has no arithmetic. It converts to the primitives
+/// with `TryFrom`, and to [other crates' numbers](crate#features) with `From`.
 ///
 /// `{}` prints it in decimal on the calling thread, and `{:x}` in hexadecimal.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Natural(pub(crate) Arc<Nat>);
 
 impl Natural {
@@ -39,6 +40,13 @@ impl Natural {
     }
 
     /// The number with these 64-bit limbs, least significant first.
+    ///
+    /// ```
+    /// # use bernmm::*;
+    /// let n = Natural::from_limbs(vec![0, 1, 0]);
+    /// assert_eq!(n.limbs(), [0, 1]);
+    /// assert_eq!(n.to_string(), "18446744073709551616");
+    /// ```
     pub fn from_limbs(limbs: Vec<u64>) -> Self {
         Self::new(Nat::new(limbs))
     }
@@ -49,6 +57,16 @@ impl Natural {
     }
 
     /// Reads decimal digits, in parallel and in less than quadratic time.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] unless the text is one or more of the digits 0 to 9.
+    ///
+    /// ```
+    /// # use bernmm::*;
+    /// let n = Natural::from_decimal("0691", &Options::new())?;
+    /// assert_eq!(n.to_decimal(&Options::new())?, "691");
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn from_decimal(digits: &str, options: &Options<'_>) -> Result<Self, Error> {
         // A word is read sooner than a job has begun.
         if let Some(word) =
@@ -119,6 +137,15 @@ impl fmt::LowerHex for Natural {
 /// A Bernoulli number in lowest terms.
 ///
 /// `{}` prints `numerator/denominator`, or an integer alone where the denominator is 1.
+///
+/// ```
+/// # use bernmm::*;
+/// let b = bernoulli(12, &Options::new())?;
+/// assert!(b.is_negative());
+/// assert_eq!((b.numerator(), b.denominator()), (&691.into(), &2730.into()));
+/// assert_eq!(b.to_decimal(&Options::new())?, "-691/2730");
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Fraction {
     negative: bool,

@@ -14,6 +14,21 @@ use std::ops::ControlFlow;
 ///
 /// It takes the time and the memory of [`bernoulli_range`](crate::bernoulli_range) from 0 to k, and k may be
 /// as large as [`MAX_K`](crate::MAX_K).
+///
+/// # Errors
+/// [`Error::IndexTooLarge`].
+///
+/// ```
+/// # use bernmm::*;
+/// # use std::ops::ControlFlow;
+/// let mut coefficients = Vec::new();
+/// bernoulli_polynomial(2, &Options::new(), |_, coefficient| {
+///     coefficients.push(coefficient.to_string());
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(coefficients, ["1/6", "-1", "1"]);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn bernoulli_polynomial(
     k: u64,
     options: &Options<'_>,

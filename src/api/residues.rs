@@ -25,6 +25,22 @@ const MAX_PRIMES: u64 = 1000;
 ///
 /// It takes the cheapest of a power series, the table of all residues, exact values and single sums.
 /// A range that cannot be finished is refused before its first result.
+///
+/// # Errors
+/// [`Error::InvalidArgument`] for a modulus below 2, or for a modulus or an index beyond those limits, and
+/// [`Error::PrimeTooLarge`] where no method reaches.
+///
+/// ```
+/// # use bernmm::*;
+/// # use std::ops::ControlFlow;
+/// let mut residues = Vec::new();
+/// bernoulli_residues(&0.into(), 5, &[(35, 1)], Part::Value, &Options::new(), |_, residue| {
+///     residues.push(residue.map_or("pole".to_owned(), Natural::to_string));
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(residues, ["1", "17", "6", "0", "pole"]);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn bernoulli_residues(
     first: &Natural,
     count: u64,

@@ -8,11 +8,14 @@ use crate::numbers::bigint::Nat;
 use crate::types::{Error, Options, Rounding};
 use crate::{job, task};
 use std::cmp::Ordering;
+use std::fmt;
 use std::ops::{ControlFlow, RangeInclusive};
 
 const MAX_DIGITS: u64 = 100_000_000_000;
 
-/// The number ±`mantissa` base^`exponent`.
+/// The number ±`mantissa` `base`^`exponent`.
+///
+/// `{}` prints it as `-2.5311e-1`, or in base 2 as `-259 * 2^-10`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Rounded {
@@ -20,15 +23,43 @@ pub struct Rounded {
     pub negative: bool,
     /// It has exactly the digits that were asked for, or is zero.
     pub mantissa: Natural,
+    /// 2 or 10.
+    pub base: u32,
     /// It needs more than 64 bits from k = 2^57 or so.
     pub exponent: i128,
     /// How the number compares with B_k.
     pub order: Ordering,
 }
 
+impl fmt::Display for Rounded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.mantissa.limbs().is_empty() {
+            return f.write_str("0");
+        }
+        let sign = if self.negative { "-" } else { "" };
+        if self.base != 10 {
+            return write!(f, "{sign}{} * {}^{}", self.mantissa, self.base, self.exponent);
+        }
+        let digits = self.mantissa.to_decimal(&Options::new().threads(1)).map_err(|_| fmt::Error)?;
+        let (first, rest) = digits.split_at(1);
+        let point = if rest.is_empty() { "" } else { "." };
+        write!(f, "{sign}{first}{point}{rest}e{:+}", self.exponent + rest.len() as i128)
+    }
+}
+
 /// B_k correctly rounded to so many `digits` in `base` 2 or 10, for any k below 2^63.
 ///
 /// Up to a thousand digits take about a millisecond. The time never much exceeds that of the exact value.
+///
+/// # Errors
+/// [`Error::InvalidArgument`] for any other base or k, or for digits that are not from 1 to 10^11.
+///
+/// ```
+/// # use bernmm::*;
+/// let b = bernoulli_rounded(10_000_000_000, 10, 5, Rounding::Nearest, &Options::new())?;
+/// assert_eq!(b.to_string(), "-1.2203e+87675256503");
+/// # Ok::<(), Error>(())
+/// ```
 pub fn bernoulli_rounded(
     k: u64,
     base: u32,
@@ -38,7 +69,8 @@ pub fn bernoulli_rounded(
 ) -> Result<Rounded, Error> {
     let (target, plus) = (target(k, base, digits, options)?, options.plus);
     let is_trivial = k == 0 || k % 2 == 1;
-    let work = move || if is_trivial { trivial(target, plus) } else { signed(k, target.round(rounding)) };
+    let work =
+        move || if is_trivial { trivial(target, plus) } else { signed(k, base, target.round(rounding)) };
     job::run(options, || if is_trivial { digits as f64 } else { target.way(1, 1).1 }, work)
 }
 
@@ -46,6 +78,21 @@ pub fn bernoulli_rounded(
 ///
 /// Where k exceeds the bits of the precision, a value takes about two products of that length.
 /// [`ControlFlow::Break`] ends the call with [`Error::Cancelled`].
+///
+/// # Errors
+/// Those of [`bernoulli_rounded`], and [`Error::InvalidArgument`] for a range that ends before it starts.
+///
+/// ```
+/// # use bernmm::*;
+/// # use std::ops::ControlFlow;
+/// let mut table = Vec::new();
+/// bernoulli_rounded_range(2..=4, 10, 3, Rounding::Nearest, &Options::new(), |_, b| {
+///     table.push(b.to_string());
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(table, ["1.67e-1", "0", "-3.33e-2"]);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn bernoulli_rounded_range(
     indices: RangeInclusive<u64>,
     base: u32,
@@ -74,7 +121,7 @@ pub fn bernoulli_rounded_range(
                     };
                     ready = rounds::run(options, shares.into(), nanos, work)?.into_iter();
                 }
-                signed(k, ready.next().ok_or(Error::Internal)?)
+                signed(k, base, ready.next().ok_or(Error::Internal)?)
             }
         };
         rounds::hand_over(options, || sink(k, value))?;
@@ -101,10 +148,10 @@ fn block_values(digits: u64) -> u64 {
 
 pub(super) const BLOCK_BYTES: u64 = 4 << 20;
 
-fn signed(k: u64, Digits { mantissa, exponent, order }: Digits) -> Rounded {
+fn signed(k: u64, base: u32, Digits { mantissa, exponent, order }: Digits) -> Rounded {
     let negative = k % 4 == 0;
     let order = if negative { order.reverse() } else { order };
-    Rounded { negative, mantissa: Natural::new(mantissa), exponent, order }
+    Rounded { negative, mantissa: Natural::new(mantissa), base, exponent, order }
 }
 
 /// B_k where k is 0 or odd. For k below 2 that needs a job.
@@ -118,7 +165,13 @@ fn trivial(Target { k, base, digits }: Target, plus: bool) -> Rounded {
         mantissa.mul_word(first);
         exponent = place + 1 - i128::from(digits);
     }
-    Rounded { negative: k == 1 && !plus, mantissa: Natural::new(mantissa), exponent, order: Ordering::Equal }
+    Rounded {
+        negative: k == 1 && !plus,
+        mantissa: Natural::new(mantissa),
+        base: base as u32,
+        exponent,
+        order: Ordering::Equal,
+    }
 }
 
 /// The target of the last of the `indices`, and the even ones from 2 up if there are any.

@@ -57,20 +57,35 @@ pub fn run(
     options: &Options<'_>,
     mut sink: impl FnMut(u64, Handed) -> ControlFlow<()>,
 ) -> Result<(), Error> {
-    let all = begin(first, last, options)?;
-    let mut ready = Vec::new().into_iter();
+    let mut source = Source::new(first, last, options)?;
     for k in first..=last {
-        let value = if let Some(value) = constant(k, options) {
-            Handed::Constant(value)
-        } else {
-            if ready.len() == 0 {
-                ready = round(all.ok_or(Error::Internal)?, k, 1, options)?.into_iter();
-            }
-            Handed::Computed(ready.next().ok_or(Error::Internal)?)
-        };
+        let value = source.take(k, options)?;
         rounds::hand_over(options, || sink(k, value))?;
     }
     Ok(())
+}
+
+/// The values of a range, which must be taken in order. A round is computed when its first value is taken.
+pub struct Source {
+    all: Option<Evens>,
+    ready: std::vec::IntoIter<Ratio>,
+}
+
+impl Source {
+    pub fn new(first: u64, last: u64, options: &Options<'_>) -> Result<Self, Error> {
+        Ok(Self { all: begin(first, last, options)?, ready: Vec::new().into_iter() })
+    }
+
+    #[inline]
+    pub fn take(&mut self, k: u64, options: &Options<'_>) -> Result<Handed, Error> {
+        if let Some(value) = constant(k, options) {
+            return Ok(Handed::Constant(value));
+        }
+        if self.ready.len() == 0 {
+            self.ready = round(self.all.ok_or(Error::Internal)?, k, 1, options)?.into_iter();
+        }
+        self.ready.next().map(Handed::Computed).ok_or(Error::Internal)
+    }
 }
 
 /// [`computed_evens`]. Where the table has them all, a progress callback still hears of the call.

@@ -39,6 +39,16 @@ pub enum Work<'a> {
 /// longest number, and the memory is that on all its threads, or on one if that is too much.
 ///
 /// For long work it runs trials, which take a hundredth of its time, and a second at most.
+///
+/// # Errors
+/// Those of the arguments of the work's own function.
+///
+/// ```
+/// # use bernmm::*;
+/// let short = estimate_work(&Work::Range(0..=2000), &Options::new())?;
+/// assert_eq!(short.digits, 4152);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn estimate_work(work: &Work<'_>, options: &Options<'_>) -> Result<Estimate, Error> {
     let digits = |k: u64| numerator_digits(k & !1);
     match *work {

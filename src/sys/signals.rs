@@ -128,8 +128,9 @@ fn let_the_main_thread_go_first(next_mask: &sigset_t) {
     thread_local!(static IS_MAIN: Cell<Option<bool>> = const { Cell::new(None) });
     // SAFETY: these calls only read, or write to a set, for which all zeros is valid.
     unsafe {
-        let is_main =
-            IS_MAIN.get().unwrap_or_else(|| libc::syscall(libc::SYS_gettid) == libc::getpid().into());
+        let is_main = IS_MAIN
+            .get()
+            .unwrap_or_else(|| libc::syscall(libc::SYS_gettid) == libc::c_long::from(libc::getpid()));
         IS_MAIN.set(Some(is_main));
         for _ in 0..if is_main { 0 } else { PATIENCE_MILLIS } {
             let mut pending = mem::zeroed();

@@ -1,6 +1,6 @@
 //! Why a call gave no result.
 
-use std::fmt;
+use std::{fmt, io};
 
 /// Why a call gave no result.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,10 +22,41 @@ pub enum Error {
     CheckFailed,
     /// The checkpoint directory belongs to other work. It was left untouched.
     CheckpointRefused(String),
-    /// A checkpoint file could not be read or written.
+    /// A checkpoint file could not be read or written. [`Error::io_kind`] tells the cause.
     Io(String),
     /// The library panicked.
     Internal,
+}
+
+impl Error {
+    /// The kind of the system's error behind an [`Error::Io`], and `None` for any other.
+    ///
+    /// ```
+    /// let options = bernmm::Options::new().checkpoint("/dev/null/work");
+    /// let error = bernmm::bernoulli(5000, &options).unwrap_err();
+    /// assert_eq!(error.io_kind(), Some(std::io::ErrorKind::NotADirectory));
+    /// ```
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        let Self::Io(text) = self else { return None };
+        // Released programs match `Io(text)`, so the variant can hold nothing else. The text ends in the system's code.
+        let code = text.strip_suffix(')').and_then(|text| text.rsplit_once("(os error ")?.1.parse().ok());
+        Some(code.map_or(io::ErrorKind::Other, |code| io::Error::from_raw_os_error(code).kind()))
+    }
+}
+
+/// This lets `?` pass our error on from a function that returns an [`io::Result`].
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::NotPrime | Error::IndexTooLarge | Error::PrimeTooLarge | Error::InvalidArgument(_) => {
+                io::ErrorKind::InvalidInput
+            }
+            Error::OutOfMemory => io::ErrorKind::OutOfMemory,
+            Error::CheckpointRefused(_) => io::ErrorKind::InvalidData,
+            _ => error.io_kind().unwrap_or(io::ErrorKind::Other),
+        };
+        Self::new(kind, error)
+    }
 }
 
 impl fmt::Display for Error {

@@ -2,6 +2,7 @@
 
 use super::Progress;
 use crate::sys::signals::Blocked;
+use std::fmt;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
@@ -52,6 +53,19 @@ pub type ProgressCallback<'a> = &'a dyn Fn(Progress) -> ControlFlow<()>;
 pub type NoticeCallback<'a> = &'a dyn Fn(&str);
 
 /// How a computation is to run. The default uses all cores, and has no callbacks.
+///
+/// ```
+/// # use bernmm::*;
+/// # use std::ops::ControlFlow;
+/// let show = |progress: Progress| {
+///     eprintln!("{:.0}%", 100.0 * progress.fraction);
+///     ControlFlow::Continue(())
+/// };
+/// let warn = |text: &str| eprintln!("{text}");
+/// let options = Options::new().threads(2).algorithm(Algorithm::Zeta).plus(true).progress(&show).notices(&warn);
+/// assert_eq!(bernoulli(1, &options)?.to_string(), "1/2");
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Options<'a> {
@@ -64,6 +78,20 @@ pub struct Options<'a> {
     pub(crate) notice: Option<NoticeCallback<'a>>,
     /// The C boundary's hold on the host's signals, which lasts for the whole call.
     pub(crate) held: Option<&'a Blocked>,
+}
+
+/// A callback shows only as whether it is set.
+impl fmt::Debug for Options<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("threads", &self.threads)
+            .field("algorithm", &self.algorithm)
+            .field("plus", &self.plus)
+            .field("checkpoint", &self.checkpoint)
+            .field("progress", &self.progress.is_some())
+            .field("notices", &self.notice.is_some())
+            .finish_non_exhaustive()
+    }
 }
 
 impl<'a> Options<'a> {

@@ -111,7 +111,7 @@ impl<'a> Printer<'a> {
         }
         self.flush()?;
         let (Width(columns), Height(rows)) = terminal_size().unwrap_or((Width(80), Height(24)));
-        if self.is_terminal() && self.records.max(self.bytes / u64::from(columns.max(1))) > rows.into() {
+        if self.is_terminal() && self.records.max(self.bytes / u64::from(columns.max(1))) > u64::from(rows) {
             self.monitor.say(
                 "that is more than a screenful: --output FILE saves a result, and --digits 30 rounds B_k",
             );

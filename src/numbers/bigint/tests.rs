@@ -146,7 +146,7 @@ fn the_transforms_of_record_sizes_round_rightly() {
         let multiplier = Multiplier { set: Set::current(), plan: Some(plan) };
         let (square, repeated) = with_repeats(|| multiplier.product(&a[..].into(), &a[..].into()));
         let agrees = |p: u64| {
-            u128::from(gmp::rem_word(&a, p)).pow(2) % u128::from(p) == gmp::rem_word(&square, p).into()
+            u128::from(gmp::rem_word(&a, p)).pow(2) % u128::from(p) == u128::from(gmp::rem_word(&square, p))
         };
         assert!(!repeated && agrees(u64::MAX - 58) && agrees((1 << 61) - 1), "{plan:?}");
     }

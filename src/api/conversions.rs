@@ -1,0 +1,135 @@
+//! Conversions between our numbers and those of the standard library and of other crates.
+
+use super::number::Natural;
+use crate::types::{Error, Options};
+use std::str::FromStr;
+
+/// Reads decimal digits on the calling thread. [`Natural::from_decimal`] can use more.
+impl FromStr for Natural {
+    type Err = Error;
+
+    fn from_str(digits: &str) -> Result<Self, Error> {
+        Self::from_decimal(digits, &Options::new().threads(1))
+    }
+}
+
+/// Each conversion gives [`Error::InvalidArgument`] for a number that does not fit.
+macro_rules! try_into_primitives {
+    ($($primitive:ty),*) => {$(
+        impl TryFrom<&Natural> for $primitive {
+            type Error = Error;
+
+            fn try_from(n: &Natural) -> Result<Self, Error> {
+                let too_large = Error::InvalidArgument(concat!("the number does not fit in ", stringify!($primitive)));
+                two_limbs(n).and_then(|wide| wide.try_into().ok()).ok_or(too_large)
+            }
+        }
+
+        impl TryFrom<Natural> for $primitive {
+            type Error = Error;
+
+            fn try_from(n: Natural) -> Result<Self, Error> {
+                Self::try_from(&n)
+            }
+        }
+    )*};
+}
+
+try_into_primitives!(u32, u64, u128, usize, i64, i128);
+
+fn two_limbs(n: &Natural) -> Option<u128> {
+    let limbs = n.limbs();
+    (limbs.len() <= 2).then(|| limbs.iter().rfold(0, |high, &limb| high << 64 | u128::from(limb)))
+}
+
+/// Given `From<&$from> for $to`, adds the same by value.
+#[cfg(any(feature = "num-bigint", feature = "rug"))]
+macro_rules! also_by_value {
+    ($from:ty => $to:ty) => {
+        impl From<$from> for $to {
+            fn from(value: $from) -> Self {
+                Self::from(&value)
+            }
+        }
+    };
+}
+
+#[cfg(feature = "num-bigint")]
+mod with_num_bigint {
+    use super::Natural;
+    use num_bigint::{BigInt, BigUint};
+
+    impl From<&Natural> for BigUint {
+        fn from(n: &Natural) -> Self {
+            Self::new(n.limbs().iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]).collect())
+        }
+    }
+
+    impl From<&Natural> for BigInt {
+        fn from(n: &Natural) -> Self {
+            BigUint::from(n).into()
+        }
+    }
+
+    impl From<&BigUint> for Natural {
+        fn from(n: &BigUint) -> Self {
+            Self::from_limbs(n.to_u64_digits())
+        }
+    }
+
+    also_by_value!(Natural => BigUint);
+    also_by_value!(Natural => BigInt);
+    also_by_value!(BigUint => Natural);
+}
+
+#[cfg(feature = "num-rational")]
+mod with_num_rational {
+    use crate::Fraction;
+    use num_bigint::BigInt;
+    use num_rational::BigRational;
+
+    impl From<&Fraction> for BigRational {
+        fn from(value: &Fraction) -> Self {
+            let size = BigInt::from(value.numerator());
+            // It is in lowest terms already, and that crate's gcd takes quadratic time.
+            Self::new_raw(if value.is_negative() { -size } else { size }, value.denominator().into())
+        }
+    }
+
+    also_by_value!(Fraction => BigRational);
+}
+
+#[cfg(feature = "rug")]
+mod with_rug {
+    use crate::{Error, Fraction, Natural};
+    use rug::integer::Order;
+    use rug::{Integer, Rational};
+
+    impl From<&Natural> for Integer {
+        fn from(n: &Natural) -> Self {
+            Self::from_digits(n.limbs(), Order::Lsf)
+        }
+    }
+
+    impl From<&Fraction> for Rational {
+        fn from(value: &Fraction) -> Self {
+            let size = Integer::from(value.numerator());
+            // The denominator is short, so GMP's gcd takes linear time.
+            Self::from((if value.is_negative() { -size } else { size }, Integer::from(value.denominator())))
+        }
+    }
+
+    impl TryFrom<&Integer> for Natural {
+        type Error = Error;
+
+        fn try_from(n: &Integer) -> Result<Self, Error> {
+            if *n < 0 {
+                return Err(Error::InvalidArgument("a natural number must not be negative"));
+            }
+            Ok(Self::from_limbs(n.to_digits(Order::Lsf)))
+        }
+    }
+
+    also_by_value!(Natural => Integer);
+    also_by_value!(Fraction => Rational);
+}
