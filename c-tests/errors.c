@@ -161,8 +161,12 @@ static void texts(void) {
     for (int other = 1; other > status; other--) CHECK(strcmp(bernmm_strerror(status), bernmm_strerror(other)) != 0);
   }
   CHECK(strcmp(bernmm_strerror(INT_MIN), "unknown status") == 0);
-  int part;
-  CHECK(sscanf(bernmm_version(), "%d.%d.%d", &part, &part, &part) == 3);
+  int major, minor, patch;
+  CHECK(sscanf(bernmm_version(), "%d.%d.%d", &major, &minor, &patch) == 3);
+  CHECK(major == BERNMM_VERSION_MAJOR && minor == BERNMM_VERSION_MINOR && patch == BERNMM_VERSION_PATCH);
+#if BERNMM_VERSION_NUMBER < 20100
+#error "the preprocessor must be able to compare the version"
+#endif
 }
 
 int main(int argc, char **argv) {

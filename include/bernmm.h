@@ -10,6 +10,7 @@
  * - The caller initialises and clears each mpq_t and mpz_t. `options` may be NULL.
  * - Functions may be called from many threads at once. They print nothing, install no signal
  *   handler, and leave no thread running.
+ * - What is marked "Since 2.1" needs BERNMM_VERSION_NUMBER >= 20100.
  * - "Time" says how the work grows. docs/performance.md has measured times.
  */
 
@@ -18,6 +19,12 @@
 
 #include <stddef.h>
 #include <gmp.h>
+
+/** The version of this header. Earlier ones than 2.1 define none of these. */
+#define BERNMM_VERSION_MAJOR 2
+#define BERNMM_VERSION_MINOR 1
+#define BERNMM_VERSION_PATCH 0
+#define BERNMM_VERSION_NUMBER (10000 * BERNMM_VERSION_MAJOR + 100 * BERNMM_VERSION_MINOR + BERNMM_VERSION_PATCH)
 
 /** Initialises a bernmm_options with the defaults. */
 #define BERNMM_OPTIONS_INIT {sizeof(bernmm_options), 0, 0, 0, NULL, NULL, NULL, NULL}
@@ -150,6 +157,7 @@
 
 /**
  * Takes B_1 as +1/2, in values, ranges, residues and bernmm_bk_verify. No polynomial changes.
+ * Since 2.1.
  */
 #define BERNMM_FLAG_PLUS 4
 
@@ -640,7 +648,7 @@ int bernmm_text_to_bytes(struct bernmm_bytes **result,
 /**
  * Passes to `sink` the residue of `part` of B_(first+i), for each i below `count`, in order and on the
  * calling thread. The modulus is the product of `factors` powers. It calls no function of GMP on its
- * arguments.
+ * arguments. Since 2.1.
  *
  * Range:  `first` up to 10^10000, but for a numerator or a denominator, indices below 2^96 or with
  *         factors that are quick to find and not too many divisors. A modulus from 2 up,
@@ -675,7 +683,7 @@ int bernmm_bk_residues_bytes(const struct bernmm_bytes *first,
 
 /**
  * Passes to `sink` each prime p from `first` to `last` and each even k below p - 1 for which p divides
- * the numerator of B_k, in order and on the calling thread.
+ * the numerator of B_k, in order and on the calling thread. Since 2.1.
  *
  * Range:  0 <= first <= last < 2^32.
  * Errors: BERNMM_ERR_P_TOO_LARGE.
@@ -690,7 +698,7 @@ int bernmm_irregular_pairs(long first,
 
 /**
  * Passes to `sink` each i from 0 to k and the coefficient of x^i in the Bernoulli polynomial B_k(x), in
- * order and on the calling thread.
+ * order and on the calling thread. Since 2.1.
  *
  * Range, errors, time and memory: as for bernmm_bk_stream from 0 to k.
  */
@@ -702,7 +710,7 @@ int bernmm_bk_polynomial(long k,
 /**
  * Rounds B_k correctly to `mantissa` times `base` to the `exponent`. The mantissa has the sign, and
  * exactly `digits` digits unless it is 0. Unless `order` is NULL, it gets -1, 0 or 1 as the result is below,
- * equal to or above B_k. With base 2, mpfr_set_z_2exp or arf_set_fmpz_2exp makes a float of it.
+ * equal to or above B_k. With base 2, mpfr_set_z_2exp or arf_set_fmpz_2exp makes a float of it. Since 2.1.
  *
  * Range:  every k >= 0, a base of 2 or 10, 1 to 10^11 digits, and a BERNMM_ROUND_ direction.
  * Time:   about quadratic in the digits, and never much more than bernmm_bk.
@@ -718,7 +726,7 @@ int bernmm_bk_round(mpz_t mantissa,
                     const struct bernmm_options *options);
 
 /**
- * bernmm_bk_round as bytes. Free `*mantissa` and `*exponent` with bernmm_free.
+ * bernmm_bk_round as bytes. Free `*mantissa` and `*exponent` with bernmm_free. Since 2.1.
  */
 int bernmm_bk_round_bytes(struct bernmm_bytes **mantissa,
                           struct bernmm_bytes **exponent,

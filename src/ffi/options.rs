@@ -31,6 +31,7 @@ pub const BERNMM_PHASE_CHECK: c_int = 3;
 pub const BERNMM_FLAG_ISOLATE: c_ulong = 1;
 
 /// Takes B_1 as +1/2, in values, ranges, residues and bernmm_bk_verify. No polynomial changes.
+/// Since 2.1.
 pub const BERNMM_FLAG_PLUS: c_ulong = 4;
 
 /// Promises that no signal handler jumps out of the call. The library then holds no signal back, so the

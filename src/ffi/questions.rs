@@ -64,7 +64,7 @@ pub type bernmm_pair_sink_fn =
 
 /// Passes to `sink` the residue of `part` of B_(first+i), for each i below `count`, in order and on the
 /// calling thread. The modulus is the product of `factors` powers. It calls no function of GMP on its
-/// arguments.
+/// arguments. Since 2.1.
 ///
 /// Range:  `first` up to 10^10000, but for a numerator or a denominator, indices below 2^96 or with
 ///         factors that are quick to find and not too many divisors. A modulus from 2 up,
@@ -156,7 +156,7 @@ fn choose<T: Copy>(choices: &[(c_int, T)], number: c_int) -> Result<T, Refusal> 
 }
 
 /// Passes to `sink` each prime p from `first` to `last` and each even k below p - 1 for which p divides
-/// the numerator of B_k, in order and on the calling thread.
+/// the numerator of B_k, in order and on the calling thread. Since 2.1.
 ///
 /// Range:  0 <= first <= last < 2^32.
 /// Errors: BERNMM_ERR_P_TOO_LARGE.
@@ -181,7 +181,7 @@ pub unsafe extern "C" fn bernmm_irregular_pairs(
 }
 
 /// Passes to `sink` each i from 0 to k and the coefficient of x^i in the Bernoulli polynomial B_k(x), in
-/// order and on the calling thread.
+/// order and on the calling thread. Since 2.1.
 ///
 /// Range, errors, time and memory: as for bernmm_bk_stream from 0 to k.
 #[unsafe(no_mangle)]
@@ -214,7 +214,7 @@ fn round(
 
 /// Rounds B_k correctly to `mantissa` times `base` to the `exponent`. The mantissa has the sign, and
 /// exactly `digits` digits unless it is 0. Unless `order` is NULL, it gets -1, 0 or 1 as the result is below,
-/// equal to or above B_k. With base 2, mpfr_set_z_2exp or arf_set_fmpz_2exp makes a float of it.
+/// equal to or above B_k. With base 2, mpfr_set_z_2exp or arf_set_fmpz_2exp makes a float of it. Since 2.1.
 ///
 /// Range:  every k >= 0, a base of 2 or 10, 1 to 10^11 digits, and a BERNMM_ROUND_ direction.
 /// Time:   about quadratic in the digits, and never much more than bernmm_bk.
@@ -243,7 +243,7 @@ pub unsafe extern "C" fn bernmm_bk_round(
     unsafe { deliver(mantissa, options, compute, store) }
 }
 
-/// bernmm_bk_round as bytes. Free `*mantissa` and `*exponent` with bernmm_free.
+/// bernmm_bk_round as bytes. Free `*mantissa` and `*exponent` with bernmm_free. Since 2.1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_round_bytes(
     mantissa: *mut *mut bernmm_bytes,
