@@ -1,18 +1,17 @@
-//! What the compiler and the target offer, as `cfg` names, and the name of the shared library.
+//! What the compiler and the target offer, as `cfg` names, and the arguments of the linker.
 
 use std::env;
 use std::process::Command;
 
+fn target(part: &str) -> String {
+    env::var(format!("CARGO_CFG_TARGET_{part}")).unwrap_or_default()
+}
+
 pub fn describe() {
-    let target = |part: &str| env::var(format!("CARGO_CFG_TARGET_{part}")).unwrap_or_default();
-    // The Makefile's SOVERSION holds the same number.
-    println!(
-        "cargo::rustc-link-arg-cdylib={}",
-        match &*target("OS") {
-            "macos" => "-Wl,-install_name,@rpath/libbernmm.2.dylib,-headerpad_max_install_names",
-            _ => "-Wl,-soname,libbernmm.so.2",
-        }
-    );
+    // Cargo hands the arguments for a cdylib on to every cdylib that depends on this crate.
+    if option_env!("CARGO_PRIMARY_PACKAGE").is_some() {
+        instruct_the_linker();
+    }
     println!("cargo::rerun-if-env-changed=BERNMM_POSIX_ONLY");
     let is_recent = minor_version().is_some_and(|minor| minor >= 89);
     for (name, holds) in [
@@ -25,6 +24,21 @@ pub fn describe() {
         if holds {
             println!("cargo::rustc-cfg={name}");
         }
+    }
+}
+
+fn instruct_the_linker() {
+    // The Makefile's SOVERSION holds the same number.
+    println!(
+        "cargo::rustc-link-arg-cdylib={}",
+        match &*target("OS") {
+            "macos" => "-Wl,-install_name,@rpath/libbernmm.2.dylib,-headerpad_max_install_names",
+            _ => "-Wl,-soname,libbernmm.so.2",
+        }
+    );
+    println!("cargo::rerun-if-env-changed=LDFLAGS");
+    for flag in env::var("LDFLAGS").unwrap_or_default().split_whitespace() {
+        println!("cargo::rustc-link-arg={flag}");
     }
 }
 
