@@ -17,8 +17,14 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 # build/platform.rs holds the same number.
 SOVERSION := 2
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
-RELEASE := $(TARGET)/release
+# Where Cargo builds, below a target folder.
+PROFILE := $(CARGO_BUILD_TARGET:%=%/)release
+RELEASE := $(TARGET)/$(PROFILE)
 VENV := $(TARGET)/venv
+
+# Building and installing only name the packages that are missing. The other targets install them.
+BUILD_GOALS := all library shared archive preload relay pari install uninstall stage dist clean
+NEED = CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' scripts/need $(if $(filter-out $(BUILD_GOALS),$(MAKECMDGOALS)),,--ask)
 
 SYSTEM ?= $(shell uname -s)
 ifeq ($(SYSTEM),Darwin)
@@ -26,11 +32,8 @@ SO := dylib
 SONAME := libbernmm.$(SOVERSION).dylib
 FULL_NAME := libbernmm.$(VERSION).dylib
 STATIC_LIBS := -lm
-# Homebrew is not on the compiler's paths. Cargo's builds find it through the environment too.
+# Homebrew is not on the compiler's paths.
 BREW := $(shell brew --prefix 2>/dev/null)
-GMP_PREFIX := $(BREW)
-export CPATH := $(CPATH)$(if $(CPATH),$(BREW:%=:%/include),$(BREW:%=%/include))
-export LIBRARY_PATH := $(LIBRARY_PATH)$(if $(LIBRARY_PATH),$(BREW:%=:%/lib),$(BREW:%=%/lib))
 override CPPFLAGS += $(BREW:%=-I%/include)
 override LDFLAGS += $(BREW:%=-L%/lib)
 else
@@ -39,6 +42,10 @@ SONAME := libbernmm.so.$(SOVERSION)
 FULL_NAME := libbernmm.so.$(VERSION)
 STATIC_LIBS := -lpthread -lm -ldl
 endif
+
+# Cargo, with our compiler and flags. build/platform.rs gives LDFLAGS to the linker.
+CARGO_WITH_FLAGS = CC='$(CURDIR)/scripts/gmp-cc' BERNMM_CC='$(CC) $(CPPFLAGS)' BERNMM_CC_LDFLAGS='$(LDFLAGS)' \
+	$(if $(strip $(LDFLAGS)),LDFLAGS='$(LDFLAGS)') $(CARGO)
 
 # Succeeds if a C program can include the header $(1) and link with $(2).
 links = echo 'int main(void) { return 0; }' | $(CC) $(CPPFLAGS) -include $(1) -x c - $(LDFLAGS) $(2) -o /dev/null 2>/dev/null
@@ -81,10 +88,12 @@ $(RELEASE)/gmp-$(GMP).stamp: Cargo.toml Cargo.lock $(shell find build src -name 
 ifeq ($(GMP),bundled)
 	@echo 'bernmm: not using a system GMP (6.2 or later). Building on the bundled GMP, which must' >&2
 	@echo 'bernmm: not be mixed with a host that replaces the allocator of its own GMP.' >&2
-	@scripts/need m4=m4
+	@$(NEED) m4=m4
 endif
-	@scripts/need '$(firstword $(CC))=gcc'
-	@$(CARGO) build --release $(FEATURES)
+	@$(NEED) '$(firstword $(CC))=gcc'
+	@$(CARGO_WITH_FLAGS) build --release $(FEATURES)
+	@test -s $(RELEASE)/libbernmm.$(SO) || { echo 'bernmm: Cargo has built elsewhere than in $(RELEASE).' \
+		'Name its target in CARGO_BUILD_TARGET, or its folder in CARGO_TARGET_DIR.' >&2; exit 1; }
 	@rm -f $(RELEASE)/gmp-*.stamp && touch $@ $(RELEASE)/libbernmm.$(SO)
 
 # Every `cargo build` puts its own archive back, so the sealed one has a second home.
@@ -93,16 +102,18 @@ archive: $(ARCHIVE)
 
 $(ARCHIVE): $(RELEASE)/gmp-$(GMP).stamp scripts/seal-archive packaging/symbols.txt
 	@mkdir -p $(@D)
-	SYSTEM=$(SYSTEM) scripts/seal-archive $(RELEASE)/deps/libbernmm.a $@ packaging/symbols.txt
+	SYSTEM=$(SYSTEM) CC='$(CC)' scripts/seal-archive $(RELEASE)/deps/libbernmm.a $@ packaging/symbols.txt
 
 $(LIBRARY): $(RELEASE)/gmp-$(GMP).stamp
 	@ln -sf libbernmm.$(SO) $@
 
-run: library
+# Standard output carries B_K alone.
+run:
+	@$(MAKE) --no-print-directory shared BUILD_GOALS= >&2
 	@$(RELEASE)/bernmm '$(K)'
 
 header:
-	BERNMM_WRITE_HEADER=1 $(CARGO) test $(FEATURES) --test header --bins
+	BERNMM_WRITE_HEADER=1 $(CARGO_WITH_FLAGS) test $(FEATURES) --test header --bins -- --skip says_which_version
 
 clean:
 	rm -rf $(TARGET)

@@ -53,7 +53,7 @@ pari: preload $(RELEASE)/libbernmm-pari.$(SO) $(RELEASE)/bernmm.gp
 
 # PARI's own symbols come from the process that loads this.
 $(RELEASE)/libbernmm-pari.$(SO): $(wildcard hosts/pari/*.[ch]) $(COMMON) $(HEADERS) $(LIBRARY)
-	@scripts/need pari/pari.h=libpari-dev
+	@$(NEED) pari/pari.h=libpari-dev
 	$(COMPILE_C) $(HOST_FLAGS) -shared $(filter %.c,$^) -o $@ $(ADAPTER_FLAGS) -L$(RELEASE) -lbernmm $(GMP_LIBS) -lpthread
 
 $(RELEASE)/bernmm.gp: hosts/pari/bernmm.gp $(LIBRARY)

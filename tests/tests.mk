@@ -1,6 +1,6 @@
 # Tests, lints and benchmarks. Each target installs what it needs.
 
-.PHONY: compiler test test-rust test-c test-sets test-valgrind test-hosts test-install test-mpi test-slurm test-builtin test-long lint bench bench-parts bench-gaps plot
+.PHONY: compiler test test-rust test-c test-sets test-valgrind test-hosts test-install test-release test-mpi test-slurm test-builtin test-long lint bench bench-parts bench-gaps plot
 
 BUILD := $(TARGET)/c
 HARNESSES := values errors guest
@@ -17,7 +17,7 @@ PYTEST := $(VENV)/bin/python -m pytest -q
 ifeq ($(SYSTEM),Darwin)
 # The other tests watch the process through Linux's own means.
 test: all $(BUILD)/values-shared $(BUILD)/values-static $(BUILD)/compat $(EXAMPLES)
-	$(CARGO) test $(FEATURES) --lib --bins --test api --test checkpoint --test header
+	$(CARGO_WITH_FLAGS) test $(FEATURES) --lib --bins --test api --test checkpoint --test conversions --test header
 	for program in values-shared values-static compat; do $(BUILD)/$$program || exit; done
 	for program in $(EXAMPLES); do $$program || exit; done | diff examples-c/expected.txt -
 else
@@ -25,10 +25,10 @@ test: test-rust test-c
 endif
 
 compiler:
-	@scripts/need '$(firstword $(CXX))=g++'
+	@$(NEED) '$(firstword $(CXX))=g++'
 
 test-rust: library
-	$(CARGO) test $(FEATURES)
+	$(CARGO_WITH_FLAGS) test $(FEATURES)
 
 test-c: compiler all $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/unload $(BUILD)/compat $(BUILD)/compat-preload $(EXAMPLES)
 	$(COMPILE_C) -std=c99 -pedantic -fsyntax-only -x c include/bernmm.h
@@ -41,11 +41,11 @@ test-c: compiler all $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/arc
 	for program in $(EXAMPLES); do $$program || exit; done | diff examples-c/expected.txt -
 
 test-sets: $(BUILD)/values-shared $(BUILD)/guest-static
-	for set in $(NARROWER_SETS); do BERNMM_KERNEL=$$set $(CARGO) test $(FEATURES) --lib --test api --test checkpoint -- $(EVERY_SET:%=--skip %) || exit; done
+	for set in $(NARROWER_SETS); do BERNMM_KERNEL=$$set $(CARGO_WITH_FLAGS) test $(FEATURES) --lib --test api --test checkpoint -- $(EVERY_SET:%=--skip %) || exit; done
 	for set in $(NARROWER_SETS); do for program in values-shared guest-static; do BERNMM_KERNEL=$$set $(BUILD)/$$program || exit; done; done
 
 test-valgrind: $(HARNESSES:%=$(BUILD)/%-shared)
-	@scripts/need valgrind=valgrind
+	@$(NEED) valgrind=valgrind
 	for program in $^; do valgrind -q --error-exitcode=1 --leak-check=full --fair-sched=yes $$program --light || exit; done
 
 $(BUILD)/%-shared: c-tests/%.c $(wildcard c-tests/*.h) $(HEADERS) $(LIBRARY) | $(BUILD)
@@ -79,40 +79,44 @@ $(BUILD):
 
 # Installs the Python packages listed in scripts/requirements-NAME.txt.
 $(VENV)/%.stamp: scripts/requirements-%.txt
-	@scripts/need $(PYTHON)=python3
+	@$(NEED) $(PYTHON)=python3
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || scripts/need ensurepip=python3-venv
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install -q --disable-pip-version-check --only-binary :all: -r $<
 	@touch $@
 
 test-hosts: all pari $(VENV)/tools.stamp $(VENV)/peers.stamp
-	@scripts/need gp=pari-gp pkg-config=pkg-config cmake=cmake
+	@$(NEED) gp=pari-gp pkg-config=pkg-config cmake=cmake
 	$(PYTEST) hosts/tests tests/system/test_record.py
 
 test-install: $(VENV)/tools.stamp
-	@scripts/need pkg-config=pkg-config cmake=cmake git=git
+	@$(NEED) pkg-config=pkg-config cmake=cmake git=git
 	$(PYTEST) tests/system/test_install.py
 
+test-release: $(VENV)/tools.stamp
+	@$(NEED) mmdebstrap=mmdebstrap m4=m4 gmp.h=libgmp-dev pari/pari.h=libpari-dev
+	$(PYTEST) tests/system/test_release.py
+
 test-mpi: library $(VENV)/tools.stamp
-	@scripts/need mpirun=openmpi-bin
+	@$(NEED) mpirun=openmpi-bin
 	$(PYTEST) tests/system/test_mpi.py
 
 test-slurm: library $(VENV)/tools.stamp
-	@scripts/need slurmctld=slurmctld slurmd=slurmd sbatch=slurm-client munged=munge
+	@$(NEED) slurmctld=slurmctld slurmd=slurmd sbatch=slurm-client munged=munge
 	$(PYTEST) tests/system/test_slurm.py
 
 test-builtin: library $(VENV)/tools.stamp
-	@scripts/need patch=patch
+	@$(NEED) patch=patch
 	$(PYTEST) -s tests/system/test_builtin.py
 
 test-long: library $(BUILD)/record-shared $(VENV)/tools.stamp $(VENV)/peers.stamp
-	$(CARGO) test $(FEATURES) --lib -- --ignored --test-threads=1
+	$(CARGO_WITH_FLAGS) test $(FEATURES) --lib -- --ignored --test-threads=1
 	$(PYTEST) -s tests/system/test_long.py
 
 lint: $(VENV)/tools.stamp
 	$(CARGO) fmt --check
-	$(CARGO) clippy --all-targets -- -D warnings
-	$(CARGO) clippy --all-targets --features internals -- -D warnings
+	$(CARGO_WITH_FLAGS) clippy --all-targets -- -D warnings
+	$(CARGO_WITH_FLAGS) clippy --all-targets --features internals,num-rational,rug -- -D warnings
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy benches/peers benches/arm_model.py hosts/compat/sitecustomize.py hosts/python/bernmm hosts/python/setup.py
@@ -123,10 +127,10 @@ bench: library preload $(VENV)/peers.stamp
 
 # The timers slow the library, so this build has a folder of its own.
 bench-parts:
-	$(CARGO) bench $(FEATURES) --features internals --target-dir $(TARGET)/internals --bench kernel --bench mul --bench long --bench powers --bench profile
+	$(CARGO_WITH_FLAGS) bench $(FEATURES) --features internals --target-dir $(TARGET)/internals --bench kernel --bench mul --bench long --bench powers --bench profile
 
 bench-gaps:
-	$(CARGO) bench $(FEATURES) --features internals --target-dir $(TARGET)/internals --bench gaps -- '$(BENCH)'
+	$(CARGO_WITH_FLAGS) bench $(FEATURES) --features internals --target-dir $(TARGET)/internals --bench gaps -- '$(BENCH)'
 
 plot: $(VENV)/plot.stamp
 	$(VENV)/bin/python benches/peers/plot.py

@@ -60,7 +60,8 @@ class BuildWithLibrary(build_py):
         super().run()
         # A checkout keeps the features that it was built with, which saves building again.
         subprocess.run(["make", "-C", str(ROOT), "shared", "relay", *["CLI="] * IS_SDIST], check=True)
-        release = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release"
+        target = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
+        release = target / os.environ.get("CARGO_BUILD_TARGET", "") / "release"
         library = Path(self.build_lib).resolve() / "bernmm/libbernmm.so"
         shutil.copy(release / ("libbernmm.so" if IS_LINUX else "libbernmm.dylib"), library)
         shutil.copy(release / "libbernmm-relay.so", library.parent)
