@@ -3,11 +3,17 @@
 .PHONY: install uninstall stage dist
 
 CMAKEDIR = $(LIBDIR)/cmake/bernmm
+# What pkg-config adds so that a program finds the library when it starts. A system's own folder needs nothing, and
+# on macOS the library names its own path.
+RPATH ?= $(if $(filter Darwin,$(SYSTEM))$(filter /usr/lib% /lib%,$(LIBDIR)),,-Wl,-rpath,$${libdir})
+# The loader finds a new library in /usr/local/lib only once its cache has been made again, which takes root.
+LDCONFIG ?= $(if $(DESTDIR)$(filter Darwin,$(SYSTEM)),:,PATH="$$PATH:/sbin" ldconfig)
+REFRESH_LOADER = if [ "$$(id -u)" = 0 ]; then $(LDCONFIG) || echo 'bernmm: ldconfig has failed' >&2; fi
 # A folder as pkg-config should have it: from its prefix if it lies there, so that the tree may move.
 from_prefix = $$(scripts/relative '$(PREFIX)' '$(1)' | sed -e 's|^\.\..*|$(1)|' -e t -e 's|^|$${prefix}/|')
 FILL = sed -e 's|@VERSION@|$(VERSION)|g' -e 's|@PREFIX@|$(PREFIX)|g' -e 's|@STATIC_LIBS@|$(STATIC_LIBS)|g' \
 	-e 's|@SONAME@|$(SONAME)|g' -e 's|@FULL_NAME@|$(FULL_NAME)|g' \
-	-e 's|@GMP_INCLUDE@|$(GMP_PREFIX:%= -I%/include)|g' -e 's|@GMP_LIB@|$(GMP_PREFIX:%= -L%/lib)|g' \
+	-e 's|@GMP_INCLUDE@|$(filter -I%,$(CPPFLAGS))|g' -e 's|@GMP_LIB@|$(filter -L%,$(LDFLAGS))|g' -e 's|@RPATH@|$(RPATH)|g' \
 	-e "s|@LIBDIR@|$(call from_prefix,$(LIBDIR))|g" -e "s|@INCLUDEDIR@|$(call from_prefix,$(INCLUDEDIR))|g" \
 	-e "s|@INCLUDEDIR_FROM_LIBDIR@|$$(scripts/relative '$(LIBDIR)' '$(INCLUDEDIR)')|g" $(call place_gp,$(LIBDIR))
 # Installs the files $(2) in the folder $(3), with mode $(1).
@@ -44,6 +50,7 @@ ifneq ($(HAS_PARI),)
 	$(call put,644,hosts/pari/pari_adapter.h,$(INCLUDEDIR)/bernmm)
 	$(call put_filled,hosts/pari/bernmm.gp,$(DATADIR)/bernmm,bernmm.gp)
 endif
+	@$(REFRESH_LOADER)
 
 uninstall:
 	for file in libbernmm.$(SO) $(SONAME) $(FULL_NAME) libbernmm.a libbernmm-compat.so libbernmm-engine.so \
@@ -55,6 +62,7 @@ uninstall:
 	rm -f '$(DESTDIR)$(BINDIR)/bernmm' '$(DESTDIR)$(BINDIR)/bernmm-run'
 	for folder in '$(DESTDIR)$(CMAKEDIR)' '$(DESTDIR)$(INCLUDEDIR)/bernmm' '$(DESTDIR)$(DATADIR)/bernmm'; \
 		do rmdir "$$folder" 2>/dev/null || true; done
+	@$(REFRESH_LOADER)
 
 DIST := Cargo.toml Cargo.lock LICENSE Makefile README.md build cbindgen.toml pyproject.toml rustfmt.toml \
 	benches c-tests docs examples-c hosts include packaging scripts src tests

@@ -28,15 +28,13 @@ def test_page(page, prefix, tmp_path):
     blocks = re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.MULTILINE | re.DOTALL)
     packages = Path(sysconfig.get_path("purelib"))
     shutil.copy(packages / "sage/rings/bernmm.pyx", tmp_path)
+    # These are the variables that the page on the C API asks for under another prefix.
     variables = {
         "PREFIX": prefix,
         "SOURCE": ROOT,
         "PATH": f"{prefix}/bin:{sysconfig.get_path('scripts')}:{os.environ['PATH']}",
         "PKG_CONFIG_PATH": prefix / "lib/pkgconfig",
         "CMAKE_PREFIX_PATH": prefix,
-        "CPATH": prefix / "include",
-        "LIBRARY_PATH": prefix / "lib",
-        "LD_LIBRARY_PATH": prefix / "lib",
     }
     output, unused = None, set()
     for language, text in blocks:

@@ -62,6 +62,28 @@ def test_destdir_libdir_and_uninstall(source, tmp_path):
     assert files(tmp_path) == set()
 
 
+def test_a_package_of_the_system_gets_no_rpath(source, tmp_path):
+    make(source, "install", f"DESTDIR={tmp_path}", "PREFIX=/usr")
+    assert "rpath" not in (tmp_path / "usr/lib/pkgconfig/bernmm.pc").read_text()
+
+
+@pytest.mark.parametrize(("goal", "may_install"), [("all", False), ("install", False), ("run", True)])
+def test_only_make_run_installs_a_package_and_says_so(source, tmp_path, goal, may_install):
+    for name in ("apt-get", "sudo"):
+        (tmp_path / name).write_text("#!/bin/sh\necho 'apt-get was run' >&2; exit 1\n")
+        (tmp_path / name).chmod(0o755)
+    variables = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "CARGO_TARGET_DIR": tmp_path / "target"}
+    line = f"! make {goal} CC=missing-cc GMP=system DESTDIR={tmp_path} 2>&1"
+    report = run("sh", "-c", line, cwd=source, **variables)
+    assert ("apt-get was run" in report) == may_install
+    assert ("with apt-get: gcc" if may_install else "like them: gcc") in report
+
+
+def test_make_run_prints_the_value_alone(source, prefix):
+    (source / "src/lib.rs").touch()
+    assert make(source, "run", "K=12", "CARGO=echo") == "-691/2730\n"
+
+
 @pytest.mark.parametrize("static", [False, True])
 def test_pkg_config(source, prefix, tmp_path, static):
     query = ["pkg-config", "--cflags", "--libs", "bernmm"] + ["--static"] * static
@@ -70,7 +92,7 @@ def test_pkg_config(source, prefix, tmp_path, static):
     for name in EXAMPLES:
         compiler = "cc" if name.endswith(".c") else "c++"
         run(compiler, "-Wall", "-Wextra", "-Werror", source / "examples-c" / name, *flags, cwd=tmp_path)
-        output += run(tmp_path / "a.out", LD_LIBRARY_PATH="" if static else prefix / "lib")
+        output += run(tmp_path / "a.out")
     assert output == EXPECTED
 
 
@@ -80,7 +102,7 @@ def test_an_installed_tree_may_move(source, tmp_path):
     flags = run(
         "pkg-config", "--define-prefix", "--cflags", "--libs", "bernmm", PKG_CONFIG_PATH=new / "lib/pkgconfig"
     )
-    assert flags.split() == [f"-I{new}/include", f"-L{new}/lib", "-lbernmm", "-lgmp"]
+    assert flags.split() == [f"-I{new}/include", f"-L{new}/lib", f"-Wl,-rpath,{new}/lib", "-lbernmm", "-lgmp"]
     assert run(new / "bin/bernmm-run", "printenv", "LD_PRELOAD") == f"{new}/lib/libbernmm-compat.so\n"
     make(source, "install", f"PREFIX={tmp_path}/a", f"LIBDIR={tmp_path}/ab")
     assert f"libdir={tmp_path}/ab\n" in (tmp_path / "ab/pkgconfig/bernmm.pc").read_text()
@@ -115,6 +137,7 @@ def test_the_commands_for_macos(source, tmp_path):
         "realpath",
         "-soname",
         "ORIGIN",
+        'sbin" ldconfig',
         "libbernmm.so",
         "nm -D",
         "--transform",
