@@ -204,24 +204,30 @@ fn progress_goes_to_a_log_as_plain_lines() {
     assert!(status == 0 && out.trim() == B_60 && error.contains("100.0%") && !error.contains(['\r', '\x1b']));
 }
 
+/// What a terminal has shown by the time that it has the `words`, or after a minute.
+fn screen_with(arguments: &str, words: &str) -> String {
+    let line = format!(
+        "touch screen; TERM=xterm script -qfc 'echo $$ > pid; exec bernmm {arguments}' /dev/null > screen &
+        for i in $(seq 1200); do grep -qF -e '{words}' screen && break; sleep 0.05; done
+        kill $(cat pid); wait; cat screen"
+    );
+    run(tempdir().unwrap().path(), &line).1
+}
+
 #[test]
 fn a_terminal_gets_a_bar() {
-    let (status, screen, _) = run(
-        tempdir().unwrap().path(),
-        "TERM=xterm script -qec 'timeout --foreground 1.5 bernmm 3e6 -o b' /dev/null",
-    );
-    assert!(status == 124 && screen.contains("computing, ") && screen.contains('\x1b'), "{screen}");
+    let screen = screen_with("1e18 --mod 17592186044399^50 -t 2 -o b", "computing, ");
+    assert!(screen.contains("computing, ") && screen.contains('\x1b'), "{screen}");
 }
 
 #[test]
 fn a_terminal_gets_costs_and_hints() {
     for (arguments, words) in [
-        ("1e18 --mod 17592186044399^2", "this will take about"),
+        ("1e18 --mod 17592186044399^2 -t 1", "this will take about"),
         ("1e4", "--digits"),
         ("--irregular 31", "31 is regular"),
     ] {
-        let line = format!("TERM=xterm script -qec 'timeout --foreground 2 bernmm {arguments}' /dev/null");
-        let screen = run(tempdir().unwrap().path(), &line).1;
+        let screen = screen_with(arguments, words);
         assert!(screen.contains(words), "{screen}");
     }
     let help =
@@ -367,7 +373,8 @@ fn a_stopped_range_keeps_its_lines_and_says_what_is_left() {
         let done = command(first, next.parse::<u64>().unwrap() - 1);
         assert_eq!(run(directory.path(), &format!("{done} | cmp - r")).0, 0, "{done}");
     }
-    let line = "bernmm 0..30000 -o b & until [ -s .bernmm-*.tmp ]; do sleep 0.01; done; kill $!; wait $!";
+    let line =
+        "bernmm 0..30000 -t 2 -o b & until [ -s .bernmm-*.tmp ]; do sleep 0.01; done; kill $!; wait $!";
     assert!(run(directory.path(), line).2.contains("all of 0..30000 is left"));
     // A reader that has stalled cannot keep the command alive.
     let line = "mkfifo f; exec 3<>f; bernmm 0..30000 > f & read -u 3; sleep 0.3; kill $!; wait $!";
@@ -398,6 +405,10 @@ fn the_man_page_has_every_flag() {
     assert!(flags.len() > 10 && flags.iter().all(|flag| page.contains(flag)));
 }
 
+/// The instruction sets of this kind of CPU, from the narrowest up.
+const SETS: &[&str] =
+    if cfg!(target_arch = "aarch64") { &["portable", "neon"] } else { &["portable", "avx2", "avx512"] };
+
 #[test]
 fn the_variable_is_a_ceiling_on_the_instruction_set() {
     let directory = tempdir().unwrap();
@@ -405,10 +416,11 @@ fn the_variable_is_a_ceiling_on_the_instruction_set() {
         let (_, text, _) = run(directory.path(), &format!("BERNMM_KERNEL={ceiling} bernmm --version"));
         let set =
             text.strip_prefix(concat!("bernmm ", env!("CARGO_PKG_VERSION"), "\ninstruction set: ")).unwrap();
-        ["portable\n", "avx2\n", "avx512\n"].iter().position(|&name| name == set).unwrap()
+        SETS.iter().position(|&name| name == set.trim_end()).unwrap()
     };
     let best = shown("");
-    assert_eq!(["portable", "avx2", "avx512", "other"].map(shown), [0, best.min(1), best, best]);
+    assert!(SETS.iter().enumerate().all(|(place, name)| shown(name) == best.min(place)));
+    assert_eq!(shown("other"), best);
 }
 
 #[test]

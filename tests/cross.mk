@@ -24,8 +24,17 @@ test-arm-short: library $(HARNESSES:%=$(BUILD)/%-arm) $(VENV)/tools.stamp
 	for program in $(HARNESSES); do $(QEMU) $(BUILD)/$$program-arm --light || exit; done
 	$(PYTEST) tests/system/test_arm.py
 
-test-arm: test-arm-short
-	$(ARM_CARGO) test --target $(ARM) $(CROSS_FEATURES) --lib --test api --test checkpoint
+$(TARGET)/cross/bin/bernmm:
+	mkdir -p $(@D)
+	printf '\043!/bin/sh\nexec $(QEMU) $(TARGET)/cross/$(ARM)/debug/bernmm "$$@"\n' > $@ && chmod +x $@
+
+# These set a limit on the memory, which would hold qemu itself.
+LIMITING_TESTS := a_file_that_outgrows_the_memory a_range_that_cannot_end a_shard_is_refused a_small_address_space \
+	a_table_is_not_held_whole limits_hold_for_endless the_memory_check_is_the_estimate
+
+test-arm: test-arm-short $(TARGET)/cross/bin/bernmm
+	BERNMM_PROGRAM=$(TARGET)/cross/bin/bernmm $(ARM_CARGO) test --target $(ARM) $(CROSS_FEATURES) --no-fail-fast \
+		--lib --bins --test api --test checkpoint --test command --test disk --test verify -- $(LIMITING_TESTS:%=--skip %)
 	for set in neon portable; do BERNMM_KERNEL=$$set $(QEMU) $(BUILD)/values-arm || exit; done
 
 check-macos: cross-tools
@@ -34,11 +43,11 @@ check-macos: cross-tools
 
 # This is the code of `sys/` that macOS runs.
 test-posix: $(HARNESSES:%=$(BUILD)/%-shared) $(BUILD)/interrupts-shared
-	BERNMM_POSIX_ONLY=1 $(CARGO) build --release --lib $(FEATURES) --target-dir $(TARGET)/posix
-	for program in $^; do LD_PRELOAD=$(TARGET)/posix/release/libbernmm.so $$program || exit; done
+	BERNMM_POSIX_ONLY=1 $(CARGO_WITH_FLAGS) build --release --lib $(FEATURES) --target-dir $(TARGET)/posix
+	for program in $^; do LD_PRELOAD=$(TARGET)/posix/$(PROFILE)/libbernmm.so $$program || exit; done
 
 bench-arm: cross-tools
-	@scripts/need llvm-mca-19=llvm-19
+	@$(NEED) llvm-mca-19=llvm-19
 	$(PYTHON) benches/arm_model.py "$$(RUSTFLAGS='-C target-feature=+crt-static -L /usr/lib/aarch64-linux-gnu' \
 		$(ARM_CARGO) build --release --target $(ARM) $(CROSS_FEATURES),internals --bench traced --target-dir $(TARGET)/cross/model \
 		--message-format json-render-diagnostics | sed -n 's/.*"executable":"\([^"]*traced-[^"]*\)".*/\1/p')" $(BENCH)

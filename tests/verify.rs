@@ -12,7 +12,7 @@ use tempfile::tempdir;
 
 /// The exit status, and all that was said.
 fn verify(indices: impl ToString, file: impl AsRef<[u8]>) -> (i32, String) {
-    let mut child = Command::new(env!("CARGO_BIN_EXE_bernmm"))
+    let mut child = Command::new(support::program())
         .args(indices.to_string().split(' '))
         .args(["--verify", "-"])
         .stdin(Stdio::piped())
@@ -359,6 +359,14 @@ fn a_range_checks_every_entry_and_names_the_missing() {
 }
 
 #[test]
+fn a_table_is_not_held_whole() {
+    // The table has 30 MB.
+    let line = "bernmm 0..7000 > x && ulimit -d 20000 && bernmm 7000 -t 1 --verify x";
+    let (status, out, error) = run(tempdir().unwrap().path(), line);
+    assert!(status == 0 && out.starts_with("right"), "{error}");
+}
+
+#[test]
 fn our_own_results() {
     let directory = tempdir().unwrap();
     for line in [
@@ -377,8 +385,6 @@ fn our_own_results() {
         "bernmm 3e4 -f hex | fold -w 70 | bernmm 3e4 --verify -",
         "bernmm 60 -f hex | fold -w 2 | bernmm 60 --verify -",
         "bernmm 3e4 --numerator | gzip | bernmm 3e4 --verify -",
-        // The table has 30 MB.
-        "bernmm 0..7000 > x && ulimit -d 20000 && bernmm 7000 -t 1 --verify x",
     ] {
         let (status, out, error) = run(directory.path(), line);
         assert!(status == 0 && out.starts_with("right"), "{line}: {error}");

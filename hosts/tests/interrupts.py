@@ -19,6 +19,8 @@ def is_idle(pid):
 
 def interrupt_often(host, prompt, long_call, check, times=20):
     """`host` is a pexpect child at its prompt. `check` prints 42 if a further call is right."""
+    # On many cores the call might end before the key is pressed.
+    os.sched_setaffinity(host.pid, sorted(os.sched_getaffinity(0))[:2])
     rng = random.Random(times)
     for _ in range(times):
         before = cpu_seconds(host.pid)

@@ -22,10 +22,15 @@ pub fn snapshot(directory: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     paths.map(|path| (path.file_name().unwrap().into(), std::fs::read(&path).unwrap())).collect()
 }
 
+/// The command. Under an emulator, `BERNMM_PROGRAM` names a script that starts it.
+pub fn program() -> PathBuf {
+    let built = option_env!("CARGO_BIN_EXE_bernmm").unwrap_or("bin/bernmm");
+    std::env::var_os("BERNMM_PROGRAM").map_or_else(|| built.into(), PathBuf::from)
+}
+
 /// A shell line that runs in `directory`, with the command on its path.
 pub fn shell(directory: &Path, line: &str) -> Command {
-    let program = Path::new(option_env!("CARGO_BIN_EXE_bernmm").unwrap_or("bin/bernmm"));
-    let path = format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let path = format!("{}:{}", program().parent().unwrap().display(), std::env::var("PATH").unwrap());
     let mut command = Command::new("bash");
     command.args(["-o", "pipefail", "-c", line]).current_dir(directory).env("PATH", path);
     command
