@@ -1,0 +1,119 @@
+"""Builds as users and packagers do: on a fresh Debian testing without a network, and as a Rust dependency."""
+
+import re
+import shutil
+import sys
+import tarfile
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from tools import ROOT, TARGET, run
+
+HOST = re.search(r"^host: (.*)", run("rustc", "-vV"), re.MULTILINE)[1]
+PACKAGES = "gcc,libc6-dev,make,m4,pkgconf,ccache,python3-venv"
+# It runs in namespaces of its own, so its mounts end with it.
+ENTER = """mount --bind "$2" "$1/rust" && mount --rbind /dev "$1/dev" && mount -t proc proc "$1/proc" &&
+exec chroot "$1" env -i HOME=/root PATH=/rust/bin:/usr/local/bin:/usr/bin:/bin sh -ec "cd /source; $3" """
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    """A system with the newest compilers, without GMP's headers, and with our source and its crates."""
+    root = tmp_path_factory.mktemp("testing") / "root"
+    run("mmdebstrap", "--variant=apt", f"--include={PACKAGES}", "testing", root)
+    with tarfile.open(run("make", "-s", "dist").strip()) as tarball:
+        tarball.extractall(root)
+    source = next(root.glob("bernmm-*")).rename(root / "source")
+    (source / ".cargo").mkdir()
+    (source / ".cargo/config.toml").write_text(run("cargo", "vendor", cwd=source))
+    (root / "rust").mkdir()
+    yield root
+    shutil.rmtree(root)
+
+
+def inside(root, line):
+    rust = run("rustc", "--print=sysroot").strip()
+    return run("unshare", "--mount", "--net", "sh", "-c", ENTER, "-", root, rust, line, timeout=1800)
+
+
+def test_the_bundled_gmp_under_a_compiler_whose_default_is_c23(root):
+    assert inside(root, "echo __STDC_VERSION__ | cc -E -P -").strip() >= "202311L"
+    assert inside(root, "make run K=12") == "-691/2730\n"
+    assert "libgmp" not in inside(root, "ldd target/release/bernmm")
+
+    requirements = tomllib.loads((ROOT / "hosts/python/pyproject.toml").read_text())["build-system"][
+        "requires"
+    ]
+    version = inside(root, "python3 -V").split()[1]
+    options = ["--only-binary=:all:", f"--python-version={version}", "--dest", root / "wheels"]
+    run(sys.executable, "-m", "pip", "download", *options, *requirements)
+    line = """python3 -m venv /env && /env/bin/pip install -q --no-index --find-links=/wheels hosts/python
+        /env/bin/python -c 'import bernmm; print(bernmm.bernoulli(2000).denominator)'"""
+    assert inside(root, line) == "2338224387510\n"
+
+
+def test_a_packagers_flags_and_then_the_documented_lines(root):
+    """GMP and PARI lie under a prefix, CC has two words, and Cargo has a target, as in conda."""
+    (root / "opt/p/lib").mkdir(parents=True)
+    (root / "opt/p/include").mkdir()
+    (root / "opt/p/include/gmp.h").write_text(Path(header("gmp.h")).read_text())
+    shutil.copytree(Path(header("pari/pari.h")).parent, root / "opt/p/include/pari")
+    if not (root / "opt/p/include/pari/paricfg.h").exists():
+        shutil.copy(header("pari/paricfg.h"), root / "opt/p/include/pari")
+    for name in ("libgmp.so", "libgmp.so.10"):
+        shutil.copy(run("cc", "-print-file-name=libgmp.so").strip(), root / "opt/p/lib" / name)
+    flags = "CC='ccache gcc' CPPFLAGS=-I/opt/p/include LDFLAGS=-L/opt/p/lib"
+    inside(root, f"CARGO_BUILD_TARGET={HOST} make install {flags}")
+    assert "libgmp.so" in inside(root, "readelf -d /usr/local/lib/libbernmm.so")
+    assert (root / "usr/local/lib/libbernmm-pari.so").exists()
+
+    blocks = re.findall(r"^```\w+\n(.*?)^```", (ROOT / "docs/c-api.md").read_text(), re.MULTILINE | re.DOTALL)
+    program, line, expected = blocks[:3]
+    (root / "source/first.c").write_text(program)
+    assert inside(root, line) == expected
+    # Without pkg-config, only the loader's cache can find the library.
+    assert inside(root, "cc first.c -I/opt/p/include -L/opt/p/lib -lbernmm -lgmp && ./a.out") == expected
+    assert inside(root, "bernmm-run bernmm 12") == "-691/2730\n"
+
+
+def header(name):
+    """The path at which this machine's compiler finds it."""
+    listing = run("cc", "-M", "-include", name, "-x", "c", "/dev/null")
+    return next(word for word in listing.split() if word.endswith("/" + name))
+
+
+def dependent(folder, dependencies, source):
+    """Builds a cdylib that depends on bernmm, and prints what its function `answer` gives to a C program."""
+    (folder / "src").mkdir()
+    (folder / "src/lib.rs").write_text(f'#[unsafe(no_mangle)] extern "C" fn answer() -> i32 {{ {source} }}')
+    manifest = '[package]\nname = "guest"\nedition = "2024"\n[lib]\ncrate-type = ["cdylib"]\n[dependencies]\n'
+    (folder / "Cargo.toml").write_text(manifest + dependencies)
+    run("cargo", "build", "--target-dir", TARGET / "dependents", cwd=folder)
+    shutil.copy(TARGET / "dependents/debug/libguest.so", folder)
+    (folder / "main.c").write_text(
+        '#include <stdio.h>\nint answer(void);\nint main(void) { printf("%d", answer()); }'
+    )
+    run("cc", "-Wall", "-Wextra", "-Werror", "main.c", "-L.", "-lguest", "-Wl,-rpath,$ORIGIN", cwd=folder)
+    return run(folder / "a.out")
+
+
+def test_a_cdylib_on_the_systems_gmp_keeps_its_own_name(tmp_path):
+    source = "bernmm::bernoulli_mod(20, 101, &bernmm::Options::new()).unwrap().unwrap() as i32"
+    assert dependent(tmp_path, f'bernmm = {{ path = "{ROOT}" }}', source) == "68"
+
+
+def test_beside_a_current_rug(tmp_path):
+    dependencies = f"""bernmm = {{ path = "{ROOT}", default-features = false, features = ["rug"] }}
+        rug = {{ version = "1.24", default-features = false, features = ["rational"] }}"""
+    source = """let b = rug::Rational::from(bernmm::bernoulli(2000, &bernmm::Options::new()).unwrap());
+        // By von Staudt and Clausen, 3 B_k is -1 modulo 3, and B_2000 is negative.
+        let (above, below) = (b * 3u32).into_numer_denom();
+        i32::from(above < 0) * 10 + (above * below).mod_u(3) as i32"""
+    assert dependent(tmp_path, dependencies, source) == "12"
+
+
+def test_the_conversions():
+    report = run("cargo", "test", "--features=num-rational,rug", "--test=conversions")
+    assert "rug_agrees_with_the_text ... ok" in report and "num_agrees_with_the_text ... ok" in report
