@@ -126,7 +126,9 @@ mod with_rug {
             if *n < 0 {
                 return Err(Error::InvalidArgument("a natural number must not be negative"));
             }
-            Ok(Self::from_limbs(n.to_digits(Order::Lsf)))
+            let mut limbs = vec![0; n.significant_digits::<u64>()];
+            n.write_digits(&mut limbs, Order::Lsf);
+            Ok(Self::from_limbs(limbs))
         }
     }
 
