@@ -22,7 +22,10 @@ exec chroot "$1" env -i HOME=/root PATH=/rust/bin:/usr/local/bin:/usr/bin:/bin s
 def root(tmp_path_factory):
     """A system with the newest compilers, without GMP's headers, and with our source and its crates."""
     root = tmp_path_factory.mktemp("testing") / "root"
-    run("mmdebstrap", "--variant=apt", f"--include={PACKAGES}", "testing", root)
+    # It reaches the archive as this machine's apt does, which may be through a proxy or a cache.
+    settings = root.with_name("apt.conf")
+    settings.write_text(run("apt-config", "dump", "Acquire"))
+    run("mmdebstrap", "--variant=apt", f"--include={PACKAGES}", f"--aptopt={settings}", "testing", root)
     with tarfile.open(run("make", "-s", "dist").strip()) as tarball:
         tarball.extractall(root)
     source = next(root.glob("bernmm-*")).rename(root / "source")
