@@ -34,7 +34,7 @@ test-c: compiler all $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/arc
 	$(COMPILE_C) -std=c99 -pedantic -fsyntax-only -x c include/bernmm.h
 	$(COMPILE_CXX) -std=c++98 -pedantic -fsyntax-only -x c++ $(HEADERS)
 	nm -D --defined-only $(LIBRARY) | awk '{ print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
-	nm -D --defined-only $(RELEASE)/libbernmm-compat.so | awk '{ print $$3 }' | LC_ALL=C sort | diff hosts/compat/exports.txt -
+	nm -Dg --defined-only $(RELEASE)/libbernmm-compat.so | awk '{ print $$3 }' | LC_ALL=C sort | diff hosts/compat/exports.txt -
 	nm -g --defined-only $(RELEASE)/libbernmm.a | awk 'NF == 3 { print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
 	for program in $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/compat $(BUILD)/compat-preload; do $$program || exit; done
 	$(BUILD)/unload $(LIBRARY)
