@@ -172,7 +172,7 @@ fn an_output_file_appears_whole_or_not_at_all() {
         format!("{B_60}\n")
     );
     let before = snapshot(directory.path());
-    assert_eq!(run(directory.path(), "ulimit -f 1; bernmm 5000 -o b").0, 1);
+    assert_eq!(run(directory.path(), "ulimit -f 8; bernmm 5000 -o b").0, 1);
     assert!(snapshot(directory.path()) == before && before.len() == 2);
 }
 

@@ -28,13 +28,14 @@ $(TARGET)/cross/bin/bernmm:
 	mkdir -p $(@D)
 	printf '\043!/bin/sh\nexec $(QEMU) $(TARGET)/cross/$(ARM)/debug/bernmm "$$@"\n' > $@ && chmod +x $@
 
-# These set a limit on the memory, which would hold qemu itself.
+# These set a limit on the memory, which would hold qemu itself. tests/disk.rs is left out too, since the library that
+# it preloads would reach only qemu.
 LIMITING_TESTS := a_file_that_outgrows_the_memory a_range_that_cannot_end a_shard_is_refused a_small_address_space \
 	a_table_is_not_held_whole limits_hold_for_endless the_memory_check_is_the_estimate
 
 test-arm: test-arm-short $(TARGET)/cross/bin/bernmm
 	BERNMM_PROGRAM=$(TARGET)/cross/bin/bernmm $(ARM_CARGO) test --target $(ARM) $(CROSS_FEATURES) --no-fail-fast \
-		--lib --bins --test api --test checkpoint --test command --test disk --test verify -- $(LIMITING_TESTS:%=--skip %)
+		--lib --bins --test api --test checkpoint --test command --test verify -- $(LIMITING_TESTS:%=--skip %)
 	for set in neon portable; do BERNMM_KERNEL=$$set $(QEMU) $(BUILD)/values-arm || exit; done
 
 check-macos: cross-tools
