@@ -50,8 +50,13 @@ def test_mpmath_and_sympy(served, without_gmpy2):
         "mpmath.libmp.mpf_bernoulli(10**6, 5000, 'x')",
         "mpmath.workprec(5000)(mpmath.bernoulli)(10**6)._mpf_",
     )
-    assert served(MPMATH + SYMPY, script, **without_gmpy2) == [
-        *(f"mpmath's bernfrac, B_{k}" for k in (2000, 2002, 3000, 3002)),
+    calls = served(MPMATH + SYMPY, script, **without_gmpy2)
+    asked = [f"mpmath's bernfrac, B_{k}" for k in (2000, 2002, 3000, 3002)]
+    # The unknown rounding leaves its call to mpmath, whose gamma function then asks for a table.
+    table = [f"mpmath's bernfrac, B_{k}" for k in range(24, 1000, 2)]
+    assert set(table[:100]) <= set(calls)
+    assert [call for call in calls if call not in table] == [
+        *asked,
         "mpmath's bernoulli, B_1000000 to 5000 bits",
     ]
 
@@ -98,7 +103,8 @@ def test_the_hosts_own_tests(site, tmp_path):
     command += ["--pyargs", *modules]
     (status, report, _), calls = outcome(command, "", PYTHONPATH=site)
     assert status == 0 and int(re.search(r"(\d+) passed", report)[1]) > 40, report
-    assert {call.split(",")[0] for call in calls} >= {"mpmath's bernfrac", "SymPy's bernoulli"}
+    # SymPy's tests ask for B_1000, and for nothing from its own table that is large enough to reach us.
+    assert {"mpmath's bernfrac, B_1000", "mpmath's bernfrac, B_24"} <= set(calls)
 
 
 def test_a_sage_extension_with_hidden_symbols(site, tmp_path):
