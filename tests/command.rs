@@ -3,9 +3,7 @@
 
 mod support;
 
-use std::process::Stdio;
-use std::time::Duration;
-use support::{outcome, run, shell, snapshot, units};
+use support::{run, snapshot, units};
 use tempfile::tempdir;
 
 const B_60: &str = "-1215233140483755572040304994079820246041491/56786730";
@@ -321,35 +319,6 @@ fn a_file_that_cannot_fit_is_refused() {
 fn a_range_that_cannot_end_does_not_begin() {
     let (status, out, error) = run(tempdir().unwrap().path(), "ulimit -d 200000; bernmm 0..1e8");
     assert!(status == 1 && out.is_empty() && error.contains("B of memory, and"), "{error}");
-}
-
-#[test]
-fn a_stopped_run_keeps_its_work() {
-    let directory = tempdir().unwrap();
-    let (line, saved) = ("exec bernmm 199966 -t 2 --checkpoint c -o b", directory.path().join("c"));
-    let files = || units(&saved).get("residues").copied().unwrap_or(0);
-    let mut kept = Vec::new();
-    for signal in [libc::SIGINT, libc::SIGKILL, libc::SIGTERM] {
-        let (child, before) =
-            (shell(directory.path(), line).stderr(Stdio::piped()).spawn().unwrap(), files());
-        while files() < before + 5 {
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        run(directory.path(), &format!("kill -{signal} {}", child.id()));
-        let output = child.wait_with_output().unwrap();
-        if signal != libc::SIGKILL {
-            let (status, _, error) = outcome(output);
-            assert!(status == 128 + signal && error.contains("again to resume"), "{status} {error}");
-        }
-        assert!(!directory.path().join("b").exists());
-        // A file that is written again gets another number.
-        let listing = run(directory.path(), "ls -i c/residues-*").1;
-        let now: Vec<String> = listing.lines().map(|line| line.trim().to_owned()).collect();
-        assert!(now.len() >= kept.len() + 5 && kept.iter().all(|file| now.contains(file)), "{listing}");
-        kept = now;
-    }
-    assert_eq!(run(directory.path(), line), (0, String::new(), String::new()));
-    assert_eq!(run(directory.path(), "bernmm 199966 --verify b").0, 0);
 }
 
 #[test]

@@ -85,6 +85,27 @@ fn a_file_system_that_cannot_sync_loses_nothing() {
     }
 }
 
+#[test]
+fn a_stopped_run_keeps_its_work() {
+    let directory = with_faulty_disk();
+    let command = "bernmm 199966 -t 2 --checkpoint c -o b";
+    let mut kept = Vec::new();
+    for signal in [libc::SIGINT, libc::SIGKILL, libc::SIGTERM] {
+        let line = format!("STOP_SIGNAL={signal} {FAULTY} {command}; exit $?");
+        let (status, _, error) = run(directory.path(), &line);
+        assert_eq!(status, 128 + signal, "{error}");
+        assert!(signal == libc::SIGKILL || error.contains("again to resume"), "{error}");
+        assert!(!directory.path().join("b").exists());
+        // A file that is written again gets another number.
+        let listing = run(directory.path(), "ls -i c/residues-*").1;
+        let now: Vec<String> = listing.lines().map(|line| line.trim().to_owned()).collect();
+        assert!(now.len() >= kept.len() + 5 && kept.iter().all(|file| now.contains(file)), "{listing}");
+        kept = now;
+    }
+    assert_eq!(run(directory.path(), command), (0, String::new(), String::new()));
+    assert_eq!(run(directory.path(), "bernmm 199966 --verify b").0, 0);
+}
+
 /// Runs B_k until it ends, with a kill after ever more changes to the directory, and returns the log.
 fn with_kills(directory: &Path, k: u64, options: &str) -> String {
     let mut log = String::new();

@@ -2,6 +2,7 @@
  * $GOOD_CLOSES such files. Each rename, link and sync of a directory is reported on standard error.
  * Before each rename and removal, so is the size of the directory $WATCHED, and after $GOOD_CHANGES of
  * them the process is killed. The first $LOST_DRAFTS renames find that their file has been removed.
+ * The process gets the signal $STOP_SIGNAL once it has saved five files of residues.
  * fdatasync, which stands for F_FULLFSYNC, fails with the error number $FULL_SYNC_ERROR, and fsync with $SYNC_ERROR. */
 
 #define _GNU_SOURCE
@@ -12,6 +13,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -63,13 +65,21 @@ int unlink(const char *path) {
   return unlinkat(AT_FDCWD, path, 0);
 }
 
+static void after_rename(const char *name) {
+  static atomic_long residue_files;
+  const char *stop = getenv("STOP_SIGNAL");
+  if (stop && strstr(name, "residues-") && ++residue_files == 5) kill(getpid(), atoi(stop));
+}
+
 int rename(const char *from, const char *to) {
   static atomic_long renames;
   const char *lost = getenv("LOST_DRAFTS");
   if (lost && renames++ < atol(lost)) unlinkat(AT_FDCWD, from, 0);
   before_change();
   dprintf(2, "named %s\n", to);
-  return renameat(AT_FDCWD, from, AT_FDCWD, to);
+  int outcome = renameat(AT_FDCWD, from, AT_FDCWD, to);
+  if (outcome == 0) after_rename(to);
+  return outcome;
 }
 
 int linkat(int from_folder, const char *from, int to_folder, const char *to, int flags) {

@@ -29,7 +29,7 @@ pub fn program() -> PathBuf {
 }
 
 /// A shell line that runs in `directory`, with the command on its path.
-pub fn shell(directory: &Path, line: &str) -> Command {
+fn shell(directory: &Path, line: &str) -> Command {
     let path = format!("{}:{}", program().parent().unwrap().display(), std::env::var("PATH").unwrap());
     let mut command = Command::new("bash");
     command.args(["-o", "pipefail", "-c", line]).current_dir(directory).env("PATH", path);
