@@ -50,13 +50,10 @@ def test_mpmath_and_sympy(served, without_gmpy2):
         "mpmath.libmp.mpf_bernoulli(10**6, 5000, 'x')",
         "mpmath.workprec(5000)(mpmath.bernoulli)(10**6)._mpf_",
     )
-    calls = served(MPMATH + SYMPY, script, **without_gmpy2)
-    asked = [f"mpmath's bernfrac, B_{k}" for k in (2000, 2002, 3000, 3002)]
-    # The unknown rounding leaves its call to mpmath, whose gamma function then asks for a table.
-    table = [f"mpmath's bernfrac, B_{k}" for k in range(24, 1000, 2)]
-    assert set(table[:100]) <= set(calls)
-    assert [call for call in calls if call not in table] == [
-        *asked,
+    assert served(MPMATH + SYMPY, script, **without_gmpy2) == [
+        *(f"mpmath's bernfrac, B_{k}" for k in (2000, 2002, 3000, 3002)),
+        # The unknown rounding leaves its call to mpmath, whose gamma function then asks for a table.
+        *(f"mpmath's bernfrac, B_{k}" for k in range(24, 328, 2)),
         "mpmath's bernoulli, B_1000000 to 5000 bits",
     ]
 
