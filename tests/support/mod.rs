@@ -28,22 +28,18 @@ pub fn program() -> PathBuf {
     std::env::var_os("BERNMM_PROGRAM").map_or_else(|| built.into(), PathBuf::from)
 }
 
-/// A shell line that runs in `directory`, with the command on its path.
-fn shell(directory: &Path, line: &str) -> Command {
-    let path = format!("{}:{}", program().parent().unwrap().display(), std::env::var("PATH").unwrap());
-    let mut command = Command::new("bash");
-    command.args(["-o", "pipefail", "-c", line]).current_dir(directory).env("PATH", path);
-    command
-}
-
 /// The exit status, standard output and standard error.
 pub fn outcome(output: Output) -> (i32, String, String) {
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
 }
 
+/// The outcome of a shell line that runs in `directory`, with the command on its path.
 pub fn run(directory: &Path, line: &str) -> (i32, String, String) {
-    outcome(shell(directory, line).output().unwrap())
+    let path = format!("{}:{}", program().parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let mut shell = Command::new("bash");
+    shell.args(["-o", "pipefail", "-c", line]).current_dir(directory).env("PATH", path);
+    outcome(shell.output().unwrap())
 }
 
 /// The units that the names in a checkpoint claim, for each kind of work. Sums count as their residues.
