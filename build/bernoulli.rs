@@ -1,6 +1,6 @@
-//! The first Bernoulli numbers, from the tangent numbers. The library has no such method, so its
-//! tests compare two computations that share nothing.
+//! The first Bernoulli numbers, from the tangent numbers 1, 2, 16, 272 and so on.
 
+use crate::secant::even_derivatives;
 use crate::table::LAST;
 use num_bigint::BigUint;
 
@@ -9,7 +9,8 @@ const LOW_BITS: usize = 1280;
 
 /// The numerators of B_2, B_4, ... without their signs, and the denominators.
 pub fn fractions() -> Vec<[BigUint; 2]> {
-    let tangents = tangent_numbers(LAST / 2).into_iter();
+    // They are the odd derivatives of tan, whose first derivative is the square of the secant.
+    let tangents = even_derivatives(2, LAST - 2).into_iter();
     tangents.zip((2..).step_by(2)).map(|(tangent, k)| fraction(k, tangent)).collect()
 }
 
@@ -30,28 +31,6 @@ pub fn series(fractions: &[[BigUint; 2]]) -> String {
         limbs.extend(&coefficient[group..LOW_BITS / 64 - group]);
     }
     format!("{limbs:?}")
-}
-
-/// The first `count` odd derivatives of tan at 0: 1, 2, 16, 272 and so on.
-///
-/// Each derivative of t = tan x is a polynomial in t, since that of t^i is i t^(i-1) + i t^(i+1).
-fn tangent_numbers(count: usize) -> Vec<BigUint> {
-    let orders = 2 * count;
-    let mut coefficients = vec![BigUint::ZERO; orders + 2];
-    coefficients[1] = BigUint::from(1u8);
-    let mut numbers = Vec::new();
-    for order in 1..orders {
-        // Even and odd powers take turns, so one array holds both polynomials. A power above
-        // `orders - order` cannot come down to the constant term in time.
-        for i in ((order + 1) % 2..=(order + 1).min(orders - order)).step_by(2) {
-            let from_below = if i > 0 { &coefficients[i - 1] * (i - 1) } else { BigUint::ZERO };
-            coefficients[i] = from_below + &coefficients[i + 1] * (i + 1);
-        }
-        if order % 2 == 1 {
-            numbers.push(coefficients[0].clone());
-        }
-    }
-    numbers
 }
 
 /// |B_k| = k T/(2^k (2^k - 1)) in lowest terms, where T is derivative k - 1 of tan.

@@ -6,6 +6,7 @@ mod euler;
 mod pi;
 mod platform;
 mod roots;
+mod secant;
 mod table;
 
 use std::path::PathBuf;
