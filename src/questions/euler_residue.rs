@@ -8,10 +8,7 @@ use crate::Error;
 use crate::engine::{Algorithm, memory};
 use crate::modp::{MAX_SUM_PRIME, euler};
 use crate::runtime::{self, Caller, Phase};
-use crate::sequences::{EULER, MAX_K, Number};
-
-/// An exact E_k beyond the table takes more than k times this, which settles most choices faster than the full model.
-const LEAST_NANOS_PER_INDEX: f64 = 10.0;
+use crate::sequences::{EULER, Number};
 
 #[derive(Clone, Copy)]
 enum Way {
@@ -68,8 +65,7 @@ impl EulerResidue {
 /// It is `None` if neither reaches.
 fn cheaper_way(number: Number, p: u64) -> Option<Way> {
     let sum_nanos = if p <= MAX_SUM_PRIME { euler::residue_nanos(p) } else { f64::INFINITY };
-    let may_pay = number.k <= MAX_K && LEAST_NANOS_PER_INDEX * (number.k as f64) < sum_nanos;
-    if number.k <= EULER.last_tabulated() || may_pay && value::nanos(number, Algorithm::Auto) < sum_nanos {
+    if number.k <= EULER.last_tabulated() || value::nanos_if_below(number, sum_nanos).is_some() {
         return Some(Way::Exact(number));
     }
     sum_nanos.is_finite().then_some(Way::Sum(number))

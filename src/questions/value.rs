@@ -8,12 +8,15 @@ use crate::arith::ratio::{Handed, Ratio, RatioView};
 use crate::engine::{self, Algorithm, Forecast, Split};
 use crate::isa::Costs;
 use crate::runtime::{self, Caller, Parallelism};
-use crate::sequences::{Number, Sequence, ShortWay};
+use crate::sequences::{MAX_K, Number, Sequence, ShortWay};
 use std::f64::consts::{LOG2_E, LOG10_2};
 use std::path::{Path, PathBuf};
 
 /// A copy of a value from the table.
 pub const LOOK_UP_NANOS: f64 = 100.0;
+
+/// A computed number takes more than k times this, which settles most choices faster than the full model.
+const LEAST_NANOS_PER_INDEX: f64 = 10.0;
 
 /// Shorter work would give [`trials::crowded_slowness`] too little time.
 const CROWDED_FROM_NANOS: f64 = 1e10;
@@ -76,6 +79,12 @@ pub fn nanos(number: Number, algorithm: Algorithm) -> f64 {
         Some(way) => way.nanos,
         None => Split::choose(number, algorithm, Costs::current()).times().total(),
     }
+}
+
+/// That time, if the number is within reach and takes less than a rival method. Its index may be any word.
+pub fn nanos_if_below(number: Number, rival_nanos: f64) -> Option<f64> {
+    let may_pay = number.k <= MAX_K && LEAST_NANOS_PER_INDEX * (number.k as f64) < rival_nanos;
+    may_pay.then(|| nanos(number, Algorithm::Auto)).filter(|&nanos| nanos < rival_nanos)
 }
 
 /// The decimal digits of the numerator at k.

@@ -9,13 +9,10 @@ use crate::modp::ring::Ring;
 use crate::modp::{self, MAX_SUM_PRIME};
 use crate::questions::{limits, table, value};
 use crate::runtime::{self, Caller, Phase};
-use crate::sequences::{BERNOULLI, Evens, MAX_K};
+use crate::sequences::{BERNOULLI, Evens};
 
 /// The time to find that p is a pole.
 const POLE_NANOS: f64 = 50.0;
-
-/// An exact B_k takes more than k times this, which settles most choices faster than the full model.
-const LEAST_NANOS_PER_INDEX: f64 = 10.0;
 
 /// The question for one index that is a word.
 pub struct Residue {
@@ -114,18 +111,16 @@ impl Request<'_> {
         if index == Some(0) {
             return Ok(Choice { way: Way::Pole, nanos: POLE_NANOS });
         }
-        let sum = Choice { way: Way::Sum, nanos: self.sum_nanos().unwrap_or(f64::INFINITY) };
-        let exact = index
-            .filter(|&index| index <= MAX_K && LEAST_NANOS_PER_INDEX * (index as f64) < sum.nanos)
-            .map(|index| Choice {
-                way: Way::Exact(index),
-                nanos: value::nanos(BERNOULLI.at(index), Algorithm::Auto),
-            });
-        match exact {
-            Some(exact) if exact.nanos < sum.nanos => Ok(exact),
-            _ if sum.nanos.is_finite() => Ok(sum),
-            _ => Err(OutOfReach { k: k.clone(), p, s }),
+        let sum_nanos = self.sum_nanos().unwrap_or(f64::INFINITY);
+        if let Some(index) = index {
+            if let Some(nanos) = value::nanos_if_below(BERNOULLI.at(index), sum_nanos) {
+                return Ok(Choice { way: Way::Exact(index), nanos });
+            }
         }
+        if sum_nanos.is_infinite() {
+            return Err(OutOfReach { k: k.clone(), p, s });
+        }
+        Ok(Choice { way: Way::Sum, nanos: sum_nanos })
     }
 
     /// The time of [`Way::Sum`], if that serves.
