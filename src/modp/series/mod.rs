@@ -175,13 +175,7 @@ pub fn euler_residues(modulus: u64, last: u64) -> Vec<u64> {
     let m = &Modulus::new(modulus);
     let reciprocals = reciprocal_factorials(m, last as usize / 2 + 1);
     let mut table = invert(m, &reciprocals);
-    runtime::for_chunks(&mut table, PIECE, |start, piece| {
-        let mut factorial = Scalars::plain(m, &Scalars::invert(m, &reciprocals[start]));
-        for (t, entry) in (start..).zip(piece) {
-            *entry = Scalars::mul(m, entry, &factorial);
-            factorial = m.times(&factorial, step(t + 1));
-        }
-    });
+    with_factorials(m, &mut table, &reciprocals, |_, entry, factorial| Scalars::mul(m, entry, factorial));
     runtime::advance(euler_nanos(modulus, last));
     table
 }
@@ -189,7 +183,8 @@ pub fn euler_residues(modulus: u64, last: u64) -> Vec<u64> {
 /// The plain entries of a table. It advances the job by `nanos`.
 fn in_scalars<R: Scalars>(r: &R, last: u64, nanos: f64) -> Vec<R::Number> {
     runtime::enter_phase(Phase::Compute);
-    let (n, len) = (last as usize / 6 + 1, last as usize / 2 + 1);
+    let n = last as usize / 6 + 1;
+    let len = last as usize / 2 + 1;
     let reciprocals = reciprocal_factorials(r, 3 * n + 1);
     let divisor = runtime::tabulate(n, PIECE, |j| r.times(&reciprocals[3 * j + 2], 6 * j as u64 + 4));
     let inverse = invert(r, &divisor);
@@ -204,16 +199,28 @@ fn in_scalars<R: Scalars>(r: &R, last: u64, nanos: f64) -> Vec<R::Number> {
     let third = r.invert(&r.form(3));
     let constants = [third.clone(), third, r.negate(r.invert(&r.form(6)))];
     let mut table: Vec<R::Number> = runtime::zeros(len);
-    runtime::for_chunks(&mut table, PIECE, |start, piece| {
-        let mut factorial = r.plain(&r.invert(&reciprocals[start]));
-        for (t, entry) in (start..).zip(piece) {
-            *entry = r.mul(&r.mul(&quotients[t % 3][t / 3], &constants[t % 3]), &factorial);
-            factorial = r.times(&factorial, step(t + 1));
-        }
+    with_factorials(r, &mut table, &reciprocals, |t, _, factorial| {
+        r.mul(&r.mul(&quotients[t % 3][t / 3], &constants[t % 3]), factorial)
     });
     runtime::check(len <= 1 || keeps_the_recurrence(r, &table, &reciprocals));
     runtime::advance((1.0 - INVERSE_SHARE - QUOTIENTS_SHARE) * nanos);
     table
+}
+
+/// Replaces entry t of the `table` by `update(t, entry, (2t)!)`, where the factorial is plain.
+fn with_factorials<R: Scalars>(
+    r: &R,
+    table: &mut [R::Number],
+    reciprocals: &[R::Number],
+    update: impl Fn(usize, &R::Number, &R::Number) -> R::Number + Sync,
+) {
+    runtime::for_chunks(table, PIECE, |start, piece| {
+        let mut factorial = r.plain(&r.invert(&reciprocals[start]));
+        for (t, entry) in (start..).zip(piece) {
+            *entry = update(t, entry, &factorial);
+            factorial = r.times(&factorial, step(t + 1));
+        }
+    });
 }
 
 /// The sum of C(2t + 1, 2i) B_2i over i <= t is t + 1/2. That of the last t has every entry of the `table`.
