@@ -95,7 +95,7 @@ fn descend_in(
     let mut size = Vec::new();
     let mut spare = Vec::new();
     // This puts the term of 1 together with the sum of the others.
-    let join = if series.subtracts(3) { gmp::sub } else { gmp::add };
+    let join = if series.alternates() { gmp::sub } else { gmp::add };
     for last in (0..steps.len()).rev().step_by(layout.shared) {
         let n = steps[last].limbs + 1;
         // Any higher precision will do, so the stepper's transform serves until it is a little too long.
