@@ -10,7 +10,8 @@ const BITS: u64 = 64 * (LIMBS as u64 + 3);
 
 /// P, Q and T for the terms from `start` to before `end`.
 fn split(start: u64, end: u64) -> [BigInt; 3] {
-    if let (j, 1) = (i128::from(start), end - start) {
+    if end - start == 1 {
+        let j = i128::from(start);
         let [p, q] = match j {
             0 => [1, 1],
             _ => [-(6 * j - 5) * (2 * j - 1) * (6 * j - 1), 640_320i128.pow(3) / 24 * j.pow(3)],

@@ -122,7 +122,8 @@ impl Chunk {
             }
             for _ in 0..bits {
                 for (v, [result, base, exponent]) in state[..LANES / S::WIDTH].iter_mut().enumerate() {
-                    let (ps, inverses) = (&ps[v * S::WIDTH..], &inverses[v * S::WIDTH..]);
+                    let ps = &ps[v * S::WIDTH..];
+                    let inverses = &inverses[v * S::WIDTH..];
                     let change = s.xor(*result, mul(s, *result, *base, ps, inverses));
                     *result = s.xor(*result, s.and(change, s.sub_words(zero, s.and(*exponent, one))));
                     *base = mul(s, *base, *base, ps, inverses);

@@ -119,7 +119,8 @@ impl Vectors for Avx2 {
     #[inline(always)]
     fn cutter(self, bits: u32) -> Cutter {
         // Positions count from the byte before the digits, and those of the last four from their own load.
-        let (bits, skipped) = (bits as i32, (4 * bits as i32 + 7) / 8);
+        let skipped = (4 * bits as i32 + 7) / 8;
+        let bits = bits as i32;
         unsafe {
             let second = _mm256_set1_epi32(8 * skipped);
             let starts =

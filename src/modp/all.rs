@@ -59,7 +59,8 @@ pub fn residues(p: u64, saving: Saving) -> Vec<u32> {
     runtime::enter_phase(Phase::Combine);
     table[0] = 1;
     // B_2t is 2t g^((t+1)^2 - 2)/(1 - g^2t) times coefficient t. Montgomery's form in b cancels the reduction.
-    let (g_squared, correction) = (m.mul(g, g), m.mul(inverse_g, inverse_g));
+    let g_squared = m.mul(g, g);
+    let correction = m.mul(inverse_g, inverse_g);
     runtime::for_chunks(&mut table[1..], PIECE, |start, entries| {
         // The divisions share one inverse: on the way up each entry is multiplied by the
         // divisors before it, and on the way down divided by those and its own.

@@ -100,7 +100,8 @@ impl<const LANES: usize> Choices<LANES> {
             signs: [1.0; LANES],
         };
         for lane in 0..LANES {
-            let (c, n) = (c[lane] as i64 as f64, n[lane] as i64 as f64);
+            let c = c[lane] as i64 as f64;
+            let n = n[lane] as i64 as f64;
             last.remainders[0][lane] = n;
             last.remainders[1][lane] = c - (c / n).floor() * n;
         }
@@ -130,7 +131,8 @@ impl<const LANES: usize> Choices<LANES> {
     /// There are none if c and n have a common factor.
     #[inline(always)]
     pub fn towers(&self, lane: usize) -> Option<Towers> {
-        let (c, n) = (self.c[lane], self.n[lane]);
+        let c = self.c[lane];
+        let n = self.n[lane];
         let whole = |x: f64| x as i64 as u64;
         let exact = |r: Rectangle<f64>| Rectangle { rows: whole(r.rows), columns: whole(r.columns) };
         let [large, small] = self.best.rectangles(lane);

@@ -29,7 +29,8 @@ impl Thread {
         let body: *mut Body = Box::into_raw(Box::new(Box::new(body)));
         // SAFETY: the attributes are initialised before use, and exactly one side frees `body`.
         unsafe {
-            let (mut attributes, mut id) = (mem::zeroed(), mem::zeroed());
+            let mut attributes = mem::zeroed();
+            let mut id = mem::zeroed();
             libc::pthread_attr_init(&mut attributes);
             libc::pthread_attr_setstacksize(&mut attributes, STACK_BYTES);
             let status = libc::pthread_create(&mut id, &attributes, start, body.cast());

@@ -68,7 +68,8 @@ impl Span<'_> {
 
     fn halves(self) -> (Self, Self) {
         let middle = self.len() / 2 * self.per_word;
-        let (primes, residues) = (self.primes.split_at(middle), self.residues.split_at(middle));
+        let primes = self.primes.split_at(middle);
+        let residues = self.residues.split_at(middle);
         (
             Self { primes: primes.0, residues: residues.0, ..self },
             Self { primes: primes.1, residues: residues.1, ..self },

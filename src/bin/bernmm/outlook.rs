@@ -70,7 +70,8 @@ fn announce(question: &Question<'_>, estimate: &Estimate, monitor: &Monitor) {
     };
     let least_seconds = if monitor.is_terminal() { TERMINAL_SECONDS } else { LOG_SECONDS };
     if seconds > least_seconds && bytes <= estimate.available_bytes {
-        let (time, memory) = (units::duration(seconds), units::needed(bytes));
+        let time = units::duration(seconds);
+        let memory = units::needed(bytes);
         monitor.say(&format!("this will take about {time} and at most {memory} of memory"));
     }
 }

@@ -123,7 +123,8 @@ impl Quotients {
         total: &mut Triple,
     ) {
         enter!(s, || {
-            let (x, one) = (s.splat_word(x), s.splat_word(1));
+            let x = s.splat_word(x);
+            let one = s.splat_word(1);
             let run = LANE_PRODUCTS * S::WIDTH;
             for (weights, fractions) in plane.chunks(run).zip(self.fractions.chunks(run)) {
                 // For each 32 bits of the polynomial, the sums for the low and the high digit.
@@ -131,7 +132,8 @@ impl Quotients {
                 for (weights, fractions) in
                     weights.chunks_exact(S::WIDTH).zip(fractions.chunks_exact(S::WIDTH))
                 {
-                    let (weights, fractions) = (s.read(weights), s.read(fractions));
+                    let weights = s.read(weights);
+                    let fractions = s.read(fractions);
                     let low = s.shift_right(s.mul_halves(x, fractions), 32);
                     let t =
                         s.shift_right(s.add_words(s.mul_halves(x, s.shift_right(fractions, 32)), low), 32);

@@ -97,7 +97,8 @@ fn fetch<S: Vectors>(s: S, digits: *const f64, limbs: Option<*const u64>) {
 /// # Safety
 /// That of [`pass`], for that strip.
 unsafe fn fan<S: Vectors, const BACK: bool>(s: S, plan: Plan, x: Buffer, strip: usize) {
-    let (fan, stride) = (plan.fan(), plan.stride());
+    let fan = plan.fan();
+    let stride = plan.stride();
     for row in (0..plan.radix).filter(|_| fan > 1) {
         let t = plan.node(row);
         let x = x.at(row * fan * stride);

@@ -98,7 +98,8 @@ pub fn coefficients<S: Vectors>(s: S, plan: Plan, terms: &[[Operand<'_>; 2]]) ->
 /// # Safety
 /// That of [`tree::visit`], for whole buffers.
 unsafe fn visit_children<S: Vectors>(s: S, plan: Plan, work: Visit<'_>) {
-    let (fan, len) = (plan.fan(), plan.piece());
+    let fan = plan.fan();
+    let len = plan.piece();
     let piece = |i: usize| Node { t: fan * plan.node(i / fan) + i % fan, offset: i * plan.stride(), len };
     // SAFETY: the pieces are disjoint parts of the buffers.
     unsafe { tree::visit(s, &work, plan.radix * fan, piece) }

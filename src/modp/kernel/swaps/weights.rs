@@ -94,7 +94,8 @@ pub fn build<'a, S: Nibbles, const N: usize>(
         });
         let weights = weights.as_mut_ptr().cast::<[S::V; N]>();
         for (i, (double, pair)) in doubles.into_iter().zip(pairs).enumerate() {
-            let (double, pair) = (s.splat_word(double), s.splat_word(pair));
+            let double = s.splat_word(double);
+            let pair = s.splat_word(pair);
             let mut both = [pair; 2];
             for (weight, [first, second, c]) in both.iter_mut().zip(shorts) {
                 let quotient =
