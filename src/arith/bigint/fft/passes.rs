@@ -11,6 +11,7 @@ use crate::isa::{Vectors, enter, unroll};
 use std::ops::Range;
 
 /// Child c of a node has the value at the root whose exponent mirrors the bits of c.
+#[inline(always)]
 const fn mirror(c: usize, radix: usize) -> usize {
     c.reverse_bits() >> (usize::BITS - radix.ilog2())
 }
