@@ -26,12 +26,21 @@ macro_rules! dispatch {
 pub(crate) use dispatch;
 
 /// Repeats a block for each listed value, where a loop would not reliably be unrolled.
+#[cfg(not(test))]
 macro_rules! unroll {
     ($i:ident in [$($value:expr),*] $body:block) => {
         {$({
             let $i: usize = $value;
             $body
         })*}
+    };
+}
+/// The unit tests compile each kernel for the models too, and with a loop that takes half the time. All other tests run the
+/// unrolled code.
+#[cfg(test)]
+macro_rules! unroll {
+    ($i:ident in [$($value:expr),*] $body:block) => {
+        for $i in [$($value as usize),*] $body
     };
 }
 pub(crate) use unroll;
