@@ -69,6 +69,7 @@ fn a_file_system_that_cannot_sync_loses_nothing() {
     let refused = libc::ENOTSUP;
     let invalid = libc::EINVAL;
     let failed = libc::EIO;
+    assert_eq!(run(directory.path(), "bernmm 1e4 > 1e4 && bernmm 0..6000 > 0..6000").0, 0);
     for (errors, expected, falls_back) in [
         (String::new(), 0, false),
         (format!("FULL_SYNC_ERROR={refused}"), 0, true),
@@ -80,7 +81,7 @@ fn a_file_system_that_cannot_sync_loses_nothing() {
         // The table is long enough for a sync on the way.
         for (indices, option) in [("1e4", ""), ("1e4", "--checkpoint out"), ("0..6000", "")] {
             let line = format!(
-                "rm -f out/*; {errors} {FAULTY} bernmm {indices} {option} -o out/b && bernmm {indices} | cmp - out/b"
+                "rm -f out/*; {errors} {FAULTY} bernmm {indices} {option} -o out/b && cmp {indices} out/b"
             );
             let (status, _, log) = run(directory.path(), &line);
             assert!(status == expected && log.contains("plain sync") == falls_back, "{line}: {status} {log}");
