@@ -41,20 +41,18 @@ def _attempt(subject: str, call: Call, work: Callable[[], T]) -> T | None:
     return value
 
 
-def _ratio(function: str, k: int, threads: int) -> tuple[int, int] | None:
-    """B_k for an even k. Every host has the odd ones at once, and its own sign for B_1."""
+def _ratio(function: str, k: int, threads: int, letter: str = "B") -> tuple[int, int] | None:
+    """B_k or E_k for an even k. Every host has the odd ones at once, and its own sign for B_1."""
     if k % 2 or k > _MAX_K:
         return None
+    compute = dll.bernmm_ek_bytes if letter == "E" else dll.bernmm_bk_bytes
     call = Call(threads, is_short=k <= SHORT_K)
-    return _attempt(f"{function}, B_{k}", call, lambda: call.ratio(dll.bernmm_bk_bytes, ctypes.c_long(k)))
+    return _attempt(f"{function}, {letter}_{k}", call, lambda: call.ratio(compute, ctypes.c_long(k)))
 
 
 def _euler(function: str, k: int, threads: int) -> int | None:
-    """E_k for an even k."""
-    if k % 2 or k > _MAX_K:
-        return None
-    call = Call(threads, is_short=k <= SHORT_K)
-    return _attempt(f"{function}, E_{k}", call, lambda: call.ratio(dll.bernmm_ek_bytes, ctypes.c_long(k))[0])
+    ratio = _ratio(function, k, threads, "E")
+    return None if ratio is None else ratio[0]
 
 
 def _threads(ours: int, asked: int) -> int:
