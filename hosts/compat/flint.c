@@ -46,24 +46,24 @@ static __attribute__((noinline)) long fills(const char *name, target t, long cou
 }
 
 /* A call that we leave to FLINT may come back through an inner entry point, and must not count twice. */
-static int is_worth_it(const binding *bound, long first, long last) {
-  static _Thread_local struct { any_function *function; long last; } left;
-  if (left.last == last && left.function != bound->own) return 0;
+static int is_worth_it(const binding *bound, sequence which, long first, long last) {
+  static _Thread_local struct { any_function *function; long last; } left[2];
+  if (left[which].last == last && left[which].function != bound->own) return 0;
   int is_worth = is_worth_serving(first, last);
-  left.function = bound->own;
-  left.last = is_worth ? -1 : last;
+  left[which].function = bound->own;
+  left[which].last = is_worth ? -1 : last;
   return is_worth;
 }
 
 static inline int suits_one(const binding *bound, long k, flint_probe *probe) {
   return k >= LEAST_INDEX && k % 2 == 0 && bound->host && k >= *flint_cache_length(bound->host) &&
-         is_worth_it(bound, k, k) && is_sound_flint(bound, probe);
+         is_worth_it(bound, BERNOULLI, k, k) && is_sound_flint(bound, probe);
 }
 
-static int suits_vector(const binding *bound, long first, long count, flint_probe *probe) {
+static int suits_vector(const binding *bound, sequence which, long first, long count, flint_probe *probe) {
   /* FLINT starts from the last even index, and with none it has no work. */
   return bound->host && 0 <= first && first <= BERNMM_MAX_K && count > first % 2 && count <= BERNMM_MAX_K &&
-         is_worth_it(bound, first, first + count - 1) && is_sound_flint(bound, probe);
+         is_worth_it(bound, which, first, first + count - 1) && is_sound_flint(bound, probe);
 }
 
 static inline long serve_fraction(const binding *bound, long value, long k, const char *name) {
@@ -84,18 +84,18 @@ static inline long serve_parts(const binding *bound, long numerator, long denomi
 }
 
 static long serve_range(const binding *bound, long values, long first, long count) {
-  return suits_vector(bound, first, count, probe_range) &&
+  return suits_vector(bound, BERNOULLI, first, count, probe_range) &&
          fills("FLINT's bernoulli_fmpq_vec_no_cache", fractions(bound->host, (fmpq *)values, first), count);
 }
 
 static long serve_vector(const binding *bound, long values, long count, long unused) {
   (void)unused;
-  return suits_vector(bound, 0, count, probe_vector) &&
+  return suits_vector(bound, BERNOULLI, 0, count, probe_vector) &&
          fills("FLINT's arith_bernoulli_number_vec", fractions(bound->host, (fmpq *)values, 0), count);
 }
 
 static long serve_vectors_of_parts(const binding *bound, long numerators, long denominators, long count) {
-  return suits_vector(bound, 0, count, probe_vectors_of_parts) &&
+  return suits_vector(bound, BERNOULLI, 0, count, probe_vectors_of_parts) &&
          fills("FLINT's arith_bernoulli_number_vec", (target){bound->host, (fmpz *)numerators, (fmpz *)denominators, 1, 0}, count);
 }
 
@@ -125,7 +125,7 @@ static long serve_cache(const binding *bound, long length, long unused, long als
   long known = *flint_cache_length(bound->host);
   if (length <= known) return 0;
   if (length < known + LEAST_GROWTH) length = known + LEAST_GROWTH;
-  return suits_vector(bound, known, length - known, probe_cache) && extend_cache(bound, length);
+  return suits_vector(bound, BERNOULLI, known, length - known, probe_cache) && extend_cache(bound, length);
 }
 
 static __attribute__((noinline)) long set_polynomial(const flint *host, fmpq_poly *polynomial, long k) {
@@ -146,19 +146,19 @@ static __attribute__((noinline)) long set_polynomial(const flint *host, fmpq_pol
 
 static long serve_polynomial(const binding *bound, long polynomial, long k, long unused) {
   (void)unused;
-  return k < BERNMM_MAX_K && suits_vector(bound, 0, k + 1, probe_polynomial) &&
+  return k < BERNMM_MAX_K && suits_vector(bound, BERNOULLI, 0, k + 1, probe_polynomial) &&
          set_polynomial(bound->host, (fmpq_poly *)polynomial, k);
 }
 
 static inline long serve_euler_number(const binding *bound, long value, long k, long unused) {
   (void)unused;
-  return k >= LEAST_INDEX && suits_vector(bound, k, 1, probe_euler_number) &&
+  return k >= LEAST_INDEX && suits_vector(bound, EULER, k, 1, probe_euler_number) &&
          fills("FLINT's arith_euler_number", (target){bound->host, (fmpz *)value, NULL, 1, k}, 1);
 }
 
 static long serve_euler_vector(const binding *bound, long values, long count, long unused) {
   (void)unused;
-  return suits_vector(bound, 0, count, probe_euler_vector) &&
+  return suits_vector(bound, EULER, 0, count, probe_euler_vector) &&
          fills("FLINT's arith_euler_number_vec", (target){bound->host, (fmpz *)values, NULL, 1, 0}, count);
 }
 

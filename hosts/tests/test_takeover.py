@@ -60,6 +60,13 @@ def test_short_calls_are_served_once_they_have_paid_for_the_engine():
     ]
 
 
+def test_a_call_that_was_left_to_flint_says_nothing_of_the_other_sequence():
+    """Either call takes just over half of the time to load the engine."""
+    statements = ["flint.fmpq.bernoulli(2100)", "flint.fmpz.euler_number(2100)"]
+    assert calls(FLINT, *statements) == ["FLINT's arith_euler_number, E_2100"]
+    assert calls(FLINT, *reversed(statements)) == ["FLINT's bernoulli_fmpq_ui, B_2100"]
+
+
 PARI_CALLS = [
     *(f"bernfrac({k})" for k in (-2, 0, 1, 12, 6000, 6001, 55440)),
     *(f"bernvec({n})" for n in (-1, 0, 500, 2600, 2600, 2601)),
