@@ -62,10 +62,10 @@ GMP := $(shell $(call links,gmp.h,-lgmp) && \
 	echo system || echo bundled)
 endif
 ifeq ($(GMP),system)
-FEATURES := --no-default-features --features '$(CLI)system-gmp'
+FEATURES = --no-default-features --features '$(CLI)system-gmp'
 GMP_LIBS := -lgmp
 else
-FEATURES := --no-default-features --features '$(CLI)'
+FEATURES = --no-default-features --features '$(CLI)'
 BUNDLED = $(patsubst %/lib/libgmp.a,%,$(shell ls -t $(RELEASE)/build/gmp-mpfr-sys-*/out/lib/libgmp.a | head -n 1))
 GMP_CFLAGS = -I$(BUNDLED)/include
 GMP_LIBS = $(BUNDLED)/lib/libgmp.a

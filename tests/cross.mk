@@ -43,6 +43,7 @@ check-macos: cross-tools
 		--target aarch64-apple-darwin --target x86_64-apple-darwin
 
 # This is the code of `sys/` that macOS runs.
+posix-library: CLI :=
 posix-library:
 	BERNMM_POSIX_ONLY=1 $(CARGO_WITH_FLAGS) build --release --lib $(FEATURES) --target-dir $(TARGET)/posix
 
