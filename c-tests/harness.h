@@ -15,7 +15,7 @@
 #define MERSENNE_61 ((1L << 61) - 1)
 
 static int tests_passed;
-/* Set by --light, which suits valgrind: small sizes, and nothing that depends on the clock. */
+/* Set by --light, which suits valgrind and a quick run: small sizes, few rounds, and no limits on the time. */
 static int light;
 
 /* What a test that goes through a table is at. */

@@ -1,5 +1,5 @@
 /* Every function of entries.h under jumps, cancellations, forks and scarcity, at random moments.
- * An argument chooses the tests whose names contain it. */
+ * With --light the moments are fewer. Any other argument chooses the tests whose names contain it. */
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -112,7 +112,7 @@ static void the_allocator_runs_only_with_signals_held(const entry *e) {
 
 static void jumps(const entry *e) {
   static int round;
-  for (round = 0; round < 240; round++) {
+  for (round = 0; round < (light ? 60 : 240); round++) {
     trial t = draw(e, round);
     if (sigsetjmp(prompt, 1) == 0) {
       setitimer(ITIMER_REAL, &(struct itimerval){.it_value = {0, t.microseconds}}, NULL);
@@ -136,7 +136,7 @@ static void *call_until_cancelled(void *argument) {
 }
 
 static void pthread_cancel_acts_after_the_call(const entry *e) {
-  for (int round = 0; round < 60; round++) {
+  for (int round = 0; round < (light ? 18 : 60); round++) {
     trial t = draw(e, round);
     pthread_t caller;
     void *outcome;
@@ -168,7 +168,7 @@ static void cancellation_by_the_callback(const entry *e) {
 
 static void forks_during_a_call(const entry *e) {
   results *childs = new_results();
-  for (int round = 0; round < 18; round++) {
+  for (int round = 0; round < (light ? 6 : 18); round++) {
     trial t = draw(e, round);
     pthread_t caller;
     CHECK(pthread_create(&caller, NULL, call_until_cancelled, &t) == 0);
@@ -236,7 +236,7 @@ static void *watch_the_clock(void *unused) {
 }
 
 #define RUN_FOR_EACH(test)                                               \
-  if (argc < 2 || strstr(#test, argv[1])) {                              \
+  if (argc < 2 || light || strstr(#test, argv[1])) {                     \
     for (const entry *e = entries; e < entries + ENTRY_COUNT; e++) {     \
       subject = e->name;                                                 \
       test(e);                                                           \
@@ -247,6 +247,7 @@ static void *watch_the_clock(void *unused) {
 int main(int argc, char **argv) {
   sigset_t all, before;
   pthread_t watchdog;
+  begin(argc, argv);
   sigfillset(&all);
   pthread_sigmask(SIG_BLOCK, &all, &before);
   CHECK(pthread_create(&watchdog, NULL, watch_the_clock, NULL) == 0);

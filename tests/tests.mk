@@ -5,11 +5,16 @@
 BUILD := $(RELEASE)/c
 HARNESSES := values errors guest
 HARNESS_PROGRAMS := $(foreach kind,shared static,$(HARNESSES:%=$(BUILD)/%-$(kind)))
+# The longest comes first, for a parallel make.
+C_TESTS := $(BUILD)/interrupts-shared $(HARNESS_PROGRAMS) $(BUILD)/archive $(BUILD)/compat $(BUILD)/compat-preload
+# For `make test`, the archive need not repeat the sizes that the shared library has passed, and interrupts come at fewer
+# random moments. The release build gets all of both.
+LIGHT_TESTS := $(if $(filter debug,$(BUILD_TYPE)),$(BUILD)/interrupts-shared $(HARNESSES:%=$(BUILD)/%-static))
 EXAMPLES := $(patsubst examples-c/%,$(BUILD)/example-%,$(basename $(wildcard examples-c/*.c examples-c/*.cpp)))
 LINK_SHARED = -L$(RELEASE) -lbernmm -Wl,-rpath,$(RELEASE) $(GMP_LIBS)
 # The allocator tests need the process to have one GMP.
 HARNESS_FLAGS = -std=c11 -D_GNU_SOURCE -DONE_GMP=$(if $(filter system,$(GMP)),1,0)
-NARROWER_SETS := $(if $(filter x86_64,$(shell uname -m)),avx2) portable
+NARROWER_SETS = $(if $(shell grep -lsw avx512ifma /proc/cpuinfo),avx2) portable
 # These tests go through every instruction set themselves.
 EVERY_SET := isa:: modp::tests modp::euler:: fft::
 PYTEST := $(VENV)/bin/python -m pytest -q
@@ -34,15 +39,18 @@ compiler:
 test-rust:
 	MAKEFLAGS= $(CARGO_WITH_FLAGS) test $(FEATURES)
 
-test-c: compiler all $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/unload $(BUILD)/compat $(BUILD)/compat-preload $(EXAMPLES)
+test-c: compiler all $(C_TESTS:%=%.run) $(BUILD)/unload $(EXAMPLES)
 	$(COMPILE_C) -std=c99 -pedantic -fsyntax-only -x c include/bernmm.h
 	$(COMPILE_CXX) -std=c++98 -pedantic -fsyntax-only -x c++ $(HEADERS)
 	nm -D --defined-only $(LIBRARY) | awk '{ print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
 	nm -Dg --defined-only $(RELEASE)/libbernmm-compat.so | awk '{ print $$3 }' | LC_ALL=C sort | diff hosts/compat/exports.txt -
 	nm -g --defined-only $(RELEASE)/libbernmm.a | awk 'NF == 3 { print $$3 }' | LC_ALL=C sort | diff packaging/symbols.txt -
-	for program in $(HARNESS_PROGRAMS) $(BUILD)/interrupts-shared $(BUILD)/archive $(BUILD)/compat $(BUILD)/compat-preload; do $$program || exit; done
 	$(BUILD)/unload $(LIBRARY)
 	for program in $(EXAMPLES); do $$program || exit; done | diff examples-c/expected.txt -
+
+# No such file is made, so the program runs each time.
+$(C_TESTS:%=%.run): %.run: % | all
+	$< $(if $(filter $<,$(LIGHT_TESTS)),--light)
 
 test-sets: $(BUILD)/values-shared $(BUILD)/guest-static
 	for set in $(NARROWER_SETS); do BERNMM_KERNEL=$$set $(CARGO_WITH_FLAGS) test $(FEATURES) --lib --test api --test checkpoint --test euler -- $(EVERY_SET:%=--skip %) || exit; done
