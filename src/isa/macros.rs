@@ -25,7 +25,8 @@ macro_rules! dispatch {
 }
 pub(crate) use dispatch;
 
-/// Repeats a block for each listed value, where a loop would not reliably be unrolled.
+/// Repeats a block for each listed value, where a loop would not reliably be unrolled. The block must not use `break`
+/// or `continue`.
 #[cfg(not(test))]
 macro_rules! unroll {
     ($i:ident in [$($value:expr),*] $body:block) => {
@@ -35,8 +36,9 @@ macro_rules! unroll {
         })*}
     };
 }
-/// The unit tests compile each kernel for the models too, and with a loop that takes half the time. All other tests run the
-/// unrolled code.
+
+/// Unit tests get a loop, which about halves the time to compile the kernels and their models. All other tests run
+/// the unrolled code.
 #[cfg(test)]
 macro_rules! unroll {
     ($i:ident in [$($value:expr),*] $body:block) => {

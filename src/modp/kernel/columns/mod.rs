@@ -99,6 +99,7 @@ fn sum_in_parts<S: Wide, const N: usize>(
     }
 }
 
+/// This and the next are functions only so that a profile tells the kinds apart.
 fn folded_sum<S: Wide, const N: usize>(
     s: S,
     orbits: &Orbits,
