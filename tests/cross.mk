@@ -5,7 +5,8 @@
 ARM := aarch64-unknown-linux-gnu
 QEMU := qemu-aarch64 -cpu cortex-a72
 CROSS_FEATURES := --no-default-features --features cli,system-gmp,gmp-mpfr-sys/force-cross
-ARM_CARGO := RUSTC=/usr/bin/rustc CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \
+# Without MAKEFLAGS, Cargo does not ask a parallel make for jobs.
+ARM_CARGO := MAKEFLAGS= RUSTC=/usr/bin/rustc CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \
 	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER='$(QEMU)' CARGO_TARGET_DIR=$(TARGET)/cross /usr/bin/cargo
 ARM_RELEASE := $(TARGET)/cross/$(ARM)/release
 
@@ -45,7 +46,7 @@ check-macos: cross-tools
 # This is the code of `sys/` that macOS runs.
 posix-library: CLI :=
 posix-library:
-	BERNMM_POSIX_ONLY=1 $(CARGO_WITH_FLAGS) build --release --lib $(FEATURES) --target-dir $(TARGET)/posix
+	MAKEFLAGS= BERNMM_POSIX_ONLY=1 $(CARGO_WITH_FLAGS) build --release --lib $(FEATURES) --target-dir $(TARGET)/posix
 
 test-posix: $(HARNESSES:%=$(BUILD)/%-shared) $(BUILD)/interrupts-shared | posix-library
 	for program in $^; do LD_PRELOAD=$(TARGET)/posix/$(PROFILE)/libbernmm.so $$program || exit; done
