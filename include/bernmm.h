@@ -62,6 +62,17 @@ int bernmm_bk(mpq_t result, long k, int threads);
  * - "Time" says how the work grows. docs/performance.md has measured times.
  */
 
+/** The 64-bit integers for indices, primes and sizes. They are `long` and `unsigned long` except on
+ * Windows, where those have 32 bits. Only bernmm_bk and bernmm_ek take a plain `long`.
+ * Since 2.3. */
+#ifdef _WIN32
+typedef long long bernmm_long;
+typedef unsigned long long bernmm_ulong;
+#else
+typedef long bernmm_long;
+typedef unsigned long bernmm_ulong;
+#endif
+
 /** Success. */
 #define BERNMM_OK 0
 /** B_k has no residue modulo p, because p divides its denominator. */
@@ -129,7 +140,7 @@ typedef struct bernmm_options {
    */
   int algorithm;
   /** A bitwise OR of BERNMM_FLAG_ constants, or 0. */
-  unsigned long flags;
+  bernmm_ulong flags;
   /** The progress callback, or NULL. */
   bernmm_progress_fn progress;
   /** The notice callback, or NULL. */
@@ -186,7 +197,7 @@ typedef struct bernmm_options {
  *
  * Errors: those of bernmm_bk, and with a checkpoint BERNMM_ERR_CHECKPOINT or BERNMM_ERR_IO.
  */
-int bernmm_bk_ex(mpq_t result, long k, const struct bernmm_options *options);
+int bernmm_bk_ex(mpq_t result, bernmm_long k, const struct bernmm_options *options);
 
 /**
  * Sets `results[i]` to B_(first+i) for 0 <= i <= last - first. All those entries of the array must
@@ -197,13 +208,16 @@ int bernmm_bk_ex(mpq_t result, long k, const struct bernmm_options *options);
  * Time:   about cubic in `last`, and never more than computing the values one by one.
  * Memory: the results, plus on each thread what bernmm_bk needs for k = `last`.
  */
-int bernmm_bk_range(mpq_t * results, long first, long last, const struct bernmm_options *options);
+int bernmm_bk_range(mpq_t * results,
+                    bernmm_long first,
+                    bernmm_long last,
+                    const struct bernmm_options *options);
 
 /**
  * A sink for fractions. It receives an index and its value, which is read-only and valid only
  * until the sink returns. A nonzero return value cancels the call.
  */
-typedef int (*bernmm_sink_fn)(long k, mpq_srcptr value, void *user_data);
+typedef int (*bernmm_sink_fn)(bernmm_long k, mpq_srcptr value, void *user_data);
 
 /**
  * Calls `sink` with k and B_k for k = first, ..., last, without holding the whole range in memory.
@@ -211,8 +225,8 @@ typedef int (*bernmm_sink_fn)(long k, mpq_srcptr value, void *user_data);
  * Range, errors and time: as for bernmm_bk_range.
  * Memory: on each thread, about 50 MB of values plus what bernmm_bk needs for k = `last`.
  */
-int bernmm_bk_stream(long first,
-                     long last,
+int bernmm_bk_stream(bernmm_long first,
+                     bernmm_long last,
                      bernmm_sink_fn sink,
                      void *user_data,
                      const struct bernmm_options *options);
@@ -223,7 +237,7 @@ int bernmm_bk_stream(long first,
  *
  * Range, errors, time and memory: as for bernmm_bk_stream from 0 to k.
  */
-int bernmm_bk_polynomial(long k,
+int bernmm_bk_polynomial(bernmm_long k,
                          bernmm_sink_fn sink,
                          void *user_data,
                          const struct bernmm_options *options);
@@ -235,7 +249,7 @@ int bernmm_bk_polynomial(long k,
  * Time:   one primality test for each divisor of k, which takes well under a second in all.
  * Memory: a few megabytes at most.
  */
-int bernmm_bk_denominator(mpz_t result, long k, const struct bernmm_options *options);
+int bernmm_bk_denominator(mpz_t result, bernmm_long k, const struct bernmm_options *options);
 
 /**
  * Tests whether `value` is B_k in lowest terms, and returns BERNMM_OK if so. It checks the
@@ -247,7 +261,7 @@ int bernmm_bk_denominator(mpz_t result, long k, const struct bernmm_options *opt
  * Time:   O(k log k).
  * Memory: two copies of `value`.
  */
-int bernmm_bk_verify(mpq_srcptr value, long k, const struct bernmm_options *options);
+int bernmm_bk_verify(mpq_srcptr value, bernmm_long k, const struct bernmm_options *options);
 
 /**
  * Computes part number `shard` of `shards` parts of the work for B_k, and saves it in the
@@ -259,7 +273,10 @@ int bernmm_bk_verify(mpq_srcptr value, long k, const struct bernmm_options *opti
  * Time:   that of bernmm_bk, divided by `shards`.
  * Memory: what this part needs, which is at most that of bernmm_bk.
  */
-int bernmm_bk_shard(long k, long shard, long shards, const struct bernmm_options *options);
+int bernmm_bk_shard(bernmm_long k,
+                    bernmm_long shard,
+                    bernmm_long shards,
+                    const struct bernmm_options *options);
 
 /* ==== 4. Residues ============================================================================= */
 
@@ -274,10 +291,10 @@ int bernmm_bk_shard(long k, long shard, long shards, const struct bernmm_options
  * Time:   a sum of O(p) terms, or bernmm_bk for the index k mod (p - 1) if that is faster.
  * Memory: under 200 kB for the sum.
  */
-long bernmm_bk_modp(long p, long k);
+bernmm_long bernmm_bk_modp(bernmm_long p, bernmm_long k);
 
 /** Returns B_k mod p as bernmm_bk_modp does. `options` adds threads and cancellation. */
-long bernmm_bk_modp_ex(long p, long k, const struct bernmm_options *options);
+bernmm_long bernmm_bk_modp_ex(bernmm_long p, bernmm_long k, const struct bernmm_options *options);
 
 /**
  * Sets `result` to B_k mod p^s in [0, p^s). Returns BERNMM_POLE if p divides the denominator.
@@ -290,9 +307,9 @@ long bernmm_bk_modp_ex(long p, long k, const struct bernmm_options *options);
  * Memory: the exact B_2, ..., B_s, plus s + sqrt(p) residues, plus up to 4000 residues per thread.
  */
 int bernmm_bk_modp_power(mpz_t result,
-                         long p,
-                         long s,
-                         long k,
+                         bernmm_long p,
+                         bernmm_long s,
+                         bernmm_long k,
                          const struct bernmm_options *options);
 
 /**
@@ -304,14 +321,14 @@ int bernmm_bk_modp_power(mpz_t result,
  * Time:   O(p log p).
  * Memory: about 6 p bytes, and at most 17 p.
  */
-int bernmm_bk_modp_all(long *residues, long p, const struct bernmm_options *options);
+int bernmm_bk_modp_all(bernmm_long *residues, bernmm_long p, const struct bernmm_options *options);
 
 /** One factor base^exponent of a modulus. */
 typedef struct bernmm_power {
   /** The base, which need not be a prime. */
-  unsigned long base;
+  bernmm_ulong base;
   /** The exponent, which must be at least 1. */
-  unsigned long exponent;
+  bernmm_ulong exponent;
 } bernmm_power;
 
 /** Selects B_k itself, which has no residue if its denominator is not coprime to the modulus. */
@@ -326,7 +343,7 @@ typedef struct bernmm_power {
  * there is none. The residue is read-only, and valid only until the sink returns. A nonzero return
  * value cancels the call.
  */
-typedef int (*bernmm_residue_sink_fn)(long i, mpz_srcptr residue, void *user_data);
+typedef int (*bernmm_residue_sink_fn)(bernmm_long i, mpz_srcptr residue, void *user_data);
 
 /**
  * Calls `sink` with i and B_(first+i) mod m for 0 <= i < count. The modulus m is the product of
@@ -345,7 +362,7 @@ typedef int (*bernmm_residue_sink_fn)(long i, mpz_srcptr residue, void *user_dat
  *         m < 2^64, and otherwise 300 bytes plus 20 times the size of m.
  */
 int bernmm_bk_residues(mpz_srcptr first,
-                       long count,
+                       bernmm_long count,
                        const struct bernmm_power *modulus,
                        size_t factors,
                        int part,
@@ -354,7 +371,7 @@ int bernmm_bk_residues(mpz_srcptr first,
                        const struct bernmm_options *options);
 
 /** A sink that receives an irregular pair (p, k). A nonzero return value cancels the call. */
-typedef int (*bernmm_pair_sink_fn)(long p, long k, void *user_data);
+typedef int (*bernmm_pair_sink_fn)(bernmm_long p, bernmm_long k, void *user_data);
 
 /**
  * Calls `sink` with each irregular pair (p, k) with first <= p <= last, in ascending order. In
@@ -367,8 +384,8 @@ typedef int (*bernmm_pair_sink_fn)(long p, long k, void *user_data);
  * Memory: on each thread about 4 p bytes, and at most 15 p. If that is not available, several
  *         threads share each prime.
  */
-int bernmm_irregular_pairs(long first,
-                           long last,
+int bernmm_irregular_pairs(bernmm_long first,
+                           bernmm_long last,
                            bernmm_pair_sink_fn sink,
                            void *user_data,
                            const struct bernmm_options *options);
@@ -389,9 +406,9 @@ int bernmm_irregular_pairs(long first,
 int bernmm_bk_round(mpz_t mantissa,
                     mpz_t exponent,
                     int *order,
-                    long k,
+                    bernmm_long k,
                     int base,
-                    long digits,
+                    bernmm_long digits,
                     int direction,
                     const struct bernmm_options *options);
 
@@ -406,7 +423,7 @@ int bernmm_bk_round_big(mpz_t mantissa,
                         int *order,
                         mpz_srcptr k,
                         int base,
-                        long digits,
+                        bernmm_long digits,
                         int direction,
                         const struct bernmm_options *options);
 
@@ -441,7 +458,7 @@ int bernmm_ek(mpz_t result, long k, int threads);
  * Errors: those of bernmm_ek, and with a checkpoint BERNMM_ERR_CHECKPOINT or BERNMM_ERR_IO. A
  *         directory that holds work for B_k gives BERNMM_ERR_CHECKPOINT.
  */
-int bernmm_ek_ex(mpz_t result, long k, const struct bernmm_options *options);
+int bernmm_ek_ex(mpz_t result, bernmm_long k, const struct bernmm_options *options);
 
 /**
  * Sets `results[i]` to E_(first+i) for 0 <= i <= last - first. All those entries of the array must
@@ -449,21 +466,24 @@ int bernmm_ek_ex(mpz_t result, long k, const struct bernmm_options *options);
  *
  * Range, errors, time and memory: as for bernmm_bk_range.
  */
-int bernmm_ek_range(mpz_t * results, long first, long last, const struct bernmm_options *options);
+int bernmm_ek_range(mpz_t * results,
+                    bernmm_long first,
+                    bernmm_long last,
+                    const struct bernmm_options *options);
 
 /**
  * A sink for Euler numbers. It receives k and E_k, which is read-only and valid only until the
  * sink returns. A nonzero return value cancels the call.
  */
-typedef int (*bernmm_integer_sink_fn)(long k, mpz_srcptr value, void *user_data);
+typedef int (*bernmm_integer_sink_fn)(bernmm_long k, mpz_srcptr value, void *user_data);
 
 /**
  * Calls `sink` with k and E_k for k = first, ..., last. Since 2.2.
  *
  * Range, errors, time and memory: as for bernmm_bk_stream.
  */
-int bernmm_ek_stream(long first,
-                     long last,
+int bernmm_ek_stream(bernmm_long first,
+                     bernmm_long last,
                      bernmm_integer_sink_fn sink,
                      void *user_data,
                      const struct bernmm_options *options);
@@ -472,7 +492,7 @@ int bernmm_ek_stream(long first,
  * Calls `sink` with i and the coefficient of x^i in the Euler polynomial E_k(x), for 0 <= i <=
  * k, as bernmm_bk_polynomial does for B_k(x). Since 2.3.
  */
-int bernmm_ek_polynomial(long k,
+int bernmm_ek_polynomial(bernmm_long k,
                          bernmm_sink_fn sink,
                          void *user_data,
                          const struct bernmm_options *options);
@@ -481,10 +501,13 @@ int bernmm_ek_polynomial(long k,
  * Returns BERNMM_OK if `value` is E_k, and otherwise BERNMM_ERR_WRONG_VALUE. It tests the value as
  * bernmm_bk_verify does. Since 2.3.
  */
-int bernmm_ek_verify(mpz_srcptr value, long k, const struct bernmm_options *options);
+int bernmm_ek_verify(mpz_srcptr value, bernmm_long k, const struct bernmm_options *options);
 
 /** Saves one part of the work for E_k, as bernmm_bk_shard does for B_k. Since 2.2. */
-int bernmm_ek_shard(long k, long shard, long shards, const struct bernmm_options *options);
+int bernmm_ek_shard(bernmm_long k,
+                    bernmm_long shard,
+                    bernmm_long shards,
+                    const struct bernmm_options *options);
 
 /**
  * Returns E_k mod p in [0, p), or a negative status. It uses only the calling thread. Since 2.2.
@@ -495,30 +518,30 @@ int bernmm_ek_shard(long k, long shard, long shards, const struct bernmm_options
  * Time:   a sum of O(p) terms, or bernmm_ek for the index k mod (p - 1) if that is faster.
  * Memory: under 200 kB for the sum.
  */
-long bernmm_ek_modp(long p, long k);
+bernmm_long bernmm_ek_modp(bernmm_long p, bernmm_long k);
 
 /** Returns E_k mod p as bernmm_ek_modp does. `options` adds threads and cancellation. Since 2.2. */
-long bernmm_ek_modp_ex(long p, long k, const struct bernmm_options *options);
+bernmm_long bernmm_ek_modp_ex(bernmm_long p, bernmm_long k, const struct bernmm_options *options);
 
 /** Sets `result` to E_k mod p^s, as bernmm_bk_modp_power does for B_k. Since 2.3. */
 int bernmm_ek_modp_power(mpz_t result,
-                         long p,
-                         long s,
-                         long k,
+                         bernmm_long p,
+                         bernmm_long s,
+                         bernmm_long k,
                          const struct bernmm_options *options);
 
 /**
  * Sets `residues[i]` to E_2i mod p for 2i = 0, 2, ..., p - 3, as bernmm_bk_modp_all does for
  * B_k. Since 2.3.
  */
-int bernmm_ek_modp_all(long *residues, long p, const struct bernmm_options *options);
+int bernmm_ek_modp_all(bernmm_long *residues, bernmm_long p, const struct bernmm_options *options);
 
 /**
  * Calls `sink` with i and E_(first+i) mod m for 0 <= i < count, as bernmm_bk_residues does for
  * B_k. The residue is never NULL. Since 2.3.
  */
 int bernmm_ek_residues(mpz_srcptr first,
-                       long count,
+                       bernmm_long count,
                        const struct bernmm_power *modulus,
                        size_t factors,
                        bernmm_residue_sink_fn sink,
@@ -529,9 +552,9 @@ int bernmm_ek_residues(mpz_srcptr first,
 int bernmm_ek_round(mpz_t mantissa,
                     mpz_t exponent,
                     int *order,
-                    long k,
+                    bernmm_long k,
                     int base,
-                    long digits,
+                    bernmm_long digits,
                     int direction,
                     const struct bernmm_options *options);
 
@@ -541,7 +564,7 @@ int bernmm_ek_round_big(mpz_t mantissa,
                         int *order,
                         mpz_srcptr k,
                         int base,
-                        long digits,
+                        bernmm_long digits,
                         int direction,
                         const struct bernmm_options *options);
 
@@ -577,13 +600,13 @@ struct bernmm_cache *bernmm_cache_new(const struct bernmm_options *options);
  */
 int bernmm_cache_bk(struct bernmm_cache *cache,
                     mpq_srcptr *result,
-                    long k,
+                    bernmm_long k,
                     const struct bernmm_options *options);
 
 /** Points `*result` to the Euler number E_k, as bernmm_cache_bk does for B_k. Since 2.3. */
 int bernmm_cache_ek(struct bernmm_cache *cache,
                     mpz_srcptr *result,
-                    long k,
+                    bernmm_long k,
                     const struct bernmm_options *options);
 
 /**
@@ -602,13 +625,13 @@ void bernmm_cache_free(struct bernmm_cache *cache);
  * "-691/2730". A denominator of 1 is omitted. The conversion runs in parallel, and adds a few
  * percent to the time. Free `*result` with bernmm_free.
  */
-int bernmm_bk_text(char **result, long k, const struct bernmm_options *options);
+int bernmm_bk_text(char **result, bernmm_long k, const struct bernmm_options *options);
 
 /**
  * Computes E_k as bernmm_ek_ex does, and points `*result` to it as a decimal string. Free
  * `*result` with bernmm_free. Since 2.2.
  */
-int bernmm_ek_text(char **result, long k, const struct bernmm_options *options);
+int bernmm_ek_text(char **result, bernmm_long k, const struct bernmm_options *options);
 
 /** Frees a result of a _bytes or _text function, except those of a cache. NULL is allowed. */
 void bernmm_free(void *result);
@@ -640,22 +663,24 @@ typedef struct bernmm_bytes {
  * A sink for numbers as bytes. It receives an index and its value, which is valid only until the
  * sink returns. A nonzero return value cancels the call.
  */
-typedef int (*bernmm_bytes_sink_fn)(long k, const struct bernmm_bytes *value, void *user_data);
+typedef int (*bernmm_bytes_sink_fn)(bernmm_long k, const struct bernmm_bytes *value, void *user_data);
 
 /**
  * Computes B_k as bernmm_bk_ex does, and points `*result` to it. Free `*result` with bernmm_free.
  */
-int bernmm_bk_bytes(struct bernmm_bytes **result, long k, const struct bernmm_options *options);
+int bernmm_bk_bytes(struct bernmm_bytes **result,
+                    bernmm_long k,
+                    const struct bernmm_options *options);
 
 /** Calls `sink` with k and B_k for k = first, ..., last, as bernmm_bk_stream does. */
-int bernmm_bk_stream_bytes(long first,
-                           long last,
+int bernmm_bk_stream_bytes(bernmm_long first,
+                           bernmm_long last,
                            bernmm_bytes_sink_fn sink,
                            void *user_data,
                            const struct bernmm_options *options);
 
 /** Calls `sink` with each coefficient of B_k(x), as bernmm_bk_polynomial does. Since 2.1. */
-int bernmm_bk_polynomial_bytes(long k,
+int bernmm_bk_polynomial_bytes(bernmm_long k,
                                bernmm_bytes_sink_fn sink,
                                void *user_data,
                                const struct bernmm_options *options);
@@ -665,7 +690,7 @@ int bernmm_bk_polynomial_bytes(long k,
  * integer. Free `*result` with bernmm_free.
  */
 int bernmm_bk_denominator_bytes(struct bernmm_bytes **result,
-                                long k,
+                                bernmm_long k,
                                 const struct bernmm_options *options);
 
 /**
@@ -673,7 +698,7 @@ int bernmm_bk_denominator_bytes(struct bernmm_bytes **result,
  * tests whether `value` is the numerator of B_k. Since 2.1.
  */
 int bernmm_bk_verify_bytes(const struct bernmm_bytes *value,
-                           long k,
+                           bernmm_long k,
                            const struct bernmm_options *options);
 
 /**
@@ -681,9 +706,9 @@ int bernmm_bk_verify_bytes(const struct bernmm_bytes *value,
  * with bernmm_free.
  */
 int bernmm_bk_modp_power_bytes(struct bernmm_bytes **result,
-                               long p,
-                               long s,
-                               long k,
+                               bernmm_long p,
+                               bernmm_long s,
+                               bernmm_long k,
                                const struct bernmm_options *options);
 
 /**
@@ -691,7 +716,7 @@ int bernmm_bk_modp_power_bytes(struct bernmm_bytes **result,
  * receives NULL where there is no residue. Since 2.1.
  */
 int bernmm_bk_residues_bytes(const struct bernmm_bytes *first,
-                             long count,
+                             bernmm_long count,
                              const struct bernmm_power *modulus,
                              size_t factors,
                              int part,
@@ -706,9 +731,9 @@ int bernmm_bk_residues_bytes(const struct bernmm_bytes *first,
 int bernmm_bk_round_bytes(struct bernmm_bytes **mantissa,
                           struct bernmm_bytes **exponent,
                           int *order,
-                          long k,
+                          bernmm_long k,
                           int base,
-                          long digits,
+                          bernmm_long digits,
                           int direction,
                           const struct bernmm_options *options);
 
@@ -718,7 +743,7 @@ int bernmm_bk_round_big_bytes(struct bernmm_bytes **mantissa,
                               int *order,
                               const struct bernmm_bytes *k,
                               int base,
-                              long digits,
+                              bernmm_long digits,
                               int direction,
                               const struct bernmm_options *options);
 
@@ -726,24 +751,26 @@ int bernmm_bk_round_big_bytes(struct bernmm_bytes **mantissa,
  * Computes E_k as bernmm_ek_ex does, and points `*result` to it, with the denominator 1. Free
  * `*result` with bernmm_free. Since 2.2.
  */
-int bernmm_ek_bytes(struct bernmm_bytes **result, long k, const struct bernmm_options *options);
+int bernmm_ek_bytes(struct bernmm_bytes **result,
+                    bernmm_long k,
+                    const struct bernmm_options *options);
 
 /** Calls `sink` with k and E_k for k = first, ..., last, as bernmm_ek_stream does. Since 2.2. */
-int bernmm_ek_stream_bytes(long first,
-                           long last,
+int bernmm_ek_stream_bytes(bernmm_long first,
+                           bernmm_long last,
                            bernmm_bytes_sink_fn sink,
                            void *user_data,
                            const struct bernmm_options *options);
 
 /** Calls `sink` with each coefficient of E_k(x), as bernmm_ek_polynomial does. Since 2.3. */
-int bernmm_ek_polynomial_bytes(long k,
+int bernmm_ek_polynomial_bytes(bernmm_long k,
                                bernmm_bytes_sink_fn sink,
                                void *user_data,
                                const struct bernmm_options *options);
 
 /** Tests whether `value` is E_k, as bernmm_ek_verify does. Since 2.3. */
 int bernmm_ek_verify_bytes(const struct bernmm_bytes *value,
-                           long k,
+                           bernmm_long k,
                            const struct bernmm_options *options);
 
 /**
@@ -751,14 +778,14 @@ int bernmm_ek_verify_bytes(const struct bernmm_bytes *value,
  * with bernmm_free. Since 2.3.
  */
 int bernmm_ek_modp_power_bytes(struct bernmm_bytes **result,
-                               long p,
-                               long s,
-                               long k,
+                               bernmm_long p,
+                               bernmm_long s,
+                               bernmm_long k,
                                const struct bernmm_options *options);
 
 /** Calls `sink` with i and E_(first+i) mod m, as bernmm_ek_residues does. Since 2.3. */
 int bernmm_ek_residues_bytes(const struct bernmm_bytes *first,
-                             long count,
+                             bernmm_long count,
                              const struct bernmm_power *modulus,
                              size_t factors,
                              bernmm_bytes_sink_fn sink,
@@ -769,9 +796,9 @@ int bernmm_ek_residues_bytes(const struct bernmm_bytes *first,
 int bernmm_ek_round_bytes(struct bernmm_bytes **mantissa,
                           struct bernmm_bytes **exponent,
                           int *order,
-                          long k,
+                          bernmm_long k,
                           int base,
-                          long digits,
+                          bernmm_long digits,
                           int direction,
                           const struct bernmm_options *options);
 
@@ -781,7 +808,7 @@ int bernmm_ek_round_big_bytes(struct bernmm_bytes **mantissa,
                               int *order,
                               const struct bernmm_bytes *k,
                               int base,
-                              long digits,
+                              bernmm_long digits,
                               int direction,
                               const struct bernmm_options *options);
 
@@ -791,7 +818,7 @@ int bernmm_ek_round_big_bytes(struct bernmm_bytes **mantissa,
  */
 int bernmm_cache_bk_bytes(struct bernmm_cache *cache,
                           const struct bernmm_bytes **result,
-                          long k,
+                          bernmm_long k,
                           const struct bernmm_options *options);
 
 /**
@@ -800,7 +827,7 @@ int bernmm_cache_bk_bytes(struct bernmm_cache *cache,
  */
 int bernmm_cache_ek_bytes(struct bernmm_cache *cache,
                           const struct bernmm_bytes **result,
-                          long k,
+                          bernmm_long k,
                           const struct bernmm_options *options);
 
 /**
@@ -836,9 +863,9 @@ typedef struct bernmm_work {
   /** A BERNMM_WORK_ constant, which selects the function. */
   int kind;
   /** The first index or prime of a range. */
-  long first;
+  bernmm_long first;
   /** The last index or prime of a range, or the index k of a single value. */
-  long last;
+  bernmm_long last;
   /**
    * NULL, or an index of any size. A range of residues then starts there, and still has
    * last - first + 1 indices.
@@ -853,7 +880,7 @@ typedef struct bernmm_work {
   /** The base for bernmm_bk_round: 2 or 10. */
   int base;
   /** The number of digits for bernmm_bk_round. */
-  long digits;
+  bernmm_long digits;
 } bernmm_work;
 
 /** bernmm_bk_ex with k = `last`. With a checkpoint, the time is that of the remaining work. */
@@ -897,19 +924,19 @@ typedef struct bernmm_work {
 /** The predicted cost of a call, which bernmm_estimate fills in. Since 2.1. */
 typedef struct bernmm_cost {
   /** The number of decimal digits in the longest number. */
-  unsigned long digits;
+  bernmm_ulong digits;
   /** The wall-clock time, in seconds. */
   double seconds;
   /** The number of threads that `seconds` assumes, each on a core of its own. */
   int threads;
   /** An upper bound on the peak memory, in bytes. */
-  unsigned long bytes;
+  bernmm_ulong bytes;
   /** The memory that this process can still allocate. Work that needs more is refused. */
-  unsigned long available_bytes;
+  bernmm_ulong available_bytes;
   /** An upper bound on the memory of one shard, or 0 if the work cannot be sharded. */
-  unsigned long shard_bytes;
+  bernmm_ulong shard_bytes;
   /** An upper bound on the size of the checkpoint directory, or 0 if the work cannot use one. */
-  unsigned long disk_bytes;
+  bernmm_ulong disk_bytes;
 } bernmm_cost;
 
 /**
@@ -930,11 +957,11 @@ typedef struct bernmm_search {
   /** A BERNMM_SEARCH_ constant, which says what to find. */
   int kind;
   /** The start of the range. */
-  long first;
+  bernmm_long first;
   /** The end of the range, which is included. */
-  long last;
+  bernmm_long last;
   /** The index k >= 0 of each residue. A search for irregular pairs does not read it. */
-  long index;
+  bernmm_long index;
   /** If nonzero, each residue has k = p - `index`, and primes below `index` are left out. */
   int from_p;
   /** If nonzero, the search is of the Euler numbers E_k. They have no cyclotomic tests. */
@@ -959,19 +986,19 @@ typedef struct bernmm_search {
  */
 typedef struct bernmm_finding {
   /** The prime. */
-  long p;
+  bernmm_long p;
   /** The index. */
-  long k;
+  bernmm_long k;
   /** B_k or E_k modulo p, or BERNMM_POLE if p divides the denominator. */
-  long residue;
+  bernmm_long residue;
   /**
    * The least prime that proves Vandiver's conjecture for the pair, or 0 if the first 16 do not.
    */
-  long q;
+  bernmm_long q;
   /** A/p, from 0 to p - 1. */
-  long a;
+  bernmm_long a;
   /** D/p, from 0 to p - 1. */
-  long d;
+  bernmm_long d;
   /** Nonzero if q = 0, or p divides d or a + (k - 1) d. No such pair is known. */
   int fails;
 } bernmm_finding;
@@ -1004,8 +1031,8 @@ int bernmm_search_primes(const struct bernmm_search *search,
  * delivers all findings. Since 2.3.
  */
 int bernmm_search_shard(const struct bernmm_search *search,
-                        long shard,
-                        long shards,
+                        bernmm_long shard,
+                        bernmm_long shards,
                         bernmm_finding_sink_fn sink,
                         void *user_data,
                         const struct bernmm_options *options);

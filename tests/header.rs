@@ -7,7 +7,8 @@
 
 use std::fs;
 
-/// The files of `src/ffi` that declare C items. `gmp_values.rs` is left out, since `gmp.h` defines its types.
+/// The files of `src/ffi` that declare C items. `gmp_values.rs` and `integers.rs` are left out, since `gmp.h`
+/// and the template define their types.
 const SOURCES: [&str; 14] = [
     "status",
     "options",

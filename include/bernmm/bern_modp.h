@@ -11,7 +11,7 @@ namespace bernmm {
 // On an error it throws std::invalid_argument, std::bad_alloc or std::runtime_error.
 inline long bern_modp(long p, long k) {
   const bernmm_options options = detail::options(1);
-  return detail::checked(bernmm_bk_modp_ex(p, k, &options), options);
+  return static_cast<long>(detail::checked(bernmm_bk_modp_ex(p, k, &options), options));
 }
 
 }  // namespace bernmm

@@ -58,7 +58,7 @@ inline bernmm_options options(int threads) {
 // Returns `result` unless it is an error status. The interface of bernmm 1.1 cannot return a
 // status, so an error is thrown as an exception. Under cysignals, a signal that was recorded during
 // the call is raised again first.
-inline long checked(long result, const bernmm_options &options) {
+inline bernmm_long checked(bernmm_long result, const bernmm_options &options) {
 #ifdef CYSIGNALS_STRUCT_SIGNALS_H
   if (cysigs_t *state = static_cast<cysigs_t *>(options.user_data)) {
     if (--state->block_sigint == 0 && state->interrupt_received) raise(state->interrupt_received);

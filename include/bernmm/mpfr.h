@@ -15,8 +15,8 @@
 #include <mpfr.h>
 
 /* Rounds B_k or E_k as bernmm_bk_mpfr_ex describes. This function is not for direct use. */
-static __inline__ int bernmm_round_to_mpfr_(int is_euler, mpfr_ptr result, int *ternary, long k, mpfr_rnd_t rounding,
-                                            const bernmm_options *options) {
+static __inline__ int bernmm_round_to_mpfr_(int is_euler, mpfr_ptr result, int *ternary, bernmm_long k,
+                                            mpfr_rnd_t rounding, const bernmm_options *options) {
   /* The other directions have the same numbers in both libraries. */
   int direction = rounding == MPFR_RNDF ? BERNMM_ROUND_NEAREST : (int)rounding, order = 0, status;
   mpz_t mantissa, exponent;
@@ -24,7 +24,7 @@ static __inline__ int bernmm_round_to_mpfr_(int is_euler, mpfr_ptr result, int *
   mpz_init(mantissa);
   mpz_init(exponent);
   status = (is_euler ? bernmm_ek_round : bernmm_bk_round)(mantissa, exponent, &order, k, 2,
-                                                          (long)mpfr_get_prec(result), direction, options);
+                                                          (bernmm_long)mpfr_get_prec(result), direction, options);
   if (status == BERNMM_OK) {
     mpfr_exp_t least = mpfr_get_emin(), most = mpfr_get_emax();
     if (mpz_sgn(mantissa) == 0) {
@@ -48,7 +48,7 @@ static __inline__ int bernmm_round_to_mpfr_(int is_euler, mpfr_ptr result, int *
 
 /* Rounds B_k or E_k on the calling thread, and returns the ternary value. An error sets `result` to NaN. This
  * function is not for direct use. */
-static __inline__ int bernmm_round_or_nan_(int is_euler, mpfr_ptr result, long k, mpfr_rnd_t rounding) {
+static __inline__ int bernmm_round_or_nan_(int is_euler, mpfr_ptr result, bernmm_long k, mpfr_rnd_t rounding) {
   bernmm_options options = BERNMM_OPTIONS_INIT;
   int ternary = 0;
   options.threads = 1;
@@ -64,7 +64,7 @@ static __inline__ int bernmm_round_or_nan_(int is_euler, mpfr_ptr result, long k
  *
  * Returns BERNMM_OK, or an error of bernmm_bk_round, which leaves the results and the flags untouched.
  */
-static __inline__ int bernmm_bk_mpfr_ex(mpfr_ptr result, int *ternary, long k, mpfr_rnd_t rounding,
+static __inline__ int bernmm_bk_mpfr_ex(mpfr_ptr result, int *ternary, bernmm_long k, mpfr_rnd_t rounding,
                                         const bernmm_options *options) {
   return bernmm_round_to_mpfr_(0, result, ternary, k, rounding, options);
 }
@@ -73,18 +73,18 @@ static __inline__ int bernmm_bk_mpfr_ex(mpfr_ptr result, int *ternary, long k, m
  * Sets `result` to B_k as bernmm_bk_mpfr_ex does, on the calling thread, and returns the ternary value as
  * MPFR's own functions do. An error, such as a negative k, gives NaN and sets MPFR's NaN flag.
  */
-static __inline__ int bernmm_bk_mpfr(mpfr_ptr result, long k, mpfr_rnd_t rounding) {
+static __inline__ int bernmm_bk_mpfr(mpfr_ptr result, bernmm_long k, mpfr_rnd_t rounding) {
   return bernmm_round_or_nan_(0, result, k, rounding);
 }
 
 /** Sets `result` to the Euler number E_k, as bernmm_bk_mpfr_ex does for B_k. */
-static __inline__ int bernmm_ek_mpfr_ex(mpfr_ptr result, int *ternary, long k, mpfr_rnd_t rounding,
+static __inline__ int bernmm_ek_mpfr_ex(mpfr_ptr result, int *ternary, bernmm_long k, mpfr_rnd_t rounding,
                                         const bernmm_options *options) {
   return bernmm_round_to_mpfr_(1, result, ternary, k, rounding, options);
 }
 
 /** Sets `result` to the Euler number E_k, as bernmm_bk_mpfr does for B_k. */
-static __inline__ int bernmm_ek_mpfr(mpfr_ptr result, long k, mpfr_rnd_t rounding) {
+static __inline__ int bernmm_ek_mpfr(mpfr_ptr result, bernmm_long k, mpfr_rnd_t rounding) {
   return bernmm_round_or_nan_(1, result, k, rounding);
 }
 

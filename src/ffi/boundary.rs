@@ -6,13 +6,14 @@
 //! Three fast paths skip the wrapper because they allocate nothing: a cache hit, and `bernmm_bk_ex` for a
 //! tabulated value or `bernmm_bk_round` at low precision, when the result is already allocated large enough.
 
+use super::integers::bernmm_long;
 use super::options::{self, BERNMM_FLAG_NO_JUMPS, Body, bernmm_options, control_flow};
 use super::refusal::{Refusal, require};
 use super::status::*;
 use crate::Options;
 use crate::sys::quiet;
 use crate::sys::signals::Blocked;
-use std::ffi::{c_int, c_long};
+use std::ffi::c_int;
 use std::ops::{ControlFlow, Range};
 use std::panic::{self, AssertUnwindSafe};
 
@@ -20,15 +21,15 @@ use std::panic::{self, AssertUnwindSafe};
 /// options are invalid or `body` fails or panics.
 pub unsafe fn value(
     options: *const bernmm_options,
-    body: impl FnOnce(&Options<'_>) -> Result<c_long, Refusal>,
-) -> c_long {
+    body: impl FnOnce(&Options<'_>) -> Result<bernmm_long, Refusal>,
+) -> bernmm_long {
     let mut body = Some(body);
     // SAFETY: `options` is NULL or valid, by the caller's contract.
     unsafe { guard(options, &mut |options| body.take().expect("a body runs once")(options)) }
 }
 
 /// Implements [`value`]. It is not generic, so that all entry points share one copy of the code.
-unsafe fn guard(options: *const bernmm_options, body: Body<'_>) -> c_long {
+unsafe fn guard(options: *const bernmm_options, body: Body<'_>) -> bernmm_long {
     // SAFETY: `options` is NULL or valid, by the caller's contract.
     let held = unsafe { block_signals(options) };
     quiet::install_hook();

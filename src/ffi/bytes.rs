@@ -1,11 +1,12 @@
 //! `bernmm_bytes`, the number format for callers that have no GMP binding, and conversions to and from it.
 
 use super::boundary::{call_sink, in_pieces};
+use super::integers::bernmm_long;
 use super::refusal::{Refusal, require, require_argument};
 use super::status::{BERNMM_ERR_NEGATIVE_K, BERNMM_ERR_NULL};
 use crate::arith::ratio::RatioView;
 use crate::{Error, Natural, Options};
-use std::ffi::{c_int, c_long, c_uchar, c_void};
+use std::ffi::{c_int, c_uchar, c_void};
 use std::ops::ControlFlow;
 use std::{ptr, slice};
 
@@ -31,7 +32,7 @@ pub struct bernmm_bytes {
 /// A sink for numbers as bytes. It receives an index and its value, which is valid only until the
 /// sink returns. A nonzero return value cancels the call.
 pub type bernmm_bytes_sink_fn =
-    Option<unsafe extern "C" fn(k: c_long, value: *const bernmm_bytes, user_data: *mut c_void) -> c_int>;
+    Option<unsafe extern "C" fn(k: bernmm_long, value: *const bernmm_bytes, user_data: *mut c_void) -> c_int>;
 
 /// Allocates `bytes` bytes with `malloc`, so that `bernmm_free` can free them.
 pub fn allocate(bytes: usize) -> Result<*mut u8, Error> {
@@ -171,7 +172,7 @@ pub unsafe fn stream_to_sink(
             return ControlFlow::Break(());
         };
         // SAFETY: the caller supplied `sink` together with this `user_data`.
-        let answer = call_sink(options, || unsafe { sink(index as c_long, bytes, user_data) });
+        let answer = call_sink(options, || unsafe { sink(index as bernmm_long, bytes, user_data) });
         // SAFETY: `bytes` is NULL or a block from `allocate`, which the sink does not keep.
         unsafe { libc::free(bytes.cast()) };
         answer

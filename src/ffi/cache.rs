@@ -3,6 +3,7 @@
 use super::boundary::{block_signals, status};
 use super::bytes::{bernmm_bytes, view_bytes};
 use super::gmp_values::{mpq_srcptr, mpz_srcptr, view_fraction};
+use super::integers::{bernmm_long, bernmm_ulong};
 use super::options::{BERNMM_FLAG_NO_JUMPS, bernmm_options};
 use super::refusal::{Refusal, index};
 use super::status::{BERNMM_ERR_NULL, BERNMM_OK};
@@ -11,7 +12,7 @@ use crate::arith::ratio::CowRatio;
 use crate::questions::cache::SequenceCache;
 use crate::sequences::{BERNOULLI, EULER};
 use gmp_mpfr_sys::gmp;
-use std::ffi::{c_int, c_long, c_ulong};
+use std::ffi::c_int;
 
 /// A cache computes B_k and E_k on request, and keeps them until it is freed. Use it to sum a
 /// series whose last index is not known in advance. When the requested indices ascend, it computes
@@ -25,7 +26,7 @@ pub struct bernmm_cache {
     bernoulli: SequenceCache<CachedNumber>,
     euler: SequenceCache<CachedNumber>,
     /// BERNMM_FLAG_NO_JUMPS if the cache was created with it, and otherwise 0.
-    flags: c_ulong,
+    flags: bernmm_ulong,
 }
 
 /// A stored number, with the two read-only views of its limbs that callers receive.
@@ -72,7 +73,7 @@ pub unsafe extern "C" fn bernmm_cache_new(options: *const bernmm_options) -> *mu
 pub unsafe extern "C" fn bernmm_cache_bk(
     cache: *mut bernmm_cache,
     result: *mut mpq_srcptr,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -86,7 +87,7 @@ pub unsafe extern "C" fn bernmm_cache_bk(
 pub unsafe extern "C" fn bernmm_cache_ek(
     cache: *mut bernmm_cache,
     result: *mut mpz_srcptr,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -101,7 +102,7 @@ pub unsafe extern "C" fn bernmm_cache_ek(
 pub unsafe extern "C" fn bernmm_cache_bk_bytes(
     cache: *mut bernmm_cache,
     result: *mut *const bernmm_bytes,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -114,7 +115,7 @@ pub unsafe extern "C" fn bernmm_cache_bk_bytes(
 pub unsafe extern "C" fn bernmm_cache_ek_bytes(
     cache: *mut bernmm_cache,
     result: *mut *const bernmm_bytes,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -139,7 +140,7 @@ pub unsafe extern "C" fn bernmm_cache_free(cache: *mut bernmm_cache) {
 unsafe fn look_up<V>(
     cache: Option<&SequenceCache<CachedNumber>>,
     result: *mut *const V,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
     view: impl Fn(&CachedNumber) -> &V,
 ) -> c_int {

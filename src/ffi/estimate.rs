@@ -2,12 +2,13 @@
 
 use super::boundary::deliver;
 use super::bytes::{bernmm_bytes, import_index};
+use super::integers::{bernmm_long, bernmm_ulong};
 use super::options::bernmm_options;
 use super::questions::{bernmm_power, import_modulus, part_of};
 use super::refusal::{Refusal, clamp_to_zero, index};
 use super::status::BERNMM_ERR_NULL;
 use crate::{Error, Estimate, Options, Work, estimate_work};
-use std::ffi::{c_int, c_long, c_ulong};
+use std::ffi::c_int;
 
 /// bernmm_bk_ex with k = `last`. With a checkpoint, the time is that of the remaining work.
 pub const BERNMM_WORK_VALUE: c_int = 0;
@@ -50,9 +51,9 @@ pub struct bernmm_work {
     /// A BERNMM_WORK_ constant, which selects the function.
     pub kind: c_int,
     /// The first index or prime of a range.
-    pub first: c_long,
+    pub first: bernmm_long,
     /// The last index or prime of a range, or the index k of a single value.
-    pub last: c_long,
+    pub last: bernmm_long,
     /// NULL, or an index of any size. A range of residues then starts there, and still has
     /// last - first + 1 indices.
     pub long_first: *const bernmm_bytes,
@@ -65,26 +66,26 @@ pub struct bernmm_work {
     /// The base for bernmm_bk_round: 2 or 10.
     pub base: c_int,
     /// The number of digits for bernmm_bk_round.
-    pub digits: c_long,
+    pub digits: bernmm_long,
 }
 
 /// The predicted cost of a call, which bernmm_estimate fills in. Since 2.1.
 #[repr(C)]
 pub struct bernmm_cost {
     /// The number of decimal digits in the longest number.
-    pub digits: c_ulong,
+    pub digits: bernmm_ulong,
     /// The wall-clock time, in seconds.
     pub seconds: f64,
     /// The number of threads that `seconds` assumes, each on a core of its own.
     pub threads: c_int,
     /// An upper bound on the peak memory, in bytes.
-    pub bytes: c_ulong,
+    pub bytes: bernmm_ulong,
     /// The memory that this process can still allocate. Work that needs more is refused.
-    pub available_bytes: c_ulong,
+    pub available_bytes: bernmm_ulong,
     /// An upper bound on the memory of one shard, or 0 if the work cannot be sharded.
-    pub shard_bytes: c_ulong,
+    pub shard_bytes: bernmm_ulong,
     /// An upper bound on the size of the checkpoint directory, or 0 if the work cannot use one.
-    pub disk_bytes: c_ulong,
+    pub disk_bytes: bernmm_ulong,
 }
 
 impl From<Estimate> for bernmm_cost {

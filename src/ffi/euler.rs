@@ -4,6 +4,7 @@ use super::boundary::{call_sink, deliver, status, value};
 use super::bytes::{bernmm_bytes, bernmm_bytes_sink_fn};
 use super::exact::{run_shard, store_range};
 use super::gmp_values::{mpz_array, mpz_srcptr, mpz_t, set_integer, view_integer};
+use super::integers::bernmm_long;
 use super::options::bernmm_options;
 use super::refusal::{Refusal, clamp_to_zero, index, require};
 use super::status::BERNMM_ERR_NULL;
@@ -17,7 +18,7 @@ use std::ffi::{c_char, c_int, c_long, c_void};
 /// A sink for Euler numbers. It receives k and E_k, which is read-only and valid only until the
 /// sink returns. A nonzero return value cancels the call.
 pub type bernmm_integer_sink_fn =
-    Option<unsafe extern "C" fn(k: c_long, value: mpz_srcptr, user_data: *mut c_void) -> c_int>;
+    Option<unsafe extern "C" fn(k: bernmm_long, value: mpz_srcptr, user_data: *mut c_void) -> c_int>;
 
 /// Sets `result` to the Euler number E_k. The sequence starts 1, 0, -1, 0, 5, 0, -61 at k = 0.
 /// `threads` is the maximum number of threads, as in bernmm_bk. Every result is checked. For
@@ -30,7 +31,7 @@ pub type bernmm_integer_sink_fn =
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek(result: mpz_t, k: c_long, threads: c_int) -> c_int {
     // SAFETY: `result` is NULL or initialised, by the caller's contract, and the options outlive the call.
-    unsafe { bernmm_ek_ex(result, k, &bernmm_options::with_threads(threads)) }
+    unsafe { bernmm_ek_ex(result, k as bernmm_long, &bernmm_options::with_threads(threads)) }
 }
 
 /// Sets `result` to E_k as bernmm_ek does, with `options` in place of a thread count. Since 2.2.
@@ -38,7 +39,11 @@ pub unsafe extern "C" fn bernmm_ek(result: mpz_t, k: c_long, threads: c_int) -> 
 /// Errors: those of bernmm_ek, and with a checkpoint BERNMM_ERR_CHECKPOINT or BERNMM_ERR_IO. A
 ///         directory that holds work for B_k gives BERNMM_ERR_CHECKPOINT.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn bernmm_ek_ex(result: mpz_t, k: c_long, options: *const bernmm_options) -> c_int {
+pub unsafe extern "C" fn bernmm_ek_ex(
+    result: mpz_t,
+    k: bernmm_long,
+    options: *const bernmm_options,
+) -> c_int {
     let compute = |options: &Options<'_>| Ok(options.value(&EULER, index(k)?)?.run(&options.caller)?);
     // SAFETY: the caller's contract covers `result` and `options`, and `deliver` has refused NULL.
     unsafe {
@@ -54,7 +59,7 @@ pub unsafe extern "C" fn bernmm_ek_ex(result: mpz_t, k: c_long, options: *const 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_bytes(
     result: *mut *mut bernmm_bytes,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -66,7 +71,7 @@ pub unsafe extern "C" fn bernmm_ek_bytes(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_text(
     result: *mut *mut c_char,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -76,9 +81,9 @@ pub unsafe extern "C" fn bernmm_ek_text(
 /// Saves one part of the work for E_k, as bernmm_bk_shard does for B_k. Since 2.2.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_shard(
-    k: c_long,
-    shard: c_long,
-    shards: c_long,
+    k: bernmm_long,
+    shard: bernmm_long,
+    shards: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: `options` is NULL or valid, by the caller's contract.
@@ -92,8 +97,8 @@ pub unsafe extern "C" fn bernmm_ek_shard(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_range(
     results: mpz_array,
-    first: c_long,
-    last: c_long,
+    first: bernmm_long,
+    last: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     let body = |options: &Options<'_>| {
@@ -112,8 +117,8 @@ pub unsafe extern "C" fn bernmm_ek_range(
 /// Range, errors, time and memory: as for bernmm_bk_stream.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_stream(
-    first: c_long,
-    last: c_long,
+    first: bernmm_long,
+    last: bernmm_long,
     sink: bernmm_integer_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -123,7 +128,7 @@ pub unsafe extern "C" fn bernmm_ek_stream(
         let pass = |k: u64, value: CowRatio| {
             let integer = view_integer(value.view().negative, value.view().numerator);
             // SAFETY: the caller supplied `sink` and `user_data`, and `value` outlives the sink's use of it.
-            call_sink(options, || unsafe { sink(k as c_long, &integer, user_data) })
+            call_sink(options, || unsafe { sink(k as bernmm_long, &integer, user_data) })
         };
         Ok(options.table(&EULER, index(first)?..=index(last)?)?.run(&options.caller, pass)?)
     };
@@ -134,8 +139,8 @@ pub unsafe extern "C" fn bernmm_ek_stream(
 /// Calls `sink` with k and E_k for k = first, ..., last, as bernmm_ek_stream does. Since 2.2.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_stream_bytes(
-    first: c_long,
-    last: c_long,
+    first: bernmm_long,
+    last: bernmm_long,
     sink: bernmm_bytes_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -152,15 +157,20 @@ pub unsafe extern "C" fn bernmm_ek_stream_bytes(
 /// Time:   a sum of O(p) terms, or bernmm_ek for the index k mod (p - 1) if that is faster.
 /// Memory: under 200 kB for the sum.
 #[unsafe(no_mangle)]
-pub extern "C" fn bernmm_ek_modp(p: c_long, k: c_long) -> c_long {
+pub extern "C" fn bernmm_ek_modp(p: bernmm_long, k: bernmm_long) -> bernmm_long {
     // SAFETY: the options outlive the call.
     unsafe { bernmm_ek_modp_ex(p, k, &bernmm_options::with_threads(1)) }
 }
 
 /// Returns E_k mod p as bernmm_ek_modp does. `options` adds threads and cancellation. Since 2.2.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn bernmm_ek_modp_ex(p: c_long, k: c_long, options: *const bernmm_options) -> c_long {
-    let body = |options: &Options<'_>| Ok(crate::euler_mod(index(k)?, clamp_to_zero(p), options)? as c_long);
+pub unsafe extern "C" fn bernmm_ek_modp_ex(
+    p: bernmm_long,
+    k: bernmm_long,
+    options: *const bernmm_options,
+) -> bernmm_long {
+    let body =
+        |options: &Options<'_>| Ok(crate::euler_mod(index(k)?, clamp_to_zero(p), options)? as bernmm_long);
     // SAFETY: `options` is NULL or valid, by the caller's contract.
     unsafe { value(options, body) }
 }

@@ -5,6 +5,7 @@ use super::boundary::status;
 use super::bytes::{bernmm_bytes, bernmm_bytes_sink_fn, import};
 use super::exact::bernmm_sink_fn;
 use super::gmp_values::{get_integer, mpz_srcptr, mpz_t};
+use super::integers::bernmm_long;
 use super::modular::{store_all_residues, store_power_residue};
 use super::options::bernmm_options;
 use super::questions::{
@@ -17,15 +18,15 @@ use super::status::{BERNMM_ERR_NULL, BERNMM_ERR_WRONG_VALUE};
 use super::without_gmp::{power_residue_bytes, stream_polynomial_bytes};
 use crate::sequences::EULER;
 use crate::{Options, Verdict, euler_verify};
-use std::ffi::{c_int, c_long, c_void};
+use std::ffi::{c_int, c_void};
 
 /// Sets `result` to E_k mod p^s, as bernmm_bk_modp_power does for B_k. Since 2.3.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_modp_power(
     result: mpz_t,
-    p: c_long,
-    s: c_long,
-    k: c_long,
+    p: bernmm_long,
+    s: bernmm_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -36,8 +37,8 @@ pub unsafe extern "C" fn bernmm_ek_modp_power(
 /// B_k. Since 2.3.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_modp_all(
-    residues: *mut c_long,
-    p: c_long,
+    residues: *mut bernmm_long,
+    p: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -49,7 +50,7 @@ pub unsafe extern "C" fn bernmm_ek_modp_all(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_residues(
     first: mpz_srcptr,
-    count: c_long,
+    count: bernmm_long,
     modulus: *const bernmm_power,
     factors: usize,
     sink: bernmm_residue_sink_fn,
@@ -66,7 +67,7 @@ pub unsafe extern "C" fn bernmm_ek_residues(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_residues_bytes(
     first: *const bernmm_bytes,
-    count: c_long,
+    count: bernmm_long,
     modulus: *const bernmm_power,
     factors: usize,
     sink: bernmm_bytes_sink_fn,
@@ -93,7 +94,7 @@ pub unsafe extern "C" fn bernmm_ek_residues_bytes(
 /// k, as bernmm_bk_polynomial does for B_k(x). Since 2.3.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_polynomial(
-    k: c_long,
+    k: bernmm_long,
     sink: bernmm_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -105,7 +106,7 @@ pub unsafe extern "C" fn bernmm_ek_polynomial(
 /// Calls `sink` with each coefficient of E_k(x), as bernmm_ek_polynomial does. Since 2.3.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_polynomial_bytes(
-    k: c_long,
+    k: bernmm_long,
     sink: bernmm_bytes_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -119,9 +120,9 @@ pub unsafe extern "C" fn bernmm_ek_polynomial_bytes(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_modp_power_bytes(
     result: *mut *mut bernmm_bytes,
-    p: c_long,
-    s: c_long,
-    k: c_long,
+    p: bernmm_long,
+    s: bernmm_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -134,9 +135,9 @@ pub unsafe extern "C" fn bernmm_ek_round(
     mantissa: mpz_t,
     exponent: mpz_t,
     order: *mut c_int,
-    k: c_long,
+    k: bernmm_long,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {
@@ -150,9 +151,9 @@ pub unsafe extern "C" fn bernmm_ek_round_bytes(
     mantissa: *mut *mut bernmm_bytes,
     exponent: *mut *mut bernmm_bytes,
     order: *mut c_int,
-    k: c_long,
+    k: bernmm_long,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {
@@ -168,7 +169,7 @@ pub unsafe extern "C" fn bernmm_ek_round_big(
     order: *mut c_int,
     k: mpz_srcptr,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {
@@ -184,7 +185,7 @@ pub unsafe extern "C" fn bernmm_ek_round_big_bytes(
     order: *mut c_int,
     k: *const bernmm_bytes,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {
@@ -197,7 +198,7 @@ pub unsafe extern "C" fn bernmm_ek_round_big_bytes(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_verify(
     value: mpz_srcptr,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     let body = |options: &Options<'_>| {
@@ -214,7 +215,7 @@ pub unsafe extern "C" fn bernmm_ek_verify(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_ek_verify_bytes(
     value: *const bernmm_bytes,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     let body = |options: &Options<'_>| {

@@ -2,6 +2,7 @@
 
 use super::boundary::{call_sink, deliver, status};
 use super::gmp_values::*;
+use super::integers::bernmm_long;
 use super::options::bernmm_options;
 use super::refusal::{Refusal, index, require, shard_numbers};
 use super::status::*;
@@ -15,7 +16,7 @@ use std::ops::ControlFlow;
 /// A sink for fractions. It receives an index and its value, which is read-only and valid only
 /// until the sink returns. A nonzero return value cancels the call.
 pub type bernmm_sink_fn =
-    Option<unsafe extern "C" fn(k: c_long, value: mpq_srcptr, user_data: *mut c_void) -> c_int>;
+    Option<unsafe extern "C" fn(k: bernmm_long, value: mpq_srcptr, user_data: *mut c_void) -> c_int>;
 
 /// Sets `result` to the Bernoulli number B_k in lowest terms, with B_1 = -1/2. Returns BERNMM_OK,
 /// or a negative status that bernmm_strerror describes. For example, to print -691/2730:
@@ -34,14 +35,18 @@ pub type bernmm_sink_fn =
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk(result: mpq_t, k: c_long, threads: c_int) -> c_int {
     // SAFETY: `result` is NULL or initialised, by the caller's contract, and the options outlive the call.
-    unsafe { bernmm_bk_ex(result, k, &bernmm_options::with_threads(threads)) }
+    unsafe { bernmm_bk_ex(result, k as bernmm_long, &bernmm_options::with_threads(threads)) }
 }
 
 /// Sets `result` to B_k as bernmm_bk does, with `options` in place of a thread count.
 ///
 /// Errors: those of bernmm_bk, and with a checkpoint BERNMM_ERR_CHECKPOINT or BERNMM_ERR_IO.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn bernmm_bk_ex(result: mpq_t, k: c_long, options: *const bernmm_options) -> c_int {
+pub unsafe extern "C" fn bernmm_bk_ex(
+    result: mpq_t,
+    k: bernmm_long,
+    options: *const bernmm_options,
+) -> c_int {
     // Fast path for a tabulated value. Blocking signals would take many times as long as the copy, which
     // allocates nothing and so needs no protection.
     // SAFETY: `options` is NULL or valid, by the caller's contract.
@@ -73,9 +78,9 @@ pub unsafe extern "C" fn bernmm_bk_ex(result: mpq_t, k: c_long, options: *const 
 /// Memory: what this part needs, which is at most that of bernmm_bk.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_shard(
-    k: c_long,
-    shard: c_long,
-    shards: c_long,
+    k: bernmm_long,
+    shard: bernmm_long,
+    shards: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: `options` is NULL or valid, by the caller's contract.
@@ -85,9 +90,9 @@ pub unsafe extern "C" fn bernmm_bk_shard(
 /// Implements [`bernmm_bk_shard`] for either sequence.
 pub fn run_shard(
     sequence: &'static Sequence,
-    k: c_long,
-    shard: c_long,
-    shards: c_long,
+    k: bernmm_long,
+    shard: bernmm_long,
+    shards: bernmm_long,
     options: &Options<'_>,
 ) -> Result<(), Refusal> {
     let (shard, shards) = shard_numbers(shard, shards)?;
@@ -105,7 +110,7 @@ pub fn run_shard(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_verify(
     value: mpq_srcptr,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: `value` is NULL or initialised, by the caller's contract.
@@ -130,8 +135,8 @@ pub unsafe extern "C" fn bernmm_bk_verify(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_range(
     results: mpq_array,
-    first: c_long,
-    last: c_long,
+    first: bernmm_long,
+    last: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     let body = |options: &Options<'_>| {
@@ -149,8 +154,8 @@ pub unsafe extern "C" fn bernmm_bk_range(
 /// each. Nothing is stored until all are computed, so an error leaves the caller's array untouched.
 pub fn store_range(
     sequence: &'static Sequence,
-    first: c_long,
-    last: c_long,
+    first: bernmm_long,
+    last: bernmm_long,
     options: &Options<'_>,
     store: impl Fn(usize, RatioView<'_>),
 ) -> Result<(), Refusal> {
@@ -172,8 +177,8 @@ pub fn store_range(
 /// Memory: on each thread, about 50 MB of values plus what bernmm_bk needs for k = `last`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_stream(
-    first: c_long,
-    last: c_long,
+    first: bernmm_long,
+    last: bernmm_long,
     sink: bernmm_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -197,7 +202,7 @@ pub unsafe fn fraction_sink(
     let sink = sink.ok_or(Refusal::Status(BERNMM_ERR_NULL))?;
     Ok(move |i: u64, value: CowRatio| {
         // SAFETY: the caller supplied `sink` and `user_data`, and `value` outlives the sink's use of it.
-        call_sink(options, || unsafe { sink(i as c_long, &view_fraction(value.view()), user_data) })
+        call_sink(options, || unsafe { sink(i as bernmm_long, &view_fraction(value.view()), user_data) })
     })
 }
 
@@ -209,7 +214,7 @@ pub unsafe fn fraction_sink(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_denominator(
     result: mpz_t,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     let compute = |options: &Options<'_>| Ok(crate::denominator(index(k)?, options)?);

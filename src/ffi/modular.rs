@@ -2,6 +2,7 @@
 
 use super::boundary::{deliver, in_pieces, value};
 use super::gmp_values::{mpz_t, set_integer};
+use super::integers::bernmm_long;
 use super::options::bernmm_options;
 use super::refusal::{Refusal, clamp_to_zero, index};
 use super::status::BERNMM_POLE;
@@ -9,7 +10,7 @@ use crate::questions::all_residues::AllResidues;
 use crate::questions::residues::Residue;
 use crate::sequences::{BERNOULLI, Sequence};
 use crate::{Natural, Options};
-use std::ffi::{c_int, c_long};
+use std::ffi::c_int;
 
 /// Returns B_k mod p in [0, p), or BERNMM_POLE (-1) if p divides the denominator of B_k, or an
 /// error below -1. It uses only the calling thread. The arguments and results are those of
@@ -21,17 +22,21 @@ use std::ffi::{c_int, c_long};
 /// Time:   a sum of O(p) terms, or bernmm_bk for the index k mod (p - 1) if that is faster.
 /// Memory: under 200 kB for the sum.
 #[unsafe(no_mangle)]
-pub extern "C" fn bernmm_bk_modp(p: c_long, k: c_long) -> c_long {
+pub extern "C" fn bernmm_bk_modp(p: bernmm_long, k: bernmm_long) -> bernmm_long {
     // SAFETY: the options outlive the call.
     unsafe { bernmm_bk_modp_ex(p, k, &bernmm_options::with_threads(1)) }
 }
 
 /// Returns B_k mod p as bernmm_bk_modp does. `options` adds threads and cancellation.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn bernmm_bk_modp_ex(p: c_long, k: c_long, options: *const bernmm_options) -> c_long {
+pub unsafe extern "C" fn bernmm_bk_modp_ex(
+    p: bernmm_long,
+    k: bernmm_long,
+    options: *const bernmm_options,
+) -> bernmm_long {
     let body = |options: &Options<'_>| {
         let residue = crate::bernoulli_mod(index(k)?, clamp_to_zero(p), options)?;
-        Ok(residue.map_or(BERNMM_POLE.into(), |residue| residue as c_long))
+        Ok(residue.map_or(BERNMM_POLE.into(), |residue| residue as bernmm_long))
     };
     // SAFETY: `options` is NULL or valid, by the caller's contract.
     unsafe { value(options, body) }
@@ -40,9 +45,9 @@ pub unsafe extern "C" fn bernmm_bk_modp_ex(p: c_long, k: c_long, options: *const
 /// Returns the number at k modulo p^s, or fails with `BERNMM_POLE` if p divides its denominator.
 pub fn power_residue(
     sequence: &'static Sequence,
-    p: c_long,
-    s: c_long,
-    k: c_long,
+    p: bernmm_long,
+    s: bernmm_long,
+    k: bernmm_long,
     options: &Options<'_>,
 ) -> Result<Natural, Refusal> {
     let question =
@@ -61,9 +66,9 @@ pub fn power_residue(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_modp_power(
     result: mpz_t,
-    p: c_long,
-    s: c_long,
-    k: c_long,
+    p: bernmm_long,
+    s: bernmm_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -74,9 +79,9 @@ pub unsafe extern "C" fn bernmm_bk_modp_power(
 pub unsafe fn store_power_residue(
     sequence: &'static Sequence,
     result: mpz_t,
-    p: c_long,
-    s: c_long,
-    k: c_long,
+    p: bernmm_long,
+    s: bernmm_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     let compute = |options: &Options<'_>| power_residue(sequence, p, s, k, options);
@@ -98,8 +103,8 @@ pub unsafe fn store_power_residue(
 /// Memory: about 6 p bytes, and at most 17 p.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_modp_all(
-    residues: *mut c_long,
-    p: c_long,
+    residues: *mut bernmm_long,
+    p: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -109,8 +114,8 @@ pub unsafe extern "C" fn bernmm_bk_modp_all(
 /// Implements [`bernmm_bk_modp_all`] for either sequence.
 pub unsafe fn store_all_residues(
     sequence: &'static Sequence,
-    residues: *mut c_long,
-    p: c_long,
+    residues: *mut bernmm_long,
+    p: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     let compute = |options: &Options<'_>| {

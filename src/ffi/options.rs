@@ -1,5 +1,6 @@
 //! `bernmm_options`, its constants and callbacks, and its conversion to the Rust [`Options`].
 
+use super::integers::{bernmm_long, bernmm_ulong};
 use super::refusal::{Refusal, require};
 use super::status::{BERNMM_ERR_ARGUMENT, BERNMM_ERR_THREADS};
 use crate::runtime;
@@ -7,7 +8,7 @@ use crate::sys::quiet;
 use crate::sys::signals::Blocked;
 use crate::{Algorithm, Error, Options, Phase, Progress};
 use std::cell::Cell;
-use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_long, c_ulong, c_void};
+use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_void};
 use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStrExt;
 use std::{ptr, slice};
@@ -30,18 +31,18 @@ pub const BERNMM_PHASE_CHECK: c_int = 3;
 
 /// Runs all but the shortest work on a worker thread, even if `threads` is 1. A signal handler can
 /// then leave the call by siglongjmp without leaking the computation's memory.
-pub const BERNMM_FLAG_ISOLATE: c_ulong = 1;
+pub const BERNMM_FLAG_ISOLATE: bernmm_ulong = 1;
 
 /// Uses the convention B_1 = +1/2 in values, ranges, residues and bernmm_bk_verify. Bernoulli
 /// polynomials are not affected. Since 2.1.
-pub const BERNMM_FLAG_PLUS: c_ulong = 4;
+pub const BERNMM_FLAG_PLUS: bernmm_ulong = 4;
 
 /// Promises that no signal handler jumps out of the call. The call then does not block SIGINT,
 /// SIGALRM, SIGHUP, SIGTERM and SIGQUIT, so the kernel has no reason to deliver them to another
 /// thread. The flag also saves half a microsecond per call. Since 2.1.
-pub const BERNMM_FLAG_NO_JUMPS: c_ulong = 8;
+pub const BERNMM_FLAG_NO_JUMPS: bernmm_ulong = 8;
 
-const ALL_FLAGS: c_ulong = BERNMM_FLAG_ISOLATE | BERNMM_FLAG_PLUS | BERNMM_FLAG_NO_JUMPS;
+const ALL_FLAGS: bernmm_ulong = BERNMM_FLAG_ISOLATE | BERNMM_FLAG_PLUS | BERNMM_FLAG_NO_JUMPS;
 
 /// The progress callback. It receives a BERNMM_PHASE_ constant and the completed fraction of the
 /// whole call, from 0 to 1. It runs at the start, about every 50 ms, and at the end. A nonzero
@@ -66,7 +67,7 @@ pub struct bernmm_options {
     /// BERNMM_ALGORITHM_AUTO also makes values and ranges bypass the built-in table for k <= 1000.
     pub algorithm: c_int,
     /// A bitwise OR of BERNMM_FLAG_ constants, or 0.
-    pub flags: c_ulong,
+    pub flags: bernmm_ulong,
     /// The progress callback, or NULL.
     pub progress: bernmm_progress_fn,
     /// The notice callback, or NULL.
@@ -87,7 +88,7 @@ impl bernmm_options {
     }
 
     /// Returns the flags of `given`, or 0 if it is NULL or its `size` is too small to be valid.
-    pub unsafe fn flags_of(given: *const Self) -> c_ulong {
+    pub unsafe fn flags_of(given: *const Self) -> bernmm_ulong {
         // SAFETY: `given` is not NULL, and every version of the struct begins with its size.
         let has_flags = !given.is_null() && unsafe { given.cast::<usize>().read() } >= size_of::<Self>();
         // SAFETY: the caller's struct is at least as large as ours, so it has the field `flags`.
@@ -115,7 +116,7 @@ impl bernmm_options {
 }
 
 /// The closure that does an entry point's work and produces its return value.
-pub type Body<'a> = &'a mut dyn FnMut(&Options<'_>) -> Result<c_long, Refusal>;
+pub type Body<'a> = &'a mut dyn FnMut(&Options<'_>) -> Result<bernmm_long, Refusal>;
 
 /// Validates `given`, converts it to [`Options`], and runs `body` with them. `held` is the guard that blocks
 /// signals for this call. If `body` fails with an error that has a message, the notice callback receives it.
@@ -123,7 +124,7 @@ pub unsafe fn translate(
     given: *const bernmm_options,
     held: &Blocked,
     body: Body<'_>,
-) -> Result<c_long, Refusal> {
+) -> Result<bernmm_long, Refusal> {
     let options =
         Options { caller: runtime::Caller { held: Some(held), ..Default::default() }, ..Options::new() };
     if given.is_null() {

@@ -4,6 +4,7 @@ use super::boundary::{call_sink, status};
 use super::bytes::{bernmm_bytes, bernmm_bytes_sink_fn, import_index, stream_to_sink};
 use super::exact::{bernmm_sink_fn, fraction_sink};
 use super::gmp_values::*;
+use super::integers::{bernmm_long, bernmm_ulong};
 use super::options::bernmm_options;
 use super::refusal::{Refusal, clamp_to_zero, index, require, require_argument};
 use super::status::*;
@@ -12,7 +13,7 @@ use crate::questions::polynomial::Polynomial;
 use crate::questions::residues::Residues;
 use crate::sequences::{BERNOULLI, Sequence};
 use crate::{Options, Part};
-use std::ffi::{c_int, c_long, c_ulong, c_void};
+use std::ffi::{c_int, c_void};
 use std::{ptr, slice};
 
 /// Selects B_k itself, which has no residue if its denominator is not coprime to the modulus.
@@ -32,20 +33,20 @@ const PARTS: [(c_int, Part); 3] = [
 #[repr(C)]
 pub struct bernmm_power {
     /// The base, which need not be a prime.
-    pub base: c_ulong,
+    pub base: bernmm_ulong,
     /// The exponent, which must be at least 1.
-    pub exponent: c_ulong,
+    pub exponent: bernmm_ulong,
 }
 
 /// A sink for residues. It receives an offset i and the residue at the index first + i, or NULL if
 /// there is none. The residue is read-only, and valid only until the sink returns. A nonzero return
 /// value cancels the call.
 pub type bernmm_residue_sink_fn =
-    Option<unsafe extern "C" fn(i: c_long, residue: mpz_srcptr, user_data: *mut c_void) -> c_int>;
+    Option<unsafe extern "C" fn(i: bernmm_long, residue: mpz_srcptr, user_data: *mut c_void) -> c_int>;
 
 /// A sink that receives an irregular pair (p, k). A nonzero return value cancels the call.
 pub type bernmm_pair_sink_fn =
-    Option<unsafe extern "C" fn(p: c_long, k: c_long, user_data: *mut c_void) -> c_int>;
+    Option<unsafe extern "C" fn(p: bernmm_long, k: bernmm_long, user_data: *mut c_void) -> c_int>;
 
 /// Calls `sink` with i and B_(first+i) mod m for 0 <= i < count. The modulus m is the product of
 /// the `factors` powers in the array `modulus`. `part` is a BERNMM_PART_ constant, which selects
@@ -64,7 +65,7 @@ pub type bernmm_pair_sink_fn =
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_residues(
     first: mpz_srcptr,
-    count: c_long,
+    count: bernmm_long,
     modulus: *const bernmm_power,
     factors: usize,
     part: c_int,
@@ -80,7 +81,7 @@ pub unsafe extern "C" fn bernmm_bk_residues(
 pub unsafe fn stream_residues(
     sequence: &'static Sequence,
     first: mpz_srcptr,
-    count: c_long,
+    count: bernmm_long,
     modulus: *const bernmm_power,
     factors: usize,
     part: c_int,
@@ -98,7 +99,7 @@ pub unsafe fn stream_residues(
         let pass = |i: u64, residue: Option<&[u64]>| {
             let residue = residue.map(|limbs| view_integer(false, limbs));
             let residue = residue.as_ref().map_or(ptr::null(), ptr::from_ref);
-            options.caller.hand_over(|| call_sink(options, || sink(i as c_long, residue, user_data)))
+            options.caller.hand_over(|| call_sink(options, || sink(i as bernmm_long, residue, user_data)))
         };
         let question = Residues::new(
             sequence,
@@ -120,7 +121,7 @@ pub unsafe fn stream_residues(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_residues_bytes(
     first: *const bernmm_bytes,
-    count: c_long,
+    count: bernmm_long,
     modulus: *const bernmm_power,
     factors: usize,
     part: c_int,
@@ -138,7 +139,7 @@ pub unsafe extern "C" fn bernmm_bk_residues_bytes(
 pub unsafe fn stream_residues_bytes(
     sequence: &'static Sequence,
     first: *const bernmm_bytes,
-    count: c_long,
+    count: bernmm_long,
     modulus: *const bernmm_power,
     factors: usize,
     part: c_int,
@@ -201,8 +202,8 @@ pub fn choose<T: Copy>(choices: &[(c_int, T)], number: c_int) -> Result<T, Refus
 ///         threads share each prime.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_irregular_pairs(
-    first: c_long,
-    last: c_long,
+    first: bernmm_long,
+    last: bernmm_long,
     sink: bernmm_pair_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -212,7 +213,7 @@ pub unsafe extern "C" fn bernmm_irregular_pairs(
         require_argument(first >= 0 && last >= 0, "the ends of a range of primes must not be negative")?;
         let pass =
             // SAFETY: the caller supplied `sink` together with this `user_data`.
-            |p: u64, k: u64| call_sink(options, || unsafe { sink(p as c_long, k as c_long, user_data) });
+            |p: u64, k: u64| call_sink(options, || unsafe { sink(p as bernmm_long, k as bernmm_long, user_data) });
         Ok(crate::irregular_pairs(first as u64..=last as u64, options, pass)?)
     };
     // SAFETY: `options` is NULL or valid, by the caller's contract.
@@ -225,7 +226,7 @@ pub unsafe extern "C" fn bernmm_irregular_pairs(
 /// Range, errors, time and memory: as for bernmm_bk_stream from 0 to k.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_polynomial(
-    k: c_long,
+    k: bernmm_long,
     sink: bernmm_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -237,7 +238,7 @@ pub unsafe extern "C" fn bernmm_bk_polynomial(
 /// Implements [`bernmm_bk_polynomial`] for either sequence.
 pub unsafe fn stream_polynomial(
     sequence: &'static Sequence,
-    k: c_long,
+    k: bernmm_long,
     sink: bernmm_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,

@@ -3,6 +3,7 @@
 use super::boundary::deliver;
 use super::bytes::{bernmm_bytes, export, import_index};
 use super::gmp_values::{get_integer, has_room, mpz_srcptr, mpz_t, overwrite_integer, set_integer};
+use super::integers::bernmm_long;
 use super::options::bernmm_options;
 use super::questions::choose;
 use super::refusal::{Refusal, clamp_to_zero, index, require};
@@ -10,7 +11,7 @@ use super::status::{BERNMM_ERR_NEGATIVE_K, BERNMM_ERR_NULL, BERNMM_OK};
 use crate::questions::rounded::{BigDigits, BigValue, Style, round_to_bits};
 use crate::sequences::{BERNOULLI, Sequence};
 use crate::{Natural, Options, Rounding};
-use std::ffi::{c_int, c_long};
+use std::ffi::c_int;
 
 /// Rounds to nearest, and a tie to even. The five directions are numbered as in MPFR.
 pub const BERNMM_ROUND_NEAREST: c_int = 0;
@@ -36,7 +37,7 @@ const DIRECTIONS: [(c_int, Rounding); 5] = [
 struct Request {
     sequence: &'static Sequence,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
 }
 
@@ -151,9 +152,9 @@ pub unsafe extern "C" fn bernmm_bk_round(
     mantissa: mpz_t,
     exponent: mpz_t,
     order: *mut c_int,
-    k: c_long,
+    k: bernmm_long,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {
@@ -167,9 +168,9 @@ pub unsafe fn round_word(
     mantissa: mpz_t,
     exponent: mpz_t,
     order: *mut c_int,
-    k: c_long,
+    k: bernmm_long,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {
@@ -201,9 +202,9 @@ pub unsafe extern "C" fn bernmm_bk_round_bytes(
     mantissa: *mut *mut bernmm_bytes,
     exponent: *mut *mut bernmm_bytes,
     order: *mut c_int,
-    k: c_long,
+    k: bernmm_long,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {
@@ -217,9 +218,9 @@ pub unsafe fn round_word_bytes(
     mantissa: *mut *mut bernmm_bytes,
     exponent: *mut *mut bernmm_bytes,
     order: *mut c_int,
-    k: c_long,
+    k: bernmm_long,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {
@@ -246,7 +247,7 @@ pub unsafe extern "C" fn bernmm_bk_round_big(
     order: *mut c_int,
     k: mpz_srcptr,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {
@@ -262,7 +263,7 @@ pub unsafe fn round_big(
     order: *mut c_int,
     k: mpz_srcptr,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {
@@ -284,7 +285,7 @@ pub unsafe extern "C" fn bernmm_bk_round_big_bytes(
     order: *mut c_int,
     k: *const bernmm_bytes,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {
@@ -300,7 +301,7 @@ pub unsafe fn round_big_bytes(
     order: *mut c_int,
     k: *const bernmm_bytes,
     base: c_int,
-    digits: c_long,
+    digits: bernmm_long,
     direction: c_int,
     options: *const bernmm_options,
 ) -> c_int {

@@ -2,11 +2,12 @@
 
 use super::boundary::{call_sink, deliver, status};
 use super::estimate::bernmm_cost;
+use super::integers::bernmm_long;
 use super::options::bernmm_options;
 use super::refusal::{Refusal, index, require_argument, shard_numbers};
 use super::status::{BERNMM_ERR_NULL, BERNMM_POLE};
 use crate::{Error, Estimate, Finding, Options, PrimeIndex, Search, Work, estimate_work};
-use std::ffi::{c_int, c_long, c_void};
+use std::ffi::{c_int, c_void};
 use std::ops::ControlFlow;
 
 /// Finds the irregular pairs (p, k), as bernmm_irregular_pairs does. Needs last < 2^32.
@@ -24,11 +25,11 @@ pub struct bernmm_search {
     /// A BERNMM_SEARCH_ constant, which says what to find.
     pub kind: c_int,
     /// The start of the range.
-    pub first: c_long,
+    pub first: bernmm_long,
     /// The end of the range, which is included.
-    pub last: c_long,
+    pub last: bernmm_long,
     /// The index k >= 0 of each residue. A search for irregular pairs does not read it.
-    pub index: c_long,
+    pub index: bernmm_long,
     /// If nonzero, each residue has k = p - `index`, and primes below `index` are left out.
     pub from_p: c_int,
     /// If nonzero, the search is of the Euler numbers E_k. They have no cyclotomic tests.
@@ -41,17 +42,17 @@ pub struct bernmm_search {
 #[repr(C)]
 pub struct bernmm_finding {
     /// The prime.
-    pub p: c_long,
+    pub p: bernmm_long,
     /// The index.
-    pub k: c_long,
+    pub k: bernmm_long,
     /// B_k or E_k modulo p, or BERNMM_POLE if p divides the denominator.
-    pub residue: c_long,
+    pub residue: bernmm_long,
     /// The least prime that proves Vandiver's conjecture for the pair, or 0 if the first 16 do not.
-    pub q: c_long,
+    pub q: bernmm_long,
     /// A/p, from 0 to p - 1.
-    pub a: c_long,
+    pub a: bernmm_long,
     /// D/p, from 0 to p - 1.
-    pub d: c_long,
+    pub d: bernmm_long,
     /// Nonzero if q = 0, or p divides d or a + (k - 1) d. No such pair is known.
     pub fails: c_int,
 }
@@ -92,8 +93,8 @@ pub unsafe extern "C" fn bernmm_search_primes(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_search_shard(
     search: *const bernmm_search,
-    shard: c_long,
-    shards: c_long,
+    shard: bernmm_long,
+    shards: bernmm_long,
     sink: bernmm_finding_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -161,11 +162,11 @@ unsafe fn pass(
 ) -> ControlFlow<()> {
     let Some(sink) = sink else { return ControlFlow::Continue(()) };
     let [q, a, d] =
-        finding.cyclotomic.map_or([0; 3], |tests| [tests.q, tests.a, tests.d].map(|x| x as c_long));
+        finding.cyclotomic.map_or([0; 3], |tests| [tests.q, tests.a, tests.d].map(|x| x as bernmm_long));
     let finding = bernmm_finding {
-        p: finding.p as c_long,
-        k: finding.k as c_long,
-        residue: finding.residue.map_or(BERNMM_POLE.into(), |residue| residue as c_long),
+        p: finding.p as bernmm_long,
+        k: finding.k as bernmm_long,
+        residue: finding.residue.map_or(BERNMM_POLE.into(), |residue| residue as bernmm_long),
         q,
         a,
         d,

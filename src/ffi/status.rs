@@ -1,11 +1,12 @@
 //! The status codes and their messages, the limit on k, and the library's version.
 
+use super::integers::bernmm_long;
 use crate::Error;
-use std::ffi::{CStr, c_char, c_int, c_long};
+use std::ffi::{CStr, c_char, c_int};
 
 /// The largest even k for which an exact B_k or E_k can be computed.
 #[allow(dead_code)]
-pub const BERNMM_MAX_K: c_long = 1_000_000_000;
+pub const BERNMM_MAX_K: bernmm_long = 1_000_000_000;
 const _: () = assert!(BERNMM_MAX_K as u64 == crate::MAX_K);
 
 /// Success.

@@ -2,12 +2,13 @@
 
 use super::boundary::{deliver, in_pieces};
 use super::bytes::{Imported, allocate, bernmm_bytes, export, import};
+use super::integers::bernmm_long;
 use super::options::{bernmm_options, control_flow};
 use super::refusal::{index, require, require_argument};
 use super::status::BERNMM_ERR_NULL;
 use crate::sequences::{BERNOULLI, Sequence};
 use crate::{Error, Fraction, Natural, Options, Phase, Progress};
-use std::ffi::{CStr, c_char, c_int, c_long};
+use std::ffi::{CStr, c_char, c_int};
 
 /// The progress that is reported during a conversion that precedes a call's main work.
 const START: Progress = Progress { phase: Phase::Prepare, fraction: 0.0 };
@@ -44,7 +45,7 @@ fn export_text(text: &str, options: &Options<'_>) -> Result<*mut c_char, Error> 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_text(
     result: *mut *mut c_char,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -55,7 +56,7 @@ pub unsafe extern "C" fn bernmm_bk_text(
 pub unsafe fn value_text(
     sequence: &'static Sequence,
     result: *mut *mut c_char,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     let compute = |options: &Options<'_>| {

@@ -3,6 +3,7 @@
 
 use super::boundary::{block_signals, deliver, status};
 use super::bytes::{bernmm_bytes, bernmm_bytes_sink_fn, export, export_fraction, import, stream_to_sink};
+use super::integers::bernmm_long;
 use super::modular::power_residue;
 use super::options::bernmm_options;
 use super::refusal::{Refusal, index, require};
@@ -10,7 +11,7 @@ use super::status::BERNMM_ERR_WRONG_VALUE;
 use crate::questions::polynomial::Polynomial;
 use crate::sequences::{BERNOULLI, Sequence};
 use crate::{Natural, Options, Verdict};
-use std::ffi::{c_int, c_long, c_void};
+use std::ffi::{c_int, c_void};
 
 /// Runs `compute`, points `*result` to a newly allocated copy of its integer, and returns a status.
 unsafe fn deliver_integer(
@@ -31,7 +32,7 @@ unsafe fn deliver_integer(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_bytes(
     result: *mut *mut bernmm_bytes,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -42,7 +43,7 @@ pub unsafe extern "C" fn bernmm_bk_bytes(
 pub unsafe fn value_bytes(
     sequence: &'static Sequence,
     result: *mut *mut bernmm_bytes,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     let compute = |options: &Options<'_>| Ok(options.value(sequence, index(k)?)?.run(&options.caller)?);
@@ -60,7 +61,7 @@ pub unsafe fn value_bytes(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_verify_bytes(
     value: *const bernmm_bytes,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     let body = |options: &Options<'_>| {
@@ -77,8 +78,8 @@ pub unsafe extern "C" fn bernmm_bk_verify_bytes(
 /// Calls `sink` with k and B_k for k = first, ..., last, as bernmm_bk_stream does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_stream_bytes(
-    first: c_long,
-    last: c_long,
+    first: bernmm_long,
+    last: bernmm_long,
     sink: bernmm_bytes_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -90,8 +91,8 @@ pub unsafe extern "C" fn bernmm_bk_stream_bytes(
 /// Implements [`bernmm_bk_stream_bytes`] for either sequence.
 pub unsafe fn stream_bytes(
     sequence: &'static Sequence,
-    first: c_long,
-    last: c_long,
+    first: bernmm_long,
+    last: bernmm_long,
     sink: bernmm_bytes_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -110,7 +111,7 @@ pub unsafe fn stream_bytes(
 /// Calls `sink` with each coefficient of B_k(x), as bernmm_bk_polynomial does. Since 2.1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_polynomial_bytes(
-    k: c_long,
+    k: bernmm_long,
     sink: bernmm_bytes_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -122,7 +123,7 @@ pub unsafe extern "C" fn bernmm_bk_polynomial_bytes(
 /// Implements [`bernmm_bk_polynomial_bytes`] for either sequence.
 pub unsafe fn stream_polynomial_bytes(
     sequence: &'static Sequence,
-    k: c_long,
+    k: bernmm_long,
     sink: bernmm_bytes_sink_fn,
     user_data: *mut c_void,
     options: *const bernmm_options,
@@ -143,7 +144,7 @@ pub unsafe fn stream_polynomial_bytes(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_denominator_bytes(
     result: *mut *mut bernmm_bytes,
-    k: c_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -155,9 +156,9 @@ pub unsafe extern "C" fn bernmm_bk_denominator_bytes(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bernmm_bk_modp_power_bytes(
     result: *mut *mut bernmm_bytes,
-    p: c_long,
-    s: c_long,
-    k: c_long,
+    p: bernmm_long,
+    s: bernmm_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
@@ -168,9 +169,9 @@ pub unsafe extern "C" fn bernmm_bk_modp_power_bytes(
 pub unsafe fn power_residue_bytes(
     sequence: &'static Sequence,
     result: *mut *mut bernmm_bytes,
-    p: c_long,
-    s: c_long,
-    k: c_long,
+    p: bernmm_long,
+    s: bernmm_long,
+    k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid, by the caller's contract.
