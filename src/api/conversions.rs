@@ -1,8 +1,10 @@
 //! Conversions between this crate's numbers and those of the standard library, `num` and `rug`.
 
-use super::number::{Integer, Natural};
+use super::number::{Fraction, Integer, Natural};
 use super::options::Options;
 use crate::Error;
+use crate::arith::bigint::Nat;
+use crate::arith::ratio::Ratio;
 use std::str::FromStr;
 
 /// Parses decimal digits on the calling thread. [`Natural::from_decimal`] can use several threads.
@@ -11,6 +13,40 @@ impl FromStr for Natural {
 
     fn from_str(digits: &str) -> Result<Self, Error> {
         Self::from_decimal(digits, &Options::new().threads(1))
+    }
+}
+
+/// Parses decimal digits after an optional `-` or `+`, on the calling thread. Since 2.3.
+impl FromStr for Integer {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+        Ok(Self::with_sign(text.starts_with('-'), digits.parse()?))
+    }
+}
+
+/// Parses an [`Integer`], which may be followed by `/` and a positive denominator, on the calling thread. The
+/// fraction is reduced to lowest terms, in a time that is quadratic in the length of its shorter part. Since
+/// 2.3.
+impl FromStr for Fraction {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let Some((above, below)) = text.split_once('/') else {
+            return text.parse::<Integer>().map(Self::from);
+        };
+        let (above, below): (Integer, Natural) = (above.parse()?, below.parse()?);
+        if below.limbs().is_empty() {
+            return Err(Error::InvalidArgument("a denominator must not be 0"));
+        }
+        let reduce = move || {
+            let parts = [above.magnitude(), &below].map(|part| Nat::from_limbs(part.limbs()));
+            let common = parts[0].clone().gcd(parts[1].clone());
+            let [numerator, denominator] = parts.map(|part| part.div_rem(&common).0);
+            Ratio { negative: above.is_negative(), numerator, denominator }
+        };
+        Options::new().threads(1).caller.run(|| 0.0, reduce).map(Self::new)
     }
 }
 
@@ -137,7 +173,7 @@ mod with_rug {
     impl From<&Fraction> for Rational {
         fn from(value: &Fraction) -> Self {
             let size = Integer::from(value.numerator());
-            // The denominator is short, so GMP's gcd takes linear time.
+            // The denominator of a computed value is short, so GMP's gcd takes linear time.
             Self::from((if value.is_negative() { -size } else { size }, Integer::from(value.denominator())))
         }
     }

@@ -4,6 +4,7 @@
 //! This file lists every public name. A public type that a lower layer needs, such as [`Algorithm`], is
 //! defined in that layer and re-exported here.
 
+mod arithmetic;
 mod cache;
 mod conversions;
 mod euler;

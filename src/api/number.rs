@@ -158,7 +158,8 @@ impl fmt::LowerHex for Natural {
 
 /// A rational number in lowest terms, such as a Bernoulli number or a coefficient of a Bernoulli polynomial.
 ///
-/// `{}` prints `numerator/denominator`, or only the numerator if the denominator is 1.
+/// `{}` prints `numerator/denominator`, or only the numerator if the denominator is 1, and
+/// [`str::parse`] reads that form. Fractions are ordered by value.
 ///
 /// # Examples
 /// ```
@@ -167,6 +168,7 @@ impl fmt::LowerHex for Natural {
 /// assert!(b.is_negative());
 /// assert_eq!((b.numerator(), b.denominator()), (&691.into(), &2730.into()));
 /// assert_eq!(b.to_decimal(&Options::new())?, "-691/2730");
+/// assert!(b < "-1/4".parse()?);
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -217,7 +219,8 @@ impl fmt::Display for Fraction {
     }
 }
 
-/// A signed integer of any size, such as an Euler number. `{}` prints it in decimal.
+/// A signed integer of any size, such as an Euler number. `{}` prints it in decimal, and [`str::parse`]
+/// reads that form. Integers are ordered by value.
 ///
 /// Convert it to `i64` or `i128` with `TryFrom`, and to a [`Fraction`] or [another crate's
 /// number](crate#features) with `From`.
@@ -242,6 +245,11 @@ impl Integer {
     pub(crate) fn new(value: CowRatio) -> Self {
         let Ratio { negative, numerator, .. } = value.into_ratio();
         Self { negative, magnitude: Natural::new(numerator) }
+    }
+
+    /// Returns the number with the sign `negative` and this `magnitude`. A negative zero becomes zero.
+    pub(crate) fn with_sign(negative: bool, magnitude: Natural) -> Self {
+        Self { negative: negative && !magnitude.limbs().is_empty(), magnitude }
     }
 
     /// Returns whether the number is negative.

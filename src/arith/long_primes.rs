@@ -181,17 +181,13 @@ fn proper_divisor(n: &Nat) -> Option<Nat> {
                 fast = step(step(fast));
                 product = m.mul(product, m.sub(slow, fast));
             }
-            divisor = gcd(n.clone(), Nat::from_limbs(&product.0));
+            divisor = n.clone().gcd(Nat::from_limbs(&product.0));
         }
         if divisor != *n {
             return Some(divisor);
         }
     }
     None
-}
-
-fn gcd(a: Nat, b: Nat) -> Nat {
-    if b.is_empty() { a } else { gcd(b.clone(), a.div_rem(&b).1) }
 }
 
 #[cfg(test)]

@@ -128,4 +128,14 @@ impl Nat {
     pub fn div_rem(self, d: &Nat) -> (Nat, Nat) {
         Divisor::new(d.clone(), (self.len() + 1).saturating_sub(d.len())).div_rem(self)
     }
+
+    /// Returns the greatest common divisor, by Euclid's algorithm. After the first division, its time is
+    /// quadratic in the length of the shorter number.
+    pub fn gcd(mut self, mut other: Nat) -> Nat {
+        while !other.is_empty() {
+            let remainder = self.div_rem(&other).1;
+            (self, other) = (other, remainder);
+        }
+        self
+    }
 }
