@@ -30,13 +30,13 @@ pub fn describe() {
 
 fn instruct_the_linker() {
     // The version 2 in these names must match SOVERSION in the Makefile.
-    println!(
-        "cargo::rustc-link-arg-cdylib={}",
-        match &*target("OS") {
-            "macos" => "-Wl,-install_name,@rpath/libbernmm.2.dylib,-headerpad_max_install_names",
-            _ => "-Wl,-soname,libbernmm.so.2",
-        }
-    );
+    let naming = match &*target("OS") {
+        "macos" => Some("-Wl,-install_name,@rpath/libbernmm.2.dylib,-headerpad_max_install_names"),
+        // A DLL has no name but that of its file.
+        "windows" => None,
+        _ => Some("-Wl,-soname,libbernmm.so.2"),
+    };
+    naming.inspect(|flag| println!("cargo::rustc-link-arg-cdylib={flag}"));
     println!("cargo::rerun-if-env-changed=LDFLAGS");
     for flag in env::var("LDFLAGS").unwrap_or_default().split_whitespace() {
         println!("cargo::rustc-link-arg={flag}");

@@ -39,7 +39,8 @@ extern "C" {
  * means only the calling thread. It is capped at 8 or twice the cores, whichever is greater. Every
  * result is checked modulo unused primes. For k <= 1000 it comes from a table, checked when built.
  *
- * Range:  even k from 0 to BERNMM_MAX_K = 10^9, and every odd k > 0.
+ * Range:  even k from 0 to BERNMM_MAX_K = 10^9, and every odd k > 0. On Windows, where an
+ *         mpz_t has fewer than 2^32 bits, only the _bytes and _text functions go above 1.6 * 10^8.
  * Errors: BERNMM_ERR_K_TOO_LARGE.
  * Time:   a little less than quadratic in k.
  * Memory: up to 30 times the result, which has about k log2(k/17) bits. It grows with threads.
@@ -147,7 +148,10 @@ typedef struct bernmm_options {
   bernmm_notice_fn notice;
   /** The last argument of `progress` and `notice`. */
   void *user_data;
-  /** A directory in which an exact value or a search saves its work and resumes it, or NULL. */
+  /**
+   * A directory in which an exact value or a search saves its work and resumes it, or NULL.
+   * On Windows the path must be UTF-8.
+   */
   const char *checkpoint;
 } bernmm_options;
 
@@ -399,7 +403,8 @@ int bernmm_irregular_pairs(bernmm_long first,
  * below, equal to or above B_k. With base 2, mpfr_set_z_2exp or arf_set_fmpz_2exp converts the
  * result to a floating-point number. Since 2.1.
  *
- * Range:  every k >= 0, base 2 or 10, and 1 <= digits <= 10^11.
+ * Range:  every k >= 0, base 2 or 10, and 1 <= digits <= 10^11. The mantissa must also fit in an
+ *         mpz_t, which holds 4 * 10^10 decimal digits, or 1.2 * 10^9 on Windows.
  * Time:   about quadratic in `digits`, and never much more than bernmm_bk.
  * Memory: for a mantissa of m bytes, at most 100 MB + 500 m + m^(3/2)/4 per thread, for any k.
  */
@@ -445,7 +450,7 @@ int bernmm_bk_round_big(mpz_t mantissa,
  * `threads` is the maximum number of threads, as in bernmm_bk. Every result is checked. For
  * k <= 1000 it comes from a table that was checked at build time. Since 2.2.
  *
- * Range:  even k from 0 to BERNMM_MAX_K, and every odd k > 0.
+ * Range:  k as for bernmm_bk.
  * Errors: BERNMM_ERR_K_TOO_LARGE.
  * Time:   a little more than that of bernmm_bk.
  * Memory: up to 30 times the result, which has about k log2(k/4.3) bits. It grows with threads.

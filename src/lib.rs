@@ -69,8 +69,15 @@
 
 #[cfg(panic = "abort")]
 compile_error!("bernmm cancels work by unwinding, so it needs panic = \"unwind\"");
-#[cfg(not(all(any(target_os = "linux", target_os = "macos"), target_pointer_width = "64")))]
-compile_error!("bernmm runs on 64-bit Linux and macOS");
+#[cfg(not(any(
+    all(any(target_os = "linux", target_os = "macos"), target_pointer_width = "64"),
+    all(windows, target_env = "gnu", target_arch = "x86_64")
+)))]
+compile_error!(
+    "bernmm runs on 64-bit Linux and macOS, and on x86-64 Windows with the target x86_64-pc-windows-gnu"
+);
+#[cfg(target_endian = "big")]
+compile_error!("bernmm reads limbs as little-endian bytes, so it does not run on a big-endian CPU");
 
 mod api;
 mod arith;

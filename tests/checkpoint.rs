@@ -6,9 +6,8 @@ use bernmm::*;
 use std::cell::RefCell;
 use std::ffi::OsString;
 use std::fs;
-use std::os::unix::fs::DirEntryExt;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 use support::{assert_fingerprint, snapshot, units};
 use tempfile::{TempDir, tempdir};
 
@@ -81,9 +80,20 @@ fn fixture(name: &str) -> TempDir {
     directory
 }
 
-/// Returns the name and the inode number of each file. A file that is written again gets a new inode.
-fn identities(directory: &Path) -> Vec<(OsString, u64)> {
-    fs::read_dir(directory).unwrap().flatten().map(|entry| (entry.file_name(), entry.ino())).collect()
+/// Returns the name and the modification time of each file, after setting that time far back. A file that is
+/// written again gets the current time.
+fn age(directory: &Path) -> Vec<(OsString, SystemTime)> {
+    for entry in fs::read_dir(directory).unwrap().flatten() {
+        let file = fs::File::options().write(true).open(entry.path()).unwrap();
+        file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1 << 30)).unwrap();
+    }
+    identities(directory)
+}
+
+/// Returns the name and the modification time of each file.
+fn identities(directory: &Path) -> Vec<(OsString, SystemTime)> {
+    let entries = fs::read_dir(directory).unwrap().flatten();
+    entries.map(|entry| (entry.file_name(), entry.metadata().unwrap().modified().unwrap())).collect()
 }
 
 #[test]
@@ -91,7 +101,7 @@ fn a_directory_of_each_format_version_resumes_in_that_version() {
     for (name, version, k) in [("v1", 1, 10_000), ("v2", 2, 10_000), ("v2-folded", 2, K), ("v2-pi", 2, PI_K)]
     {
         let directory = fixture(name);
-        let before = identities(directory.path());
+        let before = age(directory.path());
         for _ in 0..2 {
             let (result, notices) = resume(k, directory.path());
             assert!(result.unwrap() == bernoulli(k, &Options::new()).unwrap());
@@ -137,7 +147,7 @@ fn a_lost_plan_loses_no_unit() {
         let path = directory.path();
         let plan = directory.path().join("bernmm.plan");
         compute_shard(10_000, 0, 2, &Options::new().checkpoint(path).algorithm(algorithm)).unwrap();
-        let before = identities(path);
+        let before = age(path);
         let whole_plan = fs::read(&plan).unwrap();
         harm(&plan);
         let notices = RefCell::new(Vec::new());

@@ -70,10 +70,11 @@ fn options_show_their_settings() {
 
 #[test]
 fn an_error_of_the_disk_keeps_its_kind() {
-    let error = bernoulli(5000, &Options::new().checkpoint("/dev/null/(os error 2)")).unwrap_err();
-    assert!(matches!(error, Error::Io(_)) && error.io_kind() == Some(ErrorKind::NotADirectory), "{error}");
+    let error = bernoulli(5000, &Options::new().checkpoint("Cargo.toml/(os error 2)")).unwrap_err();
+    let kind = if cfg!(windows) { ErrorKind::AlreadyExists } else { ErrorKind::NotADirectory };
+    assert!(matches!(error, Error::Io(_)) && error.io_kind() == Some(kind), "{error}");
     let converted = std::io::Error::from(error.clone());
-    assert_eq!((converted.kind(), converted.to_string()), (ErrorKind::NotADirectory, error.to_string()));
+    assert_eq!((converted.kind(), converted.to_string()), (kind, error.to_string()));
     assert_eq!(Error::NotPrime.io_kind(), None);
     assert_eq!(std::io::Error::from(Error::NotPrime).kind(), ErrorKind::InvalidInput);
 }

@@ -273,7 +273,7 @@ pub fn read(path: &Path, max_words: usize) -> Option<FileState> {
     match attempt {
         Err(error) if error.kind() == ErrorKind::NotFound => None,
         // A bad disk block, or a file that shrinks while it is read, counts as damage.
-        Err(error) if error.raw_os_error() == Some(libc::EIO) || error.kind() == ErrorKind::UnexpectedEof => {
+        Err(error) if files::is_bad_block(&error) || error.kind() == ErrorKind::UnexpectedEof => {
             Some(FileState::Damaged)
         }
         other => Some(other.unwrap_or_else(|error| io_failure("read", path, &error))),

@@ -56,11 +56,11 @@ impl Draft {
         }
         files::close(file)?;
         match if_exists {
-            IfExists::Replace => fs::rename(&name.0, path)?,
+            IfExists::Replace => files::rename(&name.0, path)?,
             // A hard link never replaces a file. A file system without links needs a rename, which is
             // harmless since equal commands write equal files.
             IfExists::Keep => match fs::hard_link(&name.0, path) {
-                Err(error) if error.kind() != ErrorKind::AlreadyExists => fs::rename(&name.0, path)?,
+                Err(error) if error.kind() != ErrorKind::AlreadyExists => files::rename(&name.0, path)?,
                 _ => {}
             },
         }

@@ -2,7 +2,7 @@
 
 use super::boundary::{call_sink, deliver, status, value};
 use super::bytes::{bernmm_bytes, bernmm_bytes_sink_fn};
-use super::exact::{run_shard, store_range};
+use super::exact::{run_shard, store_range, value_for_gmp};
 use super::gmp_values::{mpz_array, mpz_srcptr, mpz_t, set_integer, view_integer};
 use super::integers::bernmm_long;
 use super::options::bernmm_options;
@@ -24,7 +24,7 @@ pub type bernmm_integer_sink_fn =
 /// `threads` is the maximum number of threads, as in bernmm_bk. Every result is checked. For
 /// k <= 1000 it comes from a table that was checked at build time. Since 2.2.
 ///
-/// Range:  even k from 0 to BERNMM_MAX_K, and every odd k > 0.
+/// Range:  k as for bernmm_bk.
 /// Errors: BERNMM_ERR_K_TOO_LARGE.
 /// Time:   a little more than that of bernmm_bk.
 /// Memory: up to 30 times the result, which has about k log2(k/4.3) bits. It grows with threads.
@@ -44,7 +44,7 @@ pub unsafe extern "C" fn bernmm_ek_ex(
     k: bernmm_long,
     options: *const bernmm_options,
 ) -> c_int {
-    let compute = |options: &Options<'_>| Ok(options.value(&EULER, index(k)?)?.run(&options.caller)?);
+    let compute = |options: &Options<'_>| value_for_gmp(&EULER, k, options);
     // SAFETY: the caller's contract covers `result` and `options`, and `deliver` has refused NULL.
     unsafe {
         deliver(result, options, compute, |value, options| {

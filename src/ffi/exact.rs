@@ -28,7 +28,8 @@ pub type bernmm_sink_fn =
 /// means only the calling thread. It is capped at 8 or twice the cores, whichever is greater. Every
 /// result is checked modulo unused primes. For k <= 1000 it comes from a table, checked when built.
 ///
-/// Range:  even k from 0 to BERNMM_MAX_K = 10^9, and every odd k > 0.
+/// Range:  even k from 0 to BERNMM_MAX_K = 10^9, and every odd k > 0. On Windows, where an
+///         mpz_t has fewer than 2^32 bits, only the _bytes and _text functions go above 1.6 * 10^8.
 /// Errors: BERNMM_ERR_K_TOO_LARGE.
 /// Time:   a little less than quadratic in k.
 /// Memory: up to 30 times the result, which has about k log2(k/17) bits. It grows with threads.
@@ -61,11 +62,23 @@ pub unsafe extern "C" fn bernmm_bk_ex(
     // SAFETY: a `result` that is not NULL is initialised, by the caller's contract.
     let body = |options: &Options<'_>| unsafe {
         require(!result.is_null(), BERNMM_ERR_NULL)?;
-        set_fraction(result, options.value(&BERNOULLI, index(k)?)?.run(&options.caller)?.view(), options);
+        set_fraction(result, value_for_gmp(&BERNOULLI, k, options)?.view(), options);
         Ok(())
     };
     // SAFETY: `options` is NULL or valid, by the caller's contract.
     unsafe { status(options, body) }
+}
+
+/// Computes the number of `sequence` at k, for a caller who receives it in a GMP type.
+pub fn value_for_gmp(
+    sequence: &'static Sequence,
+    k: bernmm_long,
+    options: &Options<'_>,
+) -> Result<CowRatio, Refusal> {
+    let k = index(k)?;
+    let value = options.value(sequence, k)?;
+    require_values_fit(k..=k, options)?;
+    Ok(value.run(&options.caller)?)
 }
 
 /// Computes part number `shard` of `shards` parts of the work for B_k, and saves it in the
@@ -159,8 +172,10 @@ pub fn store_range(
     options: &Options<'_>,
     store: impl Fn(usize, RatioView<'_>),
 ) -> Result<(), Refusal> {
-    let first = index(first)?;
-    for (k, value) in options.table(sequence, first..=index(last)?)?.collect(&options.caller)? {
+    let (first, last) = (index(first)?, index(last)?);
+    let table = options.table(sequence, first..=last)?;
+    require_values_fit(first..=last, options)?;
+    for (k, value) in table.collect(&options.caller)? {
         store((k - first) as usize, value.view());
         // Let signal handlers run after each computed value. Copying a constant is too quick to delay them.
         if let CowRatio::Computed(value) = value {

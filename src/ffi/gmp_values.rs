@@ -4,8 +4,10 @@
 use super::boundary::in_pieces;
 use crate::arith::bigint::Nat;
 use crate::arith::ratio::RatioView;
+use crate::sys::gmp::MAX_INTEGER_LIMBS;
 use crate::{Error, Natural, Options};
 use gmp_mpfr_sys::gmp;
+use std::ops::RangeInclusive;
 use std::ptr::NonNull;
 use std::slice;
 use std::sync::atomic::{Ordering, compiler_fence};
@@ -19,8 +21,30 @@ pub type mpq_t = *mut gmp::mpq_t;
 pub type mpq_srcptr = *const gmp::mpq_t;
 pub type mpq_array = *mut gmp::mpq_t;
 
-/// Sets the initialised integer `target` to the number with the sign `negative` and the magnitude `limbs`.
+/// The largest k at which B_k and E_k fit in an `mpz_t` of fewer than 2^32 bits. E_k has 4.03 * 10^9 bits.
+const MAX_K_IN_32_BITS: u64 = 160_000_000;
+
+/// Fails unless the exact numbers at all `indices` fit in an `mpz_t`. They always do, except on Windows.
+pub fn require_values_fit(indices: RangeInclusive<u64>, options: &Options<'_>) -> Result<(), Error> {
+    let last_even = indices.end() & !1;
+    if MAX_INTEGER_LIMBS < 1 << 26 && last_even > MAX_K_IN_32_BITS && indices.contains(&last_even) {
+        let details = || "on Windows, GMP cannot hold B_k or E_k for k above 1.6 * 10^8".to_owned();
+        return Err(options.caller.refuse(Error::IndexTooLarge, details));
+    }
+    Ok(())
+}
+
+/// Fails unless a mantissa of `digits` digits in `base` 2 or 10 fits in an `mpz_t`.
+pub fn require_digits_fit(base: u32, digits: u64) -> Result<(), Error> {
+    // A limb holds at least 19 decimal digits.
+    let fits = digits.div_ceil(if base == 2 { 64 } else { 19 }) <= MAX_INTEGER_LIMBS;
+    fits.then_some(()).ok_or(Error::InvalidArgument("GMP cannot hold a mantissa with that many digits"))
+}
+
+/// Sets the initialised integer `target` to the number with the sign `negative` and the magnitude `limbs`,
+/// which must be at most [`MAX_INTEGER_LIMBS`].
 pub unsafe fn set_integer(target: mpz_t, negative: bool, limbs: &[u64], options: &Options<'_>) {
+    assert!(limbs.len() as u64 <= MAX_INTEGER_LIMBS);
     let len = limbs.len() as gmp::size_t;
     // SAFETY: the caller has initialised `target`, and `mpz_limbs_write` returns a buffer of `len` limbs.
     unsafe {

@@ -4,13 +4,12 @@ use super::integers::{bernmm_long, bernmm_ulong};
 use super::refusal::{Refusal, require};
 use super::status::{BERNMM_ERR_ARGUMENT, BERNMM_ERR_THREADS};
 use crate::runtime;
-use crate::sys::quiet;
 use crate::sys::signals::Blocked;
+use crate::sys::{files, quiet};
 use crate::{Algorithm, Error, Options, Phase, Progress};
 use std::cell::Cell;
-use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::ops::ControlFlow;
-use std::os::unix::ffi::OsStrExt;
 use std::{ptr, slice};
 
 /// The default: low bits from residues and high bits from zeta(k), split by a cost model.
@@ -75,6 +74,7 @@ pub struct bernmm_options {
     /// The last argument of `progress` and `notice`.
     pub user_data: *mut c_void,
     /// A directory in which an exact value or a search saves its work and resumes it, or NULL.
+    /// On Windows the path must be UTF-8.
     pub checkpoint: *const c_char,
 }
 
@@ -152,8 +152,8 @@ pub unsafe fn translate(
     options.plus = given.flags & BERNMM_FLAG_PLUS != 0;
     if !given.checkpoint.is_null() {
         // SAFETY: `checkpoint` is not NULL, so it is a C string by the caller's contract.
-        let path = unsafe { CStr::from_ptr(given.checkpoint) };
-        options = options.checkpoint(OsStr::from_bytes(path.to_bytes()));
+        let path = files::path_from_c(unsafe { CStr::from_ptr(given.checkpoint) });
+        options = options.checkpoint(path.ok_or(Refusal::Status(BERNMM_ERR_ARGUMENT))?);
     }
     let progress = |progress: Progress| {
         let phase = match progress.phase {

@@ -2,7 +2,9 @@
 
 use super::boundary::deliver;
 use super::bytes::{bernmm_bytes, export, import_index};
-use super::gmp_values::{get_integer, has_room, mpz_srcptr, mpz_t, overwrite_integer, set_integer};
+use super::gmp_values::{
+    get_integer, has_room, mpz_srcptr, mpz_t, overwrite_integer, require_digits_fit, set_integer,
+};
 use super::integers::bernmm_long;
 use super::options::bernmm_options;
 use super::questions::choose;
@@ -64,6 +66,7 @@ impl Request {
     ) -> c_int {
         let compute = |options: &Options<'_>| {
             require(!exponent.is_null(), BERNMM_ERR_NULL)?;
+            require_digits_fit(self.base as u32, clamp_to_zero(self.digits))?;
             self.round(k, options)
         };
         // SAFETY: the caller has initialised both integers, and a NULL one was refused. `order` is NULL or
@@ -144,7 +147,8 @@ unsafe fn round_in_place(
 /// below, equal to or above B_k. With base 2, mpfr_set_z_2exp or arf_set_fmpz_2exp converts the
 /// result to a floating-point number. Since 2.1.
 ///
-/// Range:  every k >= 0, base 2 or 10, and 1 <= digits <= 10^11.
+/// Range:  every k >= 0, base 2 or 10, and 1 <= digits <= 10^11. The mantissa must also fit in an
+///         mpz_t, which holds 4 * 10^10 decimal digits, or 1.2 * 10^9 on Windows.
 /// Time:   about quadratic in `digits`, and never much more than bernmm_bk.
 /// Memory: for a mantissa of m bytes, at most 100 MB + 500 m + m^(3/2)/4 per thread, for any k.
 #[unsafe(no_mangle)]

@@ -1,56 +1,21 @@
 //! Large buffers, backed by huge pages where the kernel offers them.
+//!
+//! A buffer of at least [`HUGE_PAGE`] bytes is a mapping of its own, and does not come from the allocator.
 
+#[cfg_attr(unix, path = "unix/pages.rs")]
+#[cfg_attr(windows, path = "windows/pages.rs")]
+mod os;
+
+pub use os::prefer_huge;
+
+use os::HUGE_PAGE;
 use std::alloc::{self, Layout};
 use std::ops::{Deref, DerefMut};
-use std::ptr::{self, NonNull};
+use std::ptr::NonNull;
 use std::slice;
 
-/// The size of a huge page in bytes. A buffer at least this large comes from `mmap`, not from the allocator.
-const HUGE_PAGE: usize = 2 << 20;
 /// The size of a cache line in bytes.
 const CACHE_LINE: usize = 64;
-
-/// Asks the kernel to back the allocation of `bytes` at `start` with huge pages, if it is at least 64 MiB.
-/// With ordinary pages, the kernel takes a second to fill or free ten gigabytes.
-///
-/// The range is widened to whole pages, so that the advice does not split the allocator's mapping in two.
-pub fn prefer_huge<T>(start: *const T, bytes: usize) {
-    if bytes >= 32 * HUGE_PAGE {
-        let skew = start.addr() % super::limits::page_bytes() as usize;
-        advise_huge(start.wrapping_byte_sub(skew).cast_mut().cast(), bytes + skew);
-    }
-}
-
-fn advise_huge(_start: *mut libc::c_void, _bytes: usize) {
-    // SAFETY: `MADV_HUGEPAGE` does not change the contents of any memory.
-    #[cfg(linux_extras)]
-    unsafe {
-        libc::madvise(_start, _bytes, libc::MADV_HUGEPAGE)
-    };
-}
-
-/// Maps `bytes` of new memory, and returns its address, or null on failure. The address is a multiple of
-/// [`HUGE_PAGE`], since the kernel uses only those huge pages that lie wholly inside a mapping.
-fn map_huge(bytes: usize) -> *mut u8 {
-    let own = bytes.next_multiple_of(super::limits::page_bytes() as usize);
-    let access = libc::PROT_READ | libc::PROT_WRITE;
-    let kind = libc::MAP_PRIVATE | libc::MAP_ANON;
-    // SAFETY: the mapping is new, and `munmap` only trims whole, unused pages from its two ends.
-    unsafe {
-        let mapped = libc::mmap(ptr::null_mut(), own + HUGE_PAGE, access, kind, -1, 0);
-        if mapped == libc::MAP_FAILED {
-            return ptr::null_mut();
-        }
-        let skipped = mapped.addr().next_multiple_of(HUGE_PAGE) - mapped.addr();
-        let start = mapped.byte_add(skipped);
-        if skipped > 0 {
-            libc::munmap(mapped, skipped);
-        }
-        libc::munmap(start.byte_add(own), HUGE_PAGE - skipped);
-        advise_huge(start, own);
-        start.cast()
-    }
-}
 
 /// An owned buffer of uninitialised bytes, aligned to a cache line.
 pub struct Pages {
@@ -69,7 +34,7 @@ impl Pages {
         assert!(bytes > 0);
         let start =
             // SAFETY: the layout's size is not zero.
-            if bytes < HUGE_PAGE { unsafe { alloc::alloc(Self::layout(bytes)) } } else { map_huge(bytes) };
+            if bytes < HUGE_PAGE { unsafe { alloc::alloc(Self::layout(bytes)) } } else { os::map(bytes) };
         NonNull::new(start).map(|start| Self { start, bytes })
     }
 
@@ -90,12 +55,12 @@ impl Pages {
 
 impl Drop for Pages {
     fn drop(&mut self) {
-        // SAFETY: `new` chose between the allocator and `mmap` by the same test, and used the same size.
+        // SAFETY: `new` chose between the allocator and a mapping by the same test, and used the same size.
         unsafe {
             if self.bytes < HUGE_PAGE {
                 alloc::dealloc(self.start.as_ptr(), Self::layout(self.bytes));
             } else {
-                libc::munmap(self.start.as_ptr().cast(), self.bytes);
+                os::unmap(self.start.as_ptr(), self.bytes);
             }
         }
     }

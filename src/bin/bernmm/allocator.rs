@@ -10,6 +10,9 @@ use std::sync::OnceLock;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
+/// The file descriptor of standard error.
+const STANDARD_ERROR: libc::c_int = 2;
+
 static LIMIT: OnceLock<Limit> = OnceLock::new();
 
 struct Limit {
@@ -37,7 +40,7 @@ fn within_limit(bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
     if block.is_null() {
         // SAFETY: `message` lives in a static and the length is its own. Neither call reenters the allocator.
         unsafe {
-            libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+            libc::write(STANDARD_ERROR, message.as_ptr().cast(), message.len() as _);
             libc::_exit(2);
         }
     }

@@ -3,7 +3,7 @@
 
 use crate::format::Format;
 use crate::shard::{self, Choice};
-use crate::signals::Reaction;
+use crate::sys::reaction::Reaction;
 use crate::typed::{self, Index, Modulus, Span};
 use clap::{ArgGroup, Parser, ValueEnum};
 use std::path::PathBuf;

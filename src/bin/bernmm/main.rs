@@ -13,7 +13,7 @@ mod decimal;
 mod failure;
 // A private file of the library. `--output` must sync and close a file and create a directory with the same
 // care as a checkpoint does, and file handling does not belong in the public API.
-#[allow(unsafe_code)]
+#[allow(unsafe_code, dead_code, unused_imports)]
 #[path = "../../sys/files.rs"]
 mod files;
 mod folder;
@@ -30,9 +30,9 @@ mod scientific;
 mod search;
 mod sequence;
 mod shard;
-mod signals;
 mod size;
 mod slurm;
+mod sys;
 mod typed;
 mod units;
 mod verify;

@@ -1,7 +1,8 @@
 //! Everything that goes to standard error: the progress bar or progress lines, and messages. The progress
 //! callback also tells the library when a signal has asked the run to stop.
 
-use crate::signals::{Reaction, Stop};
+use crate::sys::reaction::Reaction;
+use crate::sys::signals::Stop;
 use crate::units::duration;
 use bernmm::{Phase, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -35,8 +36,9 @@ impl Monitor {
     pub fn new(logs: bool, reaction: Reaction) -> Self {
         Self {
             start: Instant::now(),
+            // A Windows console sets no TERM.
             has_bar: std::io::stderr().is_terminal()
-                && std::env::var_os("TERM").is_some_and(|term| term != "dumb"),
+                && std::env::var_os("TERM").map_or(cfg!(windows), |term| term != "dumb"),
             logs,
             bar: RefCell::new(None),
             next_line: Cell::new(0.0),

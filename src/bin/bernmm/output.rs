@@ -5,11 +5,10 @@
 
 use crate::failure::Failure;
 use crate::files::{self, SYNC_BYTES};
-use std::fs::{self, File, Permissions};
+use crate::sys::disk::{self, free_bytes, is_regular};
+use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
-use std::os::fd::{AsFd, AsRawFd};
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 use tempfile::NamedTempFile;
 
 pub struct Output {
@@ -37,10 +36,7 @@ impl Output {
             Some(path) => (path.display().to_string(), open(path)),
             // Duplicate the descriptor so that it can be closed, since NFS reports write errors only on
             // close.
-            None => (
-                "standard output".to_owned(),
-                io::stdout().as_fd().try_clone_to_owned().map(|own| stream(own.into())),
-            ),
+            None => ("standard output".to_owned(), disk::standard_output().map(stream)),
         };
         let sink = sink.map_err(|error| Failure::Input(describe(&name, &error)))?;
         let is_terminal = matches!(&sink, Sink::Stream(stream) if stream.get_ref().is_terminal());
@@ -106,29 +102,12 @@ impl Output {
                 let (file, name) = draft.ok_or(ErrorKind::NotFound)?.into_inner()?.into_parts();
                 files::sync(&file)?;
                 files::close(file)?;
-                name.persist(&path)?;
+                files::rename(&name, &path)?;
                 path.parent().map_or(Ok(()), files::sync_directory)
             }
         };
         finish().map_err(|error| failure(&self.name, &error))
     }
-}
-
-fn is_regular(file: &File) -> bool {
-    file.metadata().is_ok_and(|metadata| metadata.is_file())
-}
-
-/// Returns the bytes that this user may still write to the file system of `file`, if it reports them. Root
-/// may also use the reserved blocks.
-#[allow(unsafe_code)]
-fn free_bytes(file: &File) -> Option<u64> {
-    // SAFETY: `statvfs` holds only integers, so all zeros is a valid value.
-    let mut disk: libc::statvfs = unsafe { std::mem::zeroed() };
-    // SAFETY: `file` is open, and `fstatvfs` writes only to `disk`.
-    let is_known = unsafe { libc::fstatvfs(file.as_raw_fd(), &mut disk) } == 0 && disk.f_blocks > 0;
-    // SAFETY: `geteuid` has no preconditions.
-    let blocks = if unsafe { libc::geteuid() } == 0 { disk.f_bfree } else { disk.f_bavail };
-    is_known.then_some((blocks as f64 * disk.f_frsize as f64) as u64)
 }
 
 fn stream(file: File) -> Sink {
@@ -140,9 +119,12 @@ fn stream(file: File) -> Sink {
 fn open(path: &Path) -> io::Result<Sink> {
     let path = match File::options().append(true).open(path) {
         // A device or a named pipe must be written in place, not replaced by a rename.
-        Ok(file) if !file.metadata()?.is_file() => return Ok(stream(file)),
+        Ok(file) if !is_regular(&file) => return Ok(stream(file)),
         Ok(_) => fs::canonicalize(path)?,
-        Err(error) if error.kind() == ErrorKind::NotFound && !path.to_string_lossy().ends_with('/') => {
+        Err(error)
+            if error.kind() == ErrorKind::NotFound
+                && !path.to_string_lossy().ends_with(path::is_separator) =>
+        {
             path.to_owned()
         }
         Err(error) => return Err(error),
@@ -154,13 +136,11 @@ fn open(path: &Path) -> io::Result<Sink> {
 /// Creates a temporary file in the directory of `path`, with the permissions of the file that it will
 /// replace.
 fn new_draft(path: &Path) -> io::Result<NamedTempFile> {
-    let permissions = fs::metadata(path).map_or(Permissions::from_mode(0o666), |old| old.permissions());
     let directory = path.parent().ok_or(ErrorKind::InvalidInput)?;
     let draft = tempfile::Builder::new()
         .prefix(".bernmm-")
         .suffix(".tmp")
-        .permissions(permissions)
-        .tempfile_in(directory);
+        .make_in(directory, |name| disk::create_like(name, path));
     // Keep only the kind of the error, since the temporary file's name would confuse the message.
     draft.map_err(|error| error.kind().into())
 }

@@ -5,8 +5,8 @@
 //! running their destructors, which the language does not guarantee to be safe. `runtime/calling_thread.rs`
 //! says what we rely on.
 
-use super::quiet;
-use super::wait::coarse_millis;
+use crate::sys::quiet;
+use crate::sys::wait::coarse_millis;
 use libc::{SIG_BLOCK, SIG_SETMASK, c_int, sigset_t};
 use std::cell::Cell;
 use std::{mem, ptr};

@@ -1,5 +1,6 @@
 //! Catches the signals that end a run, so that it can first remove its temporary files or finish its lines.
 
+use crate::sys::reaction::{GRACE_SECONDS, Reaction};
 use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ};
 use signal_hook::{flag, low_level};
 use std::ffi::c_int;
@@ -12,21 +13,6 @@ const URGENT: [c_int; 2] = [SIGINT, SIGTERM];
 /// The other signals with which terminals, resource limits and schedulers end a process. Some of them arrive
 /// more than once, so a repeat does not kill.
 const OTHERS: [c_int; 6] = [SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2, SIGALRM, SIGXCPU];
-
-/// The seconds that a stream has to accept the finished lines, before the signal kills the process anyway.
-const GRACE_SECONDS: u32 = 2;
-
-/// What a signal does to the run.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Reaction {
-    /// The signal is not caught, and has its default action.
-    Default,
-    /// The signal cancels the work, and the command cleans up and exits with status 128 + N.
-    Cancel,
-    /// The signal cancels the work, and has its default action once the finished lines are written. The
-    /// reader of the stream may have stalled, so that happens after [`GRACE_SECONDS`] at the latest.
-    Postpone,
-}
 
 /// Records which signal, if any, has asked the run to stop.
 pub struct Stop {
@@ -77,7 +63,6 @@ impl Stop {
 
 /// Makes each of the `caught` signals set an alarm for [`GRACE_SECONDS`]. SIGALRM then takes the default
 /// action of the recorded `signal`, or its own if none is recorded.
-#[allow(unsafe_code)]
 fn limit_the_grace(caught: &[c_int], signal: Arc<AtomicUsize>) {
     let end = move || {
         let number = signal.load(Relaxed) as c_int;
@@ -94,7 +79,6 @@ fn limit_the_grace(caught: &[c_int], signal: Arc<AtomicUsize>) {
 }
 
 /// Returns whether `signal` is set to be ignored, as SIGHUP is under `nohup`.
-#[allow(unsafe_code)]
 fn is_ignored(signal: c_int) -> bool {
     // SAFETY: all zeros is a valid `sigaction`: the default handler, with an empty mask and no flags.
     let mut action: libc::sigaction = unsafe { std::mem::zeroed() };
