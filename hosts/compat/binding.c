@@ -13,10 +13,14 @@
 #include "shield.h"
 
 /* The symbol version of dlsym in the first glibc for this architecture. */
-#ifdef __x86_64__
+#if defined __x86_64__
 #define DLSYM_VERSION "GLIBC_2.2.5"
-#else
+#elif defined __aarch64__
 #define DLSYM_VERSION "GLIBC_2.17"
+#elif defined __riscv
+#define DLSYM_VERSION "GLIBC_2.27"
+#else
+#error "the preload supports only x86-64, aarch64 and riscv64"
 #endif
 
 symbol_finder *loaders_dlsym(void) {
@@ -42,7 +46,7 @@ static _Thread_local uintptr_t acting_for;
 long call_host(any_function *function, long a, long b, long c) {
   acting_for = (uintptr_t)function;
   /* `volatile` prevents a tail call, so the return address that `function` sees lies in the preload. */
-  volatile long result = function(a, b, c, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+  volatile long result = ((long (*)(long, long, long))(void *)function)(a, b, c);
   return result;
 }
 

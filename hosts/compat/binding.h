@@ -15,14 +15,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The parameters of every entry point: six integer and eight floating-point argument registers. All are
- * forwarded, so an unknown version of a host, or an unrelated function of the same name, receives what its
- * caller passed. */
-#define ARGUMENTS                                                                                      \
-  long a, long b, long c, long d, long e, long f, double x0, double x1, double x2, double x3, double x4, \
-      double x5, double x6, double x7
-#define SAME_ARGUMENTS a, b, c, d, e, f, x0, x1, x2, x3, x4, x5, x6, x7
-typedef long any_function(ARGUMENTS);
+#include "forwarding.h"
 
 #define EXPORTED __attribute__((visibility("default")))
 
@@ -66,13 +59,9 @@ static inline const binding *find_binding(entry_point *entry, uintptr_t caller) 
 #define BINDING(entry) find_binding(&(entry), (uintptr_t)__builtin_return_address(0))
 
 /* Defines the exported function `symbol`, and its `entry_point` with the name `symbol`_entry. */
-#define ENTRY_POINT(symbol, examine_host, serve_call)                                             \
+#define ENTRY_POINT(symbol, examine_host, serve_call)                                                  \
   static entry_point symbol##_entry = {.name = #symbol, .examine = examine_host, .serve = serve_call}; \
-  EXPORTED long symbol(ARGUMENTS) {                                                               \
-    const binding *bound = BINDING(symbol##_entry);                                               \
-    long result = serve_call(bound, a, b, c);                                                     \
-    return result ? result : bound->own(SAME_ARGUMENTS);                                          \
-  }
+  SERVE_OR_FORWARD(symbol, find_binding(&symbol##_entry, caller), serve_call)
 
 /* Returns function(a, b, c), for a host function that the preload itself calls. If `function` tail-calls an
  * entry point, the return address lies in the preload, so the binding is chosen as if `function` were the

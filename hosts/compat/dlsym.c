@@ -73,7 +73,7 @@ static const entry_point *entry_named(const entry_point *const *entries, const c
 
 /* The final call must compile to a tail call, because glibc resolves RTLD_NEXT and RTLD_DEFAULT relative to
  * the object that contains the return address. */
-EXPORTED void *dlsym(void *handle, const char *name) {
+EXPORTED TAIL_CALLER void *dlsym(void *handle, const char *name) {
   if (handle != RTLD_DEFAULT && handle != RTLD_NEXT) {
     const entry_point *entry = entry_named(flint_entry_points, name);
     if (entry || (entry = entry_named(pari_entry_points, name))) return find_entry_point(entry, handle);

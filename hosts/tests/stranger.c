@@ -14,6 +14,25 @@ int bernoulli_fmpq_ui(void *value, long k, double x, long y);
 int call(void) { return bernoulli_fmpq_ui(0, 6000, 2.5, 2) + 1; }
 int jump(void) { return bernoulli_fmpq_ui(0, 6000, 2.5, 2); }
 
+#elif defined MANY_ARGUMENTS
+/* A library that is not PARI. Its bernfrac takes more arguments than any CPU has registers for, and returns a
+ * structure through memory. */
+typedef struct { long parts[3]; } triple;
+triple bernfrac(long a, long b, long c, long d, long e, long f, long g, long h, long i, double x, double y) {
+  return (triple){{a + 10 * b + 100 * c + 1000 * d + 10000 * e + 100000 * f, g + 10 * h + 100 * i, x + 10 * y}};
+}
+
+#elif defined PROGRAM
+/* A program that calls the MANY_ARGUMENTS mock, and the NEXT_SEEKER mock. */
+#include <stdio.h>
+typedef struct { long parts[3]; } triple;
+triple bernfrac(long, long, long, long, long, long, long, long, long, double, double);
+int call(void);
+int main(void) {
+  triple t = bernfrac(1, 2, 3, 4, 5, 6, 7, 8, 9, 1.0, 2.0);
+  return printf("%ld %ld %ld %d\n", t.parts[0], t.parts[1], t.parts[2], call()) < 0;
+}
+
 #elif defined NUMERATOR_AT
 /* A mock of a later FLINT that wraps a real one. With NUMERATOR_AT = 1 it stores the denominator first. */
 char flint_version[] = "4.1.0";
