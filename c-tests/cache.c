@@ -23,10 +23,10 @@ static void *read_all(void *cache) {
   mpq_srcptr b[LAST + 1];
   mpz_srcptr e[LAST + 1];
   const bernmm_bytes *bytes;
-  for (long k = 0; k <= LAST; k++) {
+  for (bernmm_long k = 0; k <= LAST; k++) {
     CHECK(bernmm_cache_bk(cache, &b[k], k, &options) == BERNMM_OK && bernmm_cache_ek(cache, &e[k], k, NULL) == BERNMM_OK);
   }
-  for (long k = 0; k <= LAST; k++) {
+  for (bernmm_long k = 0; k <= LAST; k++) {
     CHECK(mpq_equal(b[k], bernoulli[k]) && mpz_cmp(e[k], euler[k]) == 0);
     CHECK(bernmm_cache_bk_bytes(cache, &bytes, k, NULL) == BERNMM_OK && bytes->negative == (mpq_sgn(b[k]) < 0));
     CHECK(has_bytes_of(bytes->numerator, bytes->numerator_size, mpq_numref(b[k])));
@@ -78,6 +78,7 @@ static void errors_leave_the_cache_usable(void) {
   bernmm_cache_free(NULL);
 }
 
+#ifndef _WIN32
 static sigjmp_buf prompt;
 
 static void jump(int signal) { siglongjmp(prompt, signal); }
@@ -88,7 +89,7 @@ static int raise_alarm(int phase, double fraction, void *data) { return (void)ph
 static void a_jump_leaves_the_cache_usable(void) {
   static bernmm_cache *cache;
   static int jumps;
-  static long k;
+  static bernmm_long k;
   bernmm_options options = with_threads(1);
   options.progress = raise_alarm;
   mpq_srcptr b;
@@ -102,17 +103,20 @@ static void a_jump_leaves_the_cache_usable(void) {
   read_all(cache);
   bernmm_cache_free(cache);
 }
+#endif
 
 int main(int argc, char **argv) {
   begin(argc, argv);
-  for (long k = 0; k <= LAST; k++) {
+  for (bernmm_long k = 0; k <= LAST; k++) {
     mpq_init(bernoulli[k]), mpz_init(euler[k]);
     CHECK(bernmm_bk(bernoulli[k], k, 1) == BERNMM_OK && bernmm_ek(euler[k], k, 1) == BERNMM_OK);
   }
   RUN(threads_share_a_cache);
   RUN(each_call_chooses_the_sign_of_b_1);
   RUN(errors_leave_the_cache_usable);
+#ifndef _WIN32
   /* A siglongjmp out of a call leaks memory by design, which valgrind would report. */
   if (!light) RUN(a_jump_leaves_the_cache_usable);
+#endif
   return end("cache");
 }

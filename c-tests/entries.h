@@ -295,12 +295,6 @@ static inline int answers_rightly(const entry *e, results *r, size n, const bern
   return take_digest(r) == e->digests[n] && status == BERNMM_OK;
 }
 
-static inline void empty_folder(const char *path) {
-  DIR *folder = opendir(path);
-  for (struct dirent *file; (file = readdir(folder));) unlinkat(dirfd(folder), file->d_name, 0);
-  closedir(folder);
-}
-
 /* Deletes the checkpoint files for size `n`, so that the next shard calls compute again. */
 static inline void empty_shard_folders(size n) {
   empty_folder(shard_folders[n]), empty_folder(euler_folders[n]), empty_folder(search_folders[n]);

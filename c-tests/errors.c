@@ -2,7 +2,10 @@
  * result untouched. */
 
 #include <limits.h>
+#include <stdint.h>
+#ifndef _WIN32
 #include <sys/resource.h>
+#endif
 
 #include "harness.h"
 
@@ -35,20 +38,20 @@ static void indices_and_threads(void) {
   REFUSED(bernmm_bk_denominator(mpq_numref(b), -2, NULL), BERNMM_ERR_NEGATIVE_K);
   REFUSED(bernmm_bk_range(&b, -1, 2, NULL), BERNMM_ERR_NEGATIVE_K);
   REFUSED(bernmm_bk_range(&b, 3, 2, NULL), BERNMM_ERR_ARGUMENT);
-  REFUSED(bernmm_bk_range(&b, 0, LONG_MAX, NULL), BERNMM_ERR_K_TOO_LARGE);
-  REFUSED(bernmm_bk_range(&b, 0, BERNMM_MAX_K, NULL), BERNMM_ERR_MEMORY);
+  REFUSED(bernmm_bk_range(&b, 0, INT64_MAX, NULL), BERNMM_ERR_K_TOO_LARGE);
+  REFUSED(bernmm_bk_range(&b, 0, 100000000, NULL), BERNMM_ERR_MEMORY);
 }
 
 static void moduli(void) {
-  static const long composites[] = {LONG_MIN, -7, 0, 1, 4, 561, 3215031751, LONG_MAX};
-  long table[1];
+  static const bernmm_long composites[] = {INT64_MIN, -7, 0, 1, 4, 561, 3215031751, INT64_MAX};
+  bernmm_long table[1];
   for (size_t i = 0; i < sizeof composites / sizeof *composites; i++) {
     REFUSED(bernmm_bk_modp(composites[i], 3), BERNMM_ERR_NOT_PRIME);
     REFUSED(bernmm_bk_modp_all(table, composites[i], NULL), BERNMM_ERR_NOT_PRIME);
     REFUSED(bernmm_bk_modp_power(mpq_numref(b), composites[i], 2, 2, NULL), BERNMM_ERR_NOT_PRIME);
   }
-  REFUSED(bernmm_bk_modp((1L << 44) + 7, 1L << 40), BERNMM_ERR_P_TOO_LARGE);
-  REFUSED(bernmm_bk_modp_power(mpq_numref(b), MERSENNE_61, 2, 1L << 40, NULL), BERNMM_ERR_P_TOO_LARGE);
+  REFUSED(bernmm_bk_modp((1LL << 44) + 7, 1LL << 40), BERNMM_ERR_P_TOO_LARGE);
+  REFUSED(bernmm_bk_modp_power(mpq_numref(b), MERSENNE_61, 2, 1LL << 40, NULL), BERNMM_ERR_P_TOO_LARGE);
   REFUSED(bernmm_bk_modp_all(table, 4294967311, NULL), BERNMM_ERR_P_TOO_LARGE);
   REFUSED(bernmm_bk_modp_power(mpq_numref(b), 5, 0, 2, NULL), BERNMM_ERR_ARGUMENT);
   REFUSED(bernmm_bk_modp_power(mpq_numref(b), 5, 50001, 2, NULL), BERNMM_ERR_ARGUMENT);
@@ -76,15 +79,15 @@ static void euler_numbers(void) {
   REFUSED(bernmm_ek_round_big(e, mpq_denref(b), NULL, NULL, 2, 5, 0, NULL), BERNMM_ERR_NULL);
   REFUSED(bernmm_ek_modp(5, -2), BERNMM_ERR_NEGATIVE_K);
   REFUSED(bernmm_ek_modp(-7, 2), BERNMM_ERR_NOT_PRIME);
-  REFUSED(bernmm_ek_modp((1L << 44) + 7, 1L << 40), BERNMM_ERR_P_TOO_LARGE);
+  REFUSED(bernmm_ek_modp((1LL << 44) + 7, 1LL << 40), BERNMM_ERR_P_TOO_LARGE);
 }
 
-static int no_residue(long i, mpz_srcptr residue, void *data) {
+static int no_residue(bernmm_long i, mpz_srcptr residue, void *data) {
   (void)i, (void)residue, (void)data;
   abort();
 }
 
-static int no_pair(long p, long k, void *data) { return no_residue(p + k, NULL, data); }
+static int no_pair(bernmm_long p, bernmm_long k, void *data) { return no_residue(p + k, NULL, data); }
 
 static int no_finding(const bernmm_finding *finding, void *data) { return no_pair(finding->p, finding->k, data); }
 
@@ -115,21 +118,21 @@ static void other_questions(void) {
   REFUSED(search_for((bernmm_search){.first = -1, .last = 100}), BERNMM_ERR_ARGUMENT);
   REFUSED(search_for((bernmm_search){.kind = BERNMM_SEARCH_CYCLOTOMIC, .last = 100, .euler = 1}), BERNMM_ERR_ARGUMENT);
   REFUSED(search_for((bernmm_search){.kind = BERNMM_SEARCH_ZEROS, .last = 100, .index = -3}), BERNMM_ERR_NEGATIVE_K);
-  REFUSED(search_for((bernmm_search){.kind = BERNMM_SEARCH_RESIDUES, .last = 1L << 45}), BERNMM_ERR_P_TOO_LARGE);
+  REFUSED(search_for((bernmm_search){.kind = BERNMM_SEARCH_RESIDUES, .last = 1LL << 45}), BERNMM_ERR_P_TOO_LARGE);
   REFUSED(bernmm_irregular_pairs(3, 100, NULL, NULL, NULL), BERNMM_ERR_NULL);
   REFUSED(bernmm_irregular_pairs(-3, 100, no_pair, NULL, NULL), BERNMM_ERR_ARGUMENT);
   REFUSED(bernmm_irregular_pairs(100, 3, no_pair, NULL, NULL), BERNMM_ERR_ARGUMENT);
-  REFUSED(bernmm_irregular_pairs(3, 1L << 33, no_pair, NULL, NULL), BERNMM_ERR_P_TOO_LARGE);
+  REFUSED(bernmm_irregular_pairs(3, 1LL << 33, no_pair, NULL, NULL), BERNMM_ERR_P_TOO_LARGE);
   REFUSED(bernmm_bk_polynomial(3, NULL, NULL, NULL), BERNMM_ERR_NULL);
   REFUSED(bernmm_bk_round(above, NULL, NULL, 12, 2, 53, 0, NULL), BERNMM_ERR_NULL);
   REFUSED(bernmm_bk_round(above, below, NULL, -2, 2, 53, 0, NULL), BERNMM_ERR_NEGATIVE_K);
   REFUSED(bernmm_bk_round(above, below, NULL, 12, 3, 53, 0, NULL), BERNMM_ERR_ARGUMENT);
   REFUSED(bernmm_bk_round(above, below, NULL, 12, 2, 0, 0, NULL), BERNMM_ERR_ARGUMENT);
-  REFUSED(bernmm_bk_round(above, below, NULL, 12, 2, LONG_MAX, 0, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_bk_round(above, below, NULL, 12, 2, INT64_MAX, 0, NULL), BERNMM_ERR_ARGUMENT);
   REFUSED(bernmm_bk_round(above, below, NULL, 12, 2, 53, 5, NULL), BERNMM_ERR_ARGUMENT);
 }
 
-static int no_bytes(long i, const bernmm_bytes *value, void *data) { return no_residue(i + !value, NULL, data); }
+static int no_bytes(bernmm_long i, const bernmm_bytes *value, void *data) { return no_residue(i + !value, NULL, data); }
 
 static void bytes_text_and_estimates(void) {
   static const char *const texts[] = {"", "-", "1/", "/2", "1/0", "1/-2", "1/+2", "--1", "1 2", "1.5", "1/2/3", "\xff"};
@@ -156,7 +159,7 @@ static void bytes_text_and_estimates(void) {
 static void options_of_other_versions(void) {
   struct {
     bernmm_options known;
-    long later;
+    bernmm_long later;
   } grown = {BERNMM_OPTIONS_INIT, 0};
   grown.known.size = sizeof grown;
   CHECK(bernmm_bk_modp_ex(5, 2, &grown.known) == 1);
@@ -169,13 +172,16 @@ static void options_of_other_versions(void) {
   for (int i = 0; i < 3; i++) REFUSED(bernmm_bk_ex(b, 2, &options[i]), BERNMM_ERR_ARGUMENT);
 }
 
-static void note_the_path(const char *message, void *seen) { *(int *)seen = strstr(message, "/dev/null/x") != NULL; }
+/* A path that cannot be created, because its parent is a file. */
+#define UNUSABLE_PATH "Cargo.toml/x"
+
+static void note_the_path(const char *message, void *seen) { *(int *)seen = strstr(message, UNUSABLE_PATH) != NULL; }
 
 static void checkpoints(void) {
   int seen = 0;
   bernmm_options options = BERNMM_OPTIONS_INIT;
   REFUSED(bernmm_bk_shard(1000, 0, 2, &options), BERNMM_ERR_ARGUMENT);
-  options.checkpoint = "/dev/null/x";
+  options.checkpoint = UNUSABLE_PATH;
   options.notice = note_the_path;
   options.user_data = &seen;
   REFUSED(bernmm_bk_shard(1000, 2, 2, &options), BERNMM_ERR_ARGUMENT);
@@ -183,9 +189,26 @@ static void checkpoints(void) {
   CHECK(seen);
 }
 
-static void too_little_address_space(void) {
+#ifdef _WIN32
+/* On Windows, GMP aborts if an integer grows to 2^32 bits, and a path in the system's code page would name
+ * the wrong directory. */
+static void limits_of_the_system(void) {
+  mpz_ptr x = mpq_numref(b), y = mpq_denref(b);
+  REFUSED(bernmm_bk(b, 160000002, 1), BERNMM_ERR_K_TOO_LARGE);
+  REFUSED(bernmm_ek(x, 160000002, 1), BERNMM_ERR_K_TOO_LARGE);
+  REFUSED(bernmm_bk_range(&b, 160000002, 160000003, NULL), BERNMM_ERR_K_TOO_LARGE);
+  REFUSED(bernmm_bk_round(x, y, NULL, 2, 2, 1LL << 32, 0, NULL), BERNMM_ERR_ARGUMENT);
+  REFUSED(bernmm_ek_round(x, y, NULL, 2, 10, 1300000000, 0, NULL), BERNMM_ERR_ARGUMENT);
+  bernmm_options options = BERNMM_OPTIONS_INIT;
+  options.checkpoint = "caf\xe9";
+  REFUSED(bernmm_bk_ex(b, 2000, &options), BERNMM_ERR_ARGUMENT);
+}
+#else
+/* GMP aborts if an integer grows to 2^37 bits, and the address space may be too small for the work. */
+static void limits_of_the_system(void) {
+  REFUSED(bernmm_bk_round(mpq_numref(b), mpq_denref(b), NULL, 2, 10, 42000000000, 0, NULL), BERNMM_ERR_ARGUMENT);
   struct rlimit saved, tight;
-  long table[1];
+  bernmm_long table[1];
   CHECK(getrlimit(RLIMIT_AS, &saved) == 0);
   tight = (struct rlimit){1UL << 30, saved.rlim_max};
   CHECK(setrlimit(RLIMIT_AS, &tight) == 0);
@@ -195,6 +218,7 @@ static void too_little_address_space(void) {
   REFUSED(bernmm_bk_modp_all(table, 1000000007, NULL), BERNMM_ERR_MEMORY);
   CHECK(setrlimit(RLIMIT_AS, &saved) == 0);
 }
+#endif
 
 static void texts(void) {
   for (int status = BERNMM_OK; status >= BERNMM_ERR_INTERNAL; status--) {
@@ -212,7 +236,7 @@ static void texts(void) {
 int main(int argc, char **argv) {
   begin(argc, argv);
   /* Ends the program if a call was not refused, since some of these calls would run for hours. */
-  alarm(60);
+  set_deadline(60);
   mpq_init(b);
   mpq_set_si(b, 22, 7);
   RUN(null_pointers);
@@ -223,7 +247,7 @@ int main(int argc, char **argv) {
   RUN(bytes_text_and_estimates);
   RUN(options_of_other_versions);
   RUN(checkpoints);
-  if (!light) RUN(too_little_address_space);
+  if (!light) RUN(limits_of_the_system);
   RUN(texts);
   return end("errors");
 }

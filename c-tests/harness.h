@@ -7,13 +7,14 @@
 #include <stdio.h>
 
 #include <bernmm.h>
-#include <dirent.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
-#define MERSENNE_61 ((1L << 61) - 1)
+#include "system.h"
+
+#define MERSENNE_61 ((1LL << 61) - 1)
 
 static int tests_passed;
 /* Whether --light was given, as it is for valgrind and quick runs. Tests then use small sizes and few rounds,
@@ -32,14 +33,6 @@ static const char *subject = "";
   } while (0)
 
 #define RUN(test) (test(), tests_passed++)
-
-static inline int count_threads(void) {
-  DIR *tasks = opendir("/proc/self/task");
-  int count = 0;
-  for (struct dirent *entry; tasks && (entry = readdir(tasks));) count += entry->d_name[0] != '.';
-  if (tasks) closedir(tasks);
-  return count;
-}
 
 /* The number of threads when the program starts. It exceeds 1 under an emulator, which has threads of its
  * own. */
@@ -79,32 +72,33 @@ static inline int is_alone_within(double seconds) {
 /* A row of tests/data/fingerprints.tsv, which describes B_k. `bits`, `low_limb` and `residue` are the bit
  * length of |numerator| and its values modulo 2^64 and 2^61 - 1. */
 typedef struct {
-  long k, sign;
-  unsigned long bits, low_limb, residue;
+  long long k, sign;
+  unsigned long long bits, low_limb, residue;
   char denominator[512];
 } fingerprint;
 
 /* Stores in `row` the first fingerprint whose index is at least `k`. Returns 0 if there is none. */
-static inline int find_fingerprint(fingerprint *row, long k) {
+static inline int find_fingerprint(fingerprint *row, bernmm_long k) {
   FILE *file = fopen("tests/data/fingerprints.tsv", "r");
   CHECK(file);
   int found = 0;
   for (char line[1024]; !found && fgets(line, sizeof line, file);) {
-    found = sscanf(line, "%ld %ld %lu %lu %lu %511s", &row->k, &row->sign, &row->bits, &row->low_limb,
+    found = sscanf(line, "%lld %lld %llu %llu %llu %511s", &row->k, &row->sign, &row->bits, &row->low_limb,
                    &row->residue, row->denominator) == 6 && row->k >= k;
   }
   fclose(file);
   return found;
 }
 
-static inline int matches_fingerprint(mpq_srcptr b, long k) {
+static inline int matches_fingerprint(mpq_srcptr b, bernmm_long k) {
   fingerprint row;
   char denominator[512];
   CHECK(find_fingerprint(&row, k) && row.k == k);
   gmp_snprintf(denominator, sizeof denominator, "%Zd", mpq_denref(b));
   mpz_srcptr n = mpq_numref(b);
   return mpz_sgn(n) == row.sign && mpz_sizeinbase(n, 2) == row.bits && mpz_getlimbn(n, 0) == row.low_limb &&
-         mpz_tdiv_ui(n, MERSENNE_61) == row.residue && strcmp(denominator, row.denominator) == 0;
+         mpn_mod_1(mpz_limbs_read(n), mpz_size(n), MERSENNE_61) == row.residue &&
+         strcmp(denominator, row.denominator) == 0;
 }
 
 #endif

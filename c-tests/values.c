@@ -2,6 +2,7 @@
  * SMALL, and tests/data/fingerprints.tsv for larger k. */
 
 #include <limits.h>
+#include <stdint.h>
 
 #include "harness.h"
 
@@ -23,11 +24,16 @@ static void fill_by_recurrence(void) {
   }
 }
 
+/* GMP's functions for `long` take only 32 bits on Windows, so these two convert nonnegative 64-bit values. */
+static void set_word(mpz_t x, bernmm_long value) { mpz_import(x, 1, 1, sizeof value, 0, 0, &value); }
+static bernmm_long get_word(mpz_srcptr x) { return (bernmm_long)mpz_getlimbn(x, 0); }
+
 /* Sets `residue` to q mod p^s. Returns 0 if p divides the denominator of q, so that no residue exists. */
-static int reduce(mpz_t residue, mpq_srcptr q, long p, long s) {
+static int reduce(mpz_t residue, mpq_srcptr q, bernmm_long p, bernmm_long s) {
   mpz_t modulus;
   mpz_init(modulus);
-  mpz_ui_pow_ui(modulus, p, s);
+  set_word(modulus, p);
+  mpz_pow_ui(modulus, modulus, s);
   int exists = mpz_invert(residue, mpq_denref(q), modulus);
   mpz_mul(residue, residue, mpq_numref(q));
   mpz_mod(residue, residue, modulus);
@@ -35,17 +41,17 @@ static int reduce(mpz_t residue, mpq_srcptr q, long p, long s) {
   return exists;
 }
 
-static long reduce_mod_p(mpq_srcptr q, long p) {
+static bernmm_long reduce_mod_p(mpq_srcptr q, bernmm_long p) {
   mpz_t residue;
   mpz_init(residue);
-  long result = reduce(residue, q, p, 1) ? mpz_get_si(residue) : -1;
+  bernmm_long result = reduce(residue, q, p, 1) ? get_word(residue) : -1;
   mpz_clear(residue);
   return result;
 }
 
 static void small_values_by_each_algorithm(void) {
   bernmm_options options = BERNMM_OPTIONS_INIT;
-  for (long k = 0; k <= SMALL; k++) {
+  for (bernmm_long k = 0; k <= SMALL; k++) {
     CHECK(bernmm_bk(b, k, 0) == BERNMM_OK && mpq_equal(b, small[k]));
     for (options.algorithm = 0; options.algorithm <= BERNMM_ALGORITHM_ZETA; options.algorithm++) {
       CHECK(bernmm_bk_ex(b, k, &options) == BERNMM_OK && mpq_equal(b, small[k]));
@@ -64,16 +70,16 @@ static void fingerprints(void) {
 }
 
 static void residues_of_small_values(void) {
-  static const long primes[] = {2, 3, 5, 7, 11, 17, 31, 37, 127, 257, 691, 65537, MERSENNE_61, LONG_MAX - 24};
+  static const bernmm_long primes[] = {2, 3, 5, 7, 11, 17, 31, 37, 127, 257, 691, 65537, MERSENNE_61, INT64_MAX - 24};
   for (size_t i = 0; i < sizeof primes / sizeof *primes; i++) {
-    for (long k = 0; k <= SMALL; k++) CHECK(bernmm_bk_modp(primes[i], k) == reduce_mod_p(small[k], primes[i]));
+    for (bernmm_long k = 0; k <= SMALL; k++) CHECK(bernmm_bk_modp(primes[i], k) == reduce_mod_p(small[k], primes[i]));
   }
 }
 
 static void residues_at_large_primes(void) {
   /* The primes on each side of 2^16, 2^24, 2^31 and 2^32, and two that are too large for the O(p) sum. */
-  static const long primes[] = {65521, 65537, 16777213, 16777259, 2147483647, 2147483659, 4294967291, 4294967311, (1L << 44) + 7, MERSENNE_61};
-  long k = light ? 1000 : 199966;
+  static const bernmm_long primes[] = {65521, 65537, 16777213, 16777259, 2147483647, 2147483659, 4294967291, 4294967311, (1LL << 44) + 7, MERSENNE_61};
+  bernmm_long k = light ? 1000 : 199966;
   CHECK(bernmm_bk(b, k, 0) == BERNMM_OK);
   bernmm_options options = with_threads(0);
   for (size_t i = 0; i < sizeof primes / sizeof *primes; i++) {
@@ -83,24 +89,25 @@ static void residues_at_large_primes(void) {
 
 /* By Kummer's congruence B_k/k mod p depends only on k mod (p - 1). */
 static void residues_at_huge_indices(void) {
-  static const long primes[] = {101, 1000003, MERSENNE_61};
+  static const bernmm_long primes[] = {101, 1000003, MERSENNE_61};
   for (size_t i = 0; i < sizeof primes / sizeof *primes; i++) {
-    long p = primes[i], k = (LONG_MAX - 40) / (p - 1) * (p - 1) + 40;
-    mpq_set_si(b, k, 40);
+    bernmm_long p = primes[i], k = (INT64_MAX - 40) / (p - 1) * (p - 1) + 40;
+    mpq_set_si(b, 1, 40);
+    set_word(mpq_numref(b), k);
     mpq_canonicalize(b);
     mpq_mul(b, b, small[40]);
     CHECK(bernmm_bk_modp(p, k) == reduce_mod_p(b, p));
-    CHECK(bernmm_bk_modp(p, k - 40) == BERNMM_POLE && bernmm_bk_modp(p, LONG_MAX) == 0);
+    CHECK(bernmm_bk_modp(p, k - 40) == BERNMM_POLE && bernmm_bk_modp(p, INT64_MAX) == 0);
   }
 }
 
 static void prime_powers(void) {
-  static const long primes[] = {2, 3, 5, 7, 31, 101, MERSENNE_61};
+  static const bernmm_long primes[] = {2, 3, 5, 7, 31, 101, MERSENNE_61};
   mpz_t got, expected;
   mpz_inits(got, expected, NULL);
   for (size_t i = 0; i < sizeof primes / sizeof *primes; i++) {
-    for (long k = 0; k <= SMALL; k += k < 50 ? 1 : 10) {
-      long s = 1 + k % 7, exists = reduce(expected, small[k], primes[i], s);
+    for (bernmm_long k = 0; k <= SMALL; k += k < 50 ? 1 : 10) {
+      bernmm_long s = 1 + k % 7, exists = reduce(expected, small[k], primes[i], s);
       CHECK(bernmm_bk_modp_power(got, primes[i], s, k, NULL) == (exists ? BERNMM_OK : BERNMM_POLE));
       CHECK(!exists || mpz_cmp(got, expected) == 0);
     }
@@ -111,12 +118,12 @@ static void prime_powers(void) {
 }
 
 static void tables_and_denominators(void) {
-  long table[129] = {-7};
+  bernmm_long table[129] = {-7};
   CHECK(bernmm_bk_modp_all(table, 2, NULL) == BERNMM_OK && table[0] == -7);
   table[128] = -7;
   CHECK(bernmm_bk_modp_all(table, 257, NULL) == BERNMM_OK && table[128] == -7);
   for (int i = 0; i < 128; i++) CHECK(table[i] == reduce_mod_p(small[2 * i], 257));
-  for (long k = 0; k <= SMALL; k++) {
+  for (bernmm_long k = 0; k <= SMALL; k++) {
     CHECK(bernmm_bk_denominator(mpq_numref(b), k, NULL) == BERNMM_OK);
     CHECK(mpz_cmp(mpq_numref(b), mpq_denref(small[k])) == 0);
   }
@@ -129,27 +136,27 @@ static int bytes_equal(const bernmm_bytes *bytes, mpq_srcptr q) {
   return mpq_equal(b, q) && (bytes->numerator_size == 0 || bytes->numerator[bytes->numerator_size - 1] != 0);
 }
 
-static int expect_next(long k, mpq_srcptr value, void *next) {
-  CHECK(k == (*(long *)next)++ && mpq_equal(value, small[k]));
+static int expect_next(bernmm_long k, mpq_srcptr value, void *next) {
+  CHECK(k == (*(bernmm_long *)next)++ && mpq_equal(value, small[k]));
   return 0;
 }
 
-static int expect_next_bytes(long k, const bernmm_bytes *value, void *next) {
-  CHECK(k == (*(long *)next)++ && bytes_equal(value, small[k]));
+static int expect_next_bytes(bernmm_long k, const bernmm_bytes *value, void *next) {
+  CHECK(k == (*(bernmm_long *)next)++ && bytes_equal(value, small[k]));
   return k == 100;
 }
 
 static void ranges(void) {
-  static const long bounds[][2] = {{0, 0}, {1, 1}, {3, 3}, {0, 2}, {7, 8}, {41, 259}, {0, SMALL}};
+  static const bernmm_long bounds[][2] = {{0, 0}, {1, 1}, {3, 3}, {0, 2}, {7, 8}, {41, 259}, {0, SMALL}};
   mpq_t values[SMALL + 1];
   for (int i = 0; i <= SMALL; i++) mpq_init(values[i]);
   for (size_t i = 0; i < sizeof bounds / sizeof *bounds; i++) {
-    long first = bounds[i][0], last = bounds[i][1], next = first;
+    bernmm_long first = bounds[i][0], last = bounds[i][1], next = first;
     CHECK(bernmm_bk_range(values, first, last, NULL) == BERNMM_OK);
-    for (long k = first; k <= last; k++) CHECK(mpq_equal(values[k - first], small[k]));
+    for (bernmm_long k = first; k <= last; k++) CHECK(mpq_equal(values[k - first], small[k]));
     CHECK(bernmm_bk_stream(first, last, expect_next, &next, NULL) == BERNMM_OK && next == last + 1);
   }
-  long next = 0;
+  bernmm_long next = 0;
   CHECK(bernmm_bk_stream_bytes(0, SMALL, expect_next_bytes, &next, NULL) == BERNMM_ERR_CANCELLED && next == 101);
   for (int i = 0; i <= SMALL; i++) mpq_clear(values[i]);
 }
@@ -157,7 +164,7 @@ static void ranges(void) {
 static void bytes_and_text(void) {
   bernmm_bytes *bytes;
   char *text, expected[1024];
-  for (long k = 0; k <= SMALL; k++) {
+  for (bernmm_long k = 0; k <= SMALL; k++) {
     CHECK(bernmm_bk_bytes(&bytes, k, NULL) == BERNMM_OK && bytes_equal(bytes, small[k]));
     gmp_snprintf(expected, sizeof expected, "%Qd", small[k]);
     CHECK(bernmm_bk_text(&text, k, NULL) == BERNMM_OK && strcmp(text, expected) == 0);
@@ -187,7 +194,7 @@ static void bytes_and_text(void) {
 }
 
 static void verification(void) {
-  for (long k = 0; k <= SMALL; k += k < 14 && !light ? 1 : 130) {
+  for (bernmm_long k = 0; k <= SMALL; k += k < 14 && !light ? 1 : 130) {
     CHECK(bernmm_bk_verify(small[k], k, NULL) == BERNMM_OK);
     mpq_set(b, small[k]);
     mpz_add_ui(mpq_numref(b), mpq_numref(b), 2);
@@ -207,19 +214,19 @@ static void verification(void) {
 }
 
 typedef struct {
-  long first, seen, part, modulus;
+  bernmm_long first, seen, part, modulus;
 } residue_walk;
 
-static int expect_residue(long i, mpz_srcptr residue, void *data) {
+static int expect_residue(bernmm_long i, mpz_srcptr residue, void *data) {
   residue_walk *walk = data;
   mpq_srcptr value = small[walk->first + i];
   mpq_set(b, value);
   if (walk->part != BERNMM_PART_VALUE) mpq_set_z(b, walk->part == BERNMM_PART_NUMERATOR ? mpq_numref(value) : mpq_denref(value));
-  CHECK(i == walk->seen++ && reduce_mod_p(b, walk->modulus) == (residue ? mpz_get_si(residue) : -1));
+  CHECK(i == walk->seen++ && reduce_mod_p(b, walk->modulus) == (residue ? get_word(residue) : -1));
   return 0;
 }
 
-static int expect_residue_bytes(long i, const bernmm_bytes *residue, void *data) {
+static int expect_residue_bytes(bernmm_long i, const bernmm_bytes *residue, void *data) {
   mp_limb_t limb = 0;
   mpz_t integer;
   if (residue) memcpy(&limb, residue->numerator, residue->numerator_size);
@@ -228,7 +235,7 @@ static int expect_residue_bytes(long i, const bernmm_bytes *residue, void *data)
 
 static void residues_in_general(void) {
   static const bernmm_power moduli[][2] = {{{37, 2}, {1, 1}}, {{10, 6}, {3, 2}}, {{35, 1}, {7, 3}}, {{998244353, 1}, {691, 1}}};
-  static const long products[] = {1369, 9000000, 12005, 998244353L * 691};
+  static const bernmm_long products[] = {1369, 9000000, 12005, 998244353LL * 691};
   mpz_t first;
   mpz_init(first);
   for (int i = 0; i < 12; i++) {
@@ -245,27 +252,27 @@ static void residues_in_general(void) {
   mpz_clear(first);
 }
 
-static int count_pair(long p, long k, void *count) {
+static int count_pair(bernmm_long p, bernmm_long k, void *count) {
   CHECK(k < p - 1 && mpz_divisible_ui_p(mpq_numref(small[k]), p));
-  return ++*(long *)count < 0;
+  return ++*(bernmm_long *)count < 0;
 }
 
 /* Returns the coefficient of x^i in the Bernoulli polynomial B_SMALL(x), which is C(SMALL, i) B_(SMALL - i).
  * Overwrites `b`. */
-static mpq_srcptr coefficient(long i) {
+static mpq_srcptr coefficient(bernmm_long i) {
   mpq_set_ui(b, 1, 1);
   mpz_bin_uiui(mpq_numref(b), SMALL, i);
   mpq_mul(b, b, small[SMALL - i]);
   return b;
 }
 
-static int expect_coefficient(long i, mpq_srcptr value, void *next) {
-  CHECK(i == (*(long *)next)++ && mpq_equal(value, coefficient(i)));
+static int expect_coefficient(bernmm_long i, mpq_srcptr value, void *next) {
+  CHECK(i == (*(bernmm_long *)next)++ && mpq_equal(value, coefficient(i)));
   return 0;
 }
 
-static int expect_coefficient_bytes(long i, const bernmm_bytes *value, void *next) {
-  CHECK(i == (*(long *)next)++ && bytes_equal(value, coefficient(i)));
+static int expect_coefficient_bytes(bernmm_long i, const bernmm_bytes *value, void *next) {
+  CHECK(i == (*(bernmm_long *)next)++ && bytes_equal(value, coefficient(i)));
   return 0;
 }
 
@@ -288,7 +295,7 @@ static void searches(void) {
 }
 
 static void pairs_polynomials_and_the_other_convention(void) {
-  long count = 0, next = 0;
+  bernmm_long count = 0, next = 0;
   /* The irregular primes up to SMALL are 37, 59, 67, 101, 103, 131, 149, 157 (with two pairs), 233 and
    * 257. */
   CHECK(bernmm_irregular_pairs(0, SMALL, count_pair, &count, NULL) == BERNMM_OK && count == 11);
@@ -303,7 +310,7 @@ static void pairs_polynomials_and_the_other_convention(void) {
 
 static void rounded_values(void) {
   /* B_12 is -0.25311..., or -259.188 / 2^10. */
-  static const long mantissas[] = {-259, -259, -259, -260, -260};
+  static const bernmm_long mantissas[] = {-259, -259, -259, -260, -260};
   mpz_ptr mantissa = mpq_numref(b), exponent = mpq_denref(b);
   int order;
   for (int direction = BERNMM_ROUND_NEAREST; direction <= BERNMM_ROUND_AWAY; direction++) {
@@ -322,7 +329,7 @@ static void rounded_values(void) {
 
 static void estimates(void) {
   /* The numerator of B_10000 has 27691 digits, and its denominator 13. */
-  static const unsigned long digits[] = {27691, 27691, 7, 5, 20, 27691, 13, 27691};
+  static const bernmm_ulong digits[] = {27691, 27691, 7, 5, 20, 27691, 13, 27691};
   bernmm_work work = {.first = 9000, .last = 10000, .modulus = &(bernmm_power){1009, 2}, .factors = 1, .base = 10, .digits = 20};
   for (work.kind = BERNMM_WORK_VALUE; work.kind <= BERNMM_WORK_VERIFY; work.kind++) {
     bernmm_cost cost;
@@ -333,24 +340,23 @@ static void estimates(void) {
 }
 
 static void shards_and_their_assembly(void) {
-  char directory[] = "/tmp/bernmm-test-XXXXXX", command[64];
   bernmm_options options = with_threads(2);
-  CHECK((options.checkpoint = mkdtemp(directory)));
+  CHECK((options.checkpoint = new_folder()));
   CHECK(bernmm_bk_shard(10000, 1, 3, &options) == BERNMM_OK);
   CHECK(bernmm_bk_ex(b, 10000, &options) == BERNMM_OK && matches_fingerprint(b, 10000));
   CHECK(bernmm_bk_ex(b, 10002, &options) == BERNMM_ERR_CHECKPOINT && matches_fingerprint(b, 10000));
-  snprintf(command, sizeof command, "rm -r %s", directory);
-  CHECK(system(command) == 0);
+  empty_folder(options.checkpoint);
+  CHECK(rmdir(options.checkpoint) == 0);
 }
 
 static mpz_t eulers[SMALL + 1];
 
-static int is_that_euler_number(long k, mpz_srcptr value, void *count) {
-  ++*(long *)count;
+static int is_that_euler_number(bernmm_long k, mpz_srcptr value, void *count) {
+  ++*(bernmm_long *)count;
   return mpz_cmp(value, eulers[k]) != 0;
 }
 
-static int has_the_bytes_of_that_euler_number(long k, const bernmm_bytes *value, void *count) {
+static int has_the_bytes_of_that_euler_number(bernmm_long k, const bernmm_bytes *value, void *count) {
   mpz_import(mpq_numref(b), value->numerator_size, -1, 1, 0, 0, value->numerator);
   if (value->negative) mpq_neg(b, b);
   return is_that_euler_number(k, mpq_numref(b), count) || value->denominator_size != 1 || *value->denominator != 1;
@@ -367,33 +373,33 @@ static void euler_numbers(void) {
   bernmm_options options = with_threads(2);
   options.algorithm = BERNMM_ALGORITHM_MULTIMODULAR;
   CHECK(bernmm_ek_range(range, 0, SMALL, NULL) == BERNMM_OK);
-  for (long k = 0; k <= SMALL; k++) {
+  for (bernmm_long k = 0; k <= SMALL; k++) {
     CHECK(bernmm_ek(e, k, 0) == BERNMM_OK && mpz_cmp(e, eulers[k]) == 0 && mpz_cmp(range[k], e) == 0);
     CHECK(bernmm_ek_ex(e, k, &options) == BERNMM_OK && mpz_cmp(e, eulers[k]) == 0);
     CHECK(bernmm_ek_modp(2, k) == mpz_odd_p(e) && bernmm_ek_modp_ex(149, k, NULL) == (long)mpz_fdiv_ui(e, 149));
     mpz_clear(range[k]);
   }
-  long count = 0;
+  bernmm_long count = 0;
   bernmm_bytes *bytes;
   char *text;
   CHECK(bernmm_ek_stream(3, SMALL, is_that_euler_number, &count, &options) == BERNMM_OK && count == SMALL - 2);
   CHECK(bernmm_ek_stream_bytes(0, 9, has_the_bytes_of_that_euler_number, &count, NULL) == BERNMM_OK && count == SMALL + 8);
   CHECK(bernmm_ek_bytes(&bytes, 102, NULL) == BERNMM_OK && has_the_bytes_of_that_euler_number(102, bytes, &count) == 0);
   CHECK(bernmm_ek_text(&text, 10, NULL) == BERNMM_OK && strcmp(text, "-50521") == 0);
-  CHECK(bernmm_ek(e, 10000, 0) == BERNMM_OK && mpz_fdiv_ui(e, MERSENNE_61) == 1159724002399848702);
+  CHECK(bernmm_ek(e, 10000, 0) == BERNMM_OK && mpn_mod_1(mpz_limbs_read(e), mpz_size(e), MERSENNE_61) == 1159724002399848702);
   CHECK(bernmm_ek_modp(1000003, 10000) == (long)mpz_fdiv_ui(e, 1000003) && bernmm_ek_modp(2946901, 2946898) == 0);
   bernmm_cost cost;
   CHECK(bernmm_estimate(&cost, &(bernmm_work){.kind = BERNMM_WORK_EULER, .last = 10000}, NULL) == BERNMM_OK && cost.digits == 33699);
   bernmm_free(bytes), bernmm_free(text), mpz_clear(e);
 }
 
-static int is_that_residue_mod_1000(long i, mpz_srcptr residue, void *count) {
-  ++*(long *)count;
+static int is_that_residue_mod_1000(bernmm_long i, mpz_srcptr residue, void *count) {
+  ++*(bernmm_long *)count;
   return mpz_cmp_ui(residue, mpz_fdiv_ui(eulers[i], 1000)) != 0;
 }
 
 /* Adds 2^-i times the coefficient of x^i to the fraction `sum`. */
-static int add_at_one_half(long i, mpq_srcptr coefficient, void *sum) {
+static int add_at_one_half(bernmm_long i, mpq_srcptr coefficient, void *sum) {
   mpq_div_2exp(b, coefficient, i);
   mpq_add(sum, sum, b);
   return 0;
@@ -402,7 +408,7 @@ static int add_at_one_half(long i, mpq_srcptr coefficient, void *sum) {
 static void euler_questions(void) {
   mpz_t x, y, k;
   mpq_t sum;
-  long table[50], count = 0;
+  bernmm_long table[50], count = 0;
   int order = 0;
   mpz_inits(x, y, k, NULL), mpq_init(sum);
   for (int n = 0; n <= SMALL; n++) CHECK(bernmm_ek(eulers[n], n, 1) == BERNMM_OK);
@@ -418,9 +424,9 @@ static void euler_questions(void) {
   CHECK(mpz_cmp_ui(x, 138) == 0 && mpz_cmp_ui(y, 1) == 0 && order < 0);
   mpz_ui_pow_ui(k, 10, 100);
   CHECK(bernmm_bk_round_big(x, y, NULL, k, 10, 15, BERNMM_ROUND_NEAREST, NULL) == BERNMM_OK);
-  CHECK(mpz_cmp_si(x, -258183325604736) == 0 && mpz_sizeinbase(y, 2) == 339);
+  CHECK(mpz_cmp_d(x, -258183325604736.0) == 0 && mpz_sizeinbase(y, 2) == 339);
   mpz_ui_pow_ui(k, 10, 18);
-  CHECK(bernmm_ek_round_big(x, y, NULL, k, 10, 15, BERNMM_ROUND_NEAREST, NULL) == BERNMM_OK && mpz_cmp_si(x, 519208436174577) == 0);
+  CHECK(bernmm_ek_round_big(x, y, NULL, k, 10, 15, BERNMM_ROUND_NEAREST, NULL) == BERNMM_OK && mpz_cmp_d(x, 519208436174577.0) == 0);
   mpz_neg(k, k);
   CHECK(bernmm_bk_round_big(x, y, NULL, k, 10, 15, BERNMM_ROUND_NEAREST, NULL) == BERNMM_ERR_NEGATIVE_K);
   mpz_clears(x, y, k, NULL), mpq_clear(sum);

@@ -7,7 +7,7 @@
 
 int main(int argc, char **argv) {
   long bound = argc > 1 ? atol(argv[1]) : 160;
-  long *residues = calloc(bound > 0 ? bound / 2 + 1 : 1, sizeof *residues);
+  bernmm_long *residues = calloc(bound > 0 ? bound / 2 + 1 : 1, sizeof *residues);
   if (!residues) return 1;
   for (long p = 3; p < bound; p += 2) {
     int status = bernmm_bk_modp_all(residues, p, NULL);
