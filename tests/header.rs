@@ -119,3 +119,11 @@ fn each_function_that_the_first_release_lacks_says_which_version_it_needs() {
         assert_eq!(entry.contains("Since 2."), !first_release.contains(&name), "{name}");
     }
 }
+
+#[test]
+fn the_changelog_and_the_citation_have_the_crates_version() {
+    let version = env!("CARGO_PKG_VERSION");
+    let newest = include_str!("../CHANGELOG.md").lines().find_map(|line| line.strip_prefix("## "));
+    let cited = include_str!("../CITATION.cff").lines().find_map(|line| line.strip_prefix("version: "));
+    assert_eq!([newest, cited], [Some(version); 2]);
+}
