@@ -8,7 +8,9 @@
 #ifndef BERNMM_PYTHON_THREADS_H
 #define BERNMM_PYTHON_THREADS_H
 
+#ifndef _WIN32
 #include <pthread.h>
+#endif
 #include <signal.h>
 #include <stddef.h>
 

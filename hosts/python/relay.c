@@ -23,7 +23,7 @@ typedef struct {
 } bernmm_bytes;
 
 typedef struct {
-  long p, k, residue, q, a, d;
+  int64_t p, k, residue, q, a, d;
   int fails;
 } bernmm_finding;
 
@@ -56,20 +56,27 @@ int bernmm_relay_progress(int phase, double fraction, relay *r) {
   return r->is_cancelled;
 }
 
+#ifndef _WIN32
 /* A cleanup handler that never returns, so that pthread_exit cannot unwind into the library. */
 static void sleep_until_exit(void *unused) {
   (void)unused;
   for (;;) pause();
 }
+#endif
 
 /* The progress callback of a call from a Python thread other than the main one. Such a call has no helper
  * thread, so the callback itself enters Python. Returns the result of r->report. */
 int bernmm_relay_report(int phase, double fraction, relay *r) {
   volatile int answer;
   (void)phase;
+#ifdef _WIN32
+  /* Windows ends a thread without unwinding it. */
+  answer = r->report(fraction);
+#else
   pthread_cleanup_push(sleep_until_exit, NULL);
   answer = r->report(fraction);
   pthread_cleanup_pop(0);
+#endif
   return answer;
 }
 
@@ -108,7 +115,7 @@ static int append_words(relay *r, const uint64_t *words, size_t count) {
 
 /* Stores a rational `value` as a record: the numerator's size in bytes with the value's sign, the
  * denominator's size, and the bytes of both. A residue that does not exist (NULL) has two sizes of 0. */
-int bernmm_relay_keep_number(long index, const bernmm_bytes *value, relay *r) {
+int bernmm_relay_keep_number(int64_t index, const bernmm_bytes *value, relay *r) {
   (void)index;
   if (!value) return append_words(r, (uint64_t[]){0, 0}, 2);
   int64_t sizes[] = {value->negative ? -value->numerator_size : value->numerator_size, value->denominator_size};
@@ -122,7 +129,7 @@ int bernmm_relay_keep_number(long index, const bernmm_bytes *value, relay *r) {
 
 /* Stores a residue for a modulus below 2^64 as one word. A residue that does not exist (NULL) is stored as
  * 2^64 - 1, which no residue can equal. */
-int bernmm_relay_keep_word(long index, const bernmm_bytes *value, relay *r) {
+int bernmm_relay_keep_word(int64_t index, const bernmm_bytes *value, relay *r) {
   (void)index;
   uint64_t word = value ? 0 : UINT64_MAX;
   for (size_t i = value ? value->numerator_size : 0; i-- > 0;) word = word << 8 | value->numerator[i];

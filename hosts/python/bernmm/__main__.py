@@ -16,7 +16,8 @@ from . import takeover
 USAGE = """usage: python -m bernmm SCRIPT [ARGUMENT...]
        python -m bernmm -m MODULE [ARGUMENT...]
 Runs it with bernmm behind the Bernoulli numbers of SymPy, mpmath and Sage.
-BERNMM_TRACE=1 lists on standard error the calls that bernmm serves."""
+BERNMM_TRACE=1 lists on standard error the calls that bernmm serves.
+To print a number, use the command `bernmm` instead, as in `bernmm 30`."""
 
 
 # True under -P or -I. Otherwise `python -m` has put the current directory first in sys.path.
@@ -78,6 +79,8 @@ def main(arguments: list[str]) -> None:
         arguments = arguments[1:] if arguments[0] == "-m" else [arguments[0][2:], *arguments[1:]]
     if not arguments or arguments[0].startswith("-"):
         fail(USAGE, 2)
+    if not is_module and arguments[0][:1].isdigit() and not os.path.exists(arguments[0]):
+        fail(f"bernmm: there is no script {arguments[0]}. To print a number, run: bernmm {' '.join(arguments)}", 2)
     takeover()
     if is_module:
         sys.argv = ["-m", *arguments[1:]]

@@ -10,7 +10,7 @@ import ctypes
 import operator
 import os
 import sys
-from ctypes import POINTER, c_char, c_char_p, c_double, c_int, c_long, c_size_t, c_ulong, c_void_p
+from ctypes import POINTER, c_char, c_char_p, c_double, c_int, c_int64, c_size_t, c_uint64, c_void_p
 from typing import Any
 
 # The header's status codes and flags, without the prefix BERNMM_.
@@ -64,12 +64,12 @@ def read(address: int, size: int) -> bytes:
     return ctypes.string_at(address, size) if size < 2**31 else (c_char * size).from_address(address).raw
 
 
-def long(value: int) -> c_long:
-    """Returns `value` as a C long. Raises ValueError if it does not fit, where ctypes would wrap it."""
+def long(value: int) -> c_int64:
+    """Returns `value` as a `bernmm_long`. Raises ValueError if it does not fit, where ctypes would wrap it."""
     value = operator.index(value)
     if not -(2**63) <= value < 2**63:
         raise ValueError("bernmm: an argument does not fit in 63 bits")
-    return c_long(value)
+    return c_int64(value)
 
 
 def enum_value(choice: object, choices: tuple[object, ...]) -> int:
@@ -86,7 +86,7 @@ class Options(ctypes.Structure):
         ("size", c_size_t),
         ("threads", c_int),
         ("algorithm", c_int),
-        ("flags", c_ulong),
+        ("flags", c_uint64),
         ("progress", c_void_p),
         ("notice", c_void_p),
         ("user_data", c_void_p),
@@ -99,14 +99,14 @@ class Work(ctypes.Structure):
 
     _fields_ = [
         ("kind", c_int),
-        ("first", c_long),
-        ("last", c_long),
+        ("first", c_int64),
+        ("last", c_int64),
         ("long_first", POINTER(Bytes)),
         ("modulus", c_void_p),
         ("factors", c_size_t),
         ("part", c_int),
         ("base", c_int),
-        ("digits", c_long),
+        ("digits", c_int64),
     ]
 
 
@@ -115,9 +115,9 @@ class Search(ctypes.Structure):
 
     _fields_ = [
         ("kind", c_int),
-        ("first", c_long),
-        ("last", c_long),
-        ("index", c_long),
+        ("first", c_int64),
+        ("last", c_int64),
+        ("index", c_int64),
         ("from_p", c_int),
         ("euler", c_int),
     ]
@@ -127,13 +127,13 @@ class Cost(ctypes.Structure):
     """The header's `bernmm_cost`, which `bernmm_estimate` fills."""
 
     _fields_ = [
-        ("digits", c_ulong),
+        ("digits", c_uint64),
         ("seconds", c_double),
         ("threads", c_int),
-        ("bytes", c_ulong),
-        ("available_bytes", c_ulong),
-        ("shard_bytes", c_ulong),
-        ("disk_bytes", c_ulong),
+        ("bytes", c_uint64),
+        ("available_bytes", c_uint64),
+        ("shard_bytes", c_uint64),
+        ("disk_bytes", c_uint64),
     ]
 
 
@@ -161,6 +161,7 @@ class Relay(ctypes.Structure):
 
 
 _FOLDER = os.path.dirname(os.path.abspath(__file__))
+_SUFFIX = ".dll" if sys.platform == "win32" else ".so"
 
 
 def _load_engine() -> ctypes.CDLL:
@@ -176,16 +177,17 @@ def _load_engine() -> ctypes.CDLL:
     return engine
 
 
+_LIBRARY = os.path.join(_FOLDER, "libbernmm" + _SUFFIX)
 # A CDLL releases the GIL around every call.
-dll = _load_engine() if __package__ == "_bernmm_run" else ctypes.CDLL(os.path.join(_FOLDER, "libbernmm.so"))
+dll = _load_engine() if __package__ == "_bernmm_run" else ctypes.CDLL(_LIBRARY)
 dll.bernmm_strerror.restype = c_char_p
-dll.bernmm_bk_modp_ex.restype = c_long
-dll.bernmm_ek_modp_ex.restype = c_long
+dll.bernmm_bk_modp_ex.restype = c_int64
+dll.bernmm_ek_modp_ex.restype = c_int64
 dll.bernmm_free_ex.restype = None
 dll.bernmm_cache_new.restype = c_void_p
 dll.bernmm_cache_free.restype = None
 
-callbacks = ctypes.CDLL(os.path.join(_FOLDER, "libbernmm-relay.so"))
+callbacks = ctypes.CDLL(os.path.join(_FOLDER, "libbernmm-relay" + _SUFFIX))
 callbacks.bernmm_relay_drop.restype = None
 PROGRESS = ctypes.cast(callbacks.bernmm_relay_progress, c_void_p).value
 REPORT = ctypes.cast(callbacks.bernmm_relay_report, c_void_p).value

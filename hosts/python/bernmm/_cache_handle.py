@@ -38,7 +38,7 @@ class CacheHandle:
         `function` is `bernmm_cache_bk_bytes` or `bernmm_cache_ek_bytes`.
         """
         result = ctypes.c_void_p()
-        if function(self._as_parameter_, ctypes.byref(result), ctypes.c_long(k), _WITHOUT_COMPUTING):
+        if function(self._as_parameter_, ctypes.byref(result), ctypes.c_int64(k), _WITHOUT_COMPUTING):
             return None
         return Bytes.from_address(result.value or 0).ratio()
 

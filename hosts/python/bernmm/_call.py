@@ -207,7 +207,7 @@ class Call:
         """Returns B_0, B_2, ..., B_(p-3) mod p, or the same E_k."""
         # The library refuses a bad p before it writes, so such a p gets an empty buffer.
         is_valid = 2 <= p < 2**32 and dll.bernmm_bk_modp_ex(_abi.long(p), _abi.long(0), _abi.NO_JUMPS) == 1
-        table = (ctypes.c_long * ((p - 1) // 2 if is_valid else 0))()
+        table = (ctypes.c_int64 * ((p - 1) // 2 if is_valid else 0))()
         self.run(dll.bernmm_ek_modp_all if euler else dll.bernmm_bk_modp_all, table, _abi.long(p))
         return table[:]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Mapping
-from ctypes import c_ulong
+from ctypes import c_uint64
 from typing import Any
 
 _WORD = 1 << 64
@@ -27,7 +27,7 @@ def powers(modulus: int | Mapping[int, int]) -> Any:
         raise ValueError("bernmm: the modulus has a prime above 2**64, and its primes must be below that")
     if largest >= _WORD:
         raise ValueError("bernmm: give a large modulus as {base: exponent}, with both below 2**64")
-    return (c_ulong * 2 * len(pairs))(*((c_ulong * 2)(*pair) for pair in pairs))
+    return (c_uint64 * 2 * len(pairs))(*((c_uint64 * 2)(*pair) for pair in pairs))
 
 
 def _trial_divide(rest: int) -> list[tuple[int, int]]:

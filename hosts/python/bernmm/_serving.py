@@ -48,7 +48,7 @@ def exact_ratio(function: str, k: int, threads: int, letter: str = "B") -> tuple
         return None
     compute = dll.bernmm_ek_bytes if letter == "E" else dll.bernmm_bk_bytes
     call = Call(threads, is_short=k <= SHORT_K)
-    return attempt(f"{function}, {letter}_{k}", call, lambda: call.ratio(compute, ctypes.c_long(k)))
+    return attempt(f"{function}, {letter}_{k}", call, lambda: call.ratio(compute, ctypes.c_int64(k)))
 
 
 def euler_number(function: str, k: int, threads: int) -> int | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from ctypes import byref, c_long, c_void_p
+from ctypes import byref, c_int64, c_void_p
 from fractions import Fraction
 from typing import Any, TypeVar, cast
 
@@ -49,7 +49,7 @@ def with_fast_path(entry: Callable[..., int], convert: Callable[[int, int], obje
                     return kept[k]
                 result = c_void_p()
                 try:
-                    if 0 <= k <= _ONE_THREAD_K and entry(byref(result), c_long(k), NO_JUMPS) == OK:
+                    if 0 <= k <= _ONE_THREAD_K and entry(byref(result), c_int64(k), NO_JUMPS) == OK:
                         value = convert(*read(result.value or 0).ratio())
                         return kept.setdefault(k, value) if k <= _KEPT_K else value
                 finally:
