@@ -28,11 +28,23 @@ VENV := $(TARGET)/venv
 
 # $(NEED) WHAT=PACKAGE checks for a tool or a header. If all goals are among BUILD_GOALS, it only names the
 # missing packages and fails. For any other goal it installs them.
-BUILD_GOALS := all library shared archive preload relay pari install uninstall stage dist clean
+BUILD_GOALS := all library shared archive preload relay pari install install-strip uninstall stage dist clean
 NEED = CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' scripts/need $(if $(filter-out $(BUILD_GOALS),$(MAKECMDGOALS)),,--ask)
 
-SYSTEM ?= $(shell uname -s)
-ifeq ($(SYSTEM),Darwin)
+# The system to build for: Linux, Darwin or Windows. It is the C compiler's target, so a cross compiler sets it.
+MACHINE := $(shell $(CC) -dumpmachine 2>/dev/null)
+SYSTEM ?= $(if $(findstring mingw,$(MACHINE)),Windows,$(if $(findstring darwin,$(MACHINE)),Darwin,Linux))
+# SHARED is the shared library as Cargo names it, and SONAME the name by which programs load it.
+SHARED = libbernmm.$(SO)
+ifeq ($(SYSTEM),Windows)
+SO := dll
+EXE := .exe
+SHARED := bernmm.dll
+SONAME := $(SHARED)
+FULL_NAME := $(SHARED)
+STATIC_LIBS := -lntdll -luserenv -lws2_32
+GMP := system
+else ifeq ($(SYSTEM),Darwin)
 SO := dylib
 SONAME := libbernmm.$(SOVERSION).dylib
 FULL_NAME := libbernmm.$(VERSION).dylib
@@ -46,20 +58,28 @@ SO := so
 SONAME := libbernmm.so.$(SOVERSION)
 FULL_NAME := libbernmm.so.$(VERSION)
 STATIC_LIBS := -lpthread -lm -ldl
+HAS_GLIBC := $(shell $(CC) $(CPPFLAGS) -E -include gnu/libc-version.h -x c /dev/null >/dev/null 2>&1 && echo yes)
+ifeq ($(HAS_GLIBC),)
+# Rust links musl statically by default, and then cannot build a shared library.
+export RUSTFLAGS := $(filter-out -Ctarget-feature=-crt-static,$(RUSTFLAGS)) -Ctarget-feature=-crt-static
+endif
 endif
 
 # Runs Cargo with make's CC, CPPFLAGS and LDFLAGS. scripts/gmp-cc applies them to the build of GMP, and
-# build/platform.rs passes LDFLAGS to the linker.
-CARGO_WITH_FLAGS = CC='$(CURDIR)/scripts/gmp-cc' BERNMM_CC='$(CC) $(CPPFLAGS)' BERNMM_CC_LDFLAGS='$(LDFLAGS)' \
-	$(if $(strip $(LDFLAGS)),LDFLAGS='$(LDFLAGS)') $(CARGO)
+# build/platform.rs passes LDFLAGS to the linker. A Cargo that runs on Windows cannot start a shell script.
+GMP_CC = $(if $(filter Windows_NT,$(OS)),$(CC),$(CURDIR)/scripts/gmp-cc)
+CARGO_WITH_FLAGS = CC='$(GMP_CC)' BERNMM_CC='$(CC) $(CPPFLAGS)' BERNMM_CC_LDFLAGS='$(LDFLAGS)' \
+	$(if $(RUNNER),BERNMM_RUNNER='$(RUNNER)') $(if $(strip $(LDFLAGS)),LDFLAGS='$(LDFLAGS)') $(CARGO)
 
 # A shell command that succeeds if a C program can include the header $(1) and link with the flags $(2).
 links = echo 'int main(void) { return 0; }' | $(CC) $(CPPFLAGS) -include $(1) -x c - $(LDFLAGS) $(2) -o /dev/null 2>/dev/null
-HAS_PARI = $(shell $(call links,pari/pari.h,) && echo yes)
+HAS_PARI = $(if $(EXE),,$(shell $(call links,pari/pari.h,) && echo yes))
 
 # The Cargo feature for the command. Keep FEATURES below defined with `=`: `posix-library: CLI :=` in
 # tests/cross.mk works only because FEATURES is expanded late.
 CLI := cli,
+# gmp-mpfr-sys refuses to build for another target without this feature.
+CROSS := $(if $(CARGO_BUILD_TARGET),gmp-mpfr-sys/force-cross)
 # GMP is `system` or `bundled`. The default is `system` if a C program can link a GMP of version 6.2 or later.
 ifndef GMP
 GMP := $(shell $(call links,gmp.h,-lgmp) && \
@@ -67,10 +87,10 @@ GMP := $(shell $(call links,gmp.h,-lgmp) && \
 	echo system || echo bundled)
 endif
 ifeq ($(GMP),system)
-FEATURES = --no-default-features --features '$(CLI)system-gmp'
+FEATURES = --no-default-features --features '$(CLI)system-gmp $(CROSS)'
 GMP_LIBS := -lgmp
 else
-FEATURES = --no-default-features --features '$(CLI)'
+FEATURES = --no-default-features --features '$(CLI)$(CROSS)'
 BUNDLED = $(patsubst %/lib/libgmp.a,%,$(shell ls -t $(RELEASE)/build/gmp-mpfr-sys-*/out/lib/libgmp.a | head -n 1))
 GMP_CFLAGS = -I$(BUNDLED)/include
 GMP_LIBS = $(BUNDLED)/lib/libgmp.a
@@ -100,13 +120,13 @@ ifeq ($(GMP),bundled)
 endif
 	@$(NEED) '$(firstword $(CC))=gcc'
 	@$(CARGO_WITH_FLAGS) $(CARGO_BUILD) $(FEATURES)
-	@test -s $(RELEASE)/libbernmm.$(SO) || { echo 'bernmm: Cargo has built elsewhere than in $(RELEASE).' \
+	@test -s $(RELEASE)/$(SHARED) || { echo 'bernmm: Cargo has built elsewhere than in $(RELEASE).' \
 		'Name its target in CARGO_BUILD_TARGET, or its folder in CARGO_TARGET_DIR.' >&2; exit 1; }
 	@rm -f $(RELEASE)/gmp-*.stamp && touch $@
 # Marks the library as up to date even if Cargo did not relink it. A debug build must not do so, because Cargo
 # would then rebuild the tests.
 ifeq ($(BUILD_TYPE),release)
-	@touch $(RELEASE)/libbernmm.$(SO)
+	@touch $(RELEASE)/$(SHARED)
 endif
 
 # Copies the sealed archive (see scripts/seal-archive) over Cargo's libbernmm.a. The sealed original is kept
@@ -119,13 +139,13 @@ $(ARCHIVE): $(RELEASE)/gmp-$(GMP).stamp scripts/seal-archive packaging/symbols.t
 	SYSTEM=$(SYSTEM) CC='$(CC)' scripts/seal-archive $(RELEASE)/deps/libbernmm.a $@ packaging/symbols.txt
 
 $(LIBRARY): $(RELEASE)/gmp-$(GMP).stamp
-	@ln -sf libbernmm.$(SO) $@
+	@$(if $(EXE),touch $@,ln -sf $(SHARED) $@)
 
 # Builds the command and prints B_K. The build's messages go to standard error, so that standard output has
 # only the value.
 run:
 	@$(MAKE) --no-print-directory shared BUILD_GOALS= >&2
-	@$(RELEASE)/bernmm '$(K)'
+	@$(RUNNER) $(RELEASE)/bernmm$(EXE) '$(K)'
 
 header:
 	BERNMM_WRITE_HEADER=1 $(CARGO_WITH_FLAGS) test $(FEATURES) --test header --bins -- --skip says_which_version
@@ -137,3 +157,5 @@ include hosts/hosts.mk
 include packaging/install.mk
 include tests/tests.mk
 include tests/cross.mk
+include tests/windows.mk
+include tests/musl.mk

@@ -1,7 +1,7 @@
-# Tests for other platforms: aarch64 under qemu, macOS by type-checking only, and a build for Linux that uses
-# POSIX interfaces alone.
+# Tests for other platforms: aarch64 under qemu, the preload also on riscv64, macOS and Windows by type-checking,
+# and a build for Linux that uses POSIX interfaces alone. windows.mk and musl.mk run tests for those systems.
 
-.PHONY: cross-tools arm-library posix-library test-arm test-arm-short test-posix check-macos bench-arm
+.PHONY: cross-tools forwarding-tools arm-library posix-library test-arm test-arm-short test-posix test-forwarding check-systems bench-arm
 
 ARM := aarch64-unknown-linux-gnu
 QEMU := qemu-aarch64 -cpu cortex-a72
@@ -12,6 +12,9 @@ ARM_CARGO := MAKEFLAGS= RUSTC=/usr/bin/rustc CARGO_TARGET_AARCH64_UNKNOWN_LINUX_
 	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER='$(QEMU)' CARGO_TARGET_DIR=$(TARGET)/cross /usr/bin/cargo
 ARM_RELEASE := $(TARGET)/cross/$(ARM)/release
 
+# Makes Debian's Cargo build the standard library from source, for a target that has no compiled one.
+WITH_OWN_STD := MAKEFLAGS= CARGO=/usr/bin/cargo RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_unwind
+
 cross-tools:
 	@scripts/need-cross
 
@@ -19,7 +22,7 @@ arm-library: cross-tools
 	RUSTFLAGS=-Dwarnings $(ARM_CARGO) build --release --target $(ARM) $(CROSS_FEATURES)
 	ln -sf libbernmm.so $(ARM_RELEASE)/libbernmm.so.$(SOVERSION)
 
-$(BUILD)/%-arm: c-tests/%.c $(wildcard c-tests/*.h) $(HEADERS) arm-library | $(BUILD)
+$(BUILD)/%-arm: c-tests/%.c $(HARNESS_HEADERS) $(HEADERS) arm-library | $(BUILD)
 	aarch64-linux-gnu-gcc $(WARNINGS) -O2 -Iinclude -I/usr/include/aarch64-linux-gnu -std=c11 -D_GNU_SOURCE -DONE_GMP=1 $< -o $@ \
 		-L$(ARM_RELEASE) -lbernmm -Wl,-rpath,$(ARM_RELEASE) -lgmp $(STATIC_LIBS)
 
@@ -41,9 +44,16 @@ test-arm: test-arm-short $(TARGET)/cross/bin/bernmm
 		--lib --bins --test api --test checkpoint --test command --test euler --test verify -- $(LIMITING_TESTS:%=--skip %)
 	for set in neon portable; do BERNMM_KERNEL=$$set $(QEMU) $(BUILD)/values-arm || exit; done
 
-check-macos: cross-tools
+forwarding-tools: cross-tools
+	@$(NEED) riscv64-linux-gnu-gcc=gcc-riscv64-linux-gnu
+	@CC=riscv64-linux-gnu-gcc scripts/need stdio.h=libc6-dev-riscv64-cross
+
+test-forwarding: forwarding-tools $(VENV)/tools.stamp
+	$(PYTEST) tests/system/test_forwarding.py
+
+check-systems: cross-tools
 	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Dwarnings $(ARM_CARGO) check -Zbuild-std=std,panic_unwind $(CROSS_FEATURES) \
-		--target aarch64-apple-darwin --target x86_64-apple-darwin
+		--target aarch64-apple-darwin --target x86_64-apple-darwin --target x86_64-pc-windows-gnu
 
 # Builds the library with BERNMM_POSIX_ONLY, which selects the code of src/sys that macOS runs.
 # `posix-library: CLI :=` drops the feature `cli` for this target. That works because FEATURES is defined with

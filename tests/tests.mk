@@ -1,18 +1,23 @@
 # Tests, lints and benchmarks. Each target installs what it needs.
 
-.PHONY: compiler test test-rust test-c test-sets test-assertions test-asan report-sets test-valgrind test-hosts test-install test-release test-mpi test-slurm test-builtin test-long lint bench bench-parts bench-gaps plot
+.PHONY: compiler test test-portable test-portable-rust test-harness test-rust test-c test-sets test-assertions test-asan report-sets test-valgrind test-hosts test-install test-release test-mpi test-slurm test-builtin test-long lint bench bench-parts bench-gaps plot
 
 BUILD := $(RELEASE)/c
-HARNESSES := values errors guest cache
-HARNESS_PROGRAMS := $(foreach kind,shared static,$(HARNESSES:%=$(BUILD)/%-$(kind)))
+# guest.c overrides functions of glibc, so other systems run fewer programs or their own.
+HARNESSES := values errors cache $(if $(HAS_GLIBC),guest) $(if $(EXE),guest_windows)
+HARNESS_HEADERS := $(wildcard c-tests/*.h)
+HARNESS_PROGRAMS := $(foreach kind,shared static,$(HARNESSES:%=$(BUILD)/%-$(kind)$(EXE)))
 # The C test programs. The slowest comes first, so that a parallel make starts it early.
 C_TESTS := $(BUILD)/interrupts-shared $(HARNESS_PROGRAMS) $(BUILD)/archive $(BUILD)/compat $(BUILD)/compat-preload
 # The programs that run with --light in the debug build of `make test`. The statically linked ones then skip
 # the large sizes, which the shared library has passed, and the interrupt test tries fewer random moments. The
 # release build runs them all in full.
 LIGHT_TESTS := $(if $(filter debug,$(BUILD_TYPE)),$(BUILD)/interrupts-shared $(HARNESSES:%=$(BUILD)/%-static))
-EXAMPLES := $(patsubst examples-c/%,$(BUILD)/example-%,$(basename $(wildcard examples-c/*.c examples-c/*.cpp)))
-LINK_SHARED = -L$(RELEASE) -lbernmm -Wl,-rpath,$(RELEASE) $(GMP_LIBS)
+EXAMPLES := $(patsubst examples-c/%,$(BUILD)/example-%$(EXE),$(basename $(wildcard examples-c/*.c examples-c/*.cpp)))
+RUN_PATH = -Wl,-rpath,$(RELEASE)
+LINK_SHARED = -L$(RELEASE) -lbernmm $(if $(EXE),,$(RUN_PATH)) $(GMP_LIBS)
+# The tests use POSIX threads and clocks, which MinGW has in a library of its own.
+HARNESS_LIBS := $(STATIC_LIBS) $(if $(EXE),-lpthread)
 # ONE_GMP enables the test of the host's allocator, which needs bernmm and the test to share the system's GMP.
 HARNESS_FLAGS = -std=c11 -D_GNU_SOURCE -DONE_GMP=$(if $(filter system,$(GMP)),1,0)
 NARROWER_SETS = $(if $(shell grep -lsw avx512ifma /proc/cpuinfo),avx2) portable
@@ -25,12 +30,9 @@ EVERY_SET := batches_of_primes all_small_primes_and_indices random_primes each_s
 	every_set_agrees_with_the_formula errors_are_as_modelled proven_plans_stay_far_inside_their_bound
 PYTEST := $(VENV)/bin/python -m pytest -q
 
-ifeq ($(SYSTEM),Darwin)
-# macOS runs only these tests. The others inspect the process through interfaces that only Linux has.
-test: all $(BUILD)/values-shared $(BUILD)/values-static $(BUILD)/compat $(EXAMPLES)
-	$(CARGO_WITH_FLAGS) test $(FEATURES) --lib --bins --test api --test checkpoint --test conversions --test euler --test header --test layers --test search
-	for program in values-shared values-static compat; do $(BUILD)/$$program || exit; done
-	for program in $(EXAMPLES); do $$program || exit; done | diff examples-c/expected.txt -
+ifeq ($(PRELOAD),)
+# The other tests need the preload, or inspect the process through interfaces that only glibc has.
+test: test-portable
 else
 # The C tests link the same debug build as the Rust tests, with its overflow checks, and run in parallel with
 # them.
@@ -38,6 +40,23 @@ test: compiler
 	@$(MAKE) --no-print-directory BUILD_TYPE=debug BUILD_GOALS= all
 	@$(MAKE) --no-print-directory BUILD_TYPE=debug -j2 --output-sync test-rust test-c
 endif
+
+# The tests that run on every system. RUNNER starts the programs of a cross build.
+test-portable: test-harness test-portable-rust $(BUILD)/compat$(EXE) $(EXAMPLES)
+	$(RUNNER) $(BUILD)/compat$(EXE)
+	for program in $(EXAMPLES); do $(RUNNER) $$program || exit; done | tr -d '\r' | diff examples-c/expected.txt -
+
+# The tests of the command need Bash, and some also need Linux's tools.
+test-portable-rust:
+	$(CARGO_WITH_FLAGS) test $(FEATURES) --no-fail-fast --lib --bins $(addprefix --test ,api checkpoint conversions header \
+		layers numbers $(if $(EXE),,euler search) $(if $(filter Linux,$(SYSTEM)),command verify))
+
+test-harness: all $(HARNESS_PROGRAMS) $(if $(EXE),$(BUILD)/unload_windows.exe)
+ifeq ($(SYSTEM),Windows)
+	cp $(LIBRARY) $(BUILD)
+	$(RUNNER) $(BUILD)/unload_windows.exe $(SHARED)
+endif
+	for program in $(HARNESS_PROGRAMS); do $(RUNNER) $$program || exit; done
 
 compiler:
 	@$(NEED) '$(firstword $(CXX))=g++'
@@ -84,30 +103,30 @@ test-valgrind: $(HARNESSES:%=$(BUILD)/%-shared)
 	@$(NEED) valgrind=valgrind
 	for program in $^; do valgrind -q --error-exitcode=1 --leak-check=full --fair-sched=yes $$program --light || exit; done
 
-$(BUILD)/%-shared: c-tests/%.c $(wildcard c-tests/*.h) $(HEADERS) $(LIBRARY) | $(BUILD)
-	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(LINK_SHARED) $(STATIC_LIBS)
+$(BUILD)/%-shared$(EXE): c-tests/%.c $(HARNESS_HEADERS) $(HEADERS) $(LIBRARY) | $(BUILD)
+	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(LINK_SHARED) $(HARNESS_LIBS)
 
-$(BUILD)/%-static: c-tests/%.c c-tests/harness.h $(HEADERS) $(ARCHIVE) | $(BUILD)
-	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(ARCHIVE) $(GMP_LIBS) $(STATIC_LIBS)
+$(BUILD)/%-static$(EXE): c-tests/%.c $(HARNESS_HEADERS) $(HEADERS) $(ARCHIVE) | $(BUILD)
+	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(ARCHIVE) $(GMP_LIBS) $(HARNESS_LIBS)
 
 # libneighbour.a, a second Rust static library, has Rust's own sqrt. -lm comes first so that libm's is linked.
-$(BUILD)/archive: c-tests/archive.c c-tests/neighbour.rs c-tests/harness.h $(HEADERS) $(ARCHIVE) | $(BUILD)
+$(BUILD)/archive$(EXE): c-tests/archive.c c-tests/neighbour.rs $(HARNESS_HEADERS) $(HEADERS) $(ARCHIVE) | $(BUILD)
 	MAKEFLAGS= rustc -O --crate-type staticlib c-tests/neighbour.rs -o $(BUILD)/libneighbour.a
-	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ -Wl,--whole-archive $(ARCHIVE) -Wl,--no-whole-archive -lm $(BUILD)/libneighbour.a $(GMP_LIBS) $(STATIC_LIBS)
+	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ -Wl,--whole-archive $(ARCHIVE) -Wl,--no-whole-archive -lm $(BUILD)/libneighbour.a $(GMP_LIBS) $(HARNESS_LIBS)
 
-$(BUILD)/unload: c-tests/unload.c c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BUILD)
-	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(GMP_LIBS) $(STATIC_LIBS)
+$(BUILD)/unload $(BUILD)/unload_windows.exe: c-tests/unload$(if $(EXE),_windows).c $(HARNESS_HEADERS) $(HEADERS) $(LIBRARY) | $(BUILD)
+	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(GMP_LIBS) $(HARNESS_LIBS)
 
-$(BUILD)/compat: c-tests/compat.cpp c-tests/harness.h $(HEADERS) $(LIBRARY) | $(BUILD)
-	$(COMPILE_CXX) $< -o $@ $(LINK_SHARED)
+$(BUILD)/compat$(EXE): c-tests/compat.cpp $(HARNESS_HEADERS) $(HEADERS) $(LIBRARY) | $(BUILD)
+	$(COMPILE_CXX) -std=c++11 $< -o $@ $(LINK_SHARED) $(HARNESS_LIBS)
 
-$(BUILD)/compat-preload: c-tests/compat.cpp c-tests/harness.h $(HEADERS) $(PRELOAD) | $(BUILD)
-	$(COMPILE_CXX) -DFROM_THE_PRELOAD $< -o $@ -L$(RELEASE) -lbernmm-compat -Wl,-rpath,$(RELEASE) $(GMP_LIBS)
+$(BUILD)/compat-preload: c-tests/compat.cpp $(HARNESS_HEADERS) $(HEADERS) $(PRELOAD) | $(BUILD)
+	$(COMPILE_CXX) -std=c++11 -DFROM_THE_PRELOAD $< -o $@ -L$(RELEASE) -lbernmm-compat -Wl,-rpath,$(RELEASE) $(GMP_LIBS)
 
-$(BUILD)/example-%: examples-c/%.c $(HEADERS) $(LIBRARY) | $(BUILD)
+$(BUILD)/example-%$(EXE): examples-c/%.c $(HEADERS) $(LIBRARY) | $(BUILD)
 	$(COMPILE_C) -std=c99 -pedantic $< -o $@ $(LINK_SHARED)
 
-$(BUILD)/example-%: examples-c/%.cpp $(HEADERS) $(LIBRARY) | $(BUILD)
+$(BUILD)/example-%$(EXE): examples-c/%.cpp $(HEADERS) $(LIBRARY) | $(BUILD)
 	$(COMPILE_CXX) $< -o $@ $(LINK_SHARED)
 
 $(BUILD):
@@ -158,7 +177,7 @@ lint: $(VENV)/tools.stamp
 	RUSTDOCFLAGS='-D warnings' $(CARGO_WITH_FLAGS) doc --no-deps --features num-rational,rug --document-private-items
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy benches/peers benches/arm_model.py hosts/compat/sitecustomize.py hosts/python/bernmm hosts/python/setup.py
+	$(VENV)/bin/mypy benches/peers benches/arm_model.py hosts/compat/sitecustomize.py hosts/python/bernmm hosts/python/*.py
 
 # For example: make bench BENCH='single --up-to 10000000', or BENCH='--against 5bc0895'
 bench: library preload $(VENV)/peers.stamp
