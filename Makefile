@@ -13,7 +13,7 @@ CXXFLAGS ?= -O2
 WARNINGS := -Wall -Wextra -Werror
 K ?= 100000
 
-VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml | head -n 1)
 # The ABI version in the shared library's name. It must equal the number in build/platform.rs.
 SOVERSION := 2
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))

@@ -5,8 +5,6 @@
 
 #include "harness.h"
 
-#include <psapi.h>
-
 /* An index that is large enough to use threads, residues and the FFT. */
 #define USUAL_K 55440
 
@@ -75,10 +73,14 @@ static int follow(int phase, double fraction, void *data) {
   return phase >= w->stop_phase;
 }
 
-static size_t committed_bytes(void) {
-  PROCESS_MEMORY_COUNTERS counters;
-  CHECK(K32GetProcessMemoryInfo(GetCurrentProcess(), &counters, sizeof counters));
-  return counters.PagefileUsage;
+/* Returns the bytes of private memory that the process has committed, which includes its heaps. */
+static size_t bytes_in_use(void) {
+  size_t bytes = 0;
+  MEMORY_BASIC_INFORMATION region;
+  for (char *at = NULL; VirtualQuery(at, &region, sizeof region); at += region.RegionSize) {
+    if (region.State == MEM_COMMIT && region.Type == MEM_PRIVATE) bytes += region.RegionSize;
+  }
+  return bytes;
 }
 
 static void cancel_in_each_phase(void) {
@@ -99,12 +101,12 @@ static void cancel_in_each_phase(void) {
   mpq_clear(b);
 }
 
-/* The first round grows the heap, which keeps its pages. One leaked computation would add over 20 MB. */
+/* The first round grows the heap, which keeps its pages. */
 static void cancellation_frees_threads_and_memory(void) {
   cancel_in_each_phase();
-  size_t before = committed_bytes();
+  size_t before = bytes_in_use();
   cancel_in_each_phase();
-  CHECK(before > 0 && committed_bytes() < before + (10 << 20));
+  CHECK(before > 0 && bytes_in_use() < before + (5 << 20));
 }
 
 static void a_checkpoint_has_a_unicode_name(void) {

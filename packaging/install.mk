@@ -73,9 +73,9 @@ endif
 endif
 	@$(REFRESH_LOADER)
 
-# The option -x keeps only the symbols that a library exports.
 install-strip: install
-	$(STRIP) -x '$(DESTDIR)$(SHAREDDIR)/$(FULL_NAME)' '$(DESTDIR)$(BINDIR)/bernmm$(EXE)' \
+	$(STRIP) $(if $(filter Darwin,$(SYSTEM)),-x,--strip-unneeded) \
+		'$(DESTDIR)$(SHAREDDIR)/$(FULL_NAME)' '$(DESTDIR)$(BINDIR)/bernmm$(EXE)' \
 		$(if $(PRELOAD),'$(DESTDIR)$(LIBDIR)/libbernmm-engine.so')
 
 uninstall:

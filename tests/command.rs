@@ -90,7 +90,6 @@ fn results() {
         ("--irregular 3..70", "37 32\n59 44\n67 58\n"),
         ("12 --digits 4", "-2.531e-1\n"),
         ("3 --polynomial", "0 0\n1 1/2\n2 -3/2\n3 1\n"),
-        ("12 -o /dev/stdout", "-691/2730\n"),
     ] {
         assert_eq!(
             run(directory.path(), &format!("bernmm {arguments}")),
@@ -139,12 +138,19 @@ fn failures_name_their_cause_and_print_no_result() {
         ("1e8 --output missing/file", 2, "cannot write missing/file"),
         ("1e8 --output .", 2, "cannot write ."),
         ("1e8 --checkpoint /dev/null/c", 2, "/dev/null/c"),
-        ("1000 >/dev/full", 1, "No space left"),
     ] {
         let (found, out, error) = run(directory.path(), &format!("bernmm {arguments}"));
         assert!(found == status && out.is_empty() && error.contains(cause), "{arguments}: {found} {error}");
     }
     assert!(snapshot(directory.path()).is_empty());
+}
+
+#[test]
+fn devices_are_written_in_place() {
+    let directory = tempdir().unwrap();
+    assert_eq!(run(directory.path(), "bernmm 12 -o /dev/stdout"), (0, "-691/2730\n".into(), String::new()));
+    let (status, _, error) = run(directory.path(), "bernmm 1000 >/dev/full");
+    assert!(status == 1 && error.contains("No space left"), "{status} {error}");
 }
 
 #[test]
@@ -408,7 +414,7 @@ fn a_file_that_cannot_fit_is_refused() {
     let directory = tempdir().unwrap();
     // This output has over 20 exabytes, which no disk can hold.
     for line in ["bernmm 0..1e18 --denominator -o r", "bernmm 0..1e18 --denominator >> r"] {
-        let (status, _, error) = run(directory.path(), &format!("echo kept > r; {line}"));
+        let (status, _, error) = run(directory.path(), &format!("echo kept > r; timeout 20 {line}"));
         assert!(status == 1 && error.contains("TB, and the disk of"), "{error}");
         assert!(snapshot(directory.path()).into_values().eq([b"kept\n"]));
     }

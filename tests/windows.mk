@@ -8,7 +8,7 @@ WINDOWS_RELEASE := $(WINDOWS)/x86_64-pc-windows-gnu/release
 # Debian's cross compiler keeps its runtime DLLs beside these two files.
 MINGW_DLLS = $(foreach dll,libwinpthread-1.dll libstdc++-6.dll,$(dir $(realpath $(shell $(MINGW)-g++ -print-file-name=$(dll)))))
 WINE_SETTINGS = WINEPREFIX=$(WINDOWS)/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml=' LC_ALL=C.UTF-8 \
-	WINEPATH='$(subst $() ,;,$(WINDOWS)/gmp/bin $(WINDOWS)/startup $(MINGW_DLLS))'
+	WINEPATH='$(subst $() ,;,$(WINDOWS)/gmp/bin $(MINGW_DLLS))'
 # The environment in which this Makefile builds for Windows.
 FOR_WINDOWS = $(WITH_OWN_STD) $(WINE_SETTINGS) RUNNER=wine CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine \
 	CARGO_TARGET_DIR=$(WINDOWS) CARGO_BUILD_TARGET=x86_64-pc-windows-gnu RUSTFLAGS='-Dwarnings -L $(WINDOWS)/startup' \
@@ -26,17 +26,14 @@ $(WINDOWS)/startup/%.o: | windows-tools
 	mkdir -p $(@D)
 	RUSTC_BOOTSTRAP=1 /usr/bin/rustc --target x86_64-pc-windows-gnu --emit=obj -o $@ /usr/lib/rustlib/src/rust/library/rtstartup/$*.rs
 
-$(WINDOWS)/startup/bcryptprimitives.dll: tests/support/process_prng.c | windows-tools
-	mkdir -p $(@D)
-	$(MINGW)-gcc $(WARNINGS) -shared $< -o $@
-
-$(WINDOWS)/wine/ready: | windows-tools
+# Wine's C: drive, set up as Windows 10.
+$(WINDOWS)/wine/ready: tests/support/process_prng.c | windows-tools
 	mkdir -p $(@D)
 	$(WINE_SETTINGS) wine winecfg -v win10
+	dll=$(@D)/drive_c/windows/system32/bcryptprimitives.dll; test -e $$dll || $(MINGW)-gcc $(WARNINGS) -shared $< -o $$dll
 	touch $@
 
-windows-library: $(WINDOWS)/gmp/bin/libgmp-10.dll $(WINDOWS)/wine/ready \
-		$(addprefix $(WINDOWS)/startup/,rsbegin.o rsend.o bcryptprimitives.dll)
+windows-library: $(WINDOWS)/gmp/bin/libgmp-10.dll $(WINDOWS)/wine/ready $(WINDOWS)/startup/rsbegin.o $(WINDOWS)/startup/rsend.o
 	$(FOR_WINDOWS) $(MAKE) all relay
 
 test-windows: windows-library
@@ -48,9 +45,10 @@ $(WINDOWS)/bin/bernmm:
 	mkdir -p $(@D)
 	printf '\043!/bin/sh\nexec wine $(WINDOWS_RELEASE)/bernmm.exe "$$@"\n' > $@ && chmod +x $@
 
-# These tests of the command need Unix's signals, limits, devices or links. tests/system/test_windows.py has
+# These tests of the command need Unix's signals, limits, devices, terminals or links. tests/system/test_windows.py has
 # their counterparts.
-UNIX_TESTS := $(LIMITING_TESTS) a_stopped_range a_killed_search a_full_disk_keeps an_output_file_appears
+UNIX_TESTS := $(LIMITING_TESTS) a_stopped_range a_killed_search a_full_disk_keeps an_output_file_appears \
+	devices_are_written a_terminal_gets_costs
 
 # The tests themselves are built for Linux, and start the Windows program through Bash. Wine's server is started
 # first, since it would otherwise inherit a test's pipes and keep them open.
@@ -59,11 +57,12 @@ test-windows-command: windows-library $(WINDOWS)/bin/bernmm
 	$(WINE_SETTINGS) BERNMM_PROGRAM=$(WINDOWS)/bin/bernmm $(CARGO_WITH_FLAGS) test $(FEATURES) --no-fail-fast \
 		$(addprefix --test ,command euler search verify) -- $(UNIX_TESTS:%=--skip %)
 
-# A Python for Windows, from conda-forge. Set WINDOWS_PYTHON to use another python.exe.
+# A Python for Windows, from conda-forge. Later versions call a function that Wine 8.0 lacks. Set
+# WINDOWS_PYTHON to use another python.exe.
 WINDOWS_PYTHON ?= $(WINDOWS)/python/python.exe
 $(WINDOWS)/python/python.exe:
-	micromamba create -y -q -p $(@D) --platform win-64 -c conda-forge python
+	micromamba create -y -q -p $(@D) --platform win-64 -c conda-forge python=3.11
 
 test-windows-system: shared windows-library $(WINDOWS_PYTHON) $(VENV)/tools.stamp
 	@$(NEED) cmake=cmake
-	$(FOR_WINDOWS) WINDOWS_PYTHON=$(WINDOWS_PYTHON) $(PYTEST) tests/system/test_windows.py
+	$(FOR_WINDOWS) WINDOWS_PYTHON=$(WINDOWS_PYTHON) $(PYTEST) --tb=short tests/system/test_windows.py

@@ -81,7 +81,7 @@ class BuildWithLibrary(build_py):
             names = {library: "libbernmm.so", "libbernmm-relay.so": "", "bernmm": ""}
         for name, new_name in names.items():
             copy = shutil.copy(built / "release" / name, package / (new_name or name))
-            output(os.environ.get("STRIP", "strip"), "-x", copy)
+            output(os.environ.get("STRIP", "strip"), "-x" if "darwin" in target() else "--strip-unneeded", copy)
         if "linux" in target():
             # A distinct soname keeps the loader from confusing this copy with another bernmm.
             output("patchelf", "--set-soname", "libbernmm-python.so", package / "libbernmm.so")

@@ -38,6 +38,8 @@ pub use entry::Target;
 pub(crate) use entry::enter;
 pub(crate) use macros::{dispatch, unroll};
 #[cfg(test)]
+pub use model::fused;
+#[cfg(test)]
 pub use plain::Plain;
 pub use set::InstructionSet;
 #[cfg(any(avx512, test))]

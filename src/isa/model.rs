@@ -87,7 +87,7 @@ impl<const W: usize> Bytes for Plain<W> {
 
 impl Nibbles for Plain<4> {
     fn fused(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V {
-        from_fn(|i| a[i].mul_add(b[i], c[i]))
+        from_fn(|i| fused(a[i], b[i], c[i]))
     }
 
     fn low_halves(self, a: Self::V, b: Self::V) -> Self::V {
@@ -146,4 +146,12 @@ impl Wide for Plain<W> {
     fn spread_words(self, x: Self::V) -> [Self::V; 2] {
         zip(8, x, x)
     }
+}
+
+/// Returns a b + c with one rounding. The `fma` of MinGW-w64, which `f64::mul_add` calls, rounds several times.
+pub fn fused(a: f64, b: f64, c: f64) -> f64 {
+    #[cfg(windows)]
+    return libm::fma(a, b, c);
+    #[cfg(not(windows))]
+    a.mul_add(b, c)
 }

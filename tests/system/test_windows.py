@@ -146,7 +146,7 @@ def test_an_installation_serves_pkg_config_and_cmake(tmp_path):
 
 
 # Without GMP's folder on the path, the wheel must bring its own.
-BARE = {"WINEPATH": str(TARGET / "startup")}
+BARE = {"WINEPATH": ""}
 
 
 @pytest.fixture(scope="module")
@@ -165,7 +165,7 @@ def scripts(tmp_path_factory):
 def test_the_python_package(scripts):
     script = """import bernmm, doctest, sys, threading
 names = [name for name in sys.modules if name.startswith("bernmm")]
-outcomes = [doctest.testmod(sys.modules[name]) for name in names]
+outcomes = [doctest.testmod(sys.modules[name], extraglobs=vars(bernmm)) for name in names]
 assert sum(o.attempted for o in outcomes) > 30 and not any(o.failed for o in outcomes)
 b, p = bernmm.bernoulli(100000, threads=2), 2**61 - 1
 assert bernmm.bernoulli_mod(100000, p) == b.numerator * pow(b.denominator, -1, p) % p

@@ -153,9 +153,5 @@ fn describe(name: &str, error: &io::Error) -> String {
 }
 
 fn failure(name: &str, error: &io::Error) -> Failure {
-    if error.kind() == ErrorKind::BrokenPipe {
-        Failure::ClosedPipe
-    } else {
-        Failure::Run(describe(name, error))
-    }
+    if disk::is_closed_pipe(error) { Failure::ClosedPipe } else { Failure::Run(describe(name, error)) }
 }

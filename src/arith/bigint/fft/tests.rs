@@ -21,7 +21,7 @@ fn errors(set: InstructionSet, plan: FftPlan, terms: &[[Operand<'_>; 2]]) -> (f6
     let distances = || {
         (0..plan.radix * plan.pieces_per_row())
             .flat_map(row)
-            .map(|x| ((x / n).round().mul_add(-n, *x) / n).abs())
+            .map(|x| (crate::isa::fused((x / n).round(), -n, *x) / n).abs())
     };
     (distances().fold(0.0, f64::max), (distances().map(|d| d * d).sum::<f64>() / (2.0 * n)).sqrt())
 }

@@ -33,3 +33,8 @@ pub fn free_bytes(file: &File) -> Option<u64> {
     let blocks = if unsafe { libc::geteuid() } == 0 { disk.f_bfree } else { disk.f_bavail };
     is_known.then_some((blocks as f64 * disk.f_frsize as f64) as u64)
 }
+
+/// Returns whether a write failed with `error` because the reader of a pipe has gone.
+pub fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
+}

@@ -1,16 +1,23 @@
 //! The Win32 calls for the output file.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, ErrorKind};
 use std::os::windows::io::{AsHandle, AsRawHandle};
 use std::path::Path;
-use std::ptr;
-use windows_sys::Win32::Storage::FileSystem::{
-    FILE_TYPE_DISK, GetDiskFreeSpaceExW, GetFileType, GetFinalPathNameByHandleW,
-};
+use windows_sys::Wdk::Storage::FileSystem::{FileFsSizeInformation, NtQueryVolumeInformationFile};
+use windows_sys::Win32::Foundation::{ERROR_PIPE_NOT_CONNECTED, STATUS_SUCCESS};
+use windows_sys::Win32::Storage::FileSystem::{FILE_TYPE_DISK, GetFileType};
 
-/// The longest path that Windows allows, in UTF-16 units with the final zero.
-const LONGEST_PATH: usize = 1 << 15;
+/// Windows's `FILE_FS_SIZE_INFORMATION`. The module of `windows-sys` that has it would add the imports of all
+/// kernel functions to the static library.
+#[derive(Default)]
+#[repr(C)]
+struct VolumeSize {
+    all_units: u64,
+    available_units: u64,
+    sectors_per_unit: u32,
+    bytes_per_sector: u32,
+}
 
 /// Returns a second handle for standard output, which can be closed.
 pub fn standard_output() -> io::Result<File> {
@@ -30,15 +37,23 @@ pub fn is_regular(file: &File) -> bool {
 
 /// Returns the bytes that this user may still write to the volume of `file`, if it reports them.
 pub fn free_bytes(file: &File) -> Option<u64> {
-    let mut path = vec![0u16; LONGEST_PATH];
-    // SAFETY: `file` is open, and the buffer has the length that is passed.
-    let len =
-        unsafe { GetFinalPathNameByHandleW(file.as_raw_handle(), path.as_mut_ptr(), path.len() as u32, 0) };
-    // The next call needs a directory, so cut the path after its last separator.
-    let separator = path.get(..len as usize)?.iter().rposition(|&unit| unit == u16::from(b'\\'))?;
-    *path.get_mut(separator + 1)? = 0;
-    let mut bytes = 0;
-    // SAFETY: `path` ends with a zero, and the pointers for the two other results may be null.
-    (unsafe { GetDiskFreeSpaceExW(path.as_ptr(), &mut bytes, ptr::null_mut(), ptr::null_mut()) } != 0)
-        .then_some(bytes)
+    let mut volume = VolumeSize::default();
+    let (target, bytes) = ((&raw mut volume).cast(), size_of_val(&volume) as u32);
+    // SAFETY: `file` is open for synchronous use, and `volume` is the structure of this class of information.
+    let status = unsafe {
+        NtQueryVolumeInformationFile(
+            file.as_raw_handle(),
+            &mut Default::default(),
+            target,
+            bytes,
+            FileFsSizeInformation,
+        )
+    };
+    let unit = u64::from(volume.sectors_per_unit) * u64::from(volume.bytes_per_sector);
+    (status == STATUS_SUCCESS && volume.all_units > 0).then(|| unit.saturating_mul(volume.available_units))
+}
+
+/// Returns whether a write failed with `error` because the reader of a pipe has gone.
+pub fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == ErrorKind::BrokenPipe || error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED as i32)
 }
