@@ -3,10 +3,11 @@
 .PHONY: musl-tools test-musl
 
 MUSL := $(TARGET)/musl
-# The environment in which this Makefile builds for musl.
+# The environment in which this Makefile builds for musl. Unlike a real compiler for musl, musl-gcc leaves out
+# the index of the unwind tables unless it is asked.
 FOR_MUSL = $(WITH_OWN_STD) CARGO_TARGET_DIR=$(MUSL) CARGO_BUILD_TARGET=x86_64-unknown-linux-musl \
 	CARGO_TARGET_X86_64_UNKNOWN_LINUX_MUSL_LINKER=musl-gcc RUSTFLAGS='-Dwarnings -Clink-self-contained=no' \
-	CC=musl-gcc CPPFLAGS=-I$(MUSL)/include LDFLAGS='-L$(MUSL)/lib -Wl,-rpath,$(MUSL)/lib'
+	CC=musl-gcc CPPFLAGS=-I$(MUSL)/include LDFLAGS='-L$(MUSL)/lib -Wl,-rpath,$(MUSL)/lib -Wl,--eh-frame-hdr'
 
 musl-tools: cross-tools
 	@$(NEED) musl-gcc=musl-tools m4=m4
