@@ -145,7 +145,7 @@ test-hosts: all pari $(VENV)/tools.stamp $(VENV)/peers.stamp
 	$(PYTEST) hosts/tests tests/system/test_record.py
 
 test-install: $(VENV)/tools.stamp
-	@$(NEED) pkg-config=pkg-config cmake=cmake
+	@$(NEED) pkg-config=pkg-config cmake=cmake pari/pari.h=libpari-dev
 	$(PYTEST) tests/system/test_install.py
 
 test-release: $(VENV)/tools.stamp

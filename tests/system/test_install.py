@@ -1,6 +1,7 @@
 """Tests `make install`, pkg-config and CMake, from a source tarball that is unpacked outside the checkout."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -48,6 +49,7 @@ def test_destdir_libdir_and_uninstall(source, tmp_path):
         "share/zsh/site-functions/_bernmm",
         "share/fish/vendor_completions.d/bernmm.fish",
         "share/man/man1/bernmm.1",
+        "share/licenses/bernmm/LICENSE",
     }
     assert (
         "prefix=/opt/b\nlibdir=${prefix}/lib64\n"
@@ -56,6 +58,15 @@ def test_destdir_libdir_and_uninstall(source, tmp_path):
     assert "soname: [libbernmm.so.2]" in run("readelf", "-d", tmp_path / "opt/b/lib64/libbernmm.so")
     make(source, "uninstall", *places)
     assert files(tmp_path) == set()
+
+
+def test_a_stripped_installation_without_the_preload(source, prefix, tmp_path):
+    make(source, "install-strip", f"PREFIX={tmp_path}", "WITH_PRELOAD=")
+    assert not [name for name in files(tmp_path) if re.search("engine|compat.so|bernmm-run|bernmm-python", name)]
+    assert "takeover" not in (tmp_path / "share/bernmm/bernmm.gp").read_text()
+    for name in ("bin/bernmm", "lib/libbernmm.so"):
+        assert (tmp_path / name).stat().st_size < 0.95 * (prefix / name).stat().st_size
+    assert run(tmp_path / "bin/bernmm", 12) == "-691/2730\n"
 
 
 def test_a_package_of_the_system_gets_no_rpath(source, tmp_path):
@@ -126,6 +137,8 @@ def test_the_commands_for_macos(source, tmp_path):
         "install_name_tool -id '/usr/local/lib/libbernmm.2.dylib'",
         "-L/opt/homebrew/lib",
         "libbernmm.2.3.0.dylib",
+        "-lpari",
+        "install_name_tool -id '/usr/local/lib/libbernmm-pari.dylib'",
     ):
         assert wanted in commands
     for foreign in (
