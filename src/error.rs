@@ -34,6 +34,7 @@ impl Error {
     /// variant.
     ///
     /// ```
+    /// # if cfg!(windows) { return; }
     /// let options = bernmm::Options::new().checkpoint("/dev/null/work");
     /// let error = bernmm::bernoulli(5000, &options).unwrap_err();
     /// assert_eq!(error.io_kind(), Some(std::io::ErrorKind::NotADirectory));

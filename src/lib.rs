@@ -42,7 +42,7 @@
 //! Many threads may call the library at once. A call prints nothing, and leaves no thread running. Each
 //! calling thread needs its own [`Options`], which is neither `Send` nor `Sync`.
 //!
-//! While it computes, a call blocks SIGINT, SIGALRM, SIGHUP, SIGTERM and SIGQUIT on the calling thread, and
+//! On Unix, while it computes, a call blocks SIGINT, SIGALRM, SIGHUP, SIGTERM and SIGQUIT on the calling thread, and
 //! disables `pthread_cancel`. Some programs handle those five signals by `siglongjmp`, which must not
 //! interrupt an allocation or a lock. The call unblocks them at safe points, about every 50 ms or sooner, so
 //! Ctrl-C still works. The progress callback may run with them blocked, but a `sink` runs with the caller's

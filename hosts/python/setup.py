@@ -49,7 +49,10 @@ def licence_files() -> dict[str, list[Path]]:
     names = set(re.findall(r"^\S+ v\S+", tree, re.M))
     metadata = json.loads(output(CARGO, "metadata", "--format-version=1", f"--filter-platform={target()}"))
     crates = (crate for crate in metadata["packages"] if f"{crate['name']} v{crate['version']}" in names)
-    files = {crate["name"]: sorted(Path(crate["manifest_path"]).parent.glob("[Ll][Ii][Cc][Ee][Nn]*")) for crate in crates}
+    files = {
+        crate["name"]: sorted(Path(crate["manifest_path"]).parent.glob("[Ll][Ii][Cc][Ee][Nn]*"))
+        for crate in crates
+    }
     # Rust's standard library has the same licences as the libc crate. rustup also installs its notice.
     notes = Path(output("rustc", "--print=sysroot").strip(), "share/doc/rust")
     return files | {"rust": files["libc"] + list(notes.glob("COPYRIGHT-library*"))}
@@ -81,7 +84,9 @@ class BuildWithLibrary(build_py):
             names = {library: "libbernmm.so", "libbernmm-relay.so": "", "bernmm": ""}
         for name, new_name in names.items():
             copy = shutil.copy(built / "release" / name, package / (new_name or name))
-            output(os.environ.get("STRIP", "strip"), "-x" if "darwin" in target() else "--strip-unneeded", copy)
+            output(
+                os.environ.get("STRIP", "strip"), "-x" if "darwin" in target() else "--strip-unneeded", copy
+            )
         if "linux" in target():
             # A distinct soname keeps the loader from confusing this copy with another bernmm.
             output("patchelf", "--set-soname", "libbernmm-python.so", package / "libbernmm.so")

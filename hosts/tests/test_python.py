@@ -320,9 +320,13 @@ def test_the_wheel_needs_no_other_library(python):
 def test_pip_installs_the_command_and_the_module_points_to_it(python):
     command = python.with_name("bernmm")
     assert run(command, 12) == "-691/2730\n"
-    assert "bernmm.libs/libgmp" in run("ldd", next(python.parents[1].glob("lib/*/site-packages/bernmm/bernmm")))
+    assert "bernmm.libs/libgmp" in run(
+        "ldd", next(python.parents[1].glob("lib/*/site-packages/bernmm/bernmm"))
+    )
     assert run("sh", "-c", f"{command} 1.5 2>/dev/null; echo $?") == "2\n"
-    assert run("sh", "-c", f"{python} -m bernmm 30 --mod 7 2>&1; echo $?").endswith("run: bernmm 30 --mod 7\n2\n")
+    assert run("sh", "-c", f"{python} -m bernmm 30 --mod 7 2>&1; echo $?").endswith(
+        "run: bernmm 30 --mod 7\n2\n"
+    )
 
 
 def test_the_wheel_is_manylinux_and_has_its_licences(packages):
@@ -338,5 +342,11 @@ def test_the_wheel_is_manylinux_and_has_its_licences(packages):
     )
     assert all(
         texts[name]
-        for name in ("bernmm/LICENSE", "gmp-mpfr-sys/LICENSE-GPL.md", "rayon/LICENSE-MIT", "clap/LICENSE-MIT", "rust/LICENSE-MIT")
+        for name in (
+            "bernmm/LICENSE",
+            "gmp-mpfr-sys/LICENSE-GPL.md",
+            "rayon/LICENSE-MIT",
+            "clap/LICENSE-MIT",
+            "rust/LICENSE-MIT",
+        )
     )

@@ -28,6 +28,12 @@ def test_arguments_and_dlsym_reach_their_target(cpu, extra, tmp_path):
     build("libseeker.so", "-shared", "-DNEXT_SEEKER", "-lnext")
     build("program", "-DPROGRAM", "-lmany", "-lseeker")
     # qemu's loader must not mix the cross compiler's glibc with another one for the same CPU.
-    emulator = [f"qemu-{cpu}", "-L", f"/usr/{cpu}-linux-gnu", "-E", f"LD_LIBRARY_PATH=/usr/{cpu}-linux-gnu/lib"]
+    emulator = [
+        f"qemu-{cpu}",
+        "-L",
+        f"/usr/{cpu}-linux-gnu",
+        "-E",
+        f"LD_LIBRARY_PATH=/usr/{cpu}-linux-gnu/lib",
+    ]
     start = [*emulator, "-E"] if cpu else ["env"]
     assert run(*start, f"LD_PRELOAD={preload}", tmp_path / "program") == "654321 987 21 71\n"

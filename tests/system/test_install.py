@@ -62,7 +62,9 @@ def test_destdir_libdir_and_uninstall(source, tmp_path):
 
 def test_a_stripped_installation_without_the_preload(source, prefix, tmp_path):
     make(source, "install-strip", f"PREFIX={tmp_path}", "WITH_PRELOAD=")
-    assert not [name for name in files(tmp_path) if re.search("engine|compat.so|bernmm-run|bernmm-python", name)]
+    assert not [
+        name for name in files(tmp_path) if re.search("engine|compat.so|bernmm-run|bernmm-python", name)
+    ]
     assert "takeover" not in (tmp_path / "share/bernmm/bernmm.gp").read_text()
     for name in ("bin/bernmm", "lib/libbernmm.so"):
         assert (tmp_path / name).stat().st_size < 0.95 * (prefix / name).stat().st_size

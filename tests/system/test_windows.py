@@ -61,9 +61,13 @@ def is_long(path):
 def test_the_libraries_show_only_the_api_and_need_only_gmp_and_windows():
     headers = run("x86_64-w64-mingw32-objdump", "-p", BUILT / "bernmm.dll")
     assert re.findall(r"^\t\[ *\d+\] (\w+)$", headers, re.M) == SYMBOLS
-    assert [name for name in re.findall(r"DLL Name: (.*)", headers) if name.startswith("lib")] == ["libgmp-10.dll"]
+    assert [name for name in re.findall(r"DLL Name: (.*)", headers) if name.startswith("lib")] == [
+        "libgmp-10.dll"
+    ]
     lines = map(str.split, run(os.environ["NM"], "-g", "--defined-only", BUILT / "libbernmm.a").splitlines())
-    assert sorted(line[2] for line in lines if len(line) == 3 and not line[2].startswith("bernmm.")) == SYMBOLS
+    assert (
+        sorted(line[2] for line in lines if len(line) == 3 and not line[2].startswith("bernmm.")) == SYMBOLS
+    )
 
 
 @pytest.mark.parametrize(("first", "second"), [(LINUX, WINDOWS), (WINDOWS, LINUX)])
@@ -100,7 +104,10 @@ def test_an_event_leaves_the_old_output_file(start, tmp_path, event, expected):
     run(*WINDOWS, 12, "-o", "b", cwd=tmp_path)
     process = start(EXE, "0..1e5", "-o", "b", cwd=tmp_path)
     wait_until(lambda: any(map(is_long, tmp_path.glob(".bernmm-*.tmp"))), 60)
-    assert finish(process, event) == (expected, "bernmm: stopped. Nothing was written, so all of 0..100000 is left")
+    assert finish(process, event) == (
+        expected,
+        "bernmm: stopped. Nothing was written, so all of 0..100000 is left",
+    )
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"b": b"-691/2730\n"}
 
 
@@ -132,7 +139,9 @@ def test_an_installation_serves_pkg_config_and_cmake(tmp_path):
     run("make", "install-strip", f"PREFIX={prefix}")
     assert run("wine", prefix / "bin/bernmm.exe", 12) == "-691/2730\n"
     expected = (ROOT / "examples-c/expected.txt").read_text().splitlines(keepends=True)[0]
-    flags = run("pkg-config", "--cflags", "--libs", "bernmm", PKG_CONFIG_PATH=prefix / "lib/pkgconfig").split()
+    flags = run(
+        "pkg-config", "--cflags", "--libs", "bernmm", PKG_CONFIG_PATH=prefix / "lib/pkgconfig"
+    ).split()
     run(CC, ROOT / "examples-c/exact.c", *flags, "-o", prefix / "bin/exact.exe")
     settings = ["-DCMAKE_SYSTEM_NAME=Windows", f"-DCMAKE_PREFIX_PATH={prefix};{gmp}"]
     run("cmake", "-S", ROOT / "examples-c", "-B", tmp_path / "build", *settings)
@@ -154,11 +163,31 @@ def scripts(tmp_path_factory):
     """Returns the folder Scripts of a new Windows virtual environment with our wheel, mpmath and SymPy."""
     folder = tmp_path_factory.mktemp("python")
     run(sys.executable, "-m", "pip", "download", "-q", "--dest", folder, "sympy")
-    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-x", "--outdir", folder, ROOT / "hosts/python")
+    run(
+        sys.executable,
+        "-m",
+        "build",
+        "--wheel",
+        "--no-isolation",
+        "-x",
+        "--outdir",
+        folder,
+        ROOT / "hosts/python",
+    )
     run("wine", os.environ["WINDOWS_PYTHON"], "-m", "venv", "env", cwd=folder)
     wheels = [wheel.name for wheel in folder.glob("*.whl")]
     assert any(name.endswith("py3-none-win_amd64.whl") for name in wheels)
-    run("wine", "env/Scripts/python.exe", "-m", "pip", "install", "--no-compile", "--no-index", *wheels, cwd=folder)
+    run(
+        "wine",
+        "env/Scripts/python.exe",
+        "-m",
+        "pip",
+        "install",
+        "--no-compile",
+        "--no-index",
+        *wheels,
+        cwd=folder,
+    )
     return folder / "env/Scripts"
 
 
@@ -177,7 +206,10 @@ other.start(), other.join()
 assert len(seen) > 2 and seen[-1] == 1
 print(f"{b.numerator:x}/{b.denominator:x}")
 """
-    assert fingerprint_of_hex(run("wine", scripts / "python.exe", "-", stdin=script, **BARE)) == fingerprints()[100000]
+    assert (
+        fingerprint_of_hex(run("wine", scripts / "python.exe", "-", stdin=script, **BARE))
+        == fingerprints()[100000]
+    )
 
 
 def test_the_takeover_of_mpmath_and_sympy(scripts, tmp_path):
@@ -186,7 +218,14 @@ def test_the_takeover_of_mpmath_and_sympy(scripts, tmp_path):
     )
     python = ["wine", scripts / "python.exe"]
     environment = os.environ | BARE | {"BERNMM_TRACE": "1"}
-    served = subprocess.run([*python, "-m", "bernmm", "a.py"], cwd=tmp_path, env=environment, capture_output=True, text=True, stdin=subprocess.PIPE)
+    served = subprocess.run(
+        [*python, "-m", "bernmm", "a.py"],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+        stdin=subprocess.PIPE,
+    )
     assert served.stdout == run(*python, "a.py", cwd=tmp_path) and "B_3000" in served.stderr
 
 
@@ -206,4 +245,9 @@ except KeyboardInterrupt:
 
 def test_pip_installs_the_command(scripts):
     assert run("wine", scripts / "bernmm.exe", 12, **BARE) == "-691/2730\n"
-    assert subprocess.run(["wine", scripts / "bernmm.exe", "1.5"], input="", capture_output=True, text=True).returncode == 2
+    assert (
+        subprocess.run(
+            ["wine", scripts / "bernmm.exe", "1.5"], input="", capture_output=True, text=True
+        ).returncode
+        == 2
+    )
