@@ -31,11 +31,14 @@ VENV := $(TARGET)/venv
 BUILD_GOALS := all library shared archive preload relay pari install install-strip uninstall stage dist clean
 NEED = CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' scripts/need $(if $(filter-out $(BUILD_GOALS),$(MAKECMDGOALS)),,--ask)
 
-# The system to build for: Linux, Darwin or Windows. It is the C compiler's target, so a cross compiler sets it.
-MACHINE := $(shell $(CC) -dumpmachine 2>/dev/null)
+# The system to build for: Linux, Darwin or Windows. It is the C compiler's target, so a cross compiler sets
+# it. If the compiler is still to be installed, it is this machine's system.
+MACHINE := $(shell $(CC) -dumpmachine 2>/dev/null || echo "$$(uname -m)-$$(uname -s)" | tr A-Z a-z)
 SYSTEM ?= $(if $(findstring mingw,$(MACHINE)),Windows,$(if $(findstring darwin,$(MACHINE)),Darwin,Linux))
 # SHARED is the shared library as Cargo names it, and SONAME the name by which programs load it.
 SHARED = libbernmm.$(SO)
+EXE :=
+HAS_GLIBC :=
 ifeq ($(SYSTEM),Windows)
 SO := dll
 EXE := .exe
@@ -58,7 +61,9 @@ SO := so
 SONAME := libbernmm.so.$(SOVERSION)
 FULL_NAME := libbernmm.so.$(VERSION)
 STATIC_LIBS := -lpthread -lm -ldl
-HAS_GLIBC := $(shell $(CC) $(CPPFLAGS) -E -include gnu/libc-version.h -x c /dev/null >/dev/null 2>&1 && echo yes)
+has_header = $(CC) $(CPPFLAGS) -E -include $(1) -x c /dev/null >/dev/null 2>&1
+# The C library counts as glibc unless it is installed and lacks a header of glibc.
+HAS_GLIBC := $(shell { $(call has_header,gnu/libc-version.h) || ! $(call has_header,stdio.h); } && echo yes)
 ifeq ($(HAS_GLIBC),)
 # Rust links musl statically by default, and then cannot build a shared library.
 export RUSTFLAGS := $(filter-out -Ctarget-feature=-crt-static,$(RUSTFLAGS)) -Ctarget-feature=-crt-static

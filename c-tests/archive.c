@@ -4,9 +4,7 @@
 #include <errno.h>
 #include <math.h>
 
-#ifndef _WIN32
 #include <dlfcn.h>
-#endif
 
 #include "harness.h"
 
@@ -14,15 +12,14 @@
 int neighbour_catches_a_panic(void);
 
 static void libm_is_the_hosts(void) {
+  void *libm = dlopen("libm.so.6", RTLD_NOW);
+  double (*true_cbrt)(double) = dlsym(libm, "cbrt");
   volatile double minus_one = -1, near_27 = 27.000001, zero = 0;
   errno = 0;
   CHECK(isnan(sqrt(minus_one)) && errno == EDOM);
   errno = 0;
   CHECK(isnan(fmod(near_27, zero)) && errno == EDOM);
-#ifdef __GLIBC__
-  double (*true_cbrt)(double) = dlsym(dlopen("libm.so.6", RTLD_NOW), "cbrt");
   CHECK(cbrt(near_27) == true_cbrt(near_27));
-#endif
 }
 
 static int cancel(int phase, double fraction, void *data) {

@@ -204,9 +204,11 @@ static void limits_of_the_system(void) {
   REFUSED(bernmm_bk_ex(b, 2000, &options), BERNMM_ERR_ARGUMENT);
 }
 #else
-/* GMP aborts if an integer grows to 2^37 bits, and the address space may be too small for the work. */
+/* GMP aborts if an integer grows to 2^37 bits, and on Linux the address space may be too small for the
+ * work. */
 static void limits_of_the_system(void) {
   REFUSED(bernmm_bk_round(mpq_numref(b), mpq_denref(b), NULL, 2, 10, 42000000000, 0, NULL), BERNMM_ERR_ARGUMENT);
+#ifdef __linux__
   struct rlimit saved, tight;
   bernmm_long table[1];
   CHECK(getrlimit(RLIMIT_AS, &saved) == 0);
@@ -217,6 +219,7 @@ static void limits_of_the_system(void) {
   REFUSED(bernmm_bk_modp(MERSENNE_61, BERNMM_MAX_K), BERNMM_ERR_MEMORY);
   REFUSED(bernmm_bk_modp_all(table, 1000000007, NULL), BERNMM_ERR_MEMORY);
   CHECK(setrlimit(RLIMIT_AS, &saved) == 0);
+#endif
 }
 #endif
 

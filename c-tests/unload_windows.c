@@ -1,5 +1,5 @@
-/* Tests that a program may load and free the DLL more often than Windows has TLS indexes, and that no thread is
- * left. The last argument is the DLL's path. */
+/* Tests that a program may load and free the DLL more often than Windows has TLS indexes, and that no thread
+ * is left. The last argument is the DLL's path. */
 
 #include "harness.h"
 

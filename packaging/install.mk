@@ -1,5 +1,5 @@
-# The targets install, install-strip, uninstall, stage and dist. They use only commands and options that Linux,
-# macOS and MSYS2 all have.
+# The targets install, install-strip, uninstall, stage and dist. They use only commands and options that
+# Linux, macOS and MSYS2 all have.
 
 .PHONY: install install-strip uninstall stage dist
 

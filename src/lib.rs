@@ -42,11 +42,11 @@
 //! Many threads may call the library at once. A call prints nothing, and leaves no thread running. Each
 //! calling thread needs its own [`Options`], which is neither `Send` nor `Sync`.
 //!
-//! On Unix, while it computes, a call blocks SIGINT, SIGALRM, SIGHUP, SIGTERM and SIGQUIT on the calling thread, and
-//! disables `pthread_cancel`. Some programs handle those five signals by `siglongjmp`, which must not
-//! interrupt an allocation or a lock. The call unblocks them at safe points, about every 50 ms or sooner, so
-//! Ctrl-C still works. The progress callback may run with them blocked, but a `sink` runs with the caller's
-//! own mask, which is also restored on return. Worker threads block all signals.
+//! On Unix, while it computes, a call blocks SIGINT, SIGALRM, SIGHUP, SIGTERM and SIGQUIT on the calling
+//! thread, and disables `pthread_cancel`. Some programs handle those five signals by `siglongjmp`, which must
+//! not interrupt an allocation or a lock. The call unblocks them at safe points, about every 50 ms or sooner,
+//! so Ctrl-C still works. The progress callback may run with them blocked, but a `sink` runs with the
+//! caller's own mask, which is also restored on return. Worker threads block all signals.
 //!
 //! Errors and cancellations unwind the stack inside the library. The crate therefore refuses to compile with
 //! `panic = "abort"`.

@@ -1,5 +1,6 @@
-# Tests for other platforms: aarch64 under qemu, the preload also on riscv64, macOS and Windows by type-checking,
-# and a build for Linux that uses POSIX interfaces alone. windows.mk and musl.mk run tests for those systems.
+# Tests for other platforms: aarch64 under qemu, the preload also on riscv64, macOS and Windows by
+# type-checking, and a build for Linux that uses POSIX interfaces alone. windows.mk and musl.mk run tests for
+# those systems.
 
 .PHONY: cross-tools forwarding-tools arm-library posix-library test-arm test-arm-short test-posix test-forwarding check-systems bench-arm
 

@@ -110,7 +110,7 @@ $(BUILD)/%-static$(EXE): c-tests/%.c $(HARNESS_HEADERS) $(HEADERS) $(ARCHIVE) | 
 	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ $(ARCHIVE) $(GMP_LIBS) $(HARNESS_LIBS)
 
 # libneighbour.a, a second Rust static library, has Rust's own sqrt. -lm comes first so that libm's is linked.
-$(BUILD)/archive$(EXE): c-tests/archive.c c-tests/neighbour.rs $(HARNESS_HEADERS) $(HEADERS) $(ARCHIVE) | $(BUILD)
+$(BUILD)/archive: c-tests/archive.c c-tests/neighbour.rs $(HARNESS_HEADERS) $(HEADERS) $(ARCHIVE) | $(BUILD)
 	MAKEFLAGS= rustc -O --crate-type staticlib c-tests/neighbour.rs -o $(BUILD)/libneighbour.a
 	$(COMPILE_C) $(HARNESS_FLAGS) $< -o $@ -Wl,--whole-archive $(ARCHIVE) -Wl,--no-whole-archive -lm $(BUILD)/libneighbour.a $(GMP_LIBS) $(HARNESS_LIBS)
 

@@ -45,13 +45,13 @@ $(WINDOWS)/bin/bernmm:
 	mkdir -p $(@D)
 	printf '\043!/bin/sh\nexec wine $(WINDOWS_RELEASE)/bernmm.exe "$$@"\n' > $@ && chmod +x $@
 
-# These tests of the command need Unix's signals, limits, devices, terminals or links. tests/system/test_windows.py has
-# their counterparts.
+# These tests of the command need Unix's signals, limits, devices, terminals or links.
+# tests/system/test_windows.py has their counterparts.
 UNIX_TESTS := $(LIMITING_TESTS) a_stopped_range a_killed_search a_full_disk_keeps an_output_file_appears \
 	devices_are_written a_terminal_gets_costs
 
-# The tests themselves are built for Linux, and start the Windows program through Bash. Wine's server is started
-# first, since it would otherwise inherit a test's pipes and keep them open.
+# The tests themselves are built for Linux, and start the Windows program through Bash. Wine's server is
+# started first, since it would otherwise inherit a test's pipes and keep them open.
 test-windows-command: windows-library $(WINDOWS)/bin/bernmm
 	$(WINE_SETTINGS) sh -c 'wineserver -p60; wine cmd /c exit' >/dev/null 2>&1
 	$(WINE_SETTINGS) BERNMM_PROGRAM=$(WINDOWS)/bin/bernmm $(CARGO_WITH_FLAGS) test $(FEATURES) --no-fail-fast \

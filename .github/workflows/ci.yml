@@ -1,5 +1,5 @@
-# Tests bernmm on each system with the Makefile's own targets, and builds the wheels. docs/platforms.md says what
-# has been run so far.
+# Tests bernmm on each system with the Makefile's own targets, and builds the wheels. docs/platforms.md says
+# what has been run so far.
 name: CI
 
 on:

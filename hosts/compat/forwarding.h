@@ -1,5 +1,5 @@
-/* Passes an intercepted call on to the host with every argument register intact, by a tail call. So an unknown
- * version of a host, or an unrelated function of the same name, receives what its caller passed. */
+/* Passes an intercepted call on to the host with every argument register intact, by a tail call. So an
+ * unknown version of a host, or an unrelated function of the same name, receives what its caller passed. */
 
 #ifndef BERNMM_FORWARDING_H
 #define BERNMM_FORWARDING_H
@@ -18,17 +18,17 @@
 #define SAME_ARGUMENTS SAME_INTEGERS, x0, x1, x2, x3, x4, x5, x6, x7
 typedef long any_function(ARGUMENTS);
 
-/* Marks a function that must end in a tail call. With --coverage or -finstrument-functions, the compiler would
- * otherwise add code after that call. */
+/* Marks a function that must end in a tail call. With --coverage or -finstrument-functions, the compiler
+ * would otherwise add code after that call. */
 #if __has_attribute(no_profile_instrument_function)
 #define TAIL_CALLER __attribute__((no_instrument_function, no_profile_instrument_function))
 #else
 #define TAIL_CALLER __attribute__((no_instrument_function))
 #endif
 
-/* SERVE_OR_FORWARD(symbol, find, serve_call) defines the exported function `symbol`. It evaluates `find`, which
- * gives the binding for the return address `caller`. It returns serve_call(binding, a, b, c) if that is nonzero,
- * and otherwise jumps to the binding's `own`. */
+/* SERVE_OR_FORWARD(symbol, find, serve_call) defines the exported function `symbol`. It evaluates `find`,
+ * which gives the binding for the return address `caller`. It returns serve_call(binding, a, b, c) if that is
+ * nonzero, and otherwise jumps to the binding's `own`. */
 #ifndef __aarch64__
 
 #define SERVE_OR_FORWARD(symbol, find, serve_call)             \

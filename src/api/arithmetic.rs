@@ -77,8 +77,8 @@ impl Integer {
 }
 
 impl Fraction {
-    /// Returns the nearest `f64`, with ties to even. A number that is too large gives an infinity, as B_k does
-    /// from k = 260 on. Since 2.3.
+    /// Returns the nearest `f64`, with ties to even. A number that is too large gives an infinity, as B_k
+    /// does from k = 260 on. Since 2.3.
     ///
     /// # Complexity
     /// The time is at most linear in the length of the number.

@@ -14,7 +14,7 @@
 //! | `estimate` | the entry point that predicts time and memory |
 //! | `boundary` | the wrapper that blocks signals, catches panics and returns a status |
 //! | `options`, `status`, `refusal` | the options, the status codes and the internal error type |
-//! | `integers`, `gmp_values`, `bytes` | the types of the caller's numbers, and conversions to and from them |
+//! | `integers`, `gmp_values`, `bytes` | the caller's number types, and their conversions |
 //!
 //! `make header` generates `include/bernmm.h` from these files, in the order that `bernmm.h.in` gives. The
 //! doc comment of a `bernmm_` or `BERNMM_` item is copied into the header, so write it as plain text within

@@ -148,7 +148,8 @@ impl Wide for Plain<W> {
     }
 }
 
-/// Returns a b + c with one rounding. The `fma` of MinGW-w64, which `f64::mul_add` calls, rounds several times.
+/// Returns a b + c with one rounding. The `fma` of MinGW-w64, which `f64::mul_add` calls, rounds several
+/// times.
 pub fn fused(a: f64, b: f64, c: f64) -> f64 {
     #[cfg(windows)]
     return libm::fma(a, b, c);

@@ -20,7 +20,8 @@ impl Thread {
     /// Runs `body` on a new thread that has all signals blocked. Returns `None` if the system refuses to
     /// start one.
     pub fn spawn(body: impl FnOnce() + Send + 'static) -> Option<Self> {
-        // Each body reports its own failures. Catching here only keeps a panic from unwinding into the system.
+        // Each body reports its own failures. Catching here only keeps a panic from unwinding into the
+        // system.
         let caught = || _ = quiet::library_code(|| catch_unwind(AssertUnwindSafe(body)));
         os::Handle::spawn(STACK_BYTES, Box::new(caught)).map(Self)
     }

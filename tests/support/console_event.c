@@ -1,8 +1,9 @@
 /* Runs a Windows program and sends it console events. Usage: console_event PROGRAM [ARGUMENT...]
  *
- * Each digit on standard input sends that event: 0 for Ctrl-C, 1 for Ctrl-Break, or 2 for closing the console.
- * At the end of the input it waits for the program, and prints its exit status to standard error in hexadecimal.
- * An event is delivered as Windows does it, by a new thread in the program that calls CtrlRoutine. */
+ * Each digit on standard input sends that event: 0 for Ctrl-C, 1 for Ctrl-Break, or 2 for closing the
+ * console. At the end of the input it waits for the program, and prints its exit status to standard error in
+ * hexadecimal. An event is delivered as Windows does it, by a new thread in the program that calls
+ * CtrlRoutine. */
 
 #include <stdio.h>
 #include <string.h>

@@ -214,7 +214,8 @@ print(f"{b.numerator:x}/{b.denominator:x}")
 
 def test_the_takeover_of_mpmath_and_sympy(scripts, tmp_path):
     (tmp_path / "a.py").write_text(
-        "import mpmath, sympy; mpmath.mp.dps = 1000; print(sympy.bernoulli(3000).p % 10**30, mpmath.psi(1, 3.5))"
+        "import mpmath, sympy; mpmath.mp.dps = 1000\n"
+        "print(sympy.bernoulli(3000).p % 10**30, mpmath.psi(1, 3.5))"
     )
     python = ["wine", scripts / "python.exe"]
     environment = os.environ | BARE | {"BERNMM_TRACE": "1"}

@@ -80,10 +80,8 @@ def main(arguments: list[str]) -> None:
     if not arguments or arguments[0].startswith("-"):
         fail(USAGE, 2)
     if not is_module and arguments[0][:1].isdigit() and not os.path.exists(arguments[0]):
-        fail(
-            f"bernmm: there is no script {arguments[0]}. To print a number, run: bernmm {' '.join(arguments)}",
-            2,
-        )
+        command = " ".join(["bernmm", *arguments])
+        fail(f"bernmm: there is no script {arguments[0]}. To print a number, run: {command}", 2)
     takeover()
     if is_module:
         sys.argv = ["-m", *arguments[1:]]

@@ -65,7 +65,7 @@ def read(address: int, size: int) -> bytes:
 
 
 def long(value: int) -> c_int64:
-    """Returns `value` as a `bernmm_long`. Raises ValueError if it does not fit, where ctypes would wrap it."""
+    """Returns `value` as a `bernmm_long`, or raises ValueError where ctypes would wrap it."""
     value = operator.index(value)
     if not -(2**63) <= value < 2**63:
         raise ValueError("bernmm: an argument does not fit in 63 bits")

@@ -20,7 +20,8 @@ impl Environment {
     /// Returns the current environment, and then disables traps and sets rounding to nearest.
     pub fn capture() -> Self {
         let mut saved = Self { x87: [0; 7], mxcsr: 0 };
-        // SAFETY: `fnstenv` writes 28 bytes and `stmxcsr` 4. The new environment is the one that Rust assumes.
+        // SAFETY: `fnstenv` writes 28 bytes and `stmxcsr` 4. The new environment is the one that Rust
+        // assumes.
         unsafe {
             asm!(
                 "fnstenv [{}]",

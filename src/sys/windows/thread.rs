@@ -32,7 +32,8 @@ impl Drop for Handle {
     }
 }
 
-/// Does nothing, since Windows frees a thread once it has exited and [`Handle::forget`] has closed its handle.
+/// Does nothing, since Windows frees a thread once it has exited and [`Handle::forget`] has closed its
+/// handle.
 pub fn detach_self() {}
 
 /// The C runtime calls each function in this section when it loads the DLL or the program.

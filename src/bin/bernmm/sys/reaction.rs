@@ -1,4 +1,5 @@
-//! How the command reacts to a signal. On Windows, Ctrl-C counts as SIGINT and closing the console as SIGTERM.
+//! How the command reacts to a signal. On Windows, Ctrl-C counts as SIGINT and closing the console as
+//! SIGTERM.
 
 /// The seconds that a stream has to accept the finished lines, before the signal kills the process anyway.
 pub const GRACE_SECONDS: u32 = 2;

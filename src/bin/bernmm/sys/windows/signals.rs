@@ -38,16 +38,16 @@ impl Stop {
     }
 }
 
-/// Records the first `event`, and ends the process at a second one. Returning true tells Windows that the event
-/// is handled.
+/// Records the first `event`, and ends the process at a second one. Returning true tells Windows that the
+/// event is handled.
 extern "system" fn handle(event: u32) -> BOOL {
     let is_key = [CTRL_C_EVENT, CTRL_BREAK_EVENT].contains(&event);
     let is_first = SIGNAL.swap(if is_key { libc::SIGINT } else { libc::SIGTERM } as u8, Relaxed) == 0;
     if is_first && is_key && !POSTPONES.load(Relaxed) {
         return true.into();
     }
-    // A postponed event has only its grace period. So has the closing of the console, after which Windows ends
-    // the process as soon as this handler returns.
+    // A postponed event has only its grace period. So has the closing of the console, after which Windows
+    // ends the process as soon as this handler returns.
     if is_first {
         std::thread::sleep(Duration::from_secs(GRACE_SECONDS.into()));
     }
