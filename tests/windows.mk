@@ -53,7 +53,7 @@ UNIX_TESTS := $(LIMITING_TESTS) a_stopped_range a_killed_search a_full_disk_keep
 # The tests themselves are built for Linux, and start the Windows program through Bash. Wine's server is
 # started first, since it would otherwise inherit a test's pipes and keep them open.
 test-windows-command: windows-library $(WINDOWS)/bin/bernmm
-	$(WINE_SETTINGS) sh -c 'wineserver -p60; wine cmd /c exit' >/dev/null 2>&1
+	$(WINE_SETTINGS) sh -c 'wineserver -k; wineserver -w; wineserver -p60; wine cmd /c exit' >/dev/null 2>&1
 	$(WINE_SETTINGS) BERNMM_PROGRAM=$(WINDOWS)/bin/bernmm $(CARGO_WITH_FLAGS) test $(FEATURES) --no-fail-fast \
 		$(addprefix --test ,command euler search verify) -- $(UNIX_TESTS:%=--skip %)
 
