@@ -103,7 +103,7 @@ fn nearest_f64(negative: bool, n: &Natural, d: &Natural) -> f64 {
     let log = n.bits() as i64 - d.bits() as i64;
     let size = if n.is_empty() || log < LEAST_EXPONENT - 1 {
         0
-    } else if log > f64::MAX_EXP.into() {
+    } else if log > i64::from(f64::MAX_EXP) {
         f64::INFINITY.to_bits()
     } else {
         on_this_thread(move || rounded_bits(&n, &d, log))

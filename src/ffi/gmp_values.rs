@@ -21,7 +21,7 @@ pub type mpq_t = *mut gmp::mpq_t;
 pub type mpq_srcptr = *const gmp::mpq_t;
 pub type mpq_array = *mut gmp::mpq_t;
 
-/// The largest k at which B_k and E_k fit in an `mpz_t` of fewer than 2^32 bits. E_k has 4.03 * 10^9 bits.
+/// Up to this k, B_k and E_k fit in an `mpz_t` of fewer than 2^32 bits. There E_k has 4.03 * 10^9 bits.
 const MAX_K_IN_32_BITS: u64 = 160_000_000;
 
 /// Fails unless the exact numbers at all `indices` fit in an `mpz_t`. They always do, except on Windows.
