@@ -15,8 +15,10 @@ FOR_WINDOWS = $(WITH_OWN_STD) $(WINE_SETTINGS) RUNNER=wine CARGO_TARGET_X86_64_P
 	CC=$(MINGW)-gcc CXX=$(MINGW)-g++ LD=$(MINGW)-ld AR=$(MINGW)-ar NM=$(MINGW)-nm OBJCOPY=$(MINGW)-objcopy \
 	STRIP=$(MINGW)-strip CPPFLAGS=-I$(WINDOWS)/gmp/include LDFLAGS=-L$(WINDOWS)/gmp/lib PKG_CONFIG_PATH=$(WINDOWS)/gmp/lib/pkgconfig
 
+# Without its preloader, Wine fails to start about one program in 3000.
 windows-tools: cross-tools
-	@$(NEED) $(MINGW)-g++=g++-mingw-w64-x86-64-win32 wine=wine /usr/lib/wine/wine64=wine64 m4=m4 pkg-config=pkg-config
+	@$(NEED) $(MINGW)-g++=g++-mingw-w64-x86-64-win32 wine=wine /usr/lib/wine/wine64=wine64 \
+		/usr/lib/wine/wine64-preloader=wine64-preloader m4=m4 pkg-config=pkg-config
 
 $(WINDOWS)/gmp/bin/libgmp-10.dll: | windows-tools
 	scripts/build-gmp $(WINDOWS)/gmp --host=$(MINGW)
