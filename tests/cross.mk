@@ -52,9 +52,13 @@ forwarding-tools: cross-tools
 test-forwarding: forwarding-tools $(VENV)/tools.stamp
 	$(PYTEST) tests/system/test_forwarding.py
 
+TYPE_CHECK = RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Dwarnings $(ARM_CARGO) check -Zbuild-std=std,panic_unwind $(CROSS_FEATURES)
+
+# For Windows, gmp-mpfr-sys reads this machine's gmp.h. The macro gives it the type that a limb has there.
 check-systems: cross-tools
-	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Dwarnings $(ARM_CARGO) check -Zbuild-std=std,panic_unwind $(CROSS_FEATURES) \
-		--target aarch64-apple-darwin --target x86_64-apple-darwin --target x86_64-pc-windows-gnu
+	$(TYPE_CHECK) --target aarch64-apple-darwin --target x86_64-apple-darwin
+	CC=$(CURDIR)/scripts/gmp-cc BERNMM_CC='$(CC) -D_LONG_LONG_LIMB' PKG_CONFIG_ALLOW_SYSTEM_LIBS=1 \
+		$(TYPE_CHECK) --target x86_64-pc-windows-gnu
 
 # Builds the library with BERNMM_POSIX_ONLY, which selects the code of src/sys that macOS runs.
 # `posix-library: CLI :=` drops the feature `cli` for this target. That works because FEATURES is defined with
