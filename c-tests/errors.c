@@ -40,6 +40,10 @@ static void indices_and_threads(void) {
   REFUSED(bernmm_bk_range(&b, 3, 2, NULL), BERNMM_ERR_ARGUMENT);
   REFUSED(bernmm_bk_range(&b, 0, INT64_MAX, NULL), BERNMM_ERR_K_TOO_LARGE);
   REFUSED(bernmm_bk_range(&b, 0, 100000000, NULL), BERNMM_ERR_MEMORY);
+#ifndef _WIN32
+  /* On Windows this range is refused earlier, because an mpz_t cannot hold its last values. */
+  REFUSED(bernmm_bk_range(&b, 0, BERNMM_MAX_K, NULL), BERNMM_ERR_MEMORY);
+#endif
 }
 
 static void moduli(void) {
