@@ -21,14 +21,6 @@ static pthread_t main_thread;
  * FFT. */
 static long usual_k;
 
-static int computes_rightly(long k, int threads) {
-  mpq_t b;
-  mpq_init(b);
-  int is_right = bernmm_bk(b, k, threads) == BERNMM_OK && matches_fingerprint(b, k);
-  mpq_clear(b);
-  return is_right;
-}
-
 /* This file overrides libc's pthread_create, to fail after `threads_allowed` calls, and mmap and munmap, to
  * count the `mapped_bytes`. */
 static atomic_long threads_allowed = 1L << 40, mapped_bytes;

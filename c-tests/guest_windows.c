@@ -10,14 +10,6 @@
 
 static DWORD main_thread;
 
-static int computes_rightly(long k, int threads) {
-  mpq_t b;
-  mpq_init(b);
-  int is_right = bernmm_bk(b, k, threads) == BERNMM_OK && matches_fingerprint(b, k);
-  mpq_clear(b);
-  return is_right;
-}
-
 static DWORD WINAPI compute(void *threads) { return !computes_rightly(100000, (int)(size_t)threads); }
 
 static void many_callers_with_small_stacks(void) {

@@ -101,4 +101,13 @@ static inline int matches_fingerprint(mpq_srcptr b, bernmm_long k) {
          strcmp(denominator, row.denominator) == 0;
 }
 
+/* Returns whether bernmm_bk succeeds on `threads` threads, and gives the B_k that has the fingerprint. */
+static inline int computes_rightly(long k, int threads) {
+  mpq_t b;
+  mpq_init(b);
+  int is_right = bernmm_bk(b, k, threads) == BERNMM_OK && matches_fingerprint(b, k);
+  mpq_clear(b);
+  return is_right;
+}
+
 #endif
