@@ -34,7 +34,8 @@ static void set_controls(unsigned short x87, unsigned mxcsr) {
   _mm_setcsr(mxcsr);
 }
 
-/* Both units get each rounding mode with all traps enabled, and x87 also gets its lowest precision. */
+/* Calls the library in each rounding mode of x87 and SSE, with all traps enabled and x87 at its lowest
+ * precision. */
 static void the_floating_point_environment_is_the_hosts(void) {
   unsigned short x87 = x87_control();
   unsigned mxcsr = _mm_getcsr();
@@ -93,7 +94,8 @@ static void cancel_in_each_phase(void) {
   mpq_clear(b);
 }
 
-/* The first round grows the heap, which keeps its pages. */
+/* Memory is compared across a second round of cancelled calls, because the heap keeps the pages that it gains
+ * in the first. */
 static void cancellation_frees_threads_and_memory(void) {
   cancel_in_each_phase();
   size_t before = bytes_in_use();

@@ -8,7 +8,8 @@ use std::cmp::Ordering;
 /// The exponent of the smallest positive `f64`, which is subnormal.
 const LEAST_EXPONENT: i64 = f64::MIN_EXP as i64 - f64::MANTISSA_DIGITS as i64;
 
-/// Runs `work` as a job on the calling thread, as long products and quotients require.
+/// Runs `work` as a job on the calling thread. Multiplying or dividing long numbers needs a job, which sets
+/// the FFT's rounding mode and catches a failed allocation.
 ///
 /// # Panics
 /// If the memory runs out, since the standard traits cannot return an error.

@@ -7,7 +7,7 @@ use gmp_mpfr_sys::gmp::{self, size_t};
 use std::ptr::NonNull;
 
 /// The most limbs in an `mpz_t`. GMP aborts the process rather than grow one further. Where `long` has 32
-/// bits, as on Windows, it must be able to count the bits.
+/// bits, as on Windows, the integer's length in bits must fit in an `unsigned long`.
 pub const MAX_INTEGER_LIMBS: u64 =
     if size_of::<size_t>() == 4 { u32::MAX / 64 } else { i32::MAX as u32 } as u64;
 

@@ -4,7 +4,8 @@
 //! - `unix/` needs only POSIX, and also uses features of Linux if the build sets `cfg(linux_extras)`.
 //! - `windows/` uses the Win32 API.
 //!
-//! A file in this folder holds what the systems share, and loads the file of its name from there as `os`.
+//! [`limits`], [`signals`] and [`wait`] come whole from one of those folders. [`fenv`], [`files`], [`pages`]
+//! and [`thread`] hold code that the systems share, and load their system's part as the module `os`.
 //!
 //! The *host* is the program that calls the library. Several wrappers exist to protect its state: its signal
 //! mask ([`signals`]), its floating-point environment ([`fenv`]), its standard error ([`quiet`]), and its

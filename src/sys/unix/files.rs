@@ -9,7 +9,7 @@ use std::os::fd::{AsRawFd, IntoRawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-/// Returns the path that a C caller passed. Every string is one.
+/// Returns the path that a C caller passed. It is never `None`, since Unix allows any bytes in a path.
 pub fn path_from_c(path: &CStr) -> Option<&Path> {
     Some(Path::new(OsStr::from_bytes(path.to_bytes())))
 }
